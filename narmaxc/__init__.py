@@ -1,0 +1,73 @@
+"""Compile polynomial NARMAX models to fast, bias-corrected simulators.
+
+The names in `__all__` are the public interface. They load on first use, so that importing the
+package costs neither NumPy nor SymPy.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+from ._base.errors import DivergenceError, NarmaxError, NarmaxWarning
+from ._base.version import __version__
+
+if _TYPE_CHECKING:
+    from ._analysis.compare import compare
+    from ._analysis.predict import predict
+    from ._analysis.validate import validate
+    from ._importers.fastcan import from_fastcan
+    from ._importers.sysidentpy import from_sysidentpy
+    from ._language.reader import load, parse
+    from ._language.symbolic import from_sympy
+    from ._model.model import Model
+    from ._pipeline import compile, derive, generate
+    from ._runtime.monte_carlo import monte_carlo
+    from ._runtime.simulator import Simulator
+
+__all__ = [
+    "DivergenceError",
+    "Model",
+    "NarmaxError",
+    "NarmaxWarning",
+    "Simulator",
+    "__version__",
+    "compare",
+    "compile",
+    "derive",
+    "from_fastcan",
+    "from_sympy",
+    "from_sysidentpy",
+    "generate",
+    "load",
+    "monte_carlo",
+    "parse",
+    "predict",
+    "validate",
+]
+
+_HOMES = {
+    "Model": "_model.model",
+    "Simulator": "_runtime.simulator",
+    "compare": "_analysis.compare",
+    "compile": "_pipeline",
+    "derive": "_pipeline",
+    "from_fastcan": "_importers.fastcan",
+    "from_sympy": "_language.symbolic",
+    "from_sysidentpy": "_importers.sysidentpy",
+    "generate": "_pipeline",
+    "load": "_language.reader",
+    "monte_carlo": "_runtime.monte_carlo",
+    "parse": "_language.reader",
+    "predict": "_analysis.predict",
+    "validate": "_analysis.validate",
+}
+
+if not _TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'narmaxc' has no attribute {name!r}")
+        value = globals()[name] = getattr(_import_module(f"narmaxc.{_HOMES[name]}"), name)
+        return value
+
+    def __dir__() -> list[str]:
+        return __all__

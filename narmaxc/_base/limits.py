@@ -1,0 +1,22 @@
+"""Sizes past which narmaxc refuses quickly instead of exhausting the machine. See docs/limits.md."""
+
+MODEL_BYTES = 5_000_000
+NESTING = 60
+TERMS = 100_000
+SIGNALS = 1_000
+LAG = 100_000
+DEGREE = 64
+# Products of two terms spent on multiplying out the brackets of one model.
+EXPANSION = 300_000
+# Bits in the numerator or denominator of an exact coefficient.
+NUMBER_BITS = 8_192
+
+DEPTH = 64
+# Operations in a derivation before it is optimised, start-up included. Users can raise this one.
+OPERATIONS = 400_000
+STATE_VALUES = 4_000_000
+
+# Values in one array that narmaxc allocates for a result.
+ARRAY_VALUES = 1_000_000_000
+RUNS = 10**12
+CACHE_BYTES = 256 * 2**20

@@ -1,0 +1,68 @@
+"""Small text files as editors save them."""
+
+from __future__ import annotations
+
+import codecs
+from pathlib import Path
+
+from . import limits
+from .errors import NarmaxError
+
+# UTF-32 comes first because its little-endian mark starts with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def unicode_encoding(start: bytes) -> str:
+    """The Unicode encoding that a file's first bytes point to; UTF-8 where nothing else does."""
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    # With no mark, UTF-16 shows by the zero byte in each of its ASCII characters.
+    sample = start[:400]
+    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if sample[offset::2].count(0) > len(sample) // 4 and sample[1 - offset :: 2].count(0) == 0:
+            return encoding
+    return "utf-8"
+
+
+def decode(content: bytes, name: str) -> str:
+    """The text of a file. One that is not Unicode is read as Windows-1252."""
+    encoding = unicode_encoding(content)
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError as error:
+        if encoding != "utf-8":
+            raise NarmaxError(f"{name} is not valid {encoding} text (byte {error.start})") from error
+        text = content.decode("cp1252", errors="replace")
+    if "\0" in text:
+        raise NarmaxError(f"{name} is not a text file")
+    return text
+
+
+def read_text(path: Path) -> str:
+    """The text of a model file or a printed table."""
+    if path.suffix.lower() == ".syspy":
+        raise NarmaxError(
+            f"{path} is a pickle, which can run any code, so narmaxc does not open it",
+            "if you trust it, load it in Python with SysIdentPy's load_model and call "
+            'narmaxc.from_sysidentpy(estimator, X=X, y=y).save("model.narmax")',
+        )
+    try:
+        with path.open("rb") as file:
+            content = file.read(limits.MODEL_BYTES + 1)
+    except OSError as error:
+        raise NarmaxError(f"cannot read {path}: {error.strerror}") from error
+    if len(content) > limits.MODEL_BYTES:
+        raise NarmaxError(f"{path} is larger than the limit for a model, {limits.MODEL_BYTES:,} bytes")
+    return decode(content, str(path))
+
+
+def printable(text: str) -> str:
+    """`text` with every character that could move a terminal's cursor or end a line replaced."""
+    return "".join(c if c.isprintable() else " " if c.isspace() else "?" for c in text)

@@ -1,0 +1,156 @@
+"""Exact arithmetic on what a user wrote, held within the limits."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+
+from .._base import limits
+from .._base.errors import NarmaxError
+from .._model import functions
+from .._model.polynomial import Call, Polynomial
+
+_TOO_MANY_DIGITS = "this number is too large, too small or has too many digits"
+
+
+def number(text: str) -> Polynomial:
+    digits, _, exponent = text.lower().partition("e")
+    if len(digits) > limits.NUMBER_BITS // 2 or len(exponent.lstrip("+-0")) > 3 or len(exponent) > 8:
+        raise NarmaxError(_TOO_MANY_DIGITS)
+    return Polynomial.constant(_checked(Fraction(text)))
+
+
+def check_range(polynomial: Polynomial) -> None:
+    """Refuse coefficients that float64 cannot hold."""
+    for monomial, coefficient in polynomial.terms.items():
+        if not 0 < abs(functions.as_float(coefficient)) < math.inf:
+            raise NarmaxError("a coefficient lies outside the range of float64")
+        for atom, _ in monomial:
+            if isinstance(atom, Call):
+                for argument in atom.arguments:
+                    check_range(argument)
+
+
+class Arithmetic:
+    """The operations of one model's text, which share one budget."""
+
+    def __init__(self) -> None:
+        self._budget = limits.EXPANSION
+        self._calls: dict[Call, tuple[int, int]] = {}
+
+    def add(self, parts: list[Polynomial]) -> Polynomial:
+        if len(parts) == 1:
+            return parts[0]
+        self._spend(sum(len(part.terms) - 1 for part in parts if part.terms) // 4)
+        merged = Polynomial()
+        # In slices, so that a long sum of unlike fractions is stopped before it grows out of hand.
+        for start in range(0, len(parts), step := max(64, len(parts) // 8)):
+            slices = (parts[i : min(i + 64, start + step)] for i in range(start, start + step, 64))
+            merged = self._within_limits(Polynomial.sum([merged, *map(self._sum, slices)]))
+        return merged
+
+    def negate(self, polynomial: Polynomial) -> Polynomial:
+        self._spend(len(polynomial.terms) // 4)
+        return -polynomial
+
+    def multiply(self, left: Polynomial, right: Polynomial) -> Polynomial:
+        if len(left.terms) * len(right.terms) > 1:
+            self._spend(_weight(left) * _weight(right))
+        return self._within_limits(left * right)
+
+    def divide(self, left: Polynomial, right: Polynomial) -> Polynomial:
+        if any(right.signals()):
+            raise NarmaxError(
+                "division by a signal is not polynomial", "divide only by numbers, constants and parameters"
+            )
+        return self.multiply(left, self.call(functions.RECIPROCAL, [right]))
+
+    def power(self, base: Polynomial, exponent: Polynomial) -> Polynomial:
+        power, value = exponent.value, base.value
+        if power is None:
+            raise NarmaxError("an exponent must be a number", "for a varying exponent, use exp and log")
+        if value is not None:
+            return Polynomial.constant(_constant_power(value, power))
+        if power.denominator != 1:
+            raise NarmaxError(
+                "a fractional power is not polynomial",
+                "powers are whole numbers; for the root of an input, write sqrt(...)",
+            )
+        if abs(power) > limits.DEGREE:
+            raise NarmaxError(f"this exponent is above the limit, {limits.DEGREE}")
+        result = Polynomial.constant(1)
+        for _ in range(abs(power.numerator)):
+            result = self.multiply(result, base)
+        return self.divide(Polynomial.constant(1), result) if power < 0 else result
+
+    def call(self, name: str, arguments: list[Polynomial]) -> Polynomial:
+        # Named constants can nest calls to any depth and size in few characters, so both are counted.
+        inner = [self._calls[atom] for argument in arguments for atom in _calls_in(argument)]
+        depth = 1 + max((depth for depth, _ in inner), default=0)
+        size = sum(len(argument.terms) for argument in arguments) + sum(size for _, size in inner)
+        if depth > limits.NESTING:
+            raise NarmaxError(f"functions are nested more than {limits.NESTING} deep")
+        self._spend(size - 1)
+        self._calls[Call(name, tuple(arguments))] = depth, size
+        return functions.call(name, *arguments)
+
+    def use(self, polynomial: Polynomial) -> Polynomial:
+        """Count one more copy of a named expression."""
+        self._spend(len(polynomial.terms) // 2 + sum(self._calls[atom][1] for atom in _calls_in(polynomial)))
+        return polynomial
+
+    def _sum(self, parts: list[Polynomial]) -> Polynomial:
+        return self._within_limits(Polynomial.sum(parts))
+
+    def _spend(self, products: int) -> None:
+        self._budget -= max(products, 0)
+        if self._budget < 0:
+            raise NarmaxError(
+                f"multiplying this out takes more than the limit of {limits.EXPANSION:,} products",
+                "lower the power, or give the sum an equation of its own",
+            )
+
+    @staticmethod
+    def _within_limits(polynomial: Polynomial) -> Polynomial:
+        if len(polynomial.terms) > limits.TERMS:
+            raise NarmaxError(f"this has more terms than the limit, {limits.TERMS:,}")
+        for monomial, coefficient in polynomial.terms.items():
+            _checked(coefficient)
+            if sum(power for _, power in monomial) > limits.DEGREE:
+                raise NarmaxError(f"a term's degree is above the limit, {limits.DEGREE}")
+        return polynomial
+
+
+def _calls_in(polynomial: Polynomial) -> Iterable[Call]:
+    return (atom for monomial in polynomial.terms for atom, _ in monomial if isinstance(atom, Call))
+
+
+def _bits(value: Fraction) -> int:
+    return max(value.numerator.bit_length(), value.denominator.bit_length())
+
+
+def _weight(polynomial: Polynomial) -> int:
+    """The number of terms, with long coefficients and long products counting for several."""
+    return sum(1 + _bits(c) // 1024 + len(monomial) // 16 for monomial, c in polynomial.terms.items())
+
+
+def _checked(value: Fraction) -> Fraction:
+    if _bits(value) > limits.NUMBER_BITS:
+        raise NarmaxError(_TOO_MANY_DIGITS)
+    return value
+
+
+def _constant_power(base: Fraction, power: Fraction) -> Fraction:
+    if base == 0 and power < 0:
+        raise NarmaxError("division by zero")
+    if power.denominator == 1:
+        if abs(power) * (_bits(base) - 1) > limits.NUMBER_BITS:
+            raise NarmaxError(_TOO_MANY_DIGITS)
+        return _checked(base**power.numerator)
+    if base < 0:
+        raise NarmaxError("a fractional power of a negative number is not real")
+    try:
+        return Fraction(str(float(base) ** float(power)))
+    except (OverflowError, ZeroDivisionError) as error:
+        raise NarmaxError(_TOO_MANY_DIGITS) from error

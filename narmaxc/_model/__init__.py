@@ -1,0 +1,1 @@
+"""The immutable model: exact polynomials in lagged signals, and the noises' distributions."""

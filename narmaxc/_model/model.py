@@ -1,0 +1,95 @@
+"""The model that every stage after the parser reads."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+
+from .._base.errors import NarmaxError
+from .._base.files import as_path, replacing
+from .distributions import Distribution
+from .functions import evaluate
+from .polynomial import Parameter, Polynomial
+from .printing import distribution_text, natural_order, number_text, polynomial_text
+
+
+@dataclass(frozen=True, repr=False)
+class Model:
+    """A polynomial NARMAX model. It is immutable; `parse`, `load` and the `from_` functions make one."""
+
+    inputs: tuple[str, ...]
+    _equations: tuple[tuple[str, Polynomial], ...]
+    _noises: tuple[tuple[str, Distribution], ...]
+    _parameters: tuple[tuple[str, Fraction], ...]
+    name: str = field(default="model", compare=False)
+    _source: str = field(default="", compare=False)
+
+    @cached_property
+    def outputs(self) -> tuple[str, ...]:
+        """The outputs' names, in the order of their equations."""
+        return tuple(name for name, _ in self._equations)
+
+    @cached_property
+    def noises(self) -> tuple[str, ...]:
+        """The noises' names."""
+        return tuple(name for name, _ in self._noises)
+
+    @property
+    def params(self) -> dict[str, float]:
+        """The run-time parameters and their default values."""
+        return {name: float(value) for name, value in self._parameters}
+
+    @property
+    def max_lag(self) -> int:
+        """The largest lag of any signal."""
+        return max(self._lags.values())
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a model file. Nothing is lost, not even comments and the names of constants."""
+        text = (self._source or str(self)).rstrip("\n") + "\n"
+        with replacing(as_path(path)) as file:
+            file.write(text.encode(errors="replace"))
+
+    @cached_property
+    def _lags(self) -> dict[str, int]:
+        """The largest lag of each signal."""
+        lags = dict.fromkeys((*self.inputs, *self.outputs, *self.noises), 0)
+        for _, equation in self._equations:
+            for signal in equation.signals():
+                lags[signal.name] = max(lags[signal.name], signal.lag)
+        return lags
+
+    def __str__(self) -> str:
+        lines = [f"param {name} = {number_text(value)}" for name, value in self._parameters]
+        used = {signal.name for _, equation in self._equations for signal in equation.signals()}
+        plain = [name for name in natural_order(self.inputs) if name in used and name not in DEFAULT_NOISES]
+        if list(self.inputs) != plain:
+            lines.append(f"input {', '.join(self.inputs)}")
+        lines += [polynomial_text(equation, f"{name}[k]") for name, equation in self._equations]
+        lines += [f"{name} ~ {distribution_text(noise)}" for name, noise in self._noises]
+        return "\n".join(lines)
+
+    def __repr__(self) -> str:
+        return f"<Model {self.name}: ({', '.join(self.inputs)}) -> ({', '.join(self.outputs)})>"
+
+
+DEFAULT_NOISES = ("e", "xi", "ξ")
+
+
+def check_model(model: object) -> Model:
+    """`model`, if it is one."""
+    if not isinstance(model, Model):
+        raise NarmaxError(
+            f"expected a Model, not {type(model).__name__}",
+            "make one with narmaxc.load(path), narmaxc.parse(text) or a from_ function",
+        )
+    return model
+
+
+def value_at(polynomial: Polynomial, parameters: Mapping[str, float]) -> float:
+    """The value of a polynomial in parameters alone."""
+    return evaluate(polynomial, lambda atom: parameters[atom.name] if isinstance(atom, Parameter) else math.nan)

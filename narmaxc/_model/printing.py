@@ -1,0 +1,81 @@
+"""Polynomials and distributions as the text of a model file. Reading it back gives the same values."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+from fractions import Fraction
+
+from .distributions import FAMILIES, Distribution
+from .functions import RECIPROCAL
+from .polynomial import Atom, Monomial, Parameter, Polynomial, Signal
+
+_WIDTH = 100
+
+
+def number_text(number: Fraction) -> str:
+    """A decimal if one is exact, otherwise a quotient."""
+    places = number.denominator.bit_length()
+    digits, remainder = divmod(number.numerator * 10**places, number.denominator)
+    if remainder:
+        return f"{number.numerator}/{number.denominator}"
+    if not digits:
+        return "0"
+    while digits % 10 == 0:
+        digits, places = digits // 10, places - 1
+    decimal = Decimal((int(digits < 0), Decimal(digits).as_tuple().digits, -places))
+    return format(decimal, "f" if -5 < decimal.adjusted() < 16 else "e")
+
+
+def atom_text(atom: Atom) -> str:
+    if isinstance(atom, Signal):
+        return f"{atom.name}[k-{atom.lag}]" if atom.lag else f"{atom.name}[k]"
+    if isinstance(atom, Parameter):
+        return atom.name
+    arguments = ", ".join(polynomial_text(argument) for argument in atom.arguments)
+    return f"(1/({arguments}))" if atom.name == RECIPROCAL else f"{atom.name}({arguments})"
+
+
+def term_text(monomial: Monomial, coefficient: Fraction) -> str:
+    ordered = sorted(monomial, key=lambda factor: not isinstance(factor[0], Parameter))
+    factors = [atom_text(atom) + (f"^{power}" if power > 1 else "") for atom, power in ordered]
+    if abs(coefficient) != 1 or not factors:
+        factors.insert(0, number_text(abs(coefficient)))
+    return ("-" if coefficient < 0 else "") + "*".join(factors)
+
+
+def sum_text(terms: Iterable[str], left: str = "") -> str:
+    """Signed terms joined into a sum. With `left`, an equation, broken into lines between terms."""
+    lines = [f"{left} =" if left else ""]
+    for position, term in enumerate(terms):
+        piece = term if position == 0 else f"- {term[1:]}" if term.startswith("-") else f"+ {term}"
+        if left and position and len(lines[-1]) + len(piece) >= _WIDTH:
+            lines.append(" " * min(len(left), 8))
+        lines[-1] += f" {piece}"
+    text = "\n".join(lines).strip()
+    return text if text and not text.endswith("=") else f"{text} 0".strip()
+
+
+def polynomial_text(polynomial: Polynomial, left: str = "") -> str:
+    return sum_text((term_text(*term) for term in polynomial.terms.items()), left)
+
+
+def distribution_text(distribution: Distribution) -> str:
+    defaults = [keywords[0] for keywords in FAMILIES[distribution.family]]
+    arguments = []
+    positional = True
+    for position, (keyword, argument) in enumerate(distribution.arguments):
+        positional &= not defaults or defaults[position] == keyword
+        arguments.append(("" if positional else f"{keyword}=") + polynomial_text(argument))
+    return f"{distribution.family}({', '.join(arguments)})"
+
+
+def natural_order(names: Iterable[str]) -> list[str]:
+    """Sorted so that u2 comes before u10."""
+
+    def key(name: str) -> tuple[list[tuple[int, str]], str]:
+        parts = re.split("([0-9]+)", name)
+        return [(len(p.lstrip("0")), p.lstrip("0")) if i % 2 else (0, p) for i, p in enumerate(parts)], name
+
+    return sorted(names, key=key)

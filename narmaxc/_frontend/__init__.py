@@ -1,0 +1,1 @@
+"""Model to Program: the expectation of the model's equations, by a choice of method."""

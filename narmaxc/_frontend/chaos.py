@@ -1,0 +1,76 @@
+"""Covariances of polynomials in a normal tail and fresh noise, through their Hermite expansions.
+
+For jointly normal x with covariance P, Cov(f, g) is the sum over j >= 1 of E[D^j f] contracted with
+E[D^j g] through P, over j!. That form is sparse, and free of the cancellation in E[fg] - E[f] E[g].
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import product
+from math import comb, prod
+
+from .._model.polynomial import multiply_monomials
+from .._program.graph import Term, scaled
+from .algebra import FRESH, TAIL, Monomial, Random, Variable, collect, constant_part, lowered
+from .moments import Moments
+
+
+class Chaos:
+    """A polynomial as a sum of (monomial in fresh noise) times (Hermite series in the tail)."""
+
+    def __init__(self, moments: Moments, polynomial: Random) -> None:
+        self._moments = moments
+        self._graph = moments.graph
+        terms: dict[tuple[Monomial, int], list[tuple[Monomial, Term]]] = defaultdict(list)
+        for monomial, coefficient in polynomial.items():
+            fresh = tuple(factor for factor in monomial if factor[0].kind == FRESH)
+            tail = tuple(factor for factor in monomial if factor[0].kind == TAIL)
+            for hermite, term in self._hermite_terms(tail, coefficient):
+                terms[fresh, sum(power for _, power in hermite)].append((hermite, term))
+        # For each monomial in fresh noise, the series' part of each degree.
+        self._series: dict[Monomial, dict[int, Random]] = defaultdict(dict)
+        for (fresh, degree), group in terms.items():
+            self._series[fresh][degree] = collect(self._graph, group)
+
+    def covariance(self, other: Chaos) -> Term:
+        graph, moment = self._graph, self._moments.moment
+        terms = []
+        for (m, left), (n, right) in product(self._series.items(), other._series.items()):
+            together = moment(multiply_monomials(m, n))
+            noise_covariance = graph.add([together, scaled(graph.multiply(moment(m), moment(n)), -1)])
+            means = constant_part(left.get(0, {})), constant_part(right.get(0, {}))
+            terms.append(graph.multiply(noise_covariance, *means))
+            if together[0]:
+                degrees = sorted(left.keys() & right.keys() - {0})
+                terms += [graph.multiply(together, self._contract(left[d], right[d])) for d in degrees]
+        return graph.add(terms)
+
+    def _hermite_terms(self, tail: Monomial, coefficient: Term) -> Iterator[tuple[Monomial, Term]]:
+        """x^m is the sum over a <= m of C(m, a) E[x^(m-a)] He_a(x)."""
+        for kept in product(*(range(power + 1) for _, power in tail)):
+            pairs = list(zip(tail, kept, strict=True))
+            averaged = self._moments.moment(tuple((v, power - a) for (v, power), a in pairs if power > a))
+            ways = prod(comb(power, a) for (_, power), a in pairs)
+            term = scaled(self._graph.multiply(coefficient, averaged), ways)
+            if term[0]:
+                yield tuple((v, a) for (v, _), a in pairs if a), term
+
+    def _contract(self, left: Random, right: Random) -> Term:
+        """E[left right] for Hermite series of one degree: <x_a F, G> = <F, sum over j of P_aj dG/dx_j>."""
+        if () in left or not right:
+            return self._graph.multiply(constant_part(left), constant_part(right))
+        by_first: dict[Variable, Random] = defaultdict(dict)
+        for monomial, coefficient in left.items():
+            by_first[monomial[0][0]][lowered(monomial, 0)] = coefficient
+        return self._graph.add([self._contract(rest, self._along(a, right)) for a, rest in by_first.items()])
+
+    def _along(self, first: Variable, series: Random) -> Random:
+        graph, covariance = self._graph, self._moments.laws.tail_covariance
+        terms = (
+            (lowered(monomial, j), scaled(graph.multiply(coefficient, covariance(first, variable)), power))
+            for monomial, coefficient in series.items()
+            for j, (variable, power) in enumerate(monomial)
+        )
+        return collect(graph, terms)

@@ -1,0 +1,16 @@
+"""The methods, by name. Each is a Window that says what stands for the tail."""
+
+from ..window import Window
+from .gaussian import Gaussian
+from .l_approx import LApprox
+from .l_stable import LStable
+from .noise_free import NoiseFree
+from .truncated import Truncated
+
+METHODS: dict[str, type[Window]] = {
+    "noise-free": NoiseFree,
+    "truncated": Truncated,
+    "l-approx": LApprox,
+    "l-stable": LStable,
+    "gaussian": Gaussian,
+}

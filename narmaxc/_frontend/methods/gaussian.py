@@ -1,0 +1,124 @@
+"""The tail is jointly normal with the lagged noises, and its covariance is carried beside its mean.
+
+Every variable here is a deviation from its mean, so no variance is a difference of large squares.
+"""
+
+from __future__ import annotations
+
+from ..._base.errors import NarmaxError
+from ..._model import polynomial
+from ..._model.polynomial import Atom, Signal
+from ..._program.graph import ZERO, Graph, Term, scaled
+from ..._program.lines import COVARIANCE, Line
+from .. import algebra
+from ..algebra import FRESH, REPLACED, TAIL, Random, Variable, around, known, random_part
+from ..chaos import Chaos
+from ..orthogonal import normal_stand_in
+from ..structure import Structure
+from ..window import Phase
+from .l_stable import LStable
+
+
+class Gaussian(LStable):
+    default_depth = 0
+    gives_variance = True
+    centred = True
+
+    def __init__(self, structure: Structure, graph: Graph, depth: int, phase: Phase, reach: int) -> None:
+        super().__init__(structure, graph, depth, phase, reach)
+        self._tail_is_random = phase in (Phase.SETTLE, Phase.STEADY)
+        self._definitions: dict[Variable, Random] = {}
+        self._chaos: dict[Variable, Chaos] = {}
+
+    @classmethod
+    def depth_needed(cls, structure: Structure, depth: int) -> int:
+        return 0 if structure.variance_is_exact else depth
+
+    def tail(self, name: str, lag: int) -> Term:
+        return self.own_past(name, lag) if self.structure.mean_is_exact else super().tail(name, lag)
+
+    def output(self, name: str, lag: int) -> Random:
+        # Where depth 0 is exact for the mean, more depth serves the variance alone.
+        in_tail = lag > self.reach or self.structure.mean_is_exact
+        mean = self.tail(name, lag) if in_tail else self.mean(name, lag)
+        deviation = self._deviation(name, lag)
+        return around(mean, deviation) if deviation else known(mean)
+
+    def noise(self, name: str, lag: int) -> Random:
+        deviation = self._deviation(name, lag)
+        if deviation is None:
+            return {}
+        return around(self.while_live(self.known_value(self.structure.noises[name].moment(1)), lag), deviation)
+
+    def factor(self, atom: Atom, power: int, shift: int, within: polynomial.Monomial) -> Random:
+        """In a term with no past output, a noise in the tail keeps its exact moments."""
+        noises = self.structure.noises
+        if (
+            power > 1
+            and isinstance(atom, Signal)
+            and atom.name in noises
+            and noises[atom.name].family != "Normal"
+            and (deviation := self._deviation(atom.name, atom.lag + shift))
+            and deviation.kind == TAIL
+            and not any(a.name in self.structure.equations and self.structure.is_random(a.name) for a, _ in within)
+        ):
+            return self._stand_in(deviation, power)
+        return super().factor(atom, power, shift, within)
+
+    def definition(self, output: Variable) -> Random:
+        if output not in self._definitions:
+            varying = random_part(self.equation(output.name, output.lag))
+            self._definitions[output] = {**varying, **known(scaled(self.moments.expect(varying), -1))}
+        return self._definitions[output]
+
+    def tail_covariance(self, first: Variable, second: Variable) -> Term:
+        noises = self.structure.noises
+        first, second = sorted((first, second), key=lambda v: (v.lag, v.name in noises, v.name))
+        if first.name in noises:
+            # A noise is independent of everything before it, and of the other noises.
+            return self.noise_moment(first, 2) if first == second else ZERO
+        if not self.structure.sources[first.name] & self.structure.sources[second.name]:
+            return ZERO
+        offset, line_lag = self.locate(first.lag)
+        return self.graph.past(Line(COVARIANCE, first.name, offset, second.name, second.lag - line_lag), line_lag)
+
+    def remember(self, line: Line) -> Term:
+        if line.kind != COVARIANCE:
+            return super().remember(line)
+        if self.phase is Phase.OBSERVE:
+            return ZERO
+        first, second = self._deviation(line.signal, line.offset), self._deviation(line.other, line.other_offset)
+        if first is None or second is None:
+            return ZERO
+        if self.depth == 0:
+            covariance = self._expansion(first).covariance(self._expansion(second))
+        else:
+            covariance = self.moments.moment(polynomial.multiply_monomials(((first, 1),), ((second, 1),)))
+        # Rounding could take a variance that is nearly zero below it.
+        return self.graph.call("max", [covariance, ZERO]) if first == second else covariance
+
+    def _deviation(self, name: str, lag: int) -> Variable | None:
+        """The variable for a signal less its mean, unless the signal is certain."""
+        if not self.structure.is_random(name):
+            return None
+        if lag > self.reach:
+            return Variable(TAIL, lag, name) if self._tail_is_random else None
+        if name in self.structure.noises:
+            return Variable(FRESH, lag, name)
+        return Variable(REPLACED, lag, name) if any(self.equation(name, lag)) else None
+
+    def _expansion(self, variable: Variable) -> Chaos:
+        if variable not in self._chaos:
+            is_output = variable.kind == REPLACED
+            value = self.equation(variable.name, variable.lag) if is_output else around(ZERO, variable)
+            self._chaos[variable] = Chaos(self.moments, value)
+        return self._chaos[variable]
+
+    def _stand_in(self, deviation: Variable, power: int) -> Random:
+        try:
+            coefficients = normal_stand_in(self.structure.noises[deviation.name], power)
+        except NarmaxError as error:
+            raise NarmaxError(f"noise {deviation.name}: {error.message}", error.hint) from None
+        constant, *others = map(self.known_value, coefficients)
+        varying: Random = {((deviation, order),): term for order, term in enumerate(others, 1)}
+        return algebra.collect(self.graph, [((), self.while_live(constant, deviation.lag)), *varying.items()])

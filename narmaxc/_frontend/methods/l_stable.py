@@ -1,0 +1,14 @@
+"""The tail is the expected vector of lagged outputs that was derived depth+1 samples ago.
+
+The linear part of that recursion is A^(depth+1), so it has no pole that the plant lacks.
+"""
+
+from ..._program.graph import Term
+from ..._program.lines import OUTPUT, Line
+from ..window import Window
+
+
+class LStable(Window):
+    def tail(self, name: str, lag: int) -> Term:
+        offset, line_lag = self.locate(lag)
+        return self.graph.past(Line(OUTPUT, name, offset), line_lag)

@@ -1,0 +1,44 @@
+"""The poles that Theorem 1 adds to a plant.
+
+Replacing y[k-1] to y[k-l] by their equations multiplies the characteristic polynomial by
+z^l + h_1 z^(l-1) + ... + h_l, where h is the impulse response of the linear part.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._model.functions import evaluate
+from .._model.polynomial import Parameter, Polynomial, Signal
+from .structure import Structure
+
+
+def spurious_radius(structure: Structure, depth: int) -> float:
+    """The largest magnitude of those poles, for the model linearised about rest."""
+    size = len(structure.equations)
+    # With one lag the added poles have the magnitude of the plant's own, and l-stable is the same.
+    if depth == 0 or structure.output_lag < 2:
+        return 0.0
+    lagged = _linear_part(structure, depth)
+    response = [np.eye(size)]
+    with np.errstate(all="ignore"):
+        for n in range(1, depth + 1):
+            response.append(sum((response[n - j] @ lagged[j] for j in range(1, n + 1)), np.zeros((size, size))))
+    companion = np.eye(size * depth, k=-size)
+    companion[:size] = -np.hstack(response[1:])
+    return float(np.abs(np.linalg.eigvals(companion)).max()) if np.isfinite(companion).all() else 0.0
+
+
+def _linear_part(structure: Structure, depth: int) -> NDArray[np.float64]:
+    """The derivative of each output by each output at lags up to `depth`."""
+    outputs, defaults = structure.model.outputs, structure.model.params
+    lagged = np.zeros((depth + 1, len(outputs), len(outputs)))
+    for row, equation in enumerate(structure.equations.values()):
+        for monomial, coefficient in equation.terms.items():
+            for atom, power in monomial:
+                if isinstance(atom, Signal) and atom.name in outputs and power == 1 and atom.lag <= depth:
+                    others = Polynomial([(tuple(f for f in monomial if f[0] != atom), coefficient)])
+                    slope = evaluate(others, lambda a: defaults[a.name] if isinstance(a, Parameter) else 0.0)
+                    lagged[atom.lag, row, outputs.index(atom.name)] += slope
+    return lagged

@@ -1,0 +1,147 @@
+"""One sample's equations in a graph. A method says what stands for each output and noise in them."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from fractions import Fraction
+
+from .._base.errors import NarmaxError
+from .._model.distributions import Distribution
+from .._model.polynomial import Atom, Call, Monomial, Parameter, Polynomial, Signal
+from .._model.printing import term_text
+from .._program.graph import Graph, Op, Term
+from .._program.lines import INPUT, Line
+from . import algebra
+from .algebra import Powers, Random, Variable, constant_part, known
+from .moments import Moments
+from .structure import Structure
+
+
+class _RandomArgumentError(Exception):
+    pass
+
+
+class Sample(ABC):
+    """Builds one block of a Program, on demand: its results, and what it pushes into a line."""
+
+    centred = False
+
+    def __init__(self, structure: Structure, graph: Graph) -> None:
+        self.structure = structure
+        self.graph = graph
+        self.moments = Moments(self)
+        self._equations: dict[Signal, Random] = {}
+        self._powers: dict[tuple[Atom, int], Powers] = {}
+        self._noise_moments: dict[tuple[Variable, int], Term] = {}
+
+    @abstractmethod
+    def output(self, name: str, lag: int) -> Random:
+        """What stands for an output `lag` samples ago, for a lag of 1 or more."""
+
+    @abstractmethod
+    def noise(self, name: str, lag: int) -> Random:
+        """What stands for a noise `lag` samples ago."""
+
+    @abstractmethod
+    def remember(self, line: Line) -> Term:
+        """The value to push into a line of the method's own."""
+
+    def mean(self, name: str, lag: int = 0) -> Term:
+        """The expectation of an output's equation."""
+        return self.moments.expect(self.equation(name, lag))
+
+    def results(self) -> list[Term]:
+        return [self.mean(name) for name in self.structure.equations]
+
+    def push(self, line: Line) -> Term:
+        return self._input(line.signal, 0) if line.kind == INPUT else self.remember(line)
+
+    def measured(self, name: str) -> Term:
+        return self.graph.leaf(Op.MEASURED, self.structure.model.outputs.index(name))
+
+    def equation(self, name: str, lag: int) -> Random:
+        """The right side of an output's equation, `lag` samples ago."""
+        key = Signal(name, lag)
+        if key not in self._equations:
+            terms: list[tuple[algebra.Monomial, Term]] = []
+            for monomial, coefficient in self.structure.equations[name].terms.items():
+                try:
+                    terms += self._term(monomial, coefficient, lag).items()
+                except _RandomArgumentError:
+                    raise self._random_argument(monomial, coefficient) from None
+            self._equations[key] = algebra.collect(self.graph, terms)
+        return self._equations[key]
+
+    def factor(self, atom: Atom, power: int, shift: int, within: Monomial) -> Random:
+        """atom^power, `shift` samples ago, as a factor of the term `within`."""
+        if (atom, shift) not in self._powers:
+            self._powers[atom, shift] = Powers(self.graph, self._atom(atom, shift))
+        return self._powers[atom, shift][power]
+
+    def known_value(self, polynomial: Polynomial, shift: int = 0) -> Term:
+        """The value of a polynomial that holds nothing random."""
+        terms = (item for term in polynomial.terms.items() for item in self._term(*term, shift).items())
+        value = algebra.collect(self.graph, terms)
+        if any(value):
+            raise _RandomArgumentError
+        return constant_part(value)
+
+    def definition(self, output: Variable) -> Random:
+        return self.equation(output.name, output.lag)
+
+    def noise_moment(self, noise: Variable, order: int) -> Term:
+        if (noise, order) not in self._noise_moments:
+            moment = Distribution.central_moment if self.centred else Distribution.moment
+            try:
+                value = moment(self.structure.noises[noise.name], order)
+            except NarmaxError as error:
+                raise NarmaxError(f"noise {noise.name}: {error.message}", error.hint) from None
+            self.graph.budget.spend(order * max(1, len(value.terms)))
+            self._noise_moments[noise, order] = self.while_live(self.known_value(value), noise.lag)
+        return self._noise_moments[noise, order]
+
+    def normal_variance(self, noise: Variable) -> Term | None:
+        distribution = self.structure.noises[noise.name]
+        if distribution.family != "Normal":
+            return None
+        return self.while_live(self.known_value(distribution.scale_power(2)), noise.lag)
+
+    def tail_covariance(self, first: Variable, second: Variable) -> Term:
+        raise TypeError("only a method with a normal tail has tail variables")
+
+    def while_live(self, term: Term, lag: int) -> Term:
+        """`term` if the sample `lag` ago was simulated, and so had noise; otherwise 0."""
+        return term
+
+    def _input(self, name: str, lag: int) -> Term:
+        if lag:
+            return self.graph.past(Line(INPUT, name), lag)
+        return self.graph.leaf(Op.INPUT, self.structure.input_index[name])
+
+    def _term(self, monomial: Monomial, coefficient: Fraction, shift: int) -> Random:
+        factors = [self.factor(atom, power, shift, monomial) for atom, power in monomial]
+        certain = [constant_part(factor) for factor in factors if not any(factor)]
+        result = known(self.graph.multiply(self.graph.constant(coefficient), *certain))
+        for factor in filter(any, factors):
+            result = algebra.multiply(self.graph, result, factor)
+        return result
+
+    def _atom(self, atom: Atom, shift: int) -> Random:
+        if isinstance(atom, Parameter):
+            return known(self.graph.leaf(Op.PARAMETER, self.structure.parameter_index[atom.name]))
+        if isinstance(atom, Call):
+            return known(self.graph.call(atom.name, [self.known_value(a, shift) for a in atom.arguments]))
+        if atom.name in self.structure.equations:
+            return self.output(atom.name, atom.lag + shift)
+        if atom.name in self.structure.noises:
+            return self.noise(atom.name, atom.lag + shift)
+        return known(self._input(atom.name, atom.lag + shift))
+
+    def _random_argument(self, monomial: Monomial, coefficient: Fraction) -> NarmaxError:
+        lag = self.structure.function_lag
+        if lag:
+            hint = f"use method l-stable at depth {lag - 1}{' or less' if lag > 1 else ''}, or method noise-free"
+        else:
+            hint = "noise can be averaged only where it is polynomial; use method noise-free"
+        term = term_text(monomial, coefficient)
+        return NarmaxError(f"in the term {term:.200}, a function would receive a random argument", hint)

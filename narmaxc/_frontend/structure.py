@@ -1,0 +1,91 @@
+"""What can be read off a model's terms: which outputs are random, and which results are exact."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+
+from .._base.errors import NarmaxError
+from .._model.model import Model
+from .._model.polynomial import Call, Monomial, Signal, signals_in
+
+
+class Structure:
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.equations = dict(model._equations)
+        self.noises = dict(model._noises)
+        self.input_index = {name: index for index, name in enumerate(model.inputs)}
+        self.parameter_index = {name: index for index, name in enumerate(model.params)}
+        self.noise_lag = max((model._lags[name] for name in model.noises), default=0)
+        self.output_lag = max(model._lags[name] for name in model.outputs)
+
+    @cached_property
+    def sources(self) -> dict[str, frozenset[str]]:
+        """The noises that each output and noise depends on."""
+        readers: dict[str, set[str]] = {}
+        for output, equation in self.equations.items():
+            for signal in equation.signals():
+                readers.setdefault(signal.name, set()).add(output)
+        found: dict[str, set[str]] = {name: set() for name in (*self.equations, *self.noises)}
+        for noise in self.noises:
+            pending = [noise]
+            while pending:
+                name = pending.pop()
+                if noise not in found[name]:
+                    found[name].add(noise)
+                    pending += readers.get(name, ())
+        return {name: frozenset(noises) for name, noises in found.items()}
+
+    def is_random(self, name: str) -> bool:
+        return bool(self.sources.get(name))
+
+    @cached_property
+    def mean_is_exact(self) -> bool:
+        """Whether every term is free of random outputs, or of first degree in them and free of noise."""
+        return self.function_lag is None and all(
+            sum(power for _, power in factors) == 1
+            for factors in self._random_factors()
+            if any(signal.name in self.equations for signal, _ in factors)
+        )
+
+    @cached_property
+    def variance_is_exact(self) -> bool:
+        """Whether the model is linear in its random outputs and lagged noises."""
+        return self.mean_is_exact and all(
+            sum(power for _, power in factors) == 1
+            for factors in self._random_factors()
+            if any(signal.lag for signal, _ in factors)
+        )
+
+    @cached_property
+    def noise_averages_to_zero(self) -> bool:
+        """Whether each term with noise has a factor of mean zero."""
+        try:
+            return all(
+                any(not self.noises[signal.name].moment(power).terms for signal, power in noisy)
+                for factors in self._random_factors()
+                if (noisy := [factor for factor in factors if factor[0].name in self.noises])
+            )
+        except NarmaxError:
+            return False
+
+    @cached_property
+    def function_lag(self) -> int | None:
+        """The smallest lag of a random output inside a function; 0 if a noise is inside one."""
+        lags = [
+            signal.lag if signal.name in self.equations else 0
+            for monomial in self._monomials()
+            for atom, _ in monomial
+            if isinstance(atom, Call)
+            for signal in signals_in(atom)
+            if self.is_random(signal.name)
+        ]
+        return min(lags, default=None)
+
+    def _monomials(self) -> Iterator[Monomial]:
+        return (monomial for equation in self.equations.values() for monomial in equation.terms)
+
+    def _random_factors(self) -> Iterator[list[tuple[Signal, int]]]:
+        for monomial in self._monomials():
+            yield [(a, power) for a, power in monomial if isinstance(a, Signal) and self.is_random(a.name)]

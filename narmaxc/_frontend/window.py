@@ -1,0 +1,92 @@
+"""The paper's procedure: replace the newest outputs by their equations, and average out the noise."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from enum import Enum, auto
+from typing import ClassVar
+
+from .._program.graph import ONE, ZERO, Graph, Op, Term
+from .._program.lines import OUTPUT, Line
+from .algebra import FRESH, REPLACED, Random, Variable, around, known
+from .sample import Sample
+from .structure import Structure
+
+
+class Phase(Enum):
+    OBSERVE = auto()  # the outputs are given
+    START = auto()  # fewer than `depth` samples have been simulated; all older ones are known
+    SETTLE = auto()  # the tail may still reach back to samples that were given, and so had no noise
+    STEADY = auto()
+
+
+class Window(Sample):
+    """The base of every method. Outputs up to `reach` samples old are replaced; older ones are the tail."""
+
+    default_depth: ClassVar[int] = 1
+    gives_variance: ClassVar[bool] = False
+
+    def __init__(self, structure: Structure, graph: Graph, depth: int, phase: Phase, reach: int) -> None:
+        super().__init__(structure, graph)
+        self.depth = depth
+        self.phase = phase
+        self.reach = reach
+
+    @staticmethod
+    def is_exact(structure: Structure) -> bool:
+        """Whether the method gives the exact mean of this model."""
+        return structure.mean_is_exact
+
+    @classmethod
+    def depth_needed(cls, structure: Structure, depth: int) -> int:
+        """The least depth that gives the same result as `depth`."""
+        return 0 if cls.is_exact(structure) else depth
+
+    @staticmethod
+    def settling(structure: Structure) -> int:
+        """For how many samples after the start-up the tail can tell given samples from simulated ones."""
+        return structure.noise_lag
+
+    @abstractmethod
+    def tail(self, name: str, lag: int) -> Term:
+        """What stands for an output older than `reach`."""
+
+    def mean(self, name: str, lag: int = 0) -> Term:
+        return self.measured(name) if self.phase is Phase.OBSERVE else super().mean(name, lag)
+
+    def results(self) -> list[Term]:
+        return [] if self.phase is Phase.OBSERVE else super().results()
+
+    def output(self, name: str, lag: int) -> Random:
+        if lag > self.reach:
+            return known(self.tail(name, lag))
+        equation = self.equation(name, lag)
+        return around(ZERO, Variable(REPLACED, lag, name)) if any(equation) else equation
+
+    def noise(self, name: str, lag: int) -> Random:
+        return around(ZERO, Variable(FRESH, lag, name)) if self.while_live(ONE, lag)[0] else {}
+
+    def while_live(self, term: Term, lag: int) -> Term:
+        if lag <= self.reach or self.phase is Phase.STEADY:
+            return term
+        if self.phase is Phase.SETTLE and term[0]:
+            return self.graph.multiply(term, self.graph.leaf(Op.SINCE, lag))
+        return ZERO
+
+    def remember(self, line: Line) -> Term:
+        if line.offset <= self.reach:
+            return self.mean(line.signal, line.offset)
+        return self.tail(line.signal, line.offset)
+
+    def own_past(self, name: str, lag: int) -> Term:
+        """What the simulator put out `lag` samples ago."""
+        return self.graph.past(Line(OUTPUT, name), lag)
+
+    def locate(self, lag: int) -> tuple[int, int]:
+        """Where the state vector derived reach+1 samples ago keeps its entry for `lag`: (offset, line lag).
+
+        Each sample derives depth+1 entries and inherits the others from the vector of depth+1 samples
+        before, so only those depth+1 are stored, each in a delay line.
+        """
+        offset = (lag - self.reach - 1) % (self.depth + 1)
+        return offset, lag - offset

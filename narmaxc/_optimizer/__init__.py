@@ -1,0 +1,1 @@
+"""Program to Program: the same values in fewer operations, with the newest output entering last."""

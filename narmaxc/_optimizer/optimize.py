@@ -1,0 +1,38 @@
+"""The passes in order, and the choice between their variants."""
+
+from __future__ import annotations
+
+from .._program.program import Block, Program
+from .cse import eliminate
+from .horner import Strategy, horner
+from .latency import loop_latency
+from .rescale import rescale
+from .reuse import reuse_inputs
+from .schedule import schedule
+from .search import search_order
+
+# One operation on the feedback path costs a lone run about as much time as this many off it.
+_LATENCY_WEIGHT = 2
+# Past this many operations, trying several variants costs seconds and gains a few percent.
+_SEVERAL_UP_TO = 3_000
+
+
+def optimize(program: Program) -> Program:
+    rare = program.mapped(lambda block: _finish(horner(block, Strategy())), step=program.step)
+    candidates = [reuse_inputs(rare.mapped(lambda block: block, _finish(step))) for step in _variants(program.step)]
+    return min(candidates, key=lambda p: p.step.operations + _LATENCY_WEIGHT * loop_latency(p.step))
+
+
+def _finish(block: Block) -> Block:
+    return schedule(eliminate(block))
+
+
+def _variants(step: Block) -> list[Block]:
+    variants = [horner(step, Strategy())]
+    if order := search_order(step):
+        variants.append(horner(step, Strategy(order=order)))
+    if step.operations <= _SEVERAL_UP_TO:
+        variants += [horner(step, Strategy(newest_first=True, in_pairs=pairs)) for pairs in (False, True)]
+        variants.append(step)
+        variants += [rescale(variants[0]), rescale(step)]
+    return [block for i, block in enumerate(variants) if block not in variants[:i]]

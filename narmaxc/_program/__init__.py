@@ -1,0 +1,1 @@
+"""The Program that every method produces, the optimizer rewrites and every target prints."""

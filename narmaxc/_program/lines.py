@@ -1,0 +1,53 @@
+"""Delay lines: all that a simulator remembers between samples."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+INPUT, OUTPUT, NOISE, GIVEN, COVARIANCE, REUSED = "input", "output", "noise", "given", "covariance", "reused"
+
+
+class Line(NamedTuple):
+    """Each sample k pushes one value; reading at lag j gives the value that sample k-j pushed.
+
+    An OUTPUT line holds the estimate of signal[k-offset] made at sample k, and a COVARIANCE line
+    that of Cov(signal[k-offset], other[k-other_offset]). REUSED lines are numbered by `offset`.
+    """
+
+    kind: str
+    signal: str
+    offset: int = 0
+    other: str = ""
+    other_offset: int = 0
+
+    @property
+    def name(self) -> str:
+        """A readable name, not yet made safe or unique for any language."""
+        first = _lagged_name(self.signal, self.offset)
+        if self.kind == COVARIANCE:
+            second = _lagged_name(self.other, self.other_offset)
+            return f"var_{first}" if first == second else f"cov_{first}_{second}"
+        if self.kind == REUSED:
+            return f"reused{self.offset}"
+        return f"given_{first}" if self.kind == GIVEN else first
+
+    @property
+    def meaning(self) -> str:
+        """What sample k pushes."""
+        first = _lagged(self.signal, self.offset)
+        if self.kind == COVARIANCE:
+            second = _lagged(self.other, self.other_offset)
+            return f"variance of {first}" if first == second else f"covariance of {first} and {second}"
+        if self.kind == REUSED:
+            return "a function of inputs that recurs later"
+        if self.kind == GIVEN:
+            return f"{first} if it was given, otherwise 0"
+        return f"{first} as estimated at sample k" if self.offset else f"{self.kind} {first}"
+
+
+def _lagged_name(signal: str, lag: int) -> str:
+    return f"{signal}_lag{lag}" if lag else signal
+
+
+def _lagged(signal: str, lag: int) -> str:
+    return f"{signal}[k-{lag}]" if lag else f"{signal}[k]"

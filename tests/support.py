@@ -1,0 +1,55 @@
+"""What several test modules need."""
+
+import importlib
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import narmaxc
+
+ROOT = Path(__file__).resolve().parent.parent
+MODELS = ROOT / "examples" / "models"
+STRICT = ["-std=c99", "-Wall", "-Wextra", "-pedantic", "-Wconversion", "-Wdouble-promotion", "-Werror"]
+NARMAXC = [sys.executable, "-m", "narmaxc"]
+
+
+def example(name):
+    return narmaxc.load(MODELS / f"{name}.narmax")
+
+
+def missing(reason):
+    """Skip on a user's machine. CI installs everything, so there it is a failure."""
+    if os.environ.get("CI") == "true":
+        pytest.fail(reason)
+    pytest.skip(reason, allow_module_level=True)
+
+
+def need_tool(name):
+    return shutil.which(name) or missing(f"{name} is not installed")
+
+
+def need_module(name):
+    try:
+        return importlib.import_module(name)
+    except ImportError:
+        return missing(f"the Python package {name} is not installed")
+
+
+def measured(name):
+    """A file of public measurements, which the project does not ship."""
+    path = Path(os.environ.get("NARMAXC_MEASURED", ROOT.parent / "shared" / "measured")) / f"{name}.csv"
+    if not path.is_file():
+        pytest.skip(f"no measured data: set NARMAXC_MEASURED to a folder that holds {name}.csv")
+    return path
+
+
+def run(*command, check=True, **options):
+    """Run a command and return its result, with the output as text."""
+    result = subprocess.run([str(word) for word in command], capture_output=True, text=True, **options)
+    if check:
+        assert result.returncode == 0, f"{command}\n{result.stdout}\n{result.stderr}"
+    return result

@@ -20,3 +20,10 @@ STATE_VALUES = 4_000_000
 ARRAY_VALUES = 1_000_000_000
 RUNS = 10**12
 CACHE_BYTES = 256 * 2**20
+
+# Characters in one line of a data file, and lines above its first sample.
+DATA_LINE = 1_000_000
+DATA_PREAMBLE = 1_000
+DATA_COLUMNS = 16_384
+# Bytes of one variable of a .npz or .mat file, or of the texts in a workbook: these are unpacked whole.
+UNPACKED_BYTES = 800_000_000

@@ -1,0 +1,73 @@
+"""Tables in memory whose columns have names."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._base.errors import NarmaxError
+from .names import listed, match
+
+
+def by_name(value: object, names: Sequence[str]) -> object:
+    """A DataFrame, dict of arrays or structured array as float64 columns in the order of `names`.
+
+    Anything else is returned as it is.
+    """
+    table: Any = value
+    if isinstance(value, np.ndarray):
+        if value.dtype.names is None:
+            return value
+        labels, rows = list(value.dtype.names), value.size
+    elif isinstance(value, Mapping):
+        labels = list(value)
+        rows = max((len(column) for column in value.values() if np.iterable(column)), default=0)
+    elif hasattr(type(value), "columns") and hasattr(value, "shape"):
+        labels, rows = list(table.columns), table.shape[0]
+    else:
+        return value
+    header = [str(label) for label in labels]
+    found = match(header, names, "rename or drop one of them")
+    if missing := [name for name in names if name not in found]:
+        raise NarmaxError(
+            f"the data has no column named {listed(missing)}; it has {listed(header) or 'none'}",
+            f"rename the columns, or pass a plain array whose columns are {listed(names)}",
+        )
+    columns = [_numbers(table[labels[found[name]]], name) for name in names]
+    if len({len(column) for column in columns}) > 1:
+        lengths = [f"{name} has {len(column):,}" for name, column in zip(names, columns, strict=True)]
+        raise NarmaxError(f"the columns differ in their number of rows: {listed(lengths)}")
+    return np.column_stack(columns) if columns else np.empty((rows, 0))
+
+
+def _numbers(column: Any, name: str) -> NDArray[np.float64]:
+    try:
+        values = np.asarray(column)
+    except ValueError as error:
+        raise NarmaxError(f"column {name} is not a list of numbers") from error
+    if values.ndim == 0 or values.size != len(values):
+        raise NarmaxError(f"column {name} must have one value a row, not the shape {values.shape}")
+    values = values.reshape(-1)
+    if values.dtype.kind in "OUS":
+        values = np.array([_number(value, row, name) for row, value in enumerate(values.tolist())])
+    if values.dtype.kind not in "biuf":
+        raise NarmaxError(f"column {name} holds {values.dtype} values, not real numbers")
+    bad = ~np.isfinite(values) | (np.ma.getmask(column).reshape(-1) if np.ma.isMA(column) else False)
+    if bad.any():
+        raise NarmaxError(
+            f"the value in row {bad.argmax()} (counting from 0), column {name} is missing or not finite",
+            "fill it in, or cut the data there",
+        )
+    return values.astype(np.float64)
+
+
+def _number(value: Any, row: int, name: str) -> float:
+    try:
+        return float(value)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise NarmaxError(
+            f"the value in row {row} (counting from 0), column {name} is not a number: {value!r:.40}"
+        ) from error

@@ -1,0 +1,116 @@
+"""A stream of bytes as blocks of lines, and a line as cells."""
+
+from __future__ import annotations
+
+import codecs
+import csv
+import re
+from collections.abc import Iterator
+from typing import BinaryIO
+
+from .._base import limits
+from .._base.errors import NarmaxError
+from .._base.text import unicode_encoding
+
+SPACES = " "
+SEPARATORS = ("\t", ";", "|", ",", SPACES)
+CHUNK_BYTES = 2**20
+_CELL_LINES = 20
+_OPENS_CELL = re.compile(r'(?:^|[\t;|,]) ?"(?:[^"]|"")*$')
+_WORD = re.compile(r'"([^"]*)"|(\S+(?:[ ][(\[][^\s()\[\]]*[)\]](?!\S))?)')
+_BARE_WORD = re.compile(r'"([^"]*)"|(\S+)')
+
+
+def line_blocks(file: BinaryIO, start: bytes) -> Iterator[list[str]]:
+    """The lines of `start` and then of the rest of `file`, without their ends."""
+    rest = ""
+    for text in _decoded(file, start):
+        if "\0" in text:
+            raise NarmaxError("this is not a text file", "save the data as CSV, .npy, .npz, .mat or .xlsx")
+        # A line's end may go on in the next chunk, and so may a quoted cell.
+        text = rest + text
+        body = text.rstrip("\r")
+        lines = _lines(body)
+        if max(map(len, lines)) > limits.DATA_LINE or len(text) - len(body) > limits.DATA_LINE:
+            raise NarmaxError(
+                f"a line is longer than the limit, {limits.DATA_LINE:,} characters", "write one sample a line"
+            )
+        keep = len(lines) - 1
+        if '"' in body:
+            keep = _join_quoted(lines, keep)
+        rest = "\n".join(lines[keep:]) + text[len(body) :]
+        if keep:
+            yield lines[:keep]
+    lines = _lines(rest.rstrip("\r\n\x1a"))
+    _join_quoted(lines, len(lines))
+    if lines != [""]:
+        yield lines
+
+
+def _decoded(file: BinaryIO, chunk: bytes) -> Iterator[str]:
+    encoding = unicode_encoding(chunk)
+    decoder = codecs.getincrementaldecoder(encoding)()
+    while True:
+        pending = decoder.getstate()[0]
+        try:
+            text = decoder.decode(chunk, final=not chunk)
+        except UnicodeError as error:
+            if not encoding.startswith("utf-8"):
+                raise NarmaxError(f"this is not valid {encoding} text", "save it again as UTF-8") from error
+            # Digits are the same in every code page, so a wrong guess can only garble a name.
+            decoder = codecs.getincrementaldecoder("cp1252")("replace")
+            text = decoder.decode((pending + chunk).removeprefix(codecs.BOM_UTF8))
+        yield text
+        if not chunk:
+            return
+        chunk = file.read(CHUNK_BYTES)
+
+
+def _lines(text: str) -> list[str]:
+    if "\r" in text:
+        # Python's csv module writes CR CR LF on Windows when it is used carelessly.
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text.split("\n")
+
+
+def _join_quoted(lines: list[str], count: int) -> int:
+    """Put each quoted cell on one line, with comments in place of the others so that rows keep their numbers.
+
+    Only the first `count` lines are complete. Return how many are finished with.
+    """
+    for first in [index for index in range(count) if lines[index].count('"') % 2]:
+        if not lines[first].count('"') % 2 or not _OPENS_CELL.search(lines[first][-2000:]):
+            continue
+        shape = _separators(lines[first])
+        for last in range(first + 1, min(first + _CELL_LINES, count)):
+            # A stray quote must not swallow the rows below it.
+            if shape and _separators(lines[last]) == shape and re.search("[0-9]", lines[last]):
+                break
+            if lines[last].count('"') % 2:
+                lines[first : last + 1] = [" ".join(lines[first : last + 1])] + ["#"] * (last - first)
+                break
+        else:
+            if first + _CELL_LINES > count and count < len(lines):
+                return first
+    return count
+
+
+def _separators(line: str) -> int:
+    return next((line.count(mark) for mark in SEPARATORS[:-1] if mark in line), 0)
+
+
+def split(line: str, separator: str) -> list[str]:
+    """The cells of a line, trimmed and without their quotes."""
+    if separator == SPACES:
+        words = line.strip()
+        if '"' not in words and "(" not in words and "[" not in words:
+            return [word for word in words.replace("\t", " ").split(" ") if word]
+        # In "u (V)  y (V)" a unit belongs to the name before it; in "(s) (V)" it stands alone.
+        pattern = _BARE_WORD if words[0] in "([" else _WORD
+        return [quoted or bare for quoted, bare in pattern.findall(words)]
+    if '"' not in line:
+        return [cell.strip() for cell in line.split(separator)]
+    try:
+        return [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))]
+    except csv.Error:
+        return [cell.strip() for cell in line.split(separator)]

@@ -1,0 +1,151 @@
+"""A data file of any supported kind as the model's inputs and outputs."""
+
+from __future__ import annotations
+
+import shutil
+import sys
+import tempfile
+import zipfile
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._base import limits
+from .._base.errors import NarmaxError
+from .._base.files import as_path
+from .._base.text import printable
+from .arrays import damaged
+from .delimited import read_delimited
+from .excel import read_xlsx
+from .lines import CHUNK_BYTES
+from .matlab import read_hdf5, read_mat
+from .numpy_files import read_npy, read_npz
+from .request import Request
+
+_HDF5 = b"\x89HDF\r\n\x1a\n"
+_REFUSED = (
+    (b"\xd0\xcf\x11\xe0", "an old or encrypted Excel file", "save it as .xlsx with no password, or as CSV"),
+    (b"\x1f\x8b", "compressed", "unpack it, or pipe it in: gzip -dc FILE | narmaxc ... -"),
+    (b"PAR1\x15", "a Parquet file", "save it as CSV or .npy"),
+    (b"# Created by Octave", "in Octave's own text format", "save it with: save -v7 FILE.mat"),
+    *(
+        (b"\x80" + bytes([v]), "a pickle, which can run any code", "save it as CSV or .npy")
+        for v in range(2, 6)
+    ),
+)
+
+
+class Rows(NamedTuple):
+    """Samples, one a row. `y` is None where the outputs were not read."""
+
+    u: NDArray[np.float64]
+    y: NDArray[np.float64] | None
+
+
+def read_blocks(
+    source: str,
+    inputs: Sequence[str],
+    outputs: Sequence[str],
+    columns: Sequence[str] = (),
+    measured: bool | None = None,
+) -> Iterator[Rows]:
+    """The samples of a file, or of standard input for "-", in one or more blocks that are not empty.
+
+    `columns` holds the `--column` options. The outputs are required if `measured` is True, ignored if it is
+    False, and otherwise read if they are all there.
+    """
+    request = Request(inputs, outputs, columns, measured)
+    name = "<stdin>" if source == "-" else printable(str(source))
+    count, empty = len(inputs), True
+    try:
+        for block in _blocks(source, name, request):
+            if len(block):
+                empty = False
+                y = np.ascontiguousarray(block[:, count:]) if block.shape[1] > count else None
+                yield Rows(np.ascontiguousarray(block[:, :count]), y)
+    except OSError as error:
+        raise NarmaxError(f"cannot read {name}: {error.strerror or error}") from error
+    except NarmaxError as error:
+        error.where = error.where or name
+        raise
+    if empty:
+        raise NarmaxError("there are no samples", where=name)
+
+
+def read_all(
+    source: str,
+    inputs: Sequence[str],
+    outputs: Sequence[str],
+    columns: Sequence[str] = (),
+    measured: bool | None = None,
+) -> Rows:
+    """All the blocks of `read_blocks` as one."""
+    blocks, values = [], 0
+    for block in read_blocks(source, inputs, outputs, columns, measured):
+        blocks.append(block)
+        values += len(block.u) * (len(inputs) + len(outputs))
+        if values > limits.ARRAY_VALUES:
+            raise NarmaxError(
+                f"the data has more values than the limit, {limits.ARRAY_VALUES:,}", "use a part"
+            )
+    measurements = [block.y for block in blocks if block.y is not None]
+    u = np.concatenate([block.u for block in blocks])
+    return Rows(u, np.concatenate(measurements) if measurements else None)
+
+
+def _blocks(source: str, name: str, request: Request) -> Iterator[NDArray[np.float64]]:
+    """A file's first bytes say what it is, since standard input has no suffix and a suffix can be wrong."""
+    path, sheet = _path_and_sheet(source)
+    with ExitStack() as stack:
+        file = _standard_input() if source == "-" else stack.enter_context(path.open("rb"))
+        start = file.read(CHUNK_BYTES)
+        for magic, what, hint in _REFUSED:
+            if start.startswith(magic):
+                raise NarmaxError(f"this is {what}", hint)
+        is_hdf5 = _HDF5 in (start[:8], start[512:520])
+        is_mat = b"\0" in start[:200] and (start.startswith(b"MATLAB") or path.suffix.lower() == ".mat")
+        if not (is_hdf5 or is_mat or start.startswith((b"\x93NUMPY", b"PK\x03\x04"))):
+            yield from read_delimited(file, start, name, request)
+            return
+        if source == "-" or not path.is_file():
+            # The libraries need to seek, which a pipe cannot.
+            path = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "data"
+            with path.open("wb") as copy:
+                copy.write(start)
+                shutil.copyfileobj(file, copy)
+        if is_hdf5:
+            yield from read_hdf5(path, request)
+        elif start.startswith(b"\x93NUMPY"):
+            yield from read_npy(path, request)
+        elif start.startswith(b"PK"):
+            yield from _archive(path, name, sheet, request)
+        else:
+            yield from read_mat(path, request)
+
+
+def _archive(path: Path, name: str, sheet: str, request: Request) -> Iterator[NDArray[np.float64]]:
+    with damaged(".xlsx or .npz"), zipfile.ZipFile(path) as archive:
+        members = archive.namelist()
+    if "xl/workbook.xml" in members:
+        return read_xlsx(path, name, sheet, request)
+    if any(member.endswith(".npy") for member in members):
+        return read_npz(path, request)
+    raise NarmaxError("this archive is neither .xlsx nor .npz", "unpack it, or save the data as .xlsx or CSV")
+
+
+def _path_and_sheet(source: str) -> tuple[Path, str]:
+    path = as_path(source)
+    book, _, sheet = str(source).rpartition(":")
+    if book.lower().endswith((".xlsx", ".xlsm")) and not path.is_file():
+        return Path(book), sheet
+    return path, ""
+
+
+def _standard_input() -> BinaryIO:
+    if sys.stdin is None:
+        raise NarmaxError("standard input is closed")
+    return sys.stdin.buffer

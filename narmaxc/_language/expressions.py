@@ -76,11 +76,17 @@ class Parser:
     def at_decimal_comma(self) -> bool:
         before, comma, after = self.peek(-1), self.peek(), self.peek(1)
         touching = before.end == comma.start and comma.end == after.start
-        return (before.kind, comma.kind, after.kind) == (NUMBER, ",", NUMBER) and touching and before.text.isdigit()
+        return (
+            (before.kind, comma.kind, after.kind) == (NUMBER, ",", NUMBER)
+            and touching
+            and before.text.isdigit()
+        )
 
     def decimal_comma(self) -> NarmaxError:
         before, after = self.peek(-1), self.peek(1)
-        hint = f"write {before.text}.{after.text} with a point; between arguments, put a space after the comma"
+        hint = (
+            f"write {before.text}.{after.text} with a point; between arguments, put a space after the comma"
+        )
         return self.scope.source.error(before, after, "this looks like a decimal comma", hint)
 
     def expression(self) -> Polynomial:
@@ -195,7 +201,9 @@ class Parser:
     def _call(self) -> Polynomial:
         name = self.take()
         if self.peek().kind != "(":
-            raise self.error(name, f"{name.text} is a function", f"write {name.text}(...), or use another name")
+            raise self.error(
+                name, f"{name.text} is a function", f"write {name.text}(...), or use another name"
+            )
         arguments = self.arguments()
         if len(arguments) != ARITY[name.text] or any(keyword for keyword, _ in arguments):
             takes = "two arguments" if ARITY[name.text] == 2 else "one argument"
@@ -208,7 +216,9 @@ class Parser:
         is_output = name in self.scope.outputs
         if lag < is_output:
             problem = "lies in the future" if lag else "is an output of the same sample"
-            needs = "outputs on the right need a lag of 1" if is_output else "inputs and noises need a lag of 0"
+            needs = (
+                "outputs on the right need a lag of 1" if is_output else "inputs and noises need a lag of 0"
+            )
             quoted = self.scope.source.quote(first, self.peek(-1))
             raise self.error(first, f"{quoted} {problem}", f"{needs} or more")
         if name in self.scope.values or name in ARITY or not name:

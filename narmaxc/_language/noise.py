@@ -16,7 +16,11 @@ _Arguments = list[tuple[Token | None, Polynomial]]
 def distribution(parser: Parser) -> Distribution:
     family = parser.expect(NAME, "a distribution such as Normal(0, 1)")
     if family.text not in FAMILIES:
-        guess = "did you mean Normal?" if family.text in ("N", "Gaussian") else did_you_mean(family.text, FAMILIES)
+        guess = (
+            "did you mean Normal?"
+            if family.text in ("N", "Gaussian")
+            else did_you_mean(family.text, FAMILIES)
+        )
         hint = guess or f"choose from {', '.join(FAMILIES)}"
         raise parser.error(family, f"unknown distribution {family.text}", hint)
     return parser.located(family, _bind, family.text, parser.arguments())
@@ -31,14 +35,18 @@ def _bind(family: str, arguments: _Arguments) -> Distribution:
             raise NarmaxError("an argument of a distribution can have two terms at most")
     if family == "Moments":
         if any(keyword for keyword, _ in arguments) or len(arguments) > 4 * limits.DEGREE:
-            raise NarmaxError(f"Moments takes up to {4 * limits.DEGREE} raw moments in order, with no keywords")
+            raise NarmaxError(
+                f"Moments takes up to {4 * limits.DEGREE} raw moments in order, with no keywords"
+            )
         return Distribution(family, tuple((f"m{i}", value) for i, (_, value) in enumerate(arguments, 1)))
     places = FAMILIES[family]
     usage = f"write {family}({', '.join(' or '.join(keywords) for keywords in places)})"
     bound: dict[int, tuple[str, Polynomial]] = {}
     for position, (keyword, value) in enumerate(arguments):
         if position >= len(places):
-            raise NarmaxError(f"too many arguments for {family}", f"{usage}; decimals are written with a point")
+            raise NarmaxError(
+                f"too many arguments for {family}", f"{usage}; decimals are written with a point"
+            )
         name = keyword.text if keyword else places[position][0]
         place = next((i for i, keywords in enumerate(places) if name in keywords), None)
         if place is None or place in bound:

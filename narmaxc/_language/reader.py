@@ -78,7 +78,9 @@ class _Reader:
                 self._noise(parser)
         right_sides = {self._left_side(parser): parser for kind, parser in parsers if kind == "equation"}
         if not right_sides:
-            raise NarmaxError("there is no equation", "write one such as y[k] = u[k-1]", self._source.place(0))
+            raise NarmaxError(
+                "there is no equation", "write one such as y[k] = u[k-1]", self._source.place(0)
+            )
         equations = {output: self._value(parser) for output, parser in right_sides.items()}
         if sum(len(equation.terms) for equation in equations.values()) > limits.TERMS:
             raise NarmaxError(f"the model has more terms than the limit, {limits.TERMS:,}")
@@ -104,7 +106,9 @@ class _Reader:
                 message, hint = f"{name} is already {earlier}, on line {line}", "choose another name"
             raise self._source.error(token, token, message, hint)
         if len(self._defined) >= limits.SIGNALS:
-            raise self._source.error(token, token, f"the model has more names than the limit, {limits.SIGNALS:,}")
+            raise self._source.error(
+                token, token, f"the model has more names than the limit, {limits.SIGNALS:,}"
+            )
         self._defined[name] = role, token
 
     def _value(self, parser: Parser) -> Polynomial:
@@ -146,7 +150,11 @@ class _Reader:
 
     def _noise(self, parser: Parser) -> None:
         first = parser.peek()
-        name = parser.expect(NAME, "the name of a noise").text if parser.peek(1).kind == "~" else parser.signal()[0]
+        name = (
+            parser.expect(NAME, "the name of a noise").text
+            if parser.peek(1).kind == "~"
+            else parser.signal()[0]
+        )
         self._define(name, "a noise", first)
         parser.expect("~")
         family = parser.peek()
@@ -158,11 +166,15 @@ class _Reader:
     def _left_side(self, parser: Parser) -> str:
         first = parser.peek()
         if first.kind != NAME:
-            parser.expect(NAME, "an equation such as y[k] = ...", "to continue a line, start with its operator")
+            parser.expect(
+                NAME, "an equation such as y[k] = ...", "to continue a line, start with its operator"
+            )
         name, lag = parser.signal()
         parser.expect("=", hint="to continue the line before, start with an operator")
         if lag:
-            raise parser.error(first, f"the left side must be {name}[k]", "shift every index by the same amount")
+            raise parser.error(
+                first, f"the left side must be {name}[k]", "shift every index by the same amount"
+            )
         self._define(name, "an output", first)
         self._scope.outputs.add(name)
         return name
@@ -173,7 +185,9 @@ class _Reader:
         declared = list(self._defined)
         for name in self._noises:
             if name not in uses:
-                warn(f"{self._source.place(self._defined[name][1].start)}: the noise {name} is in no equation")
+                warn(
+                    f"{self._source.place(self._defined[name][1].start)}: the noise {name} is in no equation"
+                )
         for name in natural_order(uses.keys() - self._defined.keys()):
             self._define(name, "an input", uses[name])
             if name in DEFAULT_NOISES:
@@ -182,7 +196,9 @@ class _Reader:
             else:
                 self._inputs.append(name)
                 meant = self._slip_for(name, declared)
-                problem = meant and f"{name} is taken as an input; did you mean {meant}? If not, add 'input {name}'"
+                problem = (
+                    meant and f"{name} is taken as an input; did you mean {meant}? If not, add 'input {name}'"
+                )
             if problem:
                 warn(f"{self._source.place(uses[name].start)}: {problem}")
 
@@ -194,7 +210,11 @@ class _Reader:
                 rest = name.removeprefix(other)
                 if rest != name and (rest in self._scope.first_use or rest in self._scope.outputs):
                     return f"{other}*{rest}"
-            elif name.casefold() == other.casefold() or name == other + other[-1] or _one_slip_apart(name, other):
+            elif (
+                name.casefold() == other.casefold()
+                or name == other + other[-1]
+                or _one_slip_apart(name, other)
+            ):
                 return other
         return ""
 
@@ -204,4 +224,6 @@ def _one_slip_apart(name: str, other: str) -> bool:
     if min(len(name), len(other)) < 4 or max(len(name), len(other)) > 40 or not (name + other).isalpha():
         return False
     short, long = sorted((name, other), key=len)
-    return sorted(short) == sorted(long) or any(long[:i] + long[i + 1 :] == short for i in range(len(long) - 1))
+    return sorted(short) == sorted(long) or any(
+        long[:i] + long[i + 1 :] == short for i in range(len(long) - 1)
+    )

@@ -20,8 +20,12 @@ def split(source: Source, tokens: list[Token]) -> list[list[Token]]:
     unclosed: list[Token] = []
     closed = True
     for line, by_semicolon in _lines(tokens):
-        defines = len(line) > 1 and _defines(line) and not (unclosed and _is_keyword_argument(statements, line))
-        joined = not closed and (unclosed or statements[-1][-1].kind in _OPERATORS or line[0].kind in _OPERATORS)
+        defines = (
+            len(line) > 1 and _defines(line) and not (unclosed and _is_keyword_argument(statements, line))
+        )
+        joined = not closed and (
+            unclosed or statements[-1][-1].kind in _OPERATORS or line[0].kind in _OPERATORS
+        )
         if line and joined and not defines:
             previous = statements[-1][-1]
             if previous.kind not in (*_OPERATORS, *_OPENING) and line[0].kind not in (*_OPERATORS, *_CLOSING):

@@ -16,7 +16,17 @@ from .reader import parse_named
 from .tokens import is_name
 
 # sympy.stats lists these families' arguments in the same order as the model language.
-_FAMILIES = ("Normal", "Uniform", "Laplace", "Exponential", "Gamma", "Beta", "Poisson", "Bernoulli", "StudentT")
+_FAMILIES = (
+    "Normal",
+    "Uniform",
+    "Laplace",
+    "Exponential",
+    "Gamma",
+    "Beta",
+    "Poisson",
+    "Bernoulli",
+    "StudentT",
+)
 
 
 def from_sympy(

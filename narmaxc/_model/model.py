@@ -92,4 +92,6 @@ def check_model(model: object) -> Model:
 
 def value_at(polynomial: Polynomial, parameters: Mapping[str, float]) -> float:
     """The value of a polynomial in parameters alone."""
-    return evaluate(polynomial, lambda atom: parameters[atom.name] if isinstance(atom, Parameter) else math.nan)
+    return evaluate(
+        polynomial, lambda atom: parameters[atom.name] if isinstance(atom, Parameter) else math.nan
+    )

@@ -9,7 +9,7 @@ from fractions import Fraction
 
 from .distributions import FAMILIES, Distribution
 from .functions import RECIPROCAL
-from .polynomial import Atom, Monomial, Parameter, Polynomial, Signal
+from .polynomial import Atom, Call, Monomial, Parameter, Polynomial, Signal
 
 _WIDTH = 100
 
@@ -37,9 +37,15 @@ def atom_text(atom: Atom) -> str:
     return f"(1/({arguments}))" if atom.name == RECIPROCAL else f"{atom.name}({arguments})"
 
 
+def in_reading_order(monomial: Monomial) -> list[tuple[Atom, int]]:
+    """Parameters, then signals, then functions."""
+    return sorted(monomial, key=lambda factor: (Parameter, Signal, Call).index(type(factor[0])))
+
+
 def term_text(monomial: Monomial, coefficient: Fraction) -> str:
-    ordered = sorted(monomial, key=lambda factor: not isinstance(factor[0], Parameter))
-    factors = [atom_text(atom) + (f"^{power}" if power > 1 else "") for atom, power in ordered]
+    factors = [
+        atom_text(atom) + (f"^{power}" if power > 1 else "") for atom, power in in_reading_order(monomial)
+    ]
     if abs(coefficient) != 1 or not factors:
         factors.insert(0, number_text(abs(coefficient)))
     return ("-" if coefficient < 0 else "") + "*".join(factors)

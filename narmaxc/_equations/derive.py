@@ -1,0 +1,34 @@
+"""`derive`: a model's equations as SymPy objects, text and LaTeX."""
+
+from __future__ import annotations
+
+from .._base.errors import check_choice, check_count
+from .._frontend.methods import METHODS
+from .._model.model import Model, check_model
+from .equations import Equations
+from .hermite_form import hermite_form
+from .simulation_form import simulation_form
+
+FORMS = ("simulation", "hermite")
+
+
+def derive(
+    model: Model,
+    method: str = "l-stable",
+    depth: int | None = None,
+    *,
+    form: str = "simulation",
+    max_ops: int | None = None,
+) -> Equations:
+    """The simulation model that `method` gives at `depth`, as a sequence of `sympy.Eq`.
+
+    With `form="hermite"` it is the model itself, written in the orthogonal polynomials of its
+    noises, which depends on neither method nor depth. `max_ops` raises the limit on a derivation.
+    """
+    check_model(model)
+    if check_choice("form", form, FORMS) == "simulation":
+        return Equations(simulation_form(model, method, depth, max_ops))
+    check_choice("method", method, METHODS)
+    if depth is not None:
+        check_count("depth", depth)
+    return Equations(hermite_form(model))

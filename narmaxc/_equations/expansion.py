@@ -1,0 +1,125 @@
+"""A block's graph as polynomials: multiplied out if that is small, and otherwise in named steps."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from functools import reduce
+from typing import Any
+
+from sympy import QQ
+from sympy.polys.rings import PolyRing
+
+from .._model.polynomial import Atom, Call, Polynomial
+from .._program.graph import Budget, Op, OverBudgetError
+from .._program.program import Block
+
+# A ring stores an exponent for each of its variables in every term.
+_MOST_VARIABLES = 400
+_PRODUCTS_PER_TERM = 200
+
+
+def expanded(block: Block, leaves: Mapping[int, Atom], most_terms: int) -> list[Polynomial] | None:
+    """The block's roots multiplied out, unless they have more than `most_terms` in all."""
+    variables = len(leaves) + sum(node.op is Op.CALL for node in block.nodes)
+    if variables > _MOST_VARIABLES:
+        return None
+    ring = _Ring(variables, most_terms)
+    values: list[Any] = []
+    try:
+        for index, node in enumerate(block.nodes):
+            operands = [values[i] for i in node.operands]
+            if node.op is Op.SUM:
+                values.append(ring.add(operands, node.data))
+            elif node.op is Op.PRODUCT:
+                values.append(reduce(ring.multiply, operands))
+            elif node.op is Op.CALL:
+                values.append(ring.variable(Call(node.data, tuple(map(ring.polynomial, operands)))))
+            else:
+                values.append(
+                    ring.constant(node.data) if node.op is Op.CONSTANT else ring.variable(leaves[index])
+                )
+        return [ring.polynomial(values[root]) for root in block.roots]
+    except OverBudgetError:
+        return None
+
+
+def in_steps(
+    block: Block, leaves: Mapping[int, Atom], name: Callable[[int], Atom]
+) -> tuple[list[Polynomial], list[tuple[Atom, Polynomial]]]:
+    """The block's roots, and the steps they are written in: each sum or function that is shared, and
+    each sum that is a factor. A step refers only to those before it."""
+    factors = {i for node in block.nodes if node.op is Op.PRODUCT for i in node.operands}
+    values: list[Polynomial] = []
+    steps: list[tuple[Atom, Polynomial]] = []
+    for index, node in enumerate(block.nodes):
+        operands = [values[i] for i in node.operands]
+        if node.op is Op.SUM:
+            value = Polynomial.sum(operand * c for operand, c in zip(operands, node.data, strict=True))
+        elif node.op is Op.PRODUCT:
+            value = reduce(Polynomial.__mul__, operands)
+        elif node.op is Op.CALL:
+            value = Polynomial.of(Call(node.data, tuple(operands)))
+        else:
+            value = Polynomial.constant(node.data) if node.op is Op.CONSTANT else Polynomial.of(leaves[index])
+        is_sum = len(value.terms) > 1
+        if (is_sum and index in factors) or ((is_sum or node.op is Op.CALL) and block.uses[index] > 1):
+            steps.append((name(len(steps) + 1), value))
+            value = Polynomial.of(steps[-1][0])
+        values.append(value)
+    return [values[root] for root in block.roots], steps
+
+
+class _Ring:
+    """SymPy's sparse polynomials over atoms, within a budget."""
+
+    def __init__(self, variables: int, most_terms: int) -> None:
+        self._ring = PolyRing([f"x{i}" for i in range(max(variables, 1))], QQ)
+        self._atoms: dict[Atom, int] = {}
+        self._sizes: dict[Atom, int] = {}
+        self._most_terms = most_terms
+        self._work = Budget(_PRODUCTS_PER_TERM * most_terms / (1 + variables / 50))
+        self._shown = Budget(most_terms)
+
+    def constant(self, value: Fraction) -> Any:
+        return self._ring.ground_new(QQ(value.numerator, value.denominator))
+
+    def variable(self, atom: Atom) -> Any:
+        if isinstance(atom, Call):
+            self._sizes[atom] = sum(map(self._size, atom.arguments))
+        return self._ring.gens[self._atoms.setdefault(atom, len(self._atoms))]
+
+    def add(self, operands: list[Any], coefficients: tuple[Fraction, ...]) -> Any:
+        total: dict[tuple[int, ...], Any] = {}
+        for operand, coefficient in zip(operands, coefficients, strict=True):
+            for exponents, value in self.multiply(operand, self.constant(coefficient)).items():
+                total[exponents] = total.get(exponents, 0) + value
+        return self._ring.from_dict(total)
+
+    def multiply(self, left: Any, right: Any) -> Any:
+        if max(len(left), len(right)) > self._most_terms:
+            raise OverBudgetError
+        self._work.spend(_weight(left) * _weight(right))
+        return left * right
+
+    def polynomial(self, element: Any) -> Polynomial:
+        atoms = list(self._atoms)
+        polynomial = Polynomial(
+            (
+                tuple(sorted((atoms[i], power) for i, power in enumerate(exponents) if power)),
+                Fraction(int(value.numerator), int(value.denominator)),
+            )
+            for exponents, value in element.items()
+        )
+        self._shown.spend(self._size(polynomial))
+        return polynomial
+
+    def _size(self, polynomial: Polynomial) -> int:
+        """The terms to print, those inside functions included."""
+        return sum(1 + sum(self._sizes.get(atom, 0) for atom, _ in monomial) for monomial in polynomial.terms)
+
+
+def _weight(element: Any) -> int:
+    """The number of terms, with long coefficients counting for several."""
+    bits = (max(c.numerator.bit_length(), c.denominator.bit_length()) for c in element.values())
+    return sum(1 + count // 1024 for count in bits)

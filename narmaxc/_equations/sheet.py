@@ -1,0 +1,72 @@
+"""What is to be shown, in no notation yet: equations, notes, and the names made up for them."""
+
+from __future__ import annotations
+
+from decimal import Context
+from fractions import Fraction
+from itertools import chain, count
+
+from .._model.functions import as_float
+from .._model.model import Model
+from .._model.polynomial import Atom, Call, Parameter, Polynomial
+from .._model.printing import number_text
+from .._program.lines import Line
+
+# Words, with symbols among them.
+Note = tuple[str | Atom, ...]
+
+
+class Sheet:
+    """Equations in paragraphs, each under its notes."""
+
+    def __init__(self, model: Model) -> None:
+        self.paragraphs: list[tuple[list[Note], list[tuple[Atom, Polynomial]]]] = []
+        # The made-up names that LaTeX has a notation for.
+        self.lines: dict[str, Line] = {}
+        self.numbered: dict[str, tuple[str, int, str]] = {}
+        self._model = model
+        self._taken = {*model.inputs, *model.outputs, *model.noises, *model.params}
+        self.time = self.fresh("k", "t", "n")
+
+    def fresh(self, *wishes: str) -> str:
+        """The first wish that nothing is called yet, or else a variation of the first."""
+        variations = (f"{wishes[0]}_{i}" for i in count(2))
+        name = next(name for name in chain(wishes, variations) if name not in self._taken)
+        self._taken.add(name)
+        return name
+
+    def numbered_name(self, stem: str, number: int, owner: str = "") -> str:
+        """A new name such as He2, or P2_e if it has an owner."""
+        wish = f"{stem}{number}" + (f"_{owner}" if owner else "")
+        name = self.fresh(wish)
+        if name == wish:
+            self.numbered[name] = stem, number, owner
+        return name
+
+    def parameter_notes(self) -> list[Note]:
+        return [
+            (Parameter(name), f" is a run-time parameter, {number_text(rounded(value))} by default.")
+            for name, value in self._model._parameters
+        ]
+
+
+def rounded(number: Fraction) -> Fraction:
+    """A short quotient as it is, and any other number to the digits that float64 holds."""
+    if abs(number.numerator) < 1000 and number.denominator < 1000:
+        return number
+    nearest = as_float(number)
+    if 1e-300 < abs(nearest) < 1e300:
+        return Fraction(repr(nearest))
+    return Fraction(Context(prec=17).divide(number.numerator, number.denominator))
+
+
+def readable(polynomial: Polynomial) -> Polynomial:
+    """With every coefficient rounded, inside functions too."""
+
+    def atom_of(atom: Atom) -> Atom:
+        return Call(atom.name, tuple(map(readable, atom.arguments))) if isinstance(atom, Call) else atom
+
+    return Polynomial(
+        (tuple((atom_of(atom), power) for atom, power in monomial), rounded(coefficient))
+        for monomial, coefficient in polynomial.terms.items()
+    )

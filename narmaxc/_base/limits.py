@@ -1,6 +1,8 @@
 """Sizes past which narmaxc refuses quickly instead of exhausting the machine. See docs/limits.md."""
 
 MODEL_BYTES = 5_000_000
+# Names, numbers, operators and brackets in one model.
+TOKENS = 600_000
 NESTING = 60
 TERMS = 100_000
 SIGNALS = 1_000

@@ -34,9 +34,7 @@ def hermite_form(model: Model) -> Sheet:
             else "l-approx at depth 0, which is not exact"
         )
         notes = [
-            (
-                "Prediction model in orthogonal polynomials of the noise. Those of order 0 are 1 and not written.",
-            ),
+            ("Prediction model in orthogonal polynomials of the noise; those of order 0 are 1.",),
             (f"The others have mean 0; setting them to 0 gives {result}.",),
         ]
     sheet.paragraphs += [([*notes, *sheet.parameter_notes()], equations), *rewriter.definitions]

@@ -61,8 +61,8 @@ def _check_size(simulation: Simulation, max_ops: int | None) -> None:
     operations = simulation.program.step.operations
     if operations > limit:
         raise NarmaxError(
-            f"{simulation.method} at depth {simulation.depth} has {operations:,} operations, too many to read "
-            f"as equations; the limit is {limit:,}",
+            f"{simulation.method} at depth {simulation.depth} has {operations:,} operations, "
+            f"too many to read as equations; the limit is {limit:,}",
             "use a smaller depth, or raise the limit with --max-ops N (max_ops=N in Python); "
             "it can be compiled as it is",
         )

@@ -18,14 +18,14 @@ def number(text: str) -> Polynomial:
     digits, _, exponent = text.lower().partition("e")
     if len(digits) > limits.NUMBER_BITS // 2 or len(exponent.lstrip("+-0")) > 3 or len(exponent) > 8:
         raise NarmaxError(_TOO_MANY_DIGITS)
-    return Polynomial.constant(_checked(Fraction(text)))
+    return Polynomial.constant(_checked(Fraction(int(text)) if text.isdigit() else Fraction(text)))
 
 
 def check_range(polynomial: Polynomial) -> None:
     """Refuse coefficients that float64 cannot hold."""
     for monomial, coefficient in polynomial.terms.items():
         if not 0 < abs(functions.as_float(coefficient)) < math.inf:
-            raise NarmaxError("a coefficient lies outside the range of float64")
+            raise NarmaxError("a number here lies outside the range of float64", "rescale the signals")
         for atom, _ in monomial:
             if isinstance(atom, Call):
                 for argument in atom.arguments:
@@ -42,7 +42,7 @@ class Arithmetic:
     def add(self, parts: list[Polynomial]) -> Polynomial:
         if len(parts) == 1:
             return parts[0]
-        self._spend(sum(len(part.terms) - 1 for part in parts if part.terms) // 4)
+        self._spend(sum(self._weight(part) - 1 for part in parts if part.terms) // 4)
         merged = Polynomial()
         # In slices, so that a long sum of unlike fractions is stopped before it grows out of hand.
         for start in range(0, len(parts), step := max(64, len(parts) // 8)):
@@ -51,12 +51,11 @@ class Arithmetic:
         return merged
 
     def negate(self, polynomial: Polynomial) -> Polynomial:
-        self._spend(len(polynomial.terms) // 4)
+        self._spend(self._weight(polynomial) // 4)
         return -polynomial
 
     def multiply(self, left: Polynomial, right: Polynomial) -> Polynomial:
-        if len(left.terms) * len(right.terms) > 1:
-            self._spend(_weight(left) * _weight(right))
+        self._spend(self._weight(left) * self._weight(right) - 1)
         return self._within_limits(left * right)
 
     def divide(self, left: Polynomial, right: Polynomial) -> Polynomial:
@@ -71,17 +70,21 @@ class Arithmetic:
         if power is None:
             raise NarmaxError("an exponent must be a number", "for a varying exponent, use exp and log")
         if value is not None:
-            return Polynomial.constant(_constant_power(value, power))
+            return self.use(Polynomial.constant(_constant_power(value, power)))
         if power.denominator != 1:
             raise NarmaxError(
                 "a fractional power is not polynomial",
-                "powers are whole numbers; for the root of an input, write sqrt(...)",
+                "noise can have only whole powers; for the root of an input, write sqrt(...)",
             )
         if abs(power) > limits.DEGREE:
             raise NarmaxError(f"this exponent is above the limit, {limits.DEGREE}")
         result = Polynomial.constant(1)
-        for _ in range(abs(power.numerator)):
-            result = self.multiply(result, base)
+        if len(base.terms) == 1 and self._weight(base) == 1:
+            result = self.use(self._within_limits(base ** abs(power.numerator)))
+        else:
+            for _ in range(abs(power.numerator)):
+                self._spend(1)
+                result = self.multiply(result, base)
         return self.divide(Polynomial.constant(1), result) if power < 0 else result
 
     def call(self, name: str, arguments: list[Polynomial]) -> Polynomial:
@@ -92,13 +95,26 @@ class Arithmetic:
         if depth > limits.NESTING:
             raise NarmaxError(f"functions are nested more than {limits.NESTING} deep")
         self._spend(size - 1)
+        for argument in arguments:
+            if argument.value is not None and name != functions.RECIPROCAL:
+                check_range(argument)
         self._calls[Call(name, tuple(arguments))] = depth, size
         return functions.call(name, *arguments)
 
     def use(self, polynomial: Polynomial) -> Polynomial:
-        """Count one more copy of a named expression."""
-        self._spend(len(polynomial.terms) // 2 + sum(self._calls[atom][1] for atom in _calls_in(polynomial)))
+        """Count one more copy of an expression that is much longer than its text."""
+        self._spend(self._weight(polynomial) - 1)
         return polynomial
+
+    def _weight(self, polynomial: Polynomial) -> int:
+        """The number of terms, with long coefficients, products and arguments counting for several."""
+        weight = 0
+        for monomial, coefficient in polynomial.terms.items():
+            weight += 1 + _bits(coefficient) // 512 + len(monomial) // 8
+            for atom, _ in monomial:
+                if isinstance(atom, Call):
+                    weight += self._calls[atom][1] - 1
+        return weight
 
     def _sum(self, parts: list[Polynomial]) -> Polynomial:
         return self._within_limits(Polynomial.sum(parts))
@@ -130,11 +146,6 @@ def _bits(value: Fraction) -> int:
     return max(value.numerator.bit_length(), value.denominator.bit_length())
 
 
-def _weight(polynomial: Polynomial) -> int:
-    """The number of terms, with long coefficients and long products counting for several."""
-    return sum(1 + _bits(c) // 1024 + len(monomial) // 16 for monomial, c in polynomial.terms.items())
-
-
 def _checked(value: Fraction) -> Fraction:
     if _bits(value) > limits.NUMBER_BITS:
         raise NarmaxError(_TOO_MANY_DIGITS)
@@ -151,6 +162,9 @@ def _constant_power(base: Fraction, power: Fraction) -> Fraction:
     if base < 0:
         raise NarmaxError("a fractional power of a negative number is not real")
     try:
-        return Fraction(str(float(base) ** float(power)))
+        result = float(base) ** float(power)
     except (OverflowError, ZeroDivisionError) as error:
         raise NarmaxError(_TOO_MANY_DIGITS) from error
+    if base and not result:
+        raise NarmaxError(_TOO_MANY_DIGITS)
+    return Fraction(str(result))

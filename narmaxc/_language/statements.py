@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from itertools import pairwise
 
-from .tokens import END, NAME, NEWLINE, Source, Token
+from .tokens import END, NAME, NEWLINE, TIME_INDICES, Source, Token
 
 _OPERATORS = frozenset("+-*/^=~,")
 _OPENING, _CLOSING = ("(", "[", "{", "_{"), (")", "]", "}")
@@ -20,18 +21,22 @@ def split(source: Source, tokens: list[Token]) -> list[list[Token]]:
     unclosed: list[Token] = []
     closed = True
     for line, by_semicolon in _lines(tokens):
+        if not line:
+            closed = True
+            continue
         defines = (
             len(line) > 1 and _defines(line) and not (unclosed and _is_keyword_argument(statements, line))
         )
         joined = not closed and (
             unclosed or statements[-1][-1].kind in _OPERATORS or line[0].kind in _OPERATORS
         )
-        if line and joined and not defines:
+        if joined and not defines:
             previous = statements[-1][-1]
             if previous.kind not in (*_OPERATORS, *_OPENING) and line[0].kind not in (*_OPERATORS, *_CLOSING):
-                raise source.error(line[0], line[0], "an operator is missing between these two lines")
+                hint = "start this line with +, - or *"
+                raise source.error(line[0], line[0], "an operator is missing between these two lines", hint)
             statements[-1] += line
-        elif line:
+        else:
             _check_closed(source, unclosed)
             statements.append(line)
         for token in line:
@@ -51,16 +56,33 @@ def kind_of(statement: list[Token]) -> str:
         return first.text
     if any(token.kind == "~" for token in statement[:8]):
         return "noise"
-    return "constant" if second.kind == "=" and not first.text.endswith("_k") else "equation"
+    return "constant" if second.kind == "=" else "equation"
+
+
+def is_subscripted_equation(statement: list[Token], values: Collection[str]) -> bool:
+    """Whether `name = ...` is an equation such as `y_k = u_k`, and not a constant such as `mu_k = 0.3`."""
+    suffix = subscript_of(statement[0].text)
+    return bool(suffix) and any(
+        (token.kind == NAME and subscript_of(token.text) == suffix and token.text not in values)
+        or (token.kind in _OPENING and following.text in TIME_INDICES and following.text not in values)
+        or token.kind == "_{"
+        for token, following in pairwise(statement[2:])
+    )
+
+
+def subscript_of(name: str) -> str:
+    """The time index at the end of a name such as y_k, if there is one."""
+    stem, _, index = name.rpartition("_")
+    return index if stem and index in TIME_INDICES else ""
 
 
 def _lines(tokens: list[Token]) -> Iterator[tuple[list[Token], bool]]:
-    """The lines that are not empty, and whether a semicolon ended each."""
+    """The lines that are not blank, and whether a semicolon ended each."""
     line: list[Token] = []
     for token in tokens:
         if token.kind not in (NEWLINE, ";"):
             line.append(token)
-        elif line:
+        elif line or token.kind == ";":
             yield line, token.kind == ";"
             line = []
     if line:
@@ -77,4 +99,5 @@ def _is_keyword_argument(statements: list[list[Token]], line: list[Token]) -> bo
 
 def _check_closed(source: Source, unclosed: list[Token]) -> None:
     if unclosed:
-        raise source.error(unclosed[-1], unclosed[-1], "this bracket is never closed")
+        hint = "close it before the statement ends; arguments are separated by commas"
+        raise source.error(unclosed[-1], unclosed[-1], "this bracket is never closed", hint)

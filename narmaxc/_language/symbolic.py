@@ -2,38 +2,29 @@
 
 from __future__ import annotations
 
+import math
 import numbers
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import sympy
 from sympy.core.function import AppliedUndef
 
+from .._base import limits
 from .._base.errors import NarmaxError
+from .._model.distributions import FAMILIES
 from .._model.functions import ARITY
 from .._model.model import Model
 from .reader import parse_named
 from .tokens import is_name
-
-# sympy.stats lists these families' arguments in the same order as the model language.
-_FAMILIES = (
-    "Normal",
-    "Uniform",
-    "Laplace",
-    "Exponential",
-    "Gamma",
-    "Beta",
-    "Poisson",
-    "Bernoulli",
-    "StudentT",
-)
 
 
 def from_sympy(
     equations: Any,
     noise: Mapping[Any, Any] | None = None,
     params: Mapping[Any, float] | None = None,
-    inputs: Iterable[Any] = (),
+    inputs: Any = None,
 ) -> Model:
     """Make a model from one `sympy.Eq` or several, with signals written `y[k-1]` or `y(k-1)`.
 
@@ -43,17 +34,22 @@ def from_sympy(
     for what, mapping in (("noise", noise), ("params", params)):
         if mapping is not None and not isinstance(mapping, Mapping):
             raise NarmaxError(f"{what} must be a dict keyed by name, not {type(mapping).__name__}")
+    is_one = isinstance(inputs, str) or not isinstance(inputs, Iterable)
+    writer = _Writer({_name(name) for name in params or {}})
     try:
-        lines = [f"param {_name(name)} = {_text(value)}" for name, value in (params or {}).items()]
-        lines += [f"input {_name(name)}" for name in ([inputs] if isinstance(inputs, str) else inputs)]
-        for equation in equations if isinstance(equations, Iterable) else [equations]:
+        lines = [f"param {_name(name)} = {writer.text(value)}" for name, value in (params or {}).items()]
+        if inputs is not None:
+            lines += [f"input {_name(name)}" for name in ([inputs] if is_one else inputs)]
+        is_many = isinstance(equations, Iterable) and not isinstance(equations, str)
+        for equation in equations if is_many else [equations]:
             if not isinstance(equation, sympy.Eq):
                 raise NarmaxError(f"expected sympy.Eq(y[k], ...), not {equation!r:.60}", "parse reads text")
-            lines.append(f"{_text(equation.lhs)} = {_text(equation.rhs)}")
-        lines += [f"{_name(name)} ~ {_distribution(value)}" for name, value in (noise or {}).items()]
+            lines.append(f"{writer.text(equation.lhs)} = {writer.text(equation.rhs)}")
+        lines += [f"{_name(name)} ~ {writer.distribution(value)}" for name, value in (noise or {}).items()]
     except RecursionError:
         raise NarmaxError("the equations are nested too deeply") from None
-    return parse_named("\n".join(lines), "<sympy>", "model")
+    # The text above was written for the parser, so a saved file gets the tidy form instead.
+    return replace(parse_named("\n".join(lines), "<sympy>", "model"), _source="")
 
 
 def _name(symbol: Any) -> str:
@@ -63,51 +59,78 @@ def _name(symbol: Any) -> str:
     return name
 
 
-def _distribution(noise: Any) -> str:
-    if isinstance(noise, str):
-        if any(end in noise for end in ";\n\r"):
-            raise NarmaxError(f"expected one distribution, not {noise!r:.60}")
-        return noise
-    if not hasattr(noise, "pspace"):
-        return f"Normal(0, {_text(noise)})"
-    distribution = noise.pspace.distribution
-    family = type(distribution).__name__.removesuffix("Distribution")
-    if family not in _FAMILIES or (family == "Bernoulli" and distribution.args[1:] != (1, 0)):
-        raise NarmaxError(f"this {family} distribution is not supported", 'give it as "Moments(m1, m2, ...)"')
-    arguments = distribution.args[:1] if family == "Bernoulli" else distribution.args
-    return f"{family}({', '.join(map(_text, arguments))})"
+class _Writer:
+    """SymPy's trees as text."""
+
+    def __init__(self, parameters: set[str]) -> None:
+        self._parameters = parameters
+        self._time: Any = None
+        self._nodes = 0
+
+    def distribution(self, noise: Any) -> str:
+        if isinstance(noise, str):
+            if ";" in noise or len(noise.splitlines()) != 1:
+                raise NarmaxError(f"expected one distribution, not {noise!r:.60}")
+            return noise
+        if not hasattr(noise, "pspace"):
+            return f"Normal(0, {self.text(noise)})"
+        distribution = getattr(noise.pspace, "distribution", noise)
+        family = type(distribution).__name__.removesuffix("Distribution")
+        if family not in FAMILIES or (family == "Bernoulli" and distribution.args[1:] != (1, 0)):
+            hint = 'give it as "Moments(m1, m2, ...)"'
+            raise NarmaxError(f"this {family} distribution is not supported", hint)
+        # sympy.stats lists each family's arguments in the same order as the model language.
+        arguments = distribution.args[:1] if family == "Bernoulli" else distribution.args
+        return f"{family}({', '.join(map(self.text, arguments))})"
+
+    def text(self, node: Any) -> str:
+        # A tree that shares its branches can be far larger than the memory it takes.
+        self._nodes += 1
+        if self._nodes > limits.TOKENS:
+            raise NarmaxError(f"the equations have more parts than the limit, {limits.TOKENS:,}")
+        if isinstance(node, numbers.Real | sympy.Float | sympy.NumberSymbol):
+            return _number(node)
+        if isinstance(node, sympy.Indexed) and len(node.indices) == 1:
+            return self._signal(node.base, node.indices[0])
+        if isinstance(node, AppliedUndef) and len(node.args) == 1:
+            return self._signal(node.func, node.args[0])
+        if isinstance(node, sympy.Symbol):
+            if _name(node) not in self._parameters:
+                hint = f'give it one with params={{"{node}": 1.0}}; if it is a signal, write {node}[k]'
+                raise NarmaxError(f"the symbol {node} has no value", hint)
+            return _name(node)
+        if isinstance(node, sympy.Add):
+            return f"({' + '.join(map(self.text, node.args))})"
+        if isinstance(node, sympy.Mul):
+            return "*".join(map(self.text, node.args))
+        if isinstance(node, sympy.Pow):
+            if node.exp.is_Rational and node.exp.q == 2:
+                return f"sqrt({self.text(node.base)})^{_number(node.exp.p)}"
+            return f"({self.text(node.base)})^({self.text(node.exp)})"
+        function = type(node).__name__.lower()
+        if isinstance(node, sympy.Expr) and function in ARITY:
+            text, *others = map(self.text, node.args)
+            for other in others:
+                text = f"{function}({text}, {other})"
+            return text if others else f"{function}({text})"
+        hint = f"a model holds numbers, parameters, signals and the functions {', '.join(ARITY)}"
+        raise NarmaxError(f"{node!r:.60} cannot be part of a model", hint)
+
+    def _signal(self, base: Any, index: Any) -> str:
+        offset, time = index.as_coeff_Add()
+        if self._time is None:
+            self._time = time
+        if not (isinstance(time, sympy.Symbol | sympy.Idx) and time == self._time and offset.is_Integer):
+            hint = "use one symbol for the time throughout, as in y[k] and u[k-1]"
+            raise NarmaxError(f"the index of {base}[{index}] must be the time less a whole number", hint)
+        return f"{_name(base)}[k{int(offset):+d}]" if offset else f"{_name(base)}[k]"
 
 
-def _text(node: Any) -> str:
-    if isinstance(node, numbers.Rational):
-        return str(node.numerator) if node.denominator == 1 else f"({node.numerator}/{node.denominator})"
-    if isinstance(node, numbers.Real | sympy.Float | sympy.NumberSymbol):
-        return f"({float(node)!r})"
-    if isinstance(node, sympy.Indexed) and len(node.indices) == 1:
-        return _signal(node.base, node.indices[0])
-    if isinstance(node, AppliedUndef) and len(node.args) == 1:
-        return _signal(node.func, node.args[0])
-    if isinstance(node, sympy.Symbol):
-        return _name(node)
-    if isinstance(node, sympy.Add):
-        return f"({' + '.join(map(_text, node.args))})"
-    if isinstance(node, sympy.Mul):
-        return "*".join(map(_text, node.args))
-    if isinstance(node, sympy.Pow):
-        if node.exp.is_Rational and node.exp.q == 2:
-            return f"sqrt({_text(node.base)})^{node.exp.p}"
-        return f"({_text(node.base)})^({_text(node.exp)})"
-    function = type(node).__name__.lower()
-    if isinstance(node, sympy.Expr) and function in ARITY:
-        text, *others = map(_text, node.args)
-        for other in others:
-            text = f"{function}({text}, {other})"
-        return text if others else f"{function}({text})"
-    raise NarmaxError(f"{node!s:.60} cannot be part of a model", f"the functions are {', '.join(ARITY)}")
-
-
-def _signal(base: Any, index: Any) -> str:
-    offset, time = index.as_coeff_Add()
-    if not (time.is_Symbol and offset.is_Integer):
-        raise NarmaxError(f"the index of {base}[{index}] must be the time less a whole number")
-    return f"{_name(base)}[k{int(offset):+d}]" if offset else f"{_name(base)}[k]"
+def _number(number: Any) -> str:
+    if isinstance(number, numbers.Rational):
+        top, bottom = int(number.numerator), int(number.denominator)
+        if max(top.bit_length(), bottom.bit_length()) <= limits.NUMBER_BITS:
+            return str(top) if bottom == 1 else f"({top}/{bottom})"
+    elif math.isfinite(value := float(number)) and (value or abs(number) <= 0):
+        return f"({value!r})"
+    raise NarmaxError("a number in the equations is not finite, or lies outside the range of float64")

@@ -7,41 +7,60 @@ import unicodedata
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from .._base import limits
 from .._base.errors import NarmaxError
 from .._base.text import printable
 
-NAME, NUMBER, NEWLINE, END = "name", "number", "newline", "end"
+NAME, NUMBER, SUPERSCRIPT, NEWLINE, END = "name", "number", "superscript", "newline", "end"
 TIME_INDICES = ("k", "t", "n")
 
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
-_FROM_SUPERSCRIPT = str.maketrans(_SUPERSCRIPTS, "0123456789-")
-_MINUS = "-−–‐‑－"
+_MINUS = "-−–—‒‐‑－"
 _SPELLINGS = {
     **dict.fromkeys(_MINUS, "-"),
-    **dict.fromkeys((".*", "·", "×", "⋅", "∗", "∙"), "*"),
-    **dict.fromkeys(("**", ".^"), "^"),
-    **dict.fromkeys(("./", "÷"), "/"),
-    "∼": "~",
+    **dict.fromkeys((".*", *"·×⋅∗∙•＊"), "*"),
+    **dict.fromkeys(("**", ".^", "ˆ", "＾"), "^"),
+    **dict.fromkeys(("./", *"÷∕⁄／"), "/"),
+    **dict.fromkeys("∼˜～", "~"),
+    **dict(zip("＋＝（）［］，；", "+=()[],;", strict=True)),
+    **{symbol: symbol for symbol in "+*/^()[]{},;=~"},
 }
-_LETTER = rf"[^\W\d{_SUPERSCRIPTS}]"
-_NAME = rf"{_LETTER}(?:(?!_\s*\{{)[^\W{_SUPERSCRIPTS}]|[\u0300-\u036f])*"
+_SYMBOL = "|".join(map(re.escape, sorted(_SPELLINGS, key=len, reverse=True)))
+_SPACE = r"(?:[^\S\n]|[\u200b-\u200f\u2060-\u2062\ufeff])"
+_SIGN = f"[+{re.escape(_MINUS)}]"
+_NOT_IN_NAMES = f"{_SUPERSCRIPTS}ₖₜₙˆ"
+_NAME = rf"[^\W\d{_NOT_IN_NAMES}](?:(?!_{_SPACE}*\{{)[^\W{_NOT_IN_NAMES}]|[\u0300-\u036f])*"
 # In 2e1[k-1] and 2e1(k-1) the e1 is a signal, not an exponent.
-_INDEX_FOLLOWS = rf"[ \t]*(?:\[|_\{{|\([ \t]*[ktn][ \t]*(?:[+{re.escape(_MINUS)}][ \t]*[0-9]+[ \t]*)?\))"
-_EXPONENT = rf"[eE](?:[+{re.escape(_MINUS)}][0-9]+|[0-9]+(?![0-9]|{_INDEX_FOLLOWS}))"
+_ROUND_INDEX = rf"\({_SPACE}*[ktn]{_SPACE}*(?:{_SIGN}{_SPACE}*[0-9]+{_SPACE}*)?\)"
+_INDEX_FOLLOWS = rf"[_ₖₜₙ]|{_SPACE}*(?:\[|_{_SPACE}*\{{|{_ROUND_INDEX})"
+_EXPONENT = rf"[eE](?:{_SIGN}[0-9]+|[0-9]+(?![0-9]|{_INDEX_FOLLOWS}))"
+# A % starts a comment only where it cannot be a remainder or a percentage. A continuation mark is
+# skipped, not obeyed: lines are joined by the operator between them.
+_COMMENT = rf"\#.*|(?:^|(?<=;)){_SPACE}*%.*|(?:\\|\.\.\.)(?={_SPACE}*(?:\#|$))"
 _TOKEN = re.compile(
-    rf"""(?P<skip>^[ \t]*%.*|(?:[^\S\n]|[\u200b\ufeff])+|\#.*|(?:\\|\.\.\.)[ \t]*(?:\#.*)?\n)
-    |(?P<symbol>\*\*|\.[*^/]|_[ \t]*\{{|[+*/^()\[\]{{}},;=~·×⋅∗∙÷∼{re.escape(_MINUS)}])
-    |(?P<{NUMBER}>(?:[0-9]+(?:\.(?!\.)[0-9]*)?|\.[0-9]+)(?:{_EXPONENT})?)
+    rf"""(?P<skip>{_COMMENT}|{_SPACE}{{1,1000}})
+    |(?P<symbol>{_SYMBOL}|_{_SPACE}*\{{)
+    |(?P<{NUMBER}>(?:[0-9]+(?:\.(?![.^])[0-9]*)?|\.[0-9]+)(?:{_EXPONENT})?)
     |(?P<{NAME}>{_NAME})
     |(?P<{NEWLINE}>\n)
-    |(?P<superscript>[{_SUPERSCRIPTS}]+)
+    |(?P<{SUPERSCRIPT}>⁻?[{_SUPERSCRIPTS[:-1]}]+)
+    |(?P<subscript>[ₖₜₙ](?:[₊₋][₀-₉]+)?)
     |(?P<other>.)""",
     re.VERBOSE | re.MULTILINE,
 )
+_CHARACTER_HINTS = {
+    "|": "write abs(...) for an absolute value",
+    "\\": "LaTeX commands are not read; write xi or ξ for \\xi, and * for \\cdot",
+    "%": "a comment starts with #",
+    ":": "write = between the two sides, and input u with no colon",
+    ".": "a decimal point needs a digit beside it, and an equation no full stop",
+    "√": "write sqrt(...)",
+    "\ufffd": "the file's encoding was not recognised; save it as UTF-8",
+}
 
 
 class Token(NamedTuple):
-    """`kind` is NAME, NUMBER, NEWLINE, END or the symbol itself; the span indexes the text."""
+    """`kind` is one of the kinds above, or the symbol itself; the span indexes the text."""
 
     kind: str
     text: str
@@ -77,29 +96,47 @@ class Source:
 
 
 def is_name(text: str) -> bool:
-    return re.fullmatch(_NAME, text) is not None
+    return text.isidentifier() and re.fullmatch(_NAME, text) is not None
 
 
 def tokenize(source: Source) -> list[Token]:
-    tokens = []
+    tokens: list[Token] = []
     for match in _TOKEN.finditer(source.text):
         kind = match.lastgroup
         if kind == "skip":
             continue
         text, (start, end) = match.group(), match.span()
         if kind == "symbol":
-            symbol = "_{" if text[0] == "_" else _SPELLINGS.get(text, text)
+            symbol = _SPELLINGS.get(text, "_{")
             tokens.append(Token(symbol, symbol, start, end))
-        elif kind == NAME:
-            tokens.append(Token(NAME, unicodedata.normalize("NFC", text), start, end))
-        elif kind == NUMBER:
-            plain = text if text.isascii() else "".join(_SPELLINGS.get(c, c) for c in text)
-            tokens.append(Token(NUMBER, plain, start, end))
-        elif kind == NEWLINE:
-            tokens.append(Token(NEWLINE, text, start, end))
-        elif kind == "superscript" and re.fullmatch("-?[0-9]+", plain := text.translate(_FROM_SUPERSCRIPT)):
-            tokens += [Token("^", "^", start, end), Token(NUMBER, plain, start, end)]
+        elif kind in (NAME, NUMBER, SUPERSCRIPT, NEWLINE):
+            tokens.append(Token(kind, text if text.isascii() else _plain(source, match), start, end))
+        elif kind == "subscript":
+            index = _plain(source, match)
+            lag = [(index[1], index[1]), (NUMBER, index[2:])] if index[1:] else []
+            tokens += [
+                Token(*pair, start, end) for pair in [("_{", "_{"), (NAME, index[0]), *lag, ("}", "}")]
+            ]
         else:
-            token = Token("?", text, start, end)
-            raise source.error(token, token, f"unexpected character {text[0]!r}")
+            raise _unexpected(source, start)
+        if len(tokens) > limits.TOKENS:
+            limit = f"the limit of {limits.TOKENS:,} names, numbers and operators"
+            raise source.error(tokens[-1], tokens[-1], f"the model is longer than {limit}")
     return tokens
+
+
+def _plain(source: Source, match: re.Match[str]) -> str:
+    """One spelling for characters that look alike, such as the two μ, or the italic y of a PDF and y."""
+    text = match.group()
+    plain = "".join(_SPELLINGS.get(c, c) for c in unicodedata.normalize("NFKC", text))
+    if match.lastgroup == NAME and not is_name(plain):
+        odd = (i for i, c in enumerate(text) if not is_name("x" + unicodedata.normalize("NFKC", c)))
+        raise _unexpected(source, match.start() + next(odd, 0))
+    return plain
+
+
+def _unexpected(source: Source, start: int) -> NarmaxError:
+    character = source.text[start]
+    token = Token("?", character, start, start + 1)
+    hint = _CHARACTER_HINTS.get(character, "remove it, or put it in a comment after #")
+    return source.error(token, token, f"unexpected character {character!r}", hint)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
-from math import comb, factorial, prod
+from math import comb, factorial, isfinite, prod
 
 from .._base.errors import NarmaxError
 from .functions import RECIPROCAL, call
@@ -113,6 +113,8 @@ class Distribution:
             _check_moments(shape)
             return
         for name, value in given.items():
+            if not isfinite(value):
+                raise NarmaxError(f"the {name} of {self.family} has no finite value")
             if name in ("std", "var", "scale") and not value >= 0:
                 raise NarmaxError(f"the {name} of {self.family} cannot be negative")
             if name in ("rate", "shape", "a", "b", "dof") and not value > 0:
@@ -168,11 +170,15 @@ _MOMENTS: dict[str, Callable[..., Fraction | int]] = {
 
 
 def _check_moments(raw: tuple[Fraction, ...]) -> None:
-    """Moments of a distribution have a variance of 0 or more, and so has its square."""
-    moments = (Fraction(1), *raw)
+    """Refuse the impossible moments that a slip gives, with room for rounded ones."""
+    moments, slack = (Fraction(1), *raw), Fraction(1, 10**12)
+    hint = "Moments takes raw moments E[e], E[e^2], ..., not central or standardised ones"
     for order in range(2, len(moments), 2):
-        if moments[order] < moments[order // 2] ** 2 * (1 - Fraction(1, 10**12)):
-            raise NarmaxError(
-                f"no distribution has these moments: moment {order} is below the square of moment {order // 2}",
-                "Moments takes raw moments E[e], E[e^2], ..., not central ones",
-            )
+        if moments[order] < moments[order // 2] ** 2 * (1 - slack):
+            problem = f"moment {order} is below the square of moment {order // 2}"
+            raise NarmaxError(f"no distribution has these moments: {problem}", hint)
+    if len(raw) >= 4:
+        m1, m2, m3, m4 = raw[:4]
+        # Cauchy-Schwarz: Cov(e, e^2)^2 <= Var(e) Var(e^2).
+        if (m3 - m1 * m2) ** 2 > (m2 - m1**2) * (m4 - m2**2) * Fraction(101, 100) + m2 * m4 * slack:
+            raise NarmaxError("no distribution has these moments: moment 3 is too large for the others", hint)

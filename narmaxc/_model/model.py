@@ -52,7 +52,8 @@ class Model:
         """Write a model file. Nothing is lost, not even comments and the names of constants."""
         text = (self._source or str(self)).rstrip("\n") + "\n"
         with replacing(as_path(path)) as file:
-            file.write(text.encode(errors="replace"))
+            # A comment may hold what a text file cannot.
+            file.write(text.replace("\0", " ").encode(errors="replace"))
 
     @cached_property
     def _lags(self) -> dict[str, int]:

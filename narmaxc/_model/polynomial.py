@@ -54,7 +54,7 @@ def multiply_monomials(
 class Polynomial:
     """An immutable sum of terms, which keep the order they were written in."""
 
-    __slots__ = ("_hash", "terms")
+    __slots__ = ("_hash", "_sorted", "terms")
 
     def __init__(self, terms: Iterable[tuple[Monomial, Fraction]] = ()) -> None:
         merged: dict[Monomial, Fraction] = {}
@@ -62,6 +62,7 @@ class Polynomial:
             merged[monomial] = merged[monomial] + coefficient if monomial in merged else coefficient
         self.terms: Mapping[Monomial, Fraction] = MappingProxyType({m: c for m, c in merged.items() if c})
         self._hash: int | None = None
+        self._sorted: list[tuple[Monomial, Fraction]] | None = None
 
     @staticmethod
     def constant(value: Fraction | int) -> Polynomial:
@@ -115,7 +116,13 @@ class Polynomial:
         return isinstance(other, Polynomial) and self.terms == other.terms
 
     def __lt__(self, other: Polynomial) -> bool:
-        return sorted(self.terms.items()) < sorted(other.terms.items())
+        return self._sorted_terms() < other._sorted_terms()
+
+    def _sorted_terms(self) -> list[tuple[Monomial, Fraction]]:
+        # Kept, or comparing nested functions would sort their arguments again at every level.
+        if self._sorted is None:
+            self._sorted = sorted(self.terms.items())
+        return self._sorted
 
     def __hash__(self) -> int:
         if self._hash is None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
-from decimal import Decimal
+from decimal import Context, Decimal, Inexact
 from fractions import Fraction
 
 from .distributions import FAMILIES, Distribution
@@ -15,16 +15,12 @@ _WIDTH = 100
 
 
 def number_text(number: Fraction) -> str:
-    """A decimal if one is exact, otherwise a quotient."""
-    places = number.denominator.bit_length()
-    digits, remainder = divmod(number.numerator * 10**places, number.denominator)
-    if remainder:
+    """A decimal if one is exact, unless it is very long and a quotient is shorter."""
+    top, bottom = (Decimal(part).adjusted() + 1 for part in (number.numerator, number.denominator))
+    context = Context(prec=max(40, top + bottom))
+    decimal = context.divide(number.numerator, number.denominator).normalize(context)
+    if context.flags[Inexact]:
         return f"{number.numerator}/{number.denominator}"
-    if not digits:
-        return "0"
-    while digits % 10 == 0:
-        digits, places = digits // 10, places - 1
-    decimal = Decimal((int(digits < 0), Decimal(digits).as_tuple().digits, -places))
     return format(decimal, "f" if -5 < decimal.adjusted() < 16 else "e")
 
 
@@ -34,7 +30,9 @@ def atom_text(atom: Atom) -> str:
     if isinstance(atom, Parameter):
         return atom.name
     arguments = ", ".join(polynomial_text(argument) for argument in atom.arguments)
-    return f"(1/({arguments}))" if atom.name == RECIPROCAL else f"{atom.name}({arguments})"
+    if atom.name == RECIPROCAL and arguments.isidentifier():
+        return atom.name + arguments
+    return f"{atom.name}({arguments})"
 
 
 def in_reading_order(monomial: Monomial) -> list[tuple[Atom, int]]:
@@ -43,12 +41,16 @@ def in_reading_order(monomial: Monomial) -> list[tuple[Atom, int]]:
 
 
 def term_text(monomial: Monomial, coefficient: Fraction) -> str:
-    factors = [
-        atom_text(atom) + (f"^{power}" if power > 1 else "") for atom, power in in_reading_order(monomial)
-    ]
+    factors, divisions = [], ""
+    for atom, power in in_reading_order(monomial):
+        if atom.name == RECIPROCAL:
+            # Not /a^2, which is read as one division by the square.
+            divisions += atom_text(atom).removeprefix("1") * power
+        else:
+            factors.append(atom_text(atom) + (f"^{power}" if power > 1 else ""))
     if abs(coefficient) != 1 or not factors:
         factors.insert(0, number_text(abs(coefficient)))
-    return ("-" if coefficient < 0 else "") + "*".join(factors)
+    return ("-" if coefficient < 0 else "") + "*".join(factors) + divisions
 
 
 def sum_text(terms: Iterable[str], left: str = "") -> str:

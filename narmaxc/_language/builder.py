@@ -1,0 +1,188 @@
+"""Statements to a Model: what each defines, and what the names that none defines are."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+from .._base import limits
+from .._base.errors import NarmaxError, did_you_mean, warn
+from .._model.distributions import Distribution
+from .._model.functions import ARITY
+from .._model.model import DEFAULT_NOISES, Model, value_at
+from .._model.polynomial import Parameter, Polynomial
+from .._model.printing import natural_order
+from . import statements
+from .arithmetic import check_range
+from .cursor import Scope
+from .expressions import Parser
+from .noise import distribution
+from .signals import signal
+from .slips import meant_by_input
+from .tokens import END, NAME, TIME_INDICES, Source, Token, tokenize
+
+_STANDARD_NORMAL = Distribution("Normal", (("mean", Polynomial()), ("std", Polynomial.constant(1))))
+
+
+class Builder:
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self._scope = Scope(source)
+        self._defined: dict[str, tuple[str, Token]] = {}
+        self._parameters: dict[str, Fraction] = {}
+        self._inputs: list[str] = []
+        self._noises: dict[str, Distribution] = {}
+
+    def build(self, name: str) -> Model:
+        # Definitions come first, wherever they stand, and all left sides before any right side.
+        handlers = {"param": self._parameter, "constant": self._constant, "input": self._input}
+        later: dict[str, list[Parser]] = {"noise": [], "equation": []}
+        for tokens in statements.split(self._source, tokenize(self._source)):
+            kind, parser = statements.kind_of(tokens), Parser(self._scope, tokens)
+            if kind == "constant" and statements.is_subscripted_equation(tokens, self._scope.values):
+                kind = "equation"
+                self._scope.subscripts.add(statements.subscript_of(tokens[0].text))
+            elif kind == "equation" and tokens[1].kind == "_{":
+                self._scope.subscripts.update({tokens[2].text} & {*TIME_INDICES})
+            if kind in handlers:
+                handlers[kind](parser)
+            else:
+                later[kind].append(parser)
+        for parser in later["noise"]:
+            self._noise(parser)
+        right_sides = {self._left_side(parser): parser for parser in later["equation"]}
+        if not right_sides:
+            raise NarmaxError(
+                "there is no equation", "write one such as y[k] = u[k-1]", self._source.place(0)
+            )
+        equations = {output: self._value(parser) for output, parser in right_sides.items()}
+        if sum(len(equation.terms) for equation in equations.values()) > limits.TERMS:
+            raise NarmaxError(f"the model has more terms than the limit, {limits.TERMS:,}")
+        self._classify_undeclared()
+        return Model(
+            tuple(self._inputs),
+            tuple(equations.items()),
+            tuple(self._noises.items()),
+            tuple(self._parameters.items()),
+            name,
+            self._source.text,
+        )
+
+    def _define(self, name: str, role: str, token: Token) -> None:
+        if name in ARITY:
+            raise self._source.error(
+                token, token, f"{name} is a function, so it cannot be {role}", "choose another name"
+            )
+        if name in self._defined:
+            earlier, place = self._defined[name]
+            line = self._source.text.count("\n", 0, place.start) + 1
+            if earlier == role == "an output":
+                message, hint = f"{name} has two equations", f"keep either this one or that on line {line}"
+            else:
+                message, hint = f"{name} is already {earlier}, on line {line}", "choose another name"
+            raise self._source.error(token, token, message, hint)
+        if len(self._defined) >= limits.SIGNALS:
+            raise self._source.error(
+                token, token, f"the model has more names than the limit, {limits.SIGNALS:,}"
+            )
+        self._defined[name] = role, token
+
+    def _value(self, parser: Parser) -> Polynomial:
+        first = parser.peek()
+        value = parser.expression()
+        hint = "each statement needs a line of its own, or a semicolon after it"
+        parser.expect(END, "an operator or the end of the line", "" if parser.peek().kind in ")]}" else hint)
+        parser.located(first, check_range, value)
+        return value
+
+    def _named_value(self, parser: Parser, role: str) -> tuple[Token, Polynomial]:
+        name = parser.expect(NAME, "a name")
+        self._define(name.text, role, name)
+        parser.expect("=", "'=' and a value", f"write {name.text} = 1, for example")
+        value = self._value(parser)
+        if self._scope.first_use:
+            hint = f"for an output, write {name.text}[k] = ..."
+            raise parser.error(name, f"{name.text} is {role}, so it cannot depend on a signal", hint)
+        return name, value
+
+    def _constant(self, parser: Parser) -> None:
+        name, value = self._named_value(parser, "a constant")
+        self._scope.values[name.text] = value
+
+    def _parameter(self, parser: Parser) -> None:
+        parser.take()
+        name, default = self._named_value(parser, "a parameter")
+        if default.value is None:
+            hint = f"leave out the word param, and {name.text} follows the other parameter"
+            raise parser.error(name, "a parameter's default cannot depend on another parameter", hint)
+        self._parameters[name.text] = default.value
+        self._scope.values[name.text] = Polynomial.of(Parameter(name.text))
+
+    def _input(self, parser: Parser) -> None:
+        parser.take()
+        while not parser.accept(END):
+            name = parser.expect(NAME, "the name of an input", "list the names alone: input u1, u2")
+            self._define(name.text, "an input", name)
+            self._inputs.append(name.text)
+            parser.accept(",")
+
+    def _noise(self, parser: Parser) -> None:
+        first = parser.peek()
+        is_bare = statements.subscript_of(first.text) not in self._scope.subscripts
+        if is_bare and parser.peek(1).kind in ("~", ","):
+            name = parser.expect(NAME, "the name of a noise").text
+        else:
+            name, _ = signal(parser)
+        self._define(name, "a noise", first)
+        parser.expect("~", hint="each noise needs a line of its own, such as e ~ Normal(0, 1)")
+        family = parser.peek()
+        noise = self._noises[name] = distribution(parser)
+        defaults = {name: float(value) for name, value in self._parameters.items()}
+        parser.located(family, noise.check, lambda argument: value_at(argument, defaults))
+        parser.expect(END, "the end of the line")
+
+    def _left_side(self, parser: Parser) -> str:
+        first = parser.peek()
+        if first.kind == parser.peek(1).kind == NAME:
+            hint = did_you_mean(first.text, ("param", "input")) or "only param and input start a declaration"
+            raise self._source.error(first, first, f"unknown keyword {first.text:.60}", hint)
+        hint = "to continue the line before, start with an operator; a comment starts with #"
+        if any(token.kind == "=" for token in parser.tokens):
+            hint = "the left side is one output alone; move everything else to the right"
+        if first.kind != NAME:
+            raise parser.unexpected("an equation such as y[k] = ...", hint)
+        name, lag = signal(parser)
+        parser.expect("=", hint=hint)
+        if lag:
+            raise parser.error(
+                first, f"the left side must be {name}[k]", "shift every index by the same amount"
+            )
+        self._define(name, "an output", first)
+        self._scope.outputs.add(name)
+        return name
+
+    def _classify_undeclared(self) -> None:
+        """Make each undeclared signal an input or the paper's noise, and warn of likely slips."""
+        uses = self._scope.first_use
+        declared = list(self._defined)
+        unused = [name for name in self._inputs if name not in uses]
+        problems = [
+            (self._defined[n][1], f"the noise {n} is in no equation") for n in self._noises if n not in uses
+        ]
+        by_case: dict[str, str] = {}
+        undeclared = [name for name in uses if name not in self._defined]
+        for name in undeclared:
+            self._define(name, "an input", uses[name])
+            by_case.setdefault(name.casefold(), name)
+        for name in natural_order(undeclared):
+            if name in DEFAULT_NOISES:
+                self._noises[name] = _STANDARD_NORMAL
+                problem = f"{name} has no ~ line and is taken as Normal(0, 1)"
+                problems.append((uses[name], f"{problem}; state it with '{name} ~ Normal(0, 1)'"))
+                continue
+            self._inputs.append(name)
+            meant = meant_by_input(name, self._scope, declared, unused) or by_case[name.casefold()]
+            if meant != name:
+                problem = f"{name} is taken as an input; did you mean {meant}?"
+                problems.append((uses[name], f"{problem} If not, add 'input {name}'"))
+        for token, problem in problems:
+            warn(f"{self._source.place(token.start)}: {problem}")

@@ -1,0 +1,88 @@
+"""A place in one statement's tokens, and the errors that point at it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+from .._base.errors import NarmaxError
+from .._model.polynomial import Polynomial
+from .arithmetic import Arithmetic
+from .tokens import END, NUMBER, Source, Token
+
+_Result = TypeVar("_Result")
+CLOSES = {"(": ")", "[": "]", "{": "}", "_{": "}"}
+
+
+@dataclass
+class Scope:
+    """What the statements of one model share."""
+
+    source: Source
+    values: dict[str, Polynomial] = field(default_factory=dict)  # constants and parameters
+    outputs: set[str] = field(default_factory=set)
+    first_use: dict[str, Token] = field(default_factory=dict)  # of each signal
+    # The time indices that left sides have as subscripts. Only with those is a bare u_k a signal.
+    subscripts: set[str] = field(default_factory=set)
+    arithmetic: Arithmetic = field(default_factory=Arithmetic)
+
+
+class Cursor:
+    def __init__(self, scope: Scope, tokens: list[Token]) -> None:
+        self.scope = scope
+        self.tokens = tokens
+        self._position = 0
+
+    def peek(self, ahead: int = 0) -> Token:
+        index = self._position + ahead
+        return self.tokens[index if index < len(self.tokens) else -1]
+
+    def take(self) -> Token:
+        token = self.tokens[self._position]
+        self._position += token.kind != END
+        return token
+
+    def accept(self, kind: str) -> bool:
+        found = self.tokens[self._position].kind == kind
+        self._position += found and kind != END
+        return found
+
+    def expect(self, kind: str, what: str = "", hint: str = "") -> Token:
+        if self.peek().kind != kind:
+            raise self.unexpected(what or repr(kind), hint)
+        return self.take()
+
+    def unexpected(self, what: str, hint: str = "") -> NarmaxError:
+        """The error for finding the next token in place of `what`."""
+        token, source = self.peek(), self.scope.source
+        if self.at_decimal_comma():
+            return self.decimal_comma(self.peek(-1), self.peek(1))
+        found = "the end of the line" if token.kind == END else f"'{source.quote(token, token)}'"
+        return source.error(token, token, f"expected {what}, found {found}", hint)
+
+    def error(self, first: Token, message: str, hint: str = "") -> NarmaxError:
+        """An error about everything from `first` to the last token taken."""
+        return self.scope.source.error(first, self.peek(-1), message, hint)
+
+    def located(self, first: Token, action: Callable[..., _Result], *arguments: object) -> _Result:
+        """Run `action`, and place any error it raises at the tokens from `first` on."""
+        try:
+            return action(*arguments)
+        except NarmaxError as error:
+            raise self.error(first, error.message, error.hint) from None
+
+    def at_touching(self, *kinds: str) -> bool:
+        """Whether the last token taken and those after it are of these kinds, with no space between."""
+        tokens = [self.peek(i - 1) for i in range(len(kinds))]
+        return all(token.kind == kind for token, kind in zip(tokens, kinds, strict=True)) and all(
+            tokens[i].end == tokens[i + 1].start for i in range(len(kinds) - 1)
+        )
+
+    def at_decimal_comma(self) -> bool:
+        return self.at_touching(NUMBER, ",", NUMBER) and self.peek(-1).text.isdigit()
+
+    def decimal_comma(self, before: Token, after: Token) -> NarmaxError:
+        number = f"{before.text:.30}.{after.text:.30}"
+        hint = f"write {number} with a point; between arguments, put a space after the comma"
+        return self.scope.source.error(before, after, "this looks like a decimal comma", hint)

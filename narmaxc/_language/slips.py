@@ -1,0 +1,69 @@
+"""What a person may have meant by a name that the model does not define."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from .._base.errors import did_you_mean
+from .._model.distributions import FAMILIES
+from .._model.functions import ARITY
+from .._model.model import DEFAULT_NOISES
+from .cursor import Cursor, Scope
+from .statements import subscript_of
+from .tokens import NUMBER, TIME_INDICES
+
+_OTHER_SPELLINGS = {
+    "ln": "write log(...)",
+    "sgn": "write sign(...)",
+    "pow": "write a^b",
+    "tan": "write sin(...)/cos(...) for a constant, or supply the tangent of a signal as an input",
+}
+
+
+def unknown_name(cursor: Cursor) -> tuple[str, str]:
+    """The message and the hint for the name just taken."""
+    scope, name, following = cursor.scope, f"{cursor.peek(-1).text:.60}", cursor.peek().kind
+    if name in ("e", "E") and cursor.peek(-2).kind == NUMBER and following in ("+", "-"):
+        return (
+            f"{name} stands alone",
+            f"write a number with no spaces, as 2{name}-3, or a signal as {name}[k]",
+        )
+    if name == "e" and following == "^":
+        return "e needs a time index", "write e[k]^2 for the noise, or exp(...) for the exponential"
+    if name in scope.outputs or name in scope.first_use or name in DEFAULT_NOISES:
+        return f"{name} needs a time index", f"write {name}[k-1], for example"
+    if name in FAMILIES:
+        return f"{name} is a distribution", f"give it a line of its own, with a tilde: e ~ {name}(...)"
+    if following == "(":
+        hint = _OTHER_SPELLINGS.get(name) or did_you_mean(name, [*ARITY, *scope.values])
+        known = f"the functions are {', '.join(ARITY)}; a signal is written {name}[k-1]"
+        return f"unknown function {name}", hint or known
+    if name in TIME_INDICES:
+        return f"the time {name} can stand only in an index", "to depend on time, supply it as an input"
+    signal = name[:-2] if subscript_of(name) else name
+    define = f"define it above with '{name} = 1' or 'param {name} = 1'; if it is a signal, write {signal}[k]"
+    return f"unknown name {name}", did_you_mean(name, scope.values) or define
+
+
+def meant_by_input(name: str, scope: Scope, declared: Sequence[str], unused: Sequence[str]) -> str:
+    """What an undeclared input's name may be a slip for. `unused` are declared inputs in no equation."""
+    for other in declared:
+        if other in scope.values:
+            rest = name.removeprefix(other)
+            if rest != name and (rest in scope.first_use or rest in scope.outputs):
+                return f"{other}*{rest}"
+        elif name.casefold() == other.casefold() or name == other + other[-1] or _one_slip_apart(name, other):
+            return other
+    return " or ".join(unused[:3])
+
+
+def _one_slip_apart(name: str, other: str) -> bool:
+    """Whether two words, not just numbered or lettered apart, differ by a dropped or swapped letter."""
+    short, long = (name, other) if len(name) < len(other) else (other, name)
+    if len(short) < 4 or len(long) > min(40, len(short) + 1) or not (name + other).isalpha():
+        return False
+    same = next((i for i in range(len(short)) if short[i] != long[i]), len(short))
+    if len(short) < len(long):
+        # A letter added at the end is a way to tell signals apart, as in acc and accx.
+        return same < len(short) and short[same:] == long[same + 1 :]
+    return short[same : same + 2] == long[same : same + 2][::-1] and short[same + 2 :] == long[same + 2 :]

@@ -2,7 +2,8 @@
 
 MODEL_BYTES = 5_000_000
 # Names, numbers, operators and brackets in one model.
-TOKENS = 600_000
+TOKENS = 500_000
+NAME_LENGTH = 200
 NESTING = 60
 TERMS = 100_000
 SIGNALS = 1_000

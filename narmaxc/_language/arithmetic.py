@@ -55,7 +55,7 @@ class Arithmetic:
         return -polynomial
 
     def multiply(self, left: Polynomial, right: Polynomial) -> Polynomial:
-        self._spend(self._weight(left) * self._weight(right) - 1)
+        self._spend(max(self._weight(left) * self._weight(right), 1))
         return self._within_limits(left * right)
 
     def divide(self, left: Polynomial, right: Polynomial) -> Polynomial:
@@ -83,7 +83,6 @@ class Arithmetic:
             result = self.use(self._within_limits(base ** abs(power.numerator)))
         else:
             for _ in range(abs(power.numerator)):
-                self._spend(1)
                 result = self.multiply(result, base)
         return self.divide(Polynomial.constant(1), result) if power < 0 else result
 
@@ -94,7 +93,7 @@ class Arithmetic:
         size = sum(len(argument.terms) for argument in arguments) + sum(size for _, size in inner)
         if depth > limits.NESTING:
             raise NarmaxError(f"functions are nested more than {limits.NESTING} deep")
-        self._spend(size - 1)
+        self._spend(size + 1)
         for argument in arguments:
             if argument.value is not None and name != functions.RECIPROCAL:
                 check_range(argument)
@@ -124,7 +123,7 @@ class Arithmetic:
         if self._budget < 0:
             raise NarmaxError(
                 f"multiplying this out takes more than the limit of {limits.EXPANSION:,} products",
-                "lower the power, or give the sum an equation of its own",
+                "lower the power, or shorten the sums that are multiplied",
             )
 
     @staticmethod

@@ -144,7 +144,7 @@ class Builder:
         first = parser.peek()
         if first.kind == parser.peek(1).kind == NAME:
             hint = did_you_mean(first.text, ("param", "input")) or "only param and input start a declaration"
-            raise self._source.error(first, first, f"unknown keyword {first.text:.60}", hint)
+            raise self._source.error(first, first, f"unknown keyword {first.text}", hint)
         hint = "to continue the line before, start with an operator; a comment starts with #"
         if any(token.kind == "=" for token in parser.tokens):
             hint = "the left side is one output alone; move everything else to the right"
@@ -164,12 +164,15 @@ class Builder:
         """Make each undeclared signal an input or the paper's noise, and warn of likely slips."""
         uses = self._scope.first_use
         declared = list(self._defined)
-        unused = [name for name in self._inputs if name not in uses]
         problems = [
             (self._defined[n][1], f"the noise {n} is in no equation") for n in self._noises if n not in uses
         ]
         by_case: dict[str, str] = {}
         undeclared = [name for name in uses if name not in self._defined]
+        unused = [name for name in self._inputs if name not in uses]
+        # Each slip leaves one declared input unused; with more newcomers, the list was just not complete.
+        if len(set(undeclared) - set(DEFAULT_NOISES)) > len(unused):
+            unused = []
         for name in undeclared:
             self._define(name, "an input", uses[name])
             by_case.setdefault(name.casefold(), name)

@@ -34,9 +34,9 @@ def _bind(family: str, arguments: _Arguments) -> Distribution:
         if len(value.terms) > 2:
             raise NarmaxError("an argument of a distribution can have two terms at most")
     if family == "Moments":
-        if any(keyword for keyword, _ in arguments) or len(arguments) > 4 * limits.DEGREE:
+        if any(keyword for keyword, _ in arguments) or not 0 < len(arguments) <= 4 * limits.DEGREE:
             raise NarmaxError(
-                f"Moments takes up to {4 * limits.DEGREE} raw moments in order, with no keywords"
+                f"Moments takes 1 to {4 * limits.DEGREE} raw moments in order, with no keywords"
             )
         return Distribution(family, tuple((f"m{i}", value) for i, (_, value) in enumerate(arguments, 1)))
     places = FAMILIES[family]

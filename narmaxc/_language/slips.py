@@ -22,7 +22,7 @@ _OTHER_SPELLINGS = {
 
 def unknown_name(cursor: Cursor) -> tuple[str, str]:
     """The message and the hint for the name just taken."""
-    scope, name, following = cursor.scope, f"{cursor.peek(-1).text:.60}", cursor.peek().kind
+    scope, name, following = cursor.scope, cursor.peek(-1).text, cursor.peek().kind
     if name in ("e", "E") and cursor.peek(-2).kind == NUMBER and following in ("+", "-"):
         return (
             f"{name} stands alone",

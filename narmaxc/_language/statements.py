@@ -54,7 +54,7 @@ def kind_of(statement: list[Token]) -> str:
     first, second = statement[:2]
     if first.text in ("param", "input") and second.kind == NAME:
         return first.text
-    if any(token.kind == "~" for token in statement[:8]):
+    if _is_noise(statement):
         return "noise"
     return "constant" if second.kind == "=" else "equation"
 
@@ -93,8 +93,12 @@ def _defines(line: list[Token]) -> bool:
     return line[0].kind == NAME and any(token.kind in ("=", "~") for token in line[:8])
 
 
+def _is_noise(statement: list[Token]) -> bool:
+    return any(token.kind == "~" for token in statement[:8])
+
+
 def _is_keyword_argument(statements: list[list[Token]], line: list[Token]) -> bool:
-    return kind_of(statements[-1]) == "noise" and any(token.kind == "=" for token in line[1:4:2])
+    return _is_noise(statements[-1]) and any(token.kind == "=" for token in line[1:4:2])
 
 
 def _check_closed(source: Source, unclosed: list[Token]) -> None:

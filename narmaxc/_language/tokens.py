@@ -26,10 +26,13 @@ _SPELLINGS = {
     **{symbol: symbol for symbol in "+*/^()[]{},;=~"},
 }
 _SYMBOL = "|".join(map(re.escape, sorted(_SPELLINGS, key=len, reverse=True)))
-_SPACE = r"(?:[^\S\n]|[\u200b-\u200f\u2060-\u2062\ufeff])"
+# One class, since repeating a group costs the matcher memory for each repeat. Some have no width.
+_SPACE = r"[ \t\v\f\xa0\u1680\u2000-\u200f\u202f\u205f-\u2062\u3000\ufeff]"
 _SIGN = f"[+{re.escape(_MINUS)}]"
 _NOT_IN_NAMES = f"{_SUPERSCRIPTS}ₖₜₙˆ"
-_NAME = rf"[^\W\d{_NOT_IN_NAMES}](?:(?!_{_SPACE}*\{{)[^\W{_NOT_IN_NAMES}]|[\u0300-\u036f])*"
+_IN_NAME = rf"(?:(?!_{_SPACE}*\{{)[^\W{_NOT_IN_NAMES}]|[\u0300-\u036f])"
+# This matches one character too many, so that a name over the limit shows.
+_NAME = rf"[^\W\d{_NOT_IN_NAMES}]{_IN_NAME}{{0,{limits.NAME_LENGTH}}}"
 # In 2e1[k-1] and 2e1(k-1) the e1 is a signal, not an exponent.
 _ROUND_INDEX = rf"\({_SPACE}*[ktn]{_SPACE}*(?:{_SIGN}{_SPACE}*[0-9]+{_SPACE}*)?\)"
 _INDEX_FOLLOWS = rf"[_ₖₜₙ]|{_SPACE}*(?:\[|_{_SPACE}*\{{|{_ROUND_INDEX})"
@@ -38,7 +41,7 @@ _EXPONENT = rf"[eE](?:{_SIGN}[0-9]+|[0-9]+(?![0-9]|{_INDEX_FOLLOWS}))"
 # skipped, not obeyed: lines are joined by the operator between them.
 _COMMENT = rf"\#.*|(?:^|(?<=;)){_SPACE}*%.*|(?:\\|\.\.\.)(?={_SPACE}*(?:\#|$))"
 _TOKEN = re.compile(
-    rf"""(?P<skip>{_COMMENT}|{_SPACE}{{1,1000}})
+    rf"""(?P<skip>{_COMMENT}|{_SPACE}+)
     |(?P<symbol>{_SYMBOL}|_{_SPACE}*\{{)
     |(?P<{NUMBER}>(?:[0-9]+(?:\.(?![.^])[0-9]*)?|\.[0-9]+)(?:{_EXPONENT})?)
     |(?P<{NAME}>{_NAME})
@@ -96,7 +99,7 @@ class Source:
 
 
 def is_name(text: str) -> bool:
-    return text.isidentifier() and re.fullmatch(_NAME, text) is not None
+    return len(text) <= limits.NAME_LENGTH and text.isidentifier() and re.fullmatch(_NAME, text) is not None
 
 
 def tokenize(source: Source) -> list[Token]:
@@ -109,6 +112,9 @@ def tokenize(source: Source) -> list[Token]:
         if kind == "symbol":
             symbol = _SPELLINGS.get(text, "_{")
             tokens.append(Token(symbol, symbol, start, end))
+        elif kind == NAME and len(text) > limits.NAME_LENGTH:
+            name = Token(NAME, text, start, end)
+            raise source.error(name, name, f"this name is longer than the limit, {limits.NAME_LENGTH}")
         elif kind in (NAME, NUMBER, SUPERSCRIPT, NEWLINE):
             tokens.append(Token(kind, text if text.isascii() else _plain(source, match), start, end))
         elif kind == "subscript":

@@ -12,13 +12,13 @@ from numpy.typing import NDArray
 
 from .._base.errors import NarmaxError
 from .cells import is_number
-from .layout import HEAD_ROWS, Cells, Layout, find_layout, is_comment
+from .layout import HEAD_ROWS, Cells, Layout, find_layout, is_comment, trimmed
 from .lines import SEPARATORS, SPACES, line_blocks, split
 from .request import Request
 from .samples import SUMMARY, Samples
 
 _HEAD_CHARACTERS = 2_000_000
-_COMMENT = re.compile(r'\n[ \t"]*(?:#|%|//)')
+_COMMENT = re.compile(r'^(?:[^\S\n]|"){0,200}(?:#|%|//|```)', re.MULTILINE)
 
 
 def read_delimited(
@@ -59,8 +59,13 @@ def _best_reading(lines: list[str], request: Request) -> tuple[str, list[Cells],
             layout = find_layout(head, request, aligned=separator != SPACES)
             body = [cells for cells in head[layout.start :] if any(cells) and not is_comment(cells)][-50:]
             digits = sum(len(cell) for cells in body for cell in cells if is_number(cell))
-            titles = len(layout.header or ())
-            rank = (layout.named if digits else 0, titles == layout.width > 1 and digits > 0, digits, titles)
+            titles = len(trimmed(layout.header or []))
+            rank = (
+                layout.named if digits else 0,
+                titles == layout.width > 1 and digits > 0,
+                digits,
+                layout.named,
+            )
             readings.append((rank, separator, head, layout))
     _, separator, head, layout = max(readings, key=lambda reading: reading[0])
     if layout.header is None and layout.width == 1:
@@ -81,7 +86,12 @@ def _read_plain(lines: list[str], separator: str, samples: Samples) -> NDArray[n
     if first is None or not samples.columns or any(SUMMARY.match(line) for line in lines[-20:]):
         return None
     text = "\n".join(lines)
-    if any(mark in text for mark in "#%/") and _COMMENT.search("\n" + text):
+    if any(mark in text for mark in "#%/`") and _COMMENT.search(text):
+        kept = [line for line in lines if not (_COMMENT.match(line) and is_comment(split(line, separator)))]
+        if len(kept) < len(lines):
+            return _read_plain(kept, separator, samples)
+    # NumPy splits at every kind of space, even one that groups thousands, and knows nothing of "2 (V)".
+    if separator == SPACES and not (text.isascii() and all(c not in text for c in "([\v\f\x1c\x1d\x1e\x1f")):
         return None
     mark = samples.numbers.mark
     if mark == ",":

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Sized
 from typing import Any
 
 import numpy as np
@@ -23,8 +23,8 @@ def by_name(value: object, names: Sequence[str]) -> object:
             return value
         labels, rows = list(value.dtype.names), value.size
     elif isinstance(value, Mapping):
-        labels = list(value)
-        rows = max((len(column) for column in value.values() if np.iterable(column)), default=0)
+        labels = list(table)
+        rows = max((len(column) for column in table.values() if isinstance(column, Sized)), default=0)
     elif hasattr(type(value), "columns") and hasattr(value, "shape"):
         labels, rows = list(table.columns), table.shape[0]
     else:
@@ -55,7 +55,9 @@ def _numbers(column: Any, name: str) -> NDArray[np.float64]:
         values = np.array([_number(value, row, name) for row, value in enumerate(values.tolist())])
     if values.dtype.kind not in "biuf":
         raise NarmaxError(f"column {name} holds {values.dtype} values, not real numbers")
-    bad = ~np.isfinite(values) | (np.ma.getmask(column).reshape(-1) if np.ma.isMA(column) else False)
+    bad = ~np.isfinite(values)
+    if isinstance(column, np.ma.MaskedArray):
+        bad |= np.reshape(column.mask, -1)
     if bad.any():
         raise NarmaxError(
             f"the value in row {bad.argmax()} (counting from 0), column {name} is missing or not finite",

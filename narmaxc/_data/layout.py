@@ -14,8 +14,10 @@ from .request import Request
 
 Cells = list[str]
 HEAD_ROWS = limits.DATA_PREAMBLE + 100
+# More rows of numbers than this are samples, not settings above a header.
+_PREAMBLE_NUMBERS = 100
 # A spreadsheet's #N/A or #DIV/0! is a bad value, not a comment.
-_COMMENT = re.compile(r"#(?!N/?[A-Z]\b|[A-Z/0¡]+[!?])|%|//")
+_COMMENT = re.compile(r"#(?!N/?[A-Z]\b|[A-Z/0¡]+[!?])|%|//|```")
 _RULE = re.compile(r":?(?:-{3,}|={3,}|_{3,}):?|")
 
 
@@ -46,32 +48,46 @@ def trimmed(cells: Cells) -> Cells:
 
 
 def find_layout(rows: Sequence[Cells], request: Request, aligned: bool = True) -> Layout:
-    """`aligned` is false where an empty cell leaves no trace, so that a header must be as wide as the data."""
+    """`aligned` is false where an empty cell leaves no trace, so a header must be as wide as the data."""
     filled = [index for index, cells in enumerate(rows) if any(cells) and not is_comment(cells)]
     width, numeric = _typical([rows[index] for index in filled[-50:]])
     if width > limits.DATA_COLUMNS:
         raise NarmaxError(
-            f"the data has more columns than the limit, {limits.DATA_COLUMNS:,}", "write one sample a row"
+            f"there are more columns than the limit, {limits.DATA_COLUMNS:,}", "write a sample a row"
         )
     numbered = [rows[index][0] for index in filled[-3:]]
-    best = Layout(None, 0, width, numeric, 0)
-    rank = (0, 0, False, False)
+    typical = Layout(None, 0, width, numeric, 0)
+    named = _with_names(rows, request, typical, numbered, aligned)
+    if named and not is_comment(rows[named.start - 1]):
+        return named
+    # A comment is the header only if there is no other.
+    unnamed = _without_names(rows, filled, typical, numbered)
+    return named if named and (unnamed.header is None or unnamed.start <= named.start) else unnamed
+
+
+def _with_names(
+    rows: Sequence[Cells], request: Request, typical: Layout, numbered: Cells, aligned: bool
+) -> Layout | None:
+    """The layout whose header is the row that names the most signals, if any row names one."""
+    width, numeric = typical.width, typical.numeric
+    best, rank = None, (False, 0, False, False)
+    samples = samples_before_best = 0
     for index, cells in enumerate(rows):
         if numeric and len(cells) > numeric[-1] and all(is_number(cells[column]) for column in numeric):
+            samples += 1
             continue
+        if samples > _PREAMBLE_NUMBERS:
+            break
         comment = is_comment(cells)
         for header in _readings(cells, width, numbered) if any(cells) else ():
             fits = len(trimmed(header)) == width
-            if not fits and (comment or not aligned):
-                continue
-            if named := request.count_named(header):
-                candidate = (not comment, named, fits, not any(map(is_number, header)))
-                if candidate > rank:
-                    best, rank = Layout(header, index + 1, width, numeric, named), candidate
-    if best.header is None or not rank[0]:
-        unnamed = _without_names(rows, filled, best, numbered)
-        if best.header is None or (unnamed.header is not None and unnamed.start > best.start):
-            return unnamed
+            named = request.count_named(header) if fits or (aligned and not comment) else 0
+            candidate = (not comment, named, fits, not any(map(is_number, header)))
+            # Settings such as "Source,CH1" come before the header, and units such as V after it.
+            nearer = candidate == rank and samples == samples_before_best
+            if named and (candidate > rank or (nearer and not all(map(is_unit, filter(None, header))))):
+                best, rank = Layout(header, index + 1, width, numeric, named), candidate
+                samples_before_best = samples
     return best
 
 

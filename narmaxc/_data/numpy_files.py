@@ -16,6 +16,9 @@ from .arrays import Variable, check_unpacked, damaged, read_variables
 from .names import shown
 from .request import Request
 
+# Some versions of NumPy leave this module without types.
+_FORMAT: Any = np.lib.format
+
 
 def read_npy(path: Path, request: Request) -> Iterator[NDArray[np.float64]]:
     with damaged(".npy"):
@@ -33,10 +36,10 @@ def read_npy(path: Path, request: Request) -> Iterator[NDArray[np.float64]]:
 def read_npz(path: Path, request: Request) -> Iterator[NDArray[np.float64]]:
     with damaged(".npz"), zipfile.ZipFile(path) as archive:
 
-        def load(member: zipfile.ZipInfo, size: int) -> NDArray[Any]:
+        def load(member: zipfile.ZipInfo, size: int) -> Any:
             check_unpacked(member.filename, size)
             with archive.open(member) as file:
-                return np.lib.format.read_array(file, allow_pickle=False)
+                return _FORMAT.read_array(file, allow_pickle=False)
 
         variables = []
         for member in archive.infolist():
@@ -51,8 +54,8 @@ def read_npz(path: Path, request: Request) -> Iterator[NDArray[np.float64]]:
 
 
 def _header(file: IO[bytes]) -> tuple[tuple[int, ...], np.dtype[Any]]:
-    major, _ = np.lib.format.read_magic(file)
-    read = np.lib.format.read_array_header_1_0 if major == 1 else np.lib.format.read_array_header_2_0
+    major, _ = _FORMAT.read_magic(file)
+    read = _FORMAT.read_array_header_1_0 if major == 1 else _FORMAT.read_array_header_2_0
     shape, _, dtype = read(file)
     return shape, dtype
 

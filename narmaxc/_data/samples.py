@@ -67,7 +67,7 @@ class Samples:
         row, self.gap = self.gap, 0
         if row and self.most == 1 and self.columns:
             raise NarmaxError(
-                f"row {row} is empty, which with one column may be a missing value of {listed([*self.columns])}",
+                f"row {row} is empty, which with one column may be a missing value",
                 "fill it in, or delete the row if no sample is missing",
                 f"{self._name}:{row}",
             )
@@ -78,7 +78,7 @@ class Samples:
     def _sample(self, cells: Cells, row: int) -> list[float]:
         where = f"{self._name}:{row}"
         if len(cells) > self.most and any(cells[self.most :]):
-            hint = "a decimal comma needs another separator, or quotes; so does text that holds the separator"
+            hint = "a cell that holds the separator, such as a decimal comma, needs quotes"
             raise NarmaxError(
                 f"row {row} has {len(trimmed(cells))} cells, but the table has {self.most}", hint, where
             )
@@ -139,7 +139,9 @@ class Samples:
 
 
 def _is_wording(cells: Cells, own: Cells) -> bool:
-    """Whether a row is all words, as a second line of headings is."""
+    """Whether a row is all words, as a second line of headings is, or the dashes that say "no unit"."""
+    if len(cells) > 1 and "-" in cells and set(cells) <= {"", "-"}:
+        return True
     return (
         len(cells) > 1
         and not any(map(is_missing, own))

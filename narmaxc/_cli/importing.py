@@ -1,0 +1,62 @@
+"""`narmaxc import`: a printed table or equation to a model file."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from pathlib import Path
+
+from .._base import limits
+from .._base.errors import NarmaxError, warn
+from .._base.files import as_path, write_generated
+from .._base.text import decode, printable, read_text
+from .._data.reader import read_all
+from .._importers.fit import Fit, model_text, to_model
+from .._importers.printed import read_printed
+from .._importers.residuals import ESTIMATED, NO_CORRECTION, check_sigma, noise_levels, one_step
+
+
+def run(arguments: argparse.Namespace) -> None:
+    if arguments.column and arguments.data is None:
+        raise NarmaxError("--column names a column of the data, but there is no --data")
+    if arguments.file == arguments.data == "-":
+        raise NarmaxError("the model and the data cannot both come from standard input")
+    fit = read_printed(*_text_and_name(arguments.file))
+    sigmas, note = _noise(fit, arguments)
+    # Parsing is the proof that every other command will accept the file.
+    to_model(fit, sigmas, note)
+    text = model_text(fit, sigmas, note)
+    if arguments.output in (None, "-"):
+        sys.stdout.flush()
+        sys.stdout.buffer.write(text.encode())
+        return
+    path = as_path(arguments.output)
+    write_generated(path.parent, {path.name: text}, arguments.force)
+    signals = f"({', '.join(fit.inputs)}) -> ({', '.join(fit.outputs)})"
+    levels = ", ".join(f"{sigma:.4g}" for sigma in sigmas)
+    print(f"wrote {printable(str(path))}: {signals}, noise level {levels}", file=sys.stderr)
+
+
+def _text_and_name(file: str) -> tuple[str, str]:
+    if file != "-":
+        if Path(file).suffix.lower() in (".xlsx", ".xls", ".mat", ".npy", ".npz"):
+            hint = "save the table of terms as text or CSV; measurements go after --data"
+            raise NarmaxError(f"{printable(str(file))} is not a printed model", hint)
+        return read_text(as_path(file)), str(file)
+    content = sys.stdin.buffer.read(limits.MODEL_BYTES + 1) if sys.stdin else b""
+    if len(content) > limits.MODEL_BYTES:
+        raise NarmaxError(f"the input is larger than the limit for a model, {limits.MODEL_BYTES:,} bytes")
+    return decode(content, "<stdin>"), "<stdin>"
+
+
+def _noise(fit: Fit, arguments: argparse.Namespace) -> tuple[list[float], str]:
+    """The standard deviations, and a comment on where they are from."""
+    if arguments.sigma is not None:
+        return check_sigma(arguments.sigma, fit), ""
+    if arguments.data is None:
+        warn(f"the noise level is set to 0, {NO_CORRECTION}; give --sigma S, or --data DATA to estimate it")
+        return [0.0] * len(fit.outputs), "The noise level was not given. Put it in place of the last number."
+    u, y = read_all(arguments.data, fit.inputs, fit.outputs, arguments.column or (), measured=True)
+    assert y is not None
+    causes = "check that the columns are the right ones and that the coefficients have enough digits"
+    return noise_levels(fit, y, one_step(fit, u, y), causes), ESTIMATED

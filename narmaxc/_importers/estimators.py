@@ -1,0 +1,92 @@
+"""What importing a fitted estimator takes, whichever library it is from."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._base.errors import NarmaxError, warn
+from .._model.model import Model
+from .fit import Fit, to_model
+from .residuals import ESTIMATED, NO_CORRECTION, check_sigma, noise_levels, one_step
+
+Array = NDArray[np.float64]
+_LIBRARIES = {"sysidentpy": "SysIdentPy", "fastcan": "fastcan"}
+
+
+def check_library(estimator: object, library: str) -> None:
+    """Refuse anything but an instance of one of the library's classes, without importing the library."""
+    packages = {kind.__module__.partition(".")[0] for kind in type(estimator).__mro__}
+    if library in packages:
+        return
+    hint = "pass the estimator itself, after calling its fit"
+    if isinstance(estimator, str | os.PathLike):
+        hint = (
+            "a saved estimator is a pickle, which can run any code, so narmaxc does not open it; if you "
+            "trust it, load it yourself (in SysIdentPy, with load_model) and pass the result"
+        )
+    elif other := packages & _LIBRARIES.keys():
+        hint = f"use narmaxc.from_{other.pop()}"
+    raise NarmaxError(
+        f"expected a fitted {_LIBRARIES[library]} estimator, not {type(estimator).__name__}", hint
+    )
+
+
+def coefficient_texts(values: Any) -> list[str]:
+    """Each coefficient with as many digits as give the same float back."""
+    numbers = np.asarray(values, dtype=np.float64).reshape(-1)
+    if not np.isfinite(numbers).all():
+        raise NarmaxError(
+            "the estimator has a coefficient that is not finite", "its fit failed; fit it again"
+        )
+    return [repr(number) for number in numbers.tolist()]
+
+
+def with_noise(
+    fit: Fit,
+    sigma: object,
+    X: object,
+    y: object,
+    warmup: int,
+    causes: str,
+    check: Callable[[Array, Array, Array], None] | None = None,
+) -> Model:
+    """The model with the noise that `sigma` or the data gives. `check` gets u, y and our prediction."""
+    sigmas = None if sigma is None else check_sigma(sigma, fit)
+    if X is None and y is None:
+        if sigmas is None:
+            warn(f"the model has no noise, {NO_CORRECTION}; pass sigma=, or X= and y= to estimate it")
+        return to_model(fit, sigmas)
+    if y is None or (X is None and fit.inputs):
+        raise NarmaxError(f"estimating the noise needs both X and y; {'y' if y is None else 'X'} is missing")
+    measured = _matrix(y, "y", len(fit.outputs))
+    u = _matrix(X, "X", len(fit.inputs)) if fit.inputs else np.empty((len(measured), 0))
+    if len(u) != len(measured):
+        raise NarmaxError(f"X has {len(u):,} rows and y has {len(measured):,}", "each needs a row a sample")
+    predicted = one_step(fit, u, measured, warmup)
+    if check:
+        check(u, measured, predicted)
+    levels = noise_levels(fit, measured, predicted, causes)
+    return to_model(fit, levels, ESTIMATED) if sigmas is None else to_model(fit, sigmas)
+
+
+def _matrix(value: object, name: str, columns: int) -> Array:
+    """The data with its columns by position, which is how the estimator took it."""
+    try:
+        given = np.asarray(value)
+        if given.dtype.kind in "cmM":
+            raise TypeError(f"it holds {given.dtype} values")
+        matrix = given.astype(np.float64)
+    except (TypeError, ValueError) as error:
+        raise NarmaxError(f"{name} must be an array of real numbers ({error})") from error
+    if matrix.ndim == 1 and columns == 1:
+        matrix = matrix[:, None]
+    if matrix.ndim != 2 or matrix.shape[1] != columns:
+        raise NarmaxError(
+            f"{name} has the shape {matrix.shape}, but the estimator needs (samples, {columns})"
+        )
+    return matrix

@@ -1,0 +1,86 @@
+"""What every importer finds, and the model file that it becomes."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from .._base.errors import NarmaxError
+from .._base.files import MARK
+from .._base.text import printable
+from .._base.version import __version__
+from .._language.reader import parse_named
+from .._language.tokens import TIME_INDICES
+from .._model.functions import ARITY
+from .._model.model import Model
+from .._model.polynomial import Signal
+from .._model.printing import atom_text
+
+# Words of the model language, which no signal can be named.
+RESERVED = frozenset({*ARITY, *TIME_INDICES, "input", "param"})
+
+
+class Term(NamedTuple):
+    """The coefficient is text, so that the model file has exactly the digits that were given."""
+
+    output: str
+    coefficient: str
+    powers: dict[Signal, int]
+
+
+@dataclass(frozen=True)
+class Fit:
+    """Equations that lack their last term, the fresh noise. `noises` names that of each output."""
+
+    origin: str
+    inputs: tuple[str, ...]
+    outputs: tuple[str, ...]
+    noises: tuple[str, ...]
+    terms: tuple[Term, ...]
+    notes: tuple[str, ...] = ()
+
+
+def numbered(stem: str, count: int) -> tuple[str, ...]:
+    """y alone, or y1, y2 and so on."""
+    return (stem,) if count == 1 else tuple(f"{stem}{index + 1}" for index in range(count))
+
+
+def term_text(powers: dict[Signal, int]) -> str:
+    return "*".join(
+        atom_text(signal) + (f"^{power}" if power > 1 else "") for signal, power in powers.items()
+    )
+
+
+def model_text(fit: Fit, sigmas: Sequence[float] | None, noise_note: str = "") -> str:
+    """A model file with a term a line. Without `sigmas` it has no noise."""
+    lines = _comment(f"{MARK} {__version__} from {fit.origin}.", *fit.notes)
+    if fit.inputs:
+        lines.append(f"input {', '.join(fit.inputs)}")
+    for output, noise in zip(fit.outputs, fit.noises, strict=True):
+        parts = [
+            f"{term.coefficient}*{term_text(term.powers)}" if term.powers else term.coefficient
+            for term in fit.terms
+            if term.output == output
+        ]
+        first, *rest = parts + ([] if sigmas is None else [f"{noise}[k]"]) or ["0"]
+        indent = " " * len(f"{output}[k] ")
+        lines += ["", f"{output}[k] = {first}"]
+        lines += [f"{indent}- {part[1:]}" if part[0] == "-" else f"{indent}+ {part}" for part in rest]
+    if sigmas is not None:
+        lines += ["", *_comment(noise_note)]
+        lines += [f"{noise} ~ Normal(0, {sigma!r})" for noise, sigma in zip(fit.noises, sigmas, strict=True)]
+    return "\n".join(lines) + "\n"
+
+
+def to_model(fit: Fit, sigmas: Sequence[float] | None, noise_note: str = "") -> Model:
+    try:
+        return parse_named(model_text(fit, sigmas, noise_note), "<imported model>", "model")
+    except NarmaxError as error:
+        # The place would be in text that the user has never seen.
+        raise NarmaxError(f"cannot import {printable(fit.origin)}: {error.message}", error.hint) from error
+
+
+def _comment(*sentences: str) -> list[str]:
+    return [f"# {line}" for sentence in sentences for line in textwrap.wrap(printable(sentence), 108)]

@@ -1,0 +1,91 @@
+"""The noise level: given, or estimated from the errors of one-step prediction."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._base.errors import NarmaxError, warn
+from .._data.names import listed
+from .._runtime.predict import predict
+from .fit import Fit, to_model
+
+ESTIMATED = "The noise level is the standard deviation of the one-step residuals."
+NO_CORRECTION = "so no correction is possible and every method gives the noise-free output"
+_LEAST_RESIDUALS = 3
+_BATCHES = 20
+
+
+def check_sigma(sigma: Any, fit: Fit) -> list[float]:
+    """A standard deviation for each output, from one number or one for each."""
+    try:
+        given = np.asarray(sigma)
+        values = given.astype(float).reshape(-1).tolist() if given.dtype.kind not in "bc" else []
+    except (TypeError, ValueError, OverflowError):
+        values = []
+    if len(values) not in (1, len(fit.outputs)) or not all(0 <= value < math.inf for value in values):
+        each = f", or one for each of {listed(fit.outputs)}" if len(fit.outputs) > 1 else ""
+        raise NarmaxError(
+            f"sigma must be a standard deviation: a number of 0 or more{each}, not {sigma!r:.60}"
+        )
+    return [abs(value) for value in values] * (len(fit.outputs) // len(values))
+
+
+def one_step(
+    fit: Fit, u: NDArray[np.float64], y: NDArray[np.float64], warmup: int = 0
+) -> NDArray[np.float64]:
+    """The prediction of each row from those before it. It is NaN where too few of those are known."""
+    model = to_model(fit, [1.0] * len(fit.outputs))
+    warmup = max(warmup, model.max_lag)
+    predicted = np.full(y.shape, np.nan)
+    # fastcan's users put a row of NaN between one experiment and the next.
+    known = np.isfinite(u).all(axis=1) & np.isfinite(y).all(axis=1)
+    for start, stop in np.flatnonzero(np.diff(known, prepend=False, append=False)).reshape(-1, 2):
+        if stop - start > warmup:
+            part = predict(model, u[start:stop], y[start:stop], warmup=warmup)
+            predicted[start + warmup : stop] = np.reshape(part, (stop - start, -1))[warmup:]
+    if np.isfinite(predicted).all(axis=1).sum() < _LEAST_RESIDUALS:
+        raise NarmaxError(
+            f"the data is too short: estimating the noise needs {warmup + _LEAST_RESIDUALS:,} samples",
+            "give more data, or the noise level itself",
+        )
+    return predicted
+
+
+def noise_levels(
+    fit: Fit, y: NDArray[np.float64], predicted: NDArray[np.float64], causes: str
+) -> list[float]:
+    """The residuals' standard deviations. `causes` says what to suspect if the model does not fit."""
+    rows = ~np.isnan(predicted).any(axis=1)
+    levels = []
+    for output, measured, prediction in zip(fit.outputs, y[rows].T, predicted[rows].T, strict=True):
+        with np.errstate(all="ignore"):
+            residuals = measured - prediction
+            mean, level, spread = float(residuals.mean()), float(residuals.std()), float(measured.std())
+        if not math.isfinite(level):
+            raise NarmaxError(f"the one-step residuals of {output} overflow", causes)
+        rounding = 1e-9 * float(np.abs(measured).max())
+        if abs(mean) > max(4 * _standard_error(residuals), 0.05 * level, rounding):
+            warn(
+                f"the one-step residuals of {output} have a clear mean, {mean:.3g}, beside a standard "
+                f"deviation of {level:.3g}, so the model is biased on this data; {causes}"
+            )
+        elif level > max(1.5 * spread, rounding):
+            warn(
+                f"the one-step residuals of {output} (standard deviation {level:.3g}) are larger than "
+                f"{output} itself ({spread:.3g}), so the model does not fit this data; {causes}"
+            )
+        levels.append(level)
+    return levels
+
+
+def _standard_error(residuals: NDArray[np.float64]) -> float:
+    """That of the mean. The means of batches show the larger error of residuals that are not white."""
+    white = float(residuals.std(ddof=1)) / math.sqrt(len(residuals))
+    if len(residuals) < 5 * _BATCHES:
+        return white
+    means = [batch.mean() for batch in np.array_split(residuals, _BATCHES)]
+    return max(white, float(np.std(means, ddof=1)) / math.sqrt(_BATCHES))

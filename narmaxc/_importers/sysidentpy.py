@@ -1,0 +1,105 @@
+"""A fitted SysIdentPy estimator as a Model."""
+
+from __future__ import annotations
+
+import copy
+from collections import Counter
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._base.errors import NarmaxError, warn
+from .._model.model import Model
+from .._model.polynomial import Signal
+from .estimators import Array, check_library, coefficient_texts, with_noise
+from .fit import Fit, Term
+
+# A regressor's code is 1000 + lag for y, 2000 + lag for x1, and so on; 0 stands for no factor.
+_SIGNAL_STEP = 1000
+
+
+def from_sysidentpy(
+    estimator: object, *, sigma: float | None = None, X: ArrayLike | None = None, y: ArrayLike | None = None
+) -> Model:
+    """Import a fitted polynomial model. Its inputs are named x1, x2, ... and its output y.
+
+    SysIdentPy does not keep the noise level. Give its standard deviation as `sigma`, or data `X` and `y` to
+    estimate it from the one-step residuals and to check the estimator. With neither, the model has no noise.
+    """
+    check_library(estimator, "sysidentpy")
+    fitted: Any = estimator
+    fit = _read(fitted)
+    causes = "check that this is the data it was fitted to"
+    if getattr(getattr(fitted, "estimator", None), "unbiased", False):
+        causes = "SysIdentPy's unbiased=True can halve the constant term, so try a fit without it"
+    return with_noise(fit, sigma, X, y, int(fitted.max_lag), causes, partial(_compare, fitted))
+
+
+def _read(estimator: Any) -> Fit:
+    kind = type(estimator).__name__
+    _check_polynomial(estimator, kind)
+    codes = np.asarray(estimator.final_model, dtype=int)
+    coefficients = coefficient_texts(estimator.theta)
+    if len(codes) != len(coefficients):
+        raise NarmaxError(
+            f"this {kind} has {len(codes)} terms but {len(coefficients)} coefficients", "fit it again"
+        )
+    if estimator.max_lag >= _SIGNAL_STEP:
+        message = (
+            f"SysIdentPy's regressor codes cannot tell a lag of {_SIGNAL_STEP} or more from another signal"
+        )
+        raise NarmaxError(message, "fit with smaller lags, or write a model file")
+    count = 0 if estimator.model_type == "NAR" else int(estimator.n_inputs)
+    count = max(count, int(codes.max(initial=0)) // _SIGNAL_STEP - 1)
+    names = ("y", *(f"x{index + 1}" for index in range(count)))
+    terms = tuple(
+        Term(
+            "y",
+            coefficient,
+            Counter(Signal(names[c // _SIGNAL_STEP - 1], c % _SIGNAL_STEP) for c in row if c),
+        )
+        for row, coefficient in zip(codes.tolist(), coefficients, strict=True)
+    )
+    note = f"To start as SysIdentPy's free run does, simulate with y0=y[:{estimator.max_lag}]."
+    return Fit(f"SysIdentPy's {kind}", names[1:], ("y",), ("e",), terms, (note,))
+
+
+def _check_polynomial(estimator: Any, kind: str) -> None:
+    if (
+        hasattr(estimator, "base_estimator")
+        or hasattr(estimator, "net")
+        or not hasattr(estimator, "basis_function")
+    ):
+        raise NarmaxError(
+            f"SysIdentPy's {kind} does not hold a polynomial's terms and coefficients",
+            "fit one with a structure selector such as FROLS",
+        )
+    basis = type(estimator.basis_function)
+    if not any(ancestor.__name__ == "Polynomial" for ancestor in basis.__mro__):
+        raise NarmaxError(
+            f"the {basis.__name__} basis function cannot be imported: final_model does not describe it",
+            "fit with basis_function=Polynomial(degree=...)",
+        )
+    if getattr(estimator, "final_model", None) is None or getattr(estimator, "theta", None) is None:
+        raise NarmaxError(f"this {kind} has not been fitted", "call its fit first")
+
+
+def _compare(estimator: Any, u: Array, y: Array, ours: Array) -> None:
+    """Its free run reads `final_model`, as we do. Its fit and one-step prediction do not, and can differ."""
+    try:
+        # Predicting changes some of an estimator's attributes.
+        with np.errstate(all="ignore"):
+            theirs = copy.copy(estimator).predict(X=u if u.size else None, y=y, steps_ahead=1)
+        difference = np.abs(np.reshape(theirs, ours.shape) - ours)
+    except Exception as error:
+        warn(f"SysIdentPy's own one-step prediction fails on this data, so it was not compared ({error})")
+        return
+    largest = float(np.max(difference, initial=0, where=~np.isnan(difference)))
+    if largest > 1e-6 * np.nanmax(np.abs(ours)):
+        warn(
+            f"SysIdentPy's one-step prediction differs by up to {largest:.3g} from that of the terms it "
+            "lists, so the estimator is inconsistent with itself and the imported model is probably wrong; "
+            "with several inputs, list the lags of each, as in xlag=[[1, 2], [1, 2]], and fit again"
+        )

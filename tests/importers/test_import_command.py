@@ -1,0 +1,119 @@
+"""`narmaxc import`, and data files on the command line."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import narmaxc
+from tests.support import NARMAXC, run
+
+PRINTED = Path(__file__).parent / "printed"
+TABLE = PRINTED / "r_narmax.txt"
+
+
+def sigma_in(text):
+    return float(text.rpartition(", ")[2].rstrip(")\n"))
+
+
+@pytest.fixture(scope="module")
+def data(tmp_path_factory):
+    """The table's own model, driven by noise whose level is known, in a clean and in a European file."""
+    random = np.random.default_rng(3)
+    u, e, y = random.uniform(-1, 1, 500), random.normal(0, 0.1, 500), np.zeros(500)
+    e[:2] = 0
+    for k in range(2, 500):
+        y[k] = 0.0312 + 0.6204 * y[k - 1] + 0.8117 * u[k - 1] - 0.2051 * u[k - 2] ** 2
+        y[k] += (0.379 + 0.0946 * y[k - 2]) * e[k - 1] + e[k]
+    folder = tmp_path_factory.mktemp("data")
+    pairs = list(zip(u.tolist(), y.tolist(), strict=True))
+    (folder / "clean.csv").write_text("u,y\n" + "".join(f"{a},{b}\n" for a, b in pairs))
+    rows = "".join(f"{k};{b};{a}\r\n" for k, (a, b) in enumerate(pairs)).replace(".", ",")
+    (folder / "scope.csv").write_bytes(
+        f"Prüfstand\r\n\r\nZeit;Y;Spannung\r\ns;mm;V\r\n{rows}".encode("utf-16")
+    )
+    return folder, e[2:].std()
+
+
+def test_the_model_file_is_clean(tmp_path):
+    result = run(*NARMAXC, "import", TABLE, "-o", tmp_path / "plant.narmax", "--sigma", "0.25")
+    assert not result.stdout and "(u) -> (y)" in result.stderr and "significant digits" in result.stderr
+    assert (tmp_path / "plant.narmax").read_text().splitlines()[1:] == [
+        "input u",
+        "",
+        "y[k] = 0.0312",
+        "     + 0.6204*y[k-1]",
+        "     + 0.8117*u[k-1]",
+        "     - 0.2051*u[k-2]^2",
+        "     + 0.3790*e[k-1]",
+        "     + 0.0946*y[k-2]*e[k-1]",
+        "     + e[k]",
+        "",
+        "e ~ Normal(0, 0.25)",
+    ]
+
+
+def test_with_no_noise_level_the_noise_terms_stay():
+    result = run(*NARMAXC, "import", "-", input=TABLE.read_text())
+    assert "no correction is possible" in result.stderr
+    assert "e[k-1]" in str(narmaxc.parse(result.stdout)) and sigma_in(result.stdout) == 0
+
+
+def test_lagged_noise_is_fed_back_to_estimate_the_level(data):
+    folder, sigma = data
+    assert sigma_in(run(*NARMAXC, "import", TABLE, "--data", folder / "clean.csv").stdout) == pytest.approx(
+        sigma
+    )
+
+
+@pytest.mark.parametrize("command", ["simulate", "validate", "import"])
+def test_every_command_reads_data_as_it_was_saved(data, command, tmp_path):
+    folder, _ = data
+    model = tmp_path / "plant.narmax"
+    model.write_text("y[k] = 0.62 y[k-1] + 0.81 u[k-1] + e[k]\ne ~ Normal(0, 0.1)\n")
+    start = [*NARMAXC, command, *([TABLE, "--data"] if command == "import" else [model])]
+    with (folder / "clean.csv").open() as clean, (folder / "scope.csv").open() as scope:
+        assert (
+            run(*start, "-", "--column", "u=Spannung", stdin=scope).stdout
+            == run(*start, "-", stdin=clean).stdout
+        )
+
+
+def test_the_wrong_columns_are_noticed(data):
+    options = ["--column", "u=Zeit"]
+    assert (
+        "one-step residuals of y"
+        in run(*NARMAXC, "import", TABLE, "--data", data[0] / "scope.csv", *options).stderr
+    )
+
+
+def test_only_force_overwrites_someone_elses_file(tmp_path):
+    path = tmp_path / "plant.narmax"
+    path.write_text("mine")
+    command = [*NARMAXC, "import", TABLE, "-o", path, "--sigma"]
+    assert "--force" in run(*command, 1, check=False).stderr and path.read_text() == "mine"
+    run(*command, 1, "--force")
+    run(*command, 2)
+    assert sigma_in(path.read_text()) == 2
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["import", "plant.syspy"], "from_sysidentpy"),
+        (["import", TABLE, "--sigma=-1"], "sigma must be"),
+        (["import", TABLE, "--column", "u=1"], "there is no --data"),
+    ],
+)
+def test_a_failure_writes_nothing(tmp_path, words, message):
+    result = run(*NARMAXC, *words, "-o", tmp_path / "out.narmax", check=False)
+    assert result.returncode and message in result.stderr and "Traceback" not in result.stderr
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    "path", sorted(p for p in PRINTED.iterdir() if "equation" not in p.name), ids=lambda p: p.stem
+)
+def test_a_table_given_as_a_model_points_to_import(path):
+    with pytest.raises(narmaxc.NarmaxError, match="narmaxc import"):
+        narmaxc.load(path)

@@ -12,15 +12,16 @@ from ._base.version import __version__
 
 if _TYPE_CHECKING:
     from ._analysis.compare import compare
-    from ._analysis.predict import predict
     from ._analysis.validate import validate
+    from ._equations.derive import derive
     from ._importers.fastcan import from_fastcan
     from ._importers.sysidentpy import from_sysidentpy
     from ._language.reader import load, parse
     from ._language.symbolic import from_sympy
     from ._model.model import Model
-    from ._pipeline import compile, derive, generate
+    from ._pipeline import compile, generate
     from ._runtime.monte_carlo import monte_carlo
+    from ._runtime.predict import predict
     from ._runtime.simulator import Simulator
 
 __all__ = [
@@ -49,7 +50,7 @@ _HOMES = {
     "Simulator": "_runtime.simulator",
     "compare": "_analysis.compare",
     "compile": "_pipeline",
-    "derive": "_pipeline",
+    "derive": "_equations.derive",
     "from_fastcan": "_importers.fastcan",
     "from_sympy": "_language.symbolic",
     "from_sysidentpy": "_importers.sysidentpy",
@@ -57,7 +58,7 @@ _HOMES = {
     "load": "_language.reader",
     "monte_carlo": "_runtime.monte_carlo",
     "parse": "_language.reader",
-    "predict": "_analysis.predict",
+    "predict": "_runtime.predict",
     "validate": "_analysis.validate",
 }
 

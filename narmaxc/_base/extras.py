@@ -17,4 +17,6 @@ def require(module: str, extra: str, purpose: str) -> ModuleType:
         return importlib.import_module(module)
     except ImportError as error:
         package = module.partition(".")[0]
-        raise NarmaxError(f"{purpose} needs {package}, which is not installed", install_hint(extra)) from error
+        raise NarmaxError(
+            f"{purpose} needs {package}, which is not installed", install_hint(extra)
+        ) from error

@@ -2,15 +2,27 @@
 
 from __future__ import annotations
 
+import math
 import sys
-from collections.abc import Callable, Iterator
+import threading
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 
 @contextmanager
-def progress(label: str, total: int | None, unit: str) -> Iterator[Callable[[int], object]]:
-    """Yield a function to call with each amount of work done. The bar appears after a second."""
-    if sys.stderr is None or not sys.stderr.isatty():
+def progress(
+    label: str, total: int | None, unit: str, nanoseconds: float = math.inf
+) -> Iterator[Callable[[int], object]]:
+    """Yield a function to call with each amount of work done. The bar appears after a second.
+
+    Work that is expected to take few `nanoseconds` is spared the cost of making a bar.
+    """
+    if (
+        nanoseconds < 1e8
+        or sys.stderr is None
+        or threading.current_thread() is not threading.main_thread()
+        or not sys.stderr.isatty()
+    ):
         yield lambda done: None
         return
     from tqdm import tqdm
@@ -18,3 +30,15 @@ def progress(label: str, total: int | None, unit: str) -> Iterator[Callable[[int
     scaled = total is None or total >= 1000
     with tqdm(desc=label, total=total, unit=f" {unit}", unit_scale=scaled, delay=1, leave=False) as bar:
         yield bar.update
+
+
+def steps(starts: range, label: str) -> Iterable[int]:
+    """The first sample of each slice of a run, with a bar if there are several."""
+    return _with_bar(starts, label) if len(starts) > 1 else starts
+
+
+def _with_bar(starts: range, label: str) -> Iterator[int]:
+    with progress(label, starts.stop, "samples") as report:
+        for start in starts:
+            yield start
+            report(min(starts.step, starts.stop - start))

@@ -47,7 +47,9 @@ def collect(graph: Graph, terms: Iterable[tuple[Monomial, Term]]) -> Random:
     groups: dict[Monomial, list[Term]] = defaultdict(list)
     for monomial, term in terms:
         groups[monomial].append(term)
-    sums = ((monomial, group[0] if len(group) == 1 else graph.add(group)) for monomial, group in groups.items())
+    sums = (
+        (monomial, group[0] if len(group) == 1 else graph.add(group)) for monomial, group in groups.items()
+    )
     return {monomial: term for monomial, term in sums if term[0]}
 
 

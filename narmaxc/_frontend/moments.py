@@ -42,7 +42,10 @@ class Moments:
         """E[polynomial * times]."""
         graph = self.graph
         return graph.add(
-            [graph.multiply(term, self.moment(multiply_monomials(m, times))) for m, term in polynomial.items()]
+            [
+                graph.multiply(term, self.moment(multiply_monomials(m, times)))
+                for m, term in polynomial.items()
+            ]
         )
 
     def moment(self, monomial: Monomial) -> Term:
@@ -91,7 +94,9 @@ class Moments:
         for position, (variable, power) in enumerate(rest):
             covariance = self.laws.tail_covariance(first, variable)
             if covariance[0]:
-                terms.append(scaled(self.graph.multiply(covariance, self.moment(lowered(rest, position))), power))
+                terms.append(
+                    scaled(self.graph.multiply(covariance, self.moment(lowered(rest, position))), power)
+                )
         return self.graph.add(terms)
 
 
@@ -146,7 +151,9 @@ class _Split:
     def _any_moment(self, n: int) -> Term:
         graph = self._graph
         return graph.add(
-            graph.multiply(graph.constant(comb(n, i)), self._moments.expect(self._own[i]), *[self._offset] * (n - i))
+            graph.multiply(
+                graph.constant(comb(n, i)), self._moments.expect(self._own[i]), *[self._offset] * (n - i)
+            )
             for i in range(n + 1)
         )
 

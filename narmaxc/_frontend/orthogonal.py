@@ -38,7 +38,9 @@ class Basis:
         """E[P_order^2]."""
         norm = self._against_power(order, self.polynomials[order])
         if norm < 0:
-            raise NarmaxError("no distribution has these moments", "check them, and give them all their digits")
+            raise NarmaxError(
+                "no distribution has these moments", "check them, and give them all their digits"
+            )
         return norm
 
     def expand(self, power: int) -> Coefficients:

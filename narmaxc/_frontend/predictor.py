@@ -7,9 +7,9 @@ from .._model.functions import RECIPROCAL
 from .._model.model import Model
 from .._model.polynomial import Signal
 from .._program.graph import ZERO, Graph, Term, scaled
-from .._program.lines import NOISE, OUTPUT, Line
+from .._program.lines import COVARIANCE, NOISE, OUTPUT, Line
 from .._program.program import Program
-from .algebra import FRESH, Random, Variable, around, known
+from .algebra import FRESH, Powers, Random, Variable, around, known, random_part
 from .assembly import assemble
 from .sample import Sample
 from .stochastic import Given
@@ -17,9 +17,10 @@ from .structure import Structure
 
 
 class _Prediction(Sample):
-    def __init__(self, structure: Structure, revealed_by: dict[str, str]) -> None:
+    def __init__(self, structure: Structure, revealed_by: dict[str, str], order: int) -> None:
         super().__init__(structure, Graph())
         self._revealed_by = revealed_by
+        self._order = order
 
     def output(self, name: str, lag: int) -> Random:
         return known(self.graph.past(Line(OUTPUT, name), lag))
@@ -32,6 +33,10 @@ class _Prediction(Sample):
     def remember(self, line: Line) -> Term:
         if line.kind == OUTPUT:
             return self.measured(line.signal)
+        if line.kind == COVARIANCE:
+            varying = random_part(self.equation(line.signal, 0))
+            error = {**varying, **known(scaled(self.moments.expect(varying), -1))}
+            return self.moments.expect(Powers(self.graph, error)[self._order])
         mean = self.noise_moment(Variable(FRESH, 0, line.signal), 1)
         return self.graph.add([mean, self._surprise(line.signal)])
 
@@ -43,21 +48,25 @@ class _Prediction(Sample):
             if monomial and monomial[0][0].lag == 0:
                 parts.setdefault(monomial[0][0].name, {})[monomial[1:]] = coefficient
         gains = {name: self.moments.expect(part) for name, part in parts.items()}
-        explained = [graph.multiply(gain, self._surprise(name)) for name, gain in gains.items() if name != noise]
+        explained = [
+            graph.multiply(gain, self._surprise(name)) for name, gain in gains.items() if name != noise
+        ]
         left = graph.add([self.measured(output), *(scaled(t, -1) for t in (self.mean(output), *explained))])
         return graph.multiply(left, graph.call(RECIPROCAL, [gains.get(noise, ZERO)]))
 
 
-def derive_predictor(model: Model) -> Program:
+def derive_predictor(model: Model, order: int = 0) -> Program:
+    """With an `order`, the program's variances are that central moment of the prediction's error."""
     structure = Structure(model)
     revealed_by = _revealing_outputs(structure)
     for name in model.noises:
-        if model._lags[name] and name not in revealed_by:
+        if not order and model._lags[name] and name not in revealed_by:
             warn(
                 f"no equation can be solved for {name}[k], so the one-step predictor averages "
                 f"over the past values of {name} instead of feeding residuals back"
             )
-    return assemble(_Prediction(structure, revealed_by), Given(structure, Graph()))
+    moments = [Line(COVARIANCE, name, 0, name, 0) for name in model.outputs if order]
+    return assemble(_Prediction(structure, revealed_by, order), Given(structure, Graph()), (), moments)
 
 
 def _revealing_outputs(structure: Structure) -> dict[str, str]:

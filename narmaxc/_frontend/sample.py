@@ -140,7 +140,9 @@ class Sample(ABC):
     def _random_argument(self, monomial: Monomial, coefficient: Fraction) -> NarmaxError:
         lag = self.structure.function_lag
         if lag:
-            hint = f"use method l-stable at depth {lag - 1}{' or less' if lag > 1 else ''}, or method noise-free"
+            hint = (
+                f"use method l-stable at depth {lag - 1}{' or less' if lag > 1 else ''}, or method noise-free"
+            )
         else:
             hint = "noise can be averaged only where it is polynomial; use method noise-free"
         term = term_text(monomial, coefficient)

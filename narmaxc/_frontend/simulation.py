@@ -33,9 +33,13 @@ class Simulation:
     program: Program
 
     @property
+    def label(self) -> str:
+        return self.method + ("" if self.method == "noise-free" else f" at depth {self.depth}")
+
+    @property
     def summary(self) -> str:
         if not self.exact:
-            return f"{self.method}" + ("" if self.method == "noise-free" else f" at depth {self.depth}")
+            return self.label
         reason = "" if self.method == "noise-free" else " at depth 0"
         more = f", and the variance is derived at depth {self.depth}" if self.depth else ""
         return f"{self.method}; the mean is exact{reason}{more}"
@@ -89,11 +93,15 @@ def try_derive(
 
 def _looks_back(block: Block) -> bool:
     """Whether a block depends on which samples were given."""
-    return block.has(Op.SINCE) or any(node.op is Op.PAST and node.data[0].kind == GIVEN for node in block.nodes)
+    return block.has(Op.SINCE) or any(
+        node.op is Op.PAST and node.data[0].kind == GIVEN for node in block.nodes
+    )
 
 
 def _is_finite(block: Block) -> bool:
-    constants = (n.data if n.op is Op.SUM else (n.data,) for n in block.nodes if n.op in (Op.SUM, Op.CONSTANT))
+    constants = (
+        n.data if n.op is Op.SUM else (n.data,) for n in block.nodes if n.op in (Op.SUM, Op.CONSTANT)
+    )
     return all(math.isfinite(value) for values in constants for value in values)
 
 

@@ -32,7 +32,7 @@ class Given(_Drawn):
         return []
 
     def remember(self, line: Line) -> Term:
-        return ZERO if line.kind == NOISE else self.measured(line.signal)
+        return self.measured(line.signal) if line.kind == OUTPUT else ZERO
 
 
 def derive_stochastic(model: Model) -> Program:

@@ -83,6 +83,19 @@ class Structure:
         ]
         return min(lags, default=None)
 
+    @cached_property
+    def escape_lag(self) -> int:
+        """The largest output lag if some term is nonlinear in the outputs, so that a run can escape; else 0."""
+        for monomial in self._monomials():
+            degree = sum(
+                power * (2 if isinstance(atom, Call) else 1)
+                for atom, power in monomial
+                if any(signal.name in self.equations for signal in signals_in(atom))
+            )
+            if degree > 1:
+                return self.output_lag
+        return 0
+
     def _monomials(self) -> Iterator[Monomial]:
         return (monomial for equation in self.equations.values() for monomial in equation.terms)
 

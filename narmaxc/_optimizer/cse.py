@@ -66,7 +66,11 @@ def _without_coefficients(block: Block) -> Block:
     for node in block.nodes:
         if node.op is not Op.SUM:
             operands = [new[operand] for operand in node.operands]
-            new.append(graph.intern(node._replace(operands=tuple(sorted(operands) if node.op is Op.PRODUCT else operands))))
+            new.append(
+                graph.intern(
+                    node._replace(operands=tuple(sorted(operands) if node.op is Op.PRODUCT else operands))
+                )
+            )
             continue
         by_size: dict[Number, list[tuple[int, int]]] = defaultdict(list)
         row: Row = defaultdict(int)

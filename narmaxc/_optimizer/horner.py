@@ -74,7 +74,9 @@ def horner(block: Block, strategy: Strategy) -> Block:
 
 
 class _Nester:
-    def __init__(self, graph: Graph, values: Mapping[int, Term], strategy: Strategy, times: list[float]) -> None:
+    def __init__(
+        self, graph: Graph, values: Mapping[int, Term], strategy: Strategy, times: list[float]
+    ) -> None:
         self._graph = graph
         self._values = values
         self._strategy = strategy
@@ -123,7 +125,11 @@ class _Nester:
             else:
                 powers = {position: terms[position][1].count(variable) for position in sorted(held)}
                 high = {position: power for position, power in powers.items() if power >= 2}
-                if self._strategy.in_pairs and max(powers.values()) > 2 and is_fed_back(self._times[variable]):
+                if (
+                    self._strategy.in_pairs
+                    and max(powers.values()) > 2
+                    and is_fed_back(self._times[variable])
+                ):
                     powers = high
                 for position in powers:
                     left.remove(position)

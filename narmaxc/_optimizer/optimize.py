@@ -19,7 +19,9 @@ _SEVERAL_UP_TO = 3_000
 
 def optimize(program: Program) -> Program:
     rare = program.mapped(lambda block: _finish(horner(block, Strategy())), step=program.step)
-    candidates = [reuse_inputs(rare.mapped(lambda block: block, _finish(step))) for step in _variants(program.step)]
+    candidates = [
+        reuse_inputs(rare.mapped(lambda block: block, _finish(step))) for step in _variants(program.step)
+    ]
     return min(candidates, key=lambda p: p.step.operations + _LATENCY_WEIGHT * loop_latency(p.step))
 
 

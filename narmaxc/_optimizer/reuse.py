@@ -15,7 +15,7 @@ from .._program.program import Block, Program
 
 _CALL_COST = 10
 # A remembered value costs a word of state and a move, so small savings are left alone.
-_LEAST_SAVING, _LEAST_SHARE = 3, 0.05
+_LEAST_COST, _LEAST_SAVING, _LEAST_SHARE = 2, 3, 0.05
 _WORDS_AN_OPERATION = 8
 _OPERATORS: dict[Op, Callable[..., float]] = {
     Op.ADD: operator.add,
@@ -40,8 +40,10 @@ def reuse_inputs(program: Program) -> Program:
     patterns = _patterns(program)
     first: dict[int, tuple[int, int]] = {}
     for index, pattern in patterns.items():
-        if pattern.shift is not None and pattern.cost and math.isfinite(pattern.at_rest):
-            first[pattern.shape] = min(first.get(pattern.shape, (pattern.shift, index)), (pattern.shift, index))
+        if pattern.shift is not None and pattern.cost >= _LEAST_COST and math.isfinite(pattern.at_rest):
+            first[pattern.shape] = min(
+                first.get(pattern.shape, (pattern.shift, index)), (pattern.shift, index)
+            )
     nodes = list(step.nodes)
     lines: dict[int, Line] = {}
     needed = set(step.roots)
@@ -62,7 +64,9 @@ def reuse_inputs(program: Program) -> Program:
     # The rare blocks must fill the new lines too, and do so from the inputs themselves.
     filler = Block.of(step.nodes, [], pushes)
     at_rest = {line: patterns[source].at_rest for source, line in lines.items() if patterns[source].at_rest}
-    return replace(program.mapped(lambda block: _merged(block, filler), step=shorter), at_rest=at_rest).pruned()
+    return replace(
+        program.mapped(lambda block: _merged(block, filler), step=shorter), at_rest=at_rest
+    ).pruned()
 
 
 def _cost(block: Block) -> int:
@@ -84,8 +88,15 @@ def _patterns(program: Program) -> dict[int, _Pattern]:
         elif node.operands and all(operand in found for operand in node.operands):
             parts = [found[operand] for operand in node.operands]
             shift = min((part.shift for part in parts if part.shift is not None), default=None)
-            relative = [(part.shape, (part.shift or 0) - (shift or 0) if part.shift is not None else 0) for part in parts]
-            key = node.op, node.data, tuple(sorted(relative) if node.op in (Op.ADD, Op.MULTIPLY) else relative)
+            relative = [
+                (part.shape, (part.shift or 0) - (shift or 0) if part.shift is not None else 0)
+                for part in parts
+            ]
+            key = (
+                node.op,
+                node.data,
+                tuple(sorted(relative) if node.op in (Op.ADD, Op.MULTIPLY) else relative),
+            )
             cost = sum(part.cost for part in parts) + (_CALL_COST if node.op is Op.CALL else 1)
             values = [part.at_rest for part in parts]
             at_rest = float(apply(node.data, *values)) if node.op is Op.CALL else _OPERATORS[node.op](*values)
@@ -105,5 +116,7 @@ def _merged(block: Block, extra: Block) -> Block:
         return new
 
     own, added = copied(block), copied(extra)
-    pushes = {line: own[i] for line, i in block.pushes.items()} | {line: added[i] for line, i in extra.pushes.items()}
+    pushes = {line: own[i] for line, i in block.pushes.items()} | {
+        line: added[i] for line, i in extra.pushes.items()
+    }
     return Block.of(graph.nodes, [own[result] for result in block.results], pushes)

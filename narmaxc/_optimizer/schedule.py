@@ -28,7 +28,9 @@ def schedule(block: Block) -> Block:
         elif node.op is Op.PRODUCT:
             values.append(scheduler.multiply(operands))
         else:
-            values.append((1, scheduler.emit(node._replace(operands=tuple(map(scheduler.unsigned, operands))))))
+            values.append(
+                (1, scheduler.emit(node._replace(operands=tuple(map(scheduler.unsigned, operands)))))
+            )
     return block.rebuilt(scheduler.graph.nodes, lambda index: scheduler.unsigned(values[index]))
 
 
@@ -40,7 +42,9 @@ class _Scheduler:
     def emit(self, node: Node) -> int:
         index = self.graph.intern(node)
         if index == len(self._ready):
-            self._ready.append(max(self._ready[i] for i in node.operands) + 1 if node.operands else arrival(node))
+            self._ready.append(
+                max(self._ready[i] for i in node.operands) + 1 if node.operands else arrival(node)
+            )
         return index
 
     def unsigned(self, value: _Signed) -> int:
@@ -63,7 +67,9 @@ class _Scheduler:
     def add(self, terms: list[_Signed]) -> _Signed:
         terms = sorted(terms, key=lambda term: self._ready[term[1]])
         if len(terms) > _RUN:
-            runs = [self.add(terms[i : min(i + _RUN, len(terms) - 1)]) for i in range(0, len(terms) - 1, _RUN)]
+            runs = [
+                self.add(terms[i : min(i + _RUN, len(terms) - 1)]) for i in range(0, len(terms) - 1, _RUN)
+            ]
             return self.add([*runs, terms[-1]])
         sign, total = terms[0]
         for term_sign, term in terms[1:]:

@@ -113,6 +113,11 @@ class Program:
                     lengths[line] = max(lengths[line], lag)
         return lengths
 
+    def halves(self) -> tuple[Block, Block]:
+        """The step as two blocks: one for its results, and one for its pushes."""
+        step = self.step
+        return Block.of(step.nodes, step.results, {}), Block.of(step.nodes, [], step.pushes)
+
     def mapped(self, rewrite: Callable[[Block], Block], step: Block | None = None) -> Program:
         """With every block rewritten, or every block but the step if that is given."""
         start = tuple((limit, rewrite(block)) for limit, block in self.start)

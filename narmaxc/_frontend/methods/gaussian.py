@@ -48,7 +48,9 @@ class Gaussian(LStable):
         deviation = self._deviation(name, lag)
         if deviation is None:
             return {}
-        return around(self.while_live(self.known_value(self.structure.noises[name].moment(1)), lag), deviation)
+        return around(
+            self.while_live(self.known_value(self.structure.noises[name].moment(1)), lag), deviation
+        )
 
     def factor(self, atom: Atom, power: int, shift: int, within: polynomial.Monomial) -> Random:
         """In a term with no past output, a noise in the tail keeps its exact moments."""
@@ -60,7 +62,9 @@ class Gaussian(LStable):
             and noises[atom.name].family != "Normal"
             and (deviation := self._deviation(atom.name, atom.lag + shift))
             and deviation.kind == TAIL
-            and not any(a.name in self.structure.equations and self.structure.is_random(a.name) for a, _ in within)
+            and not any(
+                a.name in self.structure.equations and self.structure.is_random(a.name) for a, _ in within
+            )
         ):
             return self._stand_in(deviation, power)
         return super().factor(atom, power, shift, within)
@@ -80,14 +84,19 @@ class Gaussian(LStable):
         if not self.structure.sources[first.name] & self.structure.sources[second.name]:
             return ZERO
         offset, line_lag = self.locate(first.lag)
-        return self.graph.past(Line(COVARIANCE, first.name, offset, second.name, second.lag - line_lag), line_lag)
+        return self.graph.past(
+            Line(COVARIANCE, first.name, offset, second.name, second.lag - line_lag), line_lag
+        )
 
     def remember(self, line: Line) -> Term:
         if line.kind != COVARIANCE:
             return super().remember(line)
         if self.phase is Phase.OBSERVE:
             return ZERO
-        first, second = self._deviation(line.signal, line.offset), self._deviation(line.other, line.other_offset)
+        first, second = (
+            self._deviation(line.signal, line.offset),
+            self._deviation(line.other, line.other_offset),
+        )
         if first is None or second is None:
             return ZERO
         if self.depth == 0:

@@ -1,0 +1,1 @@
+"""Judging methods against Monte Carlo, and models against measurements."""

@@ -1,0 +1,227 @@
+"""Which method should I ship? Each is measured against a Monte Carlo mean."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._backends.layout import Layout
+from .._backends.numbers import REALS
+from .._base import limits
+from .._base.errors import DivergenceError, NarmaxError, check_count
+from .._base.progress import progress
+from .._frontend.methods import METHODS
+from .._frontend.poles import spurious_radius
+from .._frontend.simulation import Simulation, derive_simulation, try_derive
+from .._frontend.structure import Structure
+from .._model.model import Model, check_model
+from .._pipeline import optimized
+from .._runtime.arrays import Array, check_size
+from .._runtime.monte_carlo import MANY_ESCAPE, EscapeError, Experiment, experiment
+from .._runtime.simulator import Simulator
+from .._runtime.workers import thread_count
+from .comparison import Candidate, Comparison
+
+RANDOM_SAMPLES = 200
+_INPUT_LEVELS = (1.0, 0.3, 0.1, 0.03, 0.01, 0.003, 0.001)
+# Antithetic runs are not independent, so the sampling error comes from the spread of independent batches.
+_BATCHES = 16
+_LEAST_COST, _DEEPEST = 2_000, 6
+# A derivation, start-up included, is up to this many times the size of its optimised step.
+_DERIVED_SHARE = 15
+_SPURIOUS = "has a spurious unstable pole"
+
+
+class _Truth(NamedTuple):
+    """The mean by sample and output; the rest are RMS values by output."""
+
+    mean: Array
+    noise: Array
+    error: Array
+    runs: int
+    escaped: int
+
+
+def compare(
+    model: Model,
+    u: Any = None,
+    *,
+    y0: Any = None,
+    params: Any = None,
+    samples: int = RANDOM_SAMPLES,
+    runs: int = 100_000,
+    seed: int = 0,
+    tolerance: float = 0.01,
+    max_cost: int | None = None,
+) -> Comparison:
+    """Measure each method and depth, and recommend the cheapest that is good enough. Print the result.
+
+    With no `u`, the input is `samples` of white noise. Good enough is a bias below `tolerance` times the
+    standard deviation that the noise gives the output. `max_cost` bounds the operations a sample.
+    """
+    check_model(model)
+    runs, seed = check_count("runs", runs, 1000, limits.RUNS), check_count("seed", seed, 0, 2**59)
+    if not isinstance(tolerance, numbers.Real) or not 0 <= tolerance < math.inf:
+        raise NarmaxError(f"tolerance must be a number of 0 or more, not {tolerance!r}")
+    if u is None:
+        setup, described = _random_input(model, check_count("samples", samples, 1), y0, params, seed)
+    else:
+        setup = experiment(model, u, y0, params)
+        described = f"{len(setup.u):,} given samples"
+    if len(setup.y0) >= len(setup.u):
+        raise NarmaxError("there is no sample to simulate", "give an input that is longer than y0")
+    if max_cost is None:
+        max_cost = max(_LEAST_COST, 20 * derive_simulation(model, "noise-free", 0).program.step.operations)
+    truth = _monte_carlo(setup, runs, seed)
+    rows = []
+    with progress("comparing", None, "methods") as report:
+        for row in _candidates(model, setup, params, truth, check_count("max_cost", max_cost, 1)):
+            rows.append(row)
+            report(1)
+    return _recommend(rows, truth, described, float(tolerance))
+
+
+def _random_input(
+    model: Model, samples: int, y0: object, params: object, seed: int
+) -> tuple[Experiment, str]:
+    """White noise at the highest of several levels that the model withstands."""
+    check_size((samples, len(model.inputs) + 1))
+    white = np.random.default_rng(seed).standard_normal((samples, len(model.inputs)))
+    if not model.inputs:
+        return experiment(model, white, y0, params), f"{samples:,} samples with no input"
+
+    def withstands(level: float) -> bool:
+        try:
+            return (
+                experiment(model, level * white, y0, params).run(1024, seed, 1).escaped <= MANY_ESCAPE * 1024
+            )
+        except EscapeError:
+            return False
+
+    level = next(filter(withstands, _INPUT_LEVELS), _INPUT_LEVELS[0])
+    described = (
+        f"{samples:,} samples of white normal noise, mean 0, standard deviation {level:g}, seed {seed}"
+    )
+    return experiment(model, level * white, y0, params), described
+
+
+def _monte_carlo(setup: Experiment, runs: int, seed: int) -> _Truth:
+    each = -(-runs // (64 * _BATCHES)) * 64
+    batches = []
+    with progress("Monte Carlo", each * _BATCHES, "runs") as report:
+        for batch in range(_BATCHES):
+            batches.append(
+                setup.run(each, seed * _BATCHES + batch, thread_count(None, None), antithetic=True)
+            )
+            report(each)
+    simulated = (_BATCHES, len(setup.u), -1)
+    means = np.array([batch.mean for batch in batches]).reshape(simulated)[:, len(setup.y0) :]
+    stds = np.array([batch.std for batch in batches]).reshape(simulated)[:, len(setup.y0) :]
+    mean = means.mean(axis=0)
+    # No distance can be told from the rounding in the two calculations.
+    error = np.maximum(_rms(means.std(axis=0, ddof=1)) / math.sqrt(_BATCHES), 1e-12 * _rms(means[0]))
+    noise = _rms(stds.reshape(-1, stds.shape[2]))
+    return _Truth(mean, noise, error, each * _BATCHES, sum(batch.escaped for batch in batches))
+
+
+def _rms(values: Array) -> Array:
+    with np.errstate(over="ignore"):
+        return np.asarray(np.sqrt(np.mean(np.square(values), axis=0)))
+
+
+def _candidates(
+    model: Model, setup: Experiment, params: object, truth: _Truth, max_cost: int
+) -> Iterator[Candidate]:
+    structure = Structure(model)
+    for method, kind in METHODS.items():
+        for depth in range(_DEEPEST + 1):
+            if kind.depth_needed(structure, depth) < depth:
+                break
+            try:
+                program = try_derive(structure, kind, depth, _DERIVED_SHARE * max(max_cost, _LEAST_COST))
+            except NarmaxError as error:
+                yield Candidate(method, depth, note=error.message)
+                break
+            simulation = program and optimized(
+                Simulation(model, method, depth, kind.is_exact(structure), program)
+            )
+            if not simulation or simulation.program.step.operations > max_cost:
+                if depth == 0:
+                    yield Candidate(method, depth, note=f"costs more than {max_cost:,} operations")
+                break
+            is_spurious = method == "l-approx" and spurious_radius(structure, depth) >= 1
+            note = _SPURIOUS if is_spurious else "exact" if simulation.exact else ""
+            yield _measure(simulation, setup, params, truth, note)
+
+
+def _measure(
+    simulation: Simulation, setup: Experiment, params: object, truth: _Truth, note: str
+) -> Candidate:
+    program = simulation.program
+    known = (
+        simulation.method,
+        simulation.depth,
+        program.step.operations,
+        Layout(program).size(REALS["float64"]),
+    )
+    # A short run ends in Python before a C compiler would have started.
+    backend = "python" if len(setup.u) * program.step.operations < 5e6 else "c"
+    try:
+        y = Simulator(simulation, "float64", backend).simulate(setup.u, setup.y0, params)
+    except DivergenceError:
+        return Candidate(*known, note="diverged")
+    distance = _rms(y.reshape(len(setup.u), -1)[len(setup.y0) :] - truth.mean)
+    if not (distance <= 1e6 * (_rms(truth.mean) + truth.noise)).all():
+        return Candidate(*known, note="diverged")
+    unranked = (distance <= 2 * truth.error) | simulation.exact
+    share = np.max(
+        distance / np.maximum(truth.noise, 1e3 * truth.error * (truth.noise <= truth.error) + 1e-300)
+    )
+    return Candidate(*known, float(_rms(distance)), float(share), bool(unranked.all()), note)
+
+
+def _recommend(rows: list[Candidate], truth: _Truth, described: str, tolerance: float) -> Comparison:
+    usable = [(row.share, row) for row in rows if row.share is not None and row.note != _SPURIOUS]
+    if not usable:
+        raise NarmaxError(
+            "no method stays finite on this input within the cost limit", "raise it with --max-cost"
+        )
+    error, noise = float(_rms(truth.error)), float(_rms(truth.noise))
+    blur = error / noise if noise else 0.0
+    good = [row for share, row in usable if share <= tolerance or row.within_sampling_error]
+    closest = min(share for share, _ in usable)
+    choices = good or [row for share, row in usable if share <= closest + blur]
+    best = min(
+        choices, key=lambda row: (row.ops, row.depth, row.method != "noise-free", row.method != "l-stable")
+    )
+    matters = not any(row.method == "noise-free" for row in good)
+    reasons = []
+    if truth.escaped > MANY_ESCAPE * truth.runs:
+        reasons.append(
+            f"{truth.escaped / truth.runs:.0%} of the noisy runs escape to infinity, so the mean does not exist. "
+            "The distances are from the mean of the other runs."
+        )
+    bound = f"{tolerance * 100:g}% of the noise in the output"
+    if 2 * blur > tolerance:
+        bound = "the sampling error"
+        reasons.append("The sampling error is above the tolerance; more runs would tell the methods apart.")
+    if not matters:
+        reasons.append(
+            f"The correction does not matter for this model and input: the noise-free bias is below {bound}."
+        )
+    elif good:
+        reasons.append(f"The cheapest with a bias below {bound} is {_label(best)}.")
+    else:
+        reasons.append(
+            f"No method within the cost limit has a bias below {bound}; {_label(best)} comes closest."
+        )
+    summary = described, truth.runs, truth.escaped, error, noise, tolerance, tuple(reasons)
+    return Comparison(best.method, best.depth, bool(good), matters, tuple(rows), *summary)
+
+
+def _label(row: Candidate) -> str:
+    return row.method + ("" if row.method == "noise-free" else f" at depth {row.depth}")

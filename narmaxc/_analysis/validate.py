@@ -1,0 +1,159 @@
+"""Judging a model by its errors on measured data."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
+
+import numpy as np
+
+from .._base.errors import NarmaxError
+from .._frontend.simulation import Simulation, derive_simulation
+from .._model.model import Model, check_model
+from .._pipeline import optimized
+from .._runtime.arrays import Array, parameter_row
+from .._runtime.predict import measurements, one_step
+from .._runtime.simulator import Simulator
+from .._runtime.toolchain import NoCompilerError
+from .validation import Scores, Traces, Validation
+
+BAND = 1.959964  # standard deviations that hold 95% of a normal variable
+_LAGS = 20
+_T = TypeVar("_T")
+
+
+def validate(
+    model: Model,
+    u: Any,
+    y: Any,
+    *,
+    method: str = "l-stable",
+    depth: int | None = None,
+    warmup: int | None = None,
+    params: Any = None,
+    max_ops: int | None = None,
+) -> Validation:
+    """Score the one-step prediction, the free run and the declared noise against measurements. Print the result.
+
+    The first `warmup` outputs, by default as many as the model's largest lag, start both and are not scored.
+    """
+    inputs, measured, given = measurements(check_model(model), u, y, warmup)
+    values = parameter_row(model, params, "float64")
+    simulation = derive_simulation(model, method, depth, max_ops)
+    notes: list[str] = []
+
+    def attempt(what: str, work: Callable[[], _T]) -> _T | None:
+        try:
+            return work()
+        except NarmaxError as error:
+            notes.append(f"No {what}: {error.message}." if what else "")
+            return None
+
+    def free_run(derived: Simulation, with_std: bool = False) -> Any:
+        result = np.array(_simulator(derived).simulate(inputs, measured[:given], params, with_std))
+        return result.reshape((2, *measured.shape) if with_std else measured.shape)
+
+    def band() -> tuple[Array, Array]:
+        derived = simulation if method == "gaussian" else derive_simulation(model, "gaussian", 0, max_ops)
+        mean, std = free_run(derived, True)
+        return mean, std
+
+    def declared(order: int) -> Array:
+        """The central moment that the model gives its residuals, averaged over the data."""
+        moments = attempt("", lambda: one_step(model, inputs, measured, given, values, order)[1])
+        return np.full(len(model.outputs), np.nan) if moments is None else moments[given:].mean(axis=0)
+
+    predicted = attempt("one-step prediction", lambda: one_step(model, inputs, measured, given, values)[0])
+    traces = Traces(
+        measured,
+        attempt("free run", lambda: free_run(simulation)),
+        attempt("band", band) if model.noises else None,
+        None if predicted is None else (measured - predicted)[given:],
+    )
+    noise_free = attempt("", lambda: free_run(derive_simulation(model, "noise-free", 0, max_ops)))
+    with np.errstate(all="ignore"):
+        columns = _score(traces, given, noise_free, declared(2), declared(4))
+    outputs = {
+        name: Scores(*map(float, column)) for name, column in zip(model.outputs, columns.T, strict=True)
+    }
+    samples = len(measured) - given
+    notes += [note for name, scores in outputs.items() for note in _remarks(name, scores, samples)]
+    return Validation(
+        method,
+        simulation.depth,
+        samples,
+        given,
+        outputs,
+        tuple(filter(None, notes)),
+        simulation.label,
+        traces,
+    )
+
+
+def _simulator(derived: Simulation) -> Simulator:
+    simulation = optimized(derived)
+    try:
+        return Simulator(simulation, "float64", "c")
+    except NoCompilerError:
+        return Simulator(simulation, "float64", "python")
+
+
+def _score(traces: Traces, given: int, noise_free: Array | None, second: Array, fourth: Array) -> Array:
+    """The fields of Scores in order, with a column for each output."""
+    measured = traces.measured[given:]
+    absent = np.full(measured.shape, np.nan)
+
+    def rmse(errors: Array) -> Array:
+        return np.asarray(np.sqrt(np.mean(errors**2, axis=0)))
+
+    residuals = absent if traces.residuals is None else traces.residuals
+    free, plain = (absent if y is None else y[given:] - measured for y in (traces.free_run, noise_free))
+    spread = np.where(measured.std(axis=0) > 0, measured.std(axis=0), np.nan)
+    coverage = absent[0]
+    if traces.band:
+        mean, std = traces.band
+        coverage = np.mean(np.abs(measured - mean[given:]) <= BAND * std[given:], axis=0)
+        coverage[~std.any(axis=0)] = np.nan
+    centred = residuals - residuals.mean(axis=0)
+    return np.array(
+        [
+            *(rmse(residuals), 100 * (1 - rmse(residuals) / spread)),
+            *(rmse(free), 100 * (1 - rmse(free) / spread), rmse(plain)),
+            *(residuals.mean(axis=0), rmse(centred), np.sqrt(second)),
+            *(np.mean(centred**4, axis=0) / rmse(centred) ** 4, fourth / second**2),
+            [_whiteness(column) for column in residuals.T],
+            coverage,
+        ]
+    )
+
+
+def autocorrelation(x: Array) -> Array:
+    """At lags from 1: an even number of them, and at most a quarter of the samples."""
+    x = x - x.mean()
+    return np.array([x[lag:] @ x[:-lag] for lag in range(1, min(_LAGS, len(x) // 8 * 2) + 1)]) / (x @ x)
+
+
+def _whiteness(x: Array) -> float:
+    r, n = autocorrelation(x), len(x)
+    half = float(n * (n + 2) * np.sum(r**2 / (n - 1 - np.arange(len(r))))) / 2
+    # The tail of chi-squared with an even number of degrees of freedom is a finite sum.
+    return (
+        math.exp(-half) * sum(half**i / math.factorial(i) for i in range(len(r) // 2)) if len(r) else math.nan
+    )
+
+
+def _remarks(name: str, scores: Scores, samples: int) -> Iterator[str]:
+    """Only what chance would rarely produce, and what is large enough to matter."""
+    std, declared, chance = scores.residual_std, scores.declared_std, 1 / math.sqrt(samples)
+    if declared == 0:
+        yield f"{name} has no noise of its own in the model, while its residuals have a spread of {std:.3g}."
+    elif abs(std - declared) > max(0.1, 3 * chance) * declared:
+        yield f"The residuals of {name} are {std / declared:.3g} times the declared noise; the correction and band rest on it."
+    if abs(scores.residual_mean) > max(0.1, 4 * chance) * std:
+        yield f"The residuals of {name} have a clear mean: an offset is missing or has drifted."
+    if abs(scores.residual_kurtosis / scores.declared_kurtosis - 1) > max(0.3, 8 * chance):
+        tails = "heavier" if scores.residual_kurtosis > scores.declared_kurtosis else "lighter"
+        yield f"The residuals of {name} have {tails} tails than the declared noise."
+    if scores.whiteness < 0.01:
+        yield f"The residuals of {name} are not white: the model misses some dynamics, or lagged noise terms."

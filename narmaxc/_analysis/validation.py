@@ -1,0 +1,76 @@
+"""What `validate` returns, and how it reads."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from .._runtime.arrays import Array
+from .reports import aligned, paragraphs
+
+
+@dataclass(frozen=True)
+class Scores:
+    """The figures for one output. One that does not exist is NaN. A fit is in percent."""
+
+    one_step_rmse: float
+    one_step_fit: float
+    free_run_rmse: float
+    free_run_fit: float
+    noise_free_rmse: float
+    residual_mean: float
+    residual_std: float
+    declared_std: float
+    residual_kurtosis: float  # 3 for a normal noise
+    declared_kurtosis: float
+    whiteness: float  # the p-value of the Ljung-Box test
+    coverage: float  # the share of measurements inside the gaussian method's 95% band
+
+
+class Traces(NamedTuple):
+    """What the figures came from, by sample and output."""
+
+    measured: Array
+    free_run: Array | None
+    band: tuple[Array, Array] | None  # mean and standard deviation
+    residuals: Array | None
+
+
+@dataclass(frozen=True, repr=False)
+class Validation:
+    """`outputs` holds each output's scores by name, over the `samples` after the warm-up."""
+
+    method: str
+    depth: int
+    samples: int
+    warmup: int
+    outputs: dict[str, Scores]
+    notes: tuple[str, ...]
+    _label: str
+    _traces: Traces
+
+    def __str__(self) -> str:
+        def row(label: str, field: str, form: str = ".6g", unit: str = "") -> list[str]:
+            values = (getattr(scores, field) for scores in self.outputs.values())
+            return [label, *("-" if math.isnan(value) else f"{value:{form}}{unit}" for value in values)]
+
+        table = [
+            ["", *self.outputs],
+            row("One-step prediction: RMSE", "one_step_rmse"),
+            row("  fit", "one_step_fit", ".4g", "%"),
+            row(f"Free run, {self._label}: RMSE", "free_run_rmse"),
+            row("  fit", "free_run_fit", ".4g", "%"),
+            row("  RMSE with the noise set to zero", "noise_free_rmse"),
+            row("  share of measurements in the 95% band", "coverage", ".3f"),
+            row("Residuals: mean", "residual_mean", ".3g"),
+            row("  standard deviation", "residual_std", ".4g"),
+            row("    declared", "declared_std", ".4g"),
+            row("  kurtosis", "residual_kurtosis", ".3g"),
+            row("    declared", "declared_kurtosis", ".3g"),
+            row("  whiteness (Ljung-Box p-value)", "whiteness", ".2g"),
+        ]
+        opening = f"{self.samples:,} samples, after {self.warmup:,} of warm-up."
+        return "\n\n".join(filter(None, [opening, aligned(table), paragraphs(self.notes)]))
+
+    __repr__ = __str__

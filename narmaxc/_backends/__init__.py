@@ -1,0 +1,1 @@
+"""A Program to source files, through the templates."""

@@ -1,0 +1,57 @@
+"""The kernels that the runtime builds for this machine: one run, a batch, and Monte Carlo.
+
+They are GNU C where the compiler has it, and are never shown to a user. `templates/host/` holds them.
+"""
+
+from __future__ import annotations
+
+from .._program.graph import Op
+from .._program.program import Program
+from .c_blocks import LIBM, CBlocks
+from .layout import Layout
+from .numbers import Real
+from .render import render
+
+# Start-up runs for a few samples only, so it takes the form that compiles fastest.
+_RARE_TABLE_ABOVE = 100
+
+
+class _HostBlocks(CBlocks):
+    """`value` is a number in the kernel for one run, and a vector of runs in the others."""
+
+    def __init__(self, program: Program, real: Real) -> None:
+        super().__init__(Layout(program), real, "nx")
+        self.value_type = "value"
+
+    def widened(self, constant: str) -> str:
+        return f"SPLAT({constant})"
+
+    def argument(self, name: str, index: int, count: int) -> str:
+        return f"{name}[{index}]"
+
+    def work_array(self, slots: int) -> str:
+        return "value *const work = s->work"
+
+    def function_name(self, function: str) -> str:
+        return f"lanes_{function}"
+
+
+def kernel_source(kernel: str, program: Program, real: Real, **context: object) -> str:
+    """`kernel` is "run", "batch" or "monte_carlo"."""
+    c = _HostBlocks(program, real)
+    start = [(limit, c.body(block, (), _RARE_TABLE_ABOVE)) for limit, block in program.start]
+    steady = c.body(program.step, ())
+    observe = c.body(program.observe, (), _RARE_TABLE_ABOVE)
+    bodies = [steady, observe, *(body for _, body in start)]
+    return render(
+        f"host/{kernel}.c.j2",
+        c=c,
+        program=program,
+        start=start,
+        steady=steady,
+        observe=observe,
+        slots=max(body.loop.slots if body.loop else 1 for body in bodies),
+        predicts=program.step.has(Op.MEASURED),
+        LIBM=LIBM,
+        **context,
+    )

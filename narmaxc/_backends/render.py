@@ -1,0 +1,43 @@
+"""The Jinja2 environment for everything under templates/."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cache
+
+import jinja2
+
+from .._base.files import MARK
+from .._base.resources import resource_folder
+from .._base.version import __version__
+from .layout import SHORT
+from .names import comment
+from .statements import wrapped
+
+
+def render(template: str, **context: object) -> str:
+    return _environment().get_template(template).render(context)
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(resource_folder("templates")),
+        undefined=jinja2.StrictUndefined,
+        autoescape=jinja2.select_autoescape(["xml.j2"]),
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+        auto_reload=False,
+    )
+    environment.globals.update(banner=f"{MARK} {__version__}. Do not edit.", SHORT=SHORT)
+    environment.filters.update(comment=comment, wrapped=wrapped, rows=_rows)
+    return environment
+
+
+def _rows(literals: Sequence[str], indent: int) -> str:
+    """The inside of an array's initialiser, in lines of about 100 characters."""
+    count = max(1, (100 - indent) // (max(map(len, literals)) + 2))
+    return f",\n{' ' * indent}".join(
+        ", ".join(literals[i : i + count]) for i in range(0, len(literals), count)
+    )

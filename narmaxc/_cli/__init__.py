@@ -1,0 +1,58 @@
+"""The command line. Each command is a module with a `run`, imported only when it is used."""
+
+from __future__ import annotations
+
+import io
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+from typing import NoReturn
+
+from .._base.errors import NarmaxError, NarmaxWarning
+from .parser import make_parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    arguments = make_parser().parse_args(argv)
+    previous = signal.signal(signal.SIGTERM, _terminate)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", NarmaxWarning)
+            warnings.showwarning = _show_warning
+            import_module(f"{__name__}.{arguments.module}").run(arguments)
+            sys.stdout.flush()
+    except NarmaxError as error:
+        return _fail(str(error) if error.where else f"narmaxc: error: {error}")
+    except BrokenPipeError:
+        # The reader has all it wanted. Python would complain again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 128 + 13
+    except OSError as error:
+        return _fail(f"narmaxc: error: {error}")
+    except MemoryError:
+        return _fail("narmaxc: error: out of memory")
+    except KeyboardInterrupt:
+        return _fail("narmaxc: interrupted", 128 + signal.SIGINT)
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+    return 0
+
+
+def _terminate(number: int, _frame: object) -> NoReturn:
+    """Unwind, so that unfinished files are removed."""
+    raise SystemExit(128 + number)
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    print(f"narmaxc: warning: {message}", file=sys.stderr)
+
+
+def _fail(message: str, status: int = 1) -> int:
+    print(message, file=sys.stderr)
+    return status

@@ -1,0 +1,13 @@
+"""narmaxc cache"""
+
+from argparse import Namespace
+
+from .._runtime import cache
+from .options import say
+
+
+def run(arguments: Namespace) -> None:
+    if arguments.clear:
+        say(f"freed {cache.clear():,} bytes in {cache.cache_folder()}")
+    else:
+        print(cache.cache_folder())

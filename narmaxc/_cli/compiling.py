@@ -1,0 +1,59 @@
+"""narmaxc compile"""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from pathlib import Path
+
+from .._base.errors import NarmaxError
+from .._base.files import as_path
+from .._base.text import printable
+from .._frontend.simulation import derive_simulation
+from .._language.reader import load
+from .._model.model import Model
+from .._pipeline import Request, write
+from .comparing import DATA_SAMPLES
+from .options import first_rows, say
+
+
+def run(arguments: Namespace) -> None:
+    model = load(arguments.model)
+    method, depth = arguments.method, arguments.depth
+    choice: tuple[str, ...] = ()
+    if method == "auto":
+        method, depth, choice = _choose(model, arguments)
+    elif arguments.data or arguments.column:
+        raise NarmaxError("--data and --column are for --method auto")
+    derived = derive_simulation(model, method, depth, arguments.max_ops)
+    request = Request(
+        **{name: getattr(arguments, name) for name in Request._fields if name != "choice"}, choice=choice
+    )
+    written = write(derived, as_path(arguments.output), request)
+    say(f"method:     {derived.summary}")
+    for line in choice:
+        say(f"            {line}")
+    say(f"operations: {derived.program.step.operations:,} before optimising, {written.operations:,} after")
+    say(f"state:      {written.state_bytes:,} bytes")
+    for path in written.files:
+        say(f"wrote       {path}")
+
+
+def _choose(model: Model, arguments: Namespace) -> tuple[str, int, tuple[str, ...]]:
+    from .._analysis.compare import compare
+
+    if arguments.depth is not None:
+        raise NarmaxError("--method auto chooses the depth too", "leave out --depth")
+    if arguments.data:
+        (u, y0), _ = first_rows(model, arguments, DATA_SAMPLES, None)
+        comparison = compare(model, u, y0=y0)
+        source = f"{len(u):,} samples of {printable(Path(arguments.data).name)}"
+    elif model.inputs:
+        raise NarmaxError("--method auto needs an input to try the methods on", "give one with --data DATA")
+    else:
+        comparison = compare(model)
+        source = comparison.input
+    return (
+        comparison.method,
+        comparison.depth,
+        (f"Chosen by --method auto, on {source}.", *comparison._reasons),
+    )

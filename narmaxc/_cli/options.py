@@ -1,0 +1,59 @@
+"""Options that several commands read in the same way."""
+
+from __future__ import annotations
+
+import sys
+from argparse import Namespace
+from pathlib import Path
+
+import numpy as np
+
+from .._base.errors import NarmaxError, check_count
+from .._data.reader import Rows, read_blocks
+from .._model.model import Model
+
+
+def say(message: str) -> None:
+    print(message, file=sys.stderr)
+
+
+def parameters(arguments: Namespace) -> dict[str, float] | None:
+    values = {}
+    for text in arguments.param:
+        name, _, value = text.partition("=")
+        try:
+            values[name.strip()] = float(value)
+        except ValueError:
+            raise NarmaxError(
+                f"--param {text!r} is not NAME=NUMBER", "write it as in --param gain=2.5"
+            ) from None
+    return values or None
+
+
+def result_path(name: str | None, arguments: Namespace) -> Path | None:
+    """Where a result goes, which must not be where the model or the data came from."""
+    if name is None or name == "-":
+        return None
+    path = Path(name)
+    for source in (arguments.model, arguments.data):
+        if source and path.is_file() and Path(source).is_file() and path.samefile(source):
+            raise NarmaxError(f"writing {name} would overwrite {source}, which this command reads")
+    return path
+
+
+def first_rows(model: Model, arguments: Namespace, count: int, warmup: int | None) -> tuple[Rows, bool]:
+    """At most `count` rows of input with the outputs to start from, and whether the file has more."""
+    if warmup is not None:
+        check_count("--warmup", warmup)
+    measured = None if warmup is None else warmup > 0
+    blocks: list[Rows] = []
+    for block in read_blocks(arguments.data, model.inputs, model.outputs, arguments.column, measured):
+        blocks.append(block)
+        if sum(len(rows.u) for rows in blocks) > count:
+            break
+    u = np.concatenate([rows.u for rows in blocks])
+    outputs = [rows.y for rows in blocks if rows.y is not None]
+    given = model.max_lag if warmup is None else warmup
+    if outputs and given >= min(len(u), count):
+        raise NarmaxError(f"{min(len(u), count):,} samples leave none after the {given:,} of warm-up")
+    return Rows(u[:count], np.concatenate(outputs)[:given] if outputs else None), len(u) > count

@@ -1,0 +1,189 @@
+"""The commands and their options. Nothing heavy is imported here, so --help is quick."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from typing import Any
+
+from .._base.resources import resource_folder
+from .._base.version import __version__
+
+_METHODS = """methods:
+  noise-free  set every noise to 0, as other tools do
+  truncated   replace the newest DEPTH outputs by their equations, and older ones by 0
+  l-approx    the same, with the simulator's own outputs for the older ones (can be unstable)
+  l-stable    the same, with the expected state of DEPTH+1 samples ago (the default)
+  gaussian    carry the variance too: the least bias, and an uncertainty band
+"""
+_DATA = "a CSV, TSV, .npy, .npz, .mat or .xlsx file, or - for standard input"
+
+
+class _PrintCMakeDir(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        sys.stdout.write(f"{resource_folder('cmake').as_posix()}\n")
+        parser.exit()
+
+
+def make_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="narmaxc",
+        description="Compile a polynomial NARMAX model to a fast simulator of its expected output.",
+        epilog="Run 'narmaxc COMMAND --help' for a command's options.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"narmaxc {__version__}")
+    parser.add_argument(
+        "--cmake-dir", action=_PrintCMakeDir, nargs=0, help="print the folder for find_package"
+    )
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    def command(
+        name: str, module: str, summary: str, example: str, methods: bool = True
+    ) -> argparse.ArgumentParser:
+        sub = commands.add_parser(
+            name,
+            help=summary,
+            description=f"{summary[0].upper()}{summary[1:]}.",
+            epilog=(_METHODS + "\n") * methods + f"example:\n  narmaxc {name} {example}",
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,
+        )
+        sub.set_defaults(module=module)
+        return sub
+
+    _compile(
+        command(
+            "compile", "compiling", "write a standalone simulator", "plant.narmax -o build --dtype float32"
+        )
+    )
+    _derive(
+        command(
+            "derive", "deriving", "print the simulation model", "plant.narmax --method l-approx --depth 1"
+        )
+    )
+    _simulate(
+        command("simulate", "simulating", "run the model on a data file", "plant.narmax data.csv -o out.csv")
+    )
+    _compare(command("compare", "comparing", "say which method to ship", "plant.narmax data.csv", False))
+    _validate(command("validate", "validating", "judge the model on measured data", "plant.narmax data.csv"))
+    _import(
+        command(
+            "import", "importing", "convert a printed table", "fit.txt -o plant.narmax --sigma 0.1", False
+        )
+    )
+    cache = command("cache", "caching", "show or clear the cache of built simulators", "--clear", False)
+    cache.add_argument("--clear", action="store_true", help="delete its contents")
+    return parser
+
+
+def _model(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("model", metavar="MODEL", help="a .narmax model file")
+
+
+def _method(parser: argparse.ArgumentParser, more: str = "") -> None:
+    parser.add_argument("--method", default="l-stable", help=f"one of those below{more} (default: l-stable)")
+    parser.add_argument(
+        "--depth", type=int, help="outputs replaced by their equations (default: 1; gaussian: 0)"
+    )
+    parser.add_argument("--max-ops", type=int, metavar="N", help="raise the limit on the derivation's size")
+
+
+def _columns(parser: argparse.ArgumentParser) -> None:
+    help = "read a signal from a column of another name, as in u=Voltage; may be repeated"
+    parser.add_argument("--column", action="append", default=[], metavar="SIGNAL=NAME", help=help)
+
+
+def _run_options(parser: argparse.ArgumentParser, warmup: str) -> None:
+    _columns(parser)
+    help = f"take this many first outputs from the data (default: {warmup})"
+    parser.add_argument("--warmup", type=int, metavar="ROWS", help=help)
+    help = "set a run-time parameter; may be repeated"
+    parser.add_argument("--param", action="append", default=[], metavar="NAME=VALUE", help=help)
+
+
+def _plot(parser: argparse.ArgumentParser, what: str) -> None:
+    parser.add_argument("--plot", metavar="OUT.png", help=f"draw {what} (.png, .svg or .pdf)")
+
+
+def _json(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print JSON in place of the table")
+
+
+def _force(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--force", action="store_true", help="overwrite files that narmaxc did not write")
+
+
+def _compile(parser: argparse.ArgumentParser) -> None:
+    _model(parser)
+    parser.add_argument("-o", "--output", required=True, metavar="DIR", help="the folder to write into")
+    parser.add_argument("--name", help="the name of the files and functions (default: the model file's stem)")
+    parser.add_argument("--target", default="c", help="c, python, cffi, arduino or fmu (default: c)")
+    parser.add_argument("--dtype", help="float64 or float32 (default: float64; arduino: float32)")
+    _method(parser, ", or auto for the choice of compare")
+    parser.add_argument("--data", help=f"the input for --method auto: {_DATA}")
+    _columns(parser)
+    parser.add_argument("--predictor", action="store_true", help="add the one-step predictor")
+    parser.add_argument("--selftest", action="store_true", help="add NAME_selftest() and its test vectors")
+    parser.add_argument("--sample-time", type=float, metavar="T", help="seconds a sample, for --target fmu")
+    _force(parser)
+
+
+def _derive(parser: argparse.ArgumentParser) -> None:
+    _model(parser)
+    _method(parser)
+    help = "simulation, or hermite for the prediction model in orthogonal polynomials (default: simulation)"
+    parser.add_argument("--form", default="simulation", help=help)
+    parser.add_argument("--format", choices=("text", "latex"), default="text", help="(default: text)")
+
+
+def _simulate(parser: argparse.ArgumentParser) -> None:
+    _model(parser)
+    parser.add_argument("data", metavar="DATA", nargs="?", help=_DATA)
+    parser.add_argument("-o", "--output", metavar="OUT.csv", help="where to write (default: standard output)")
+    _method(parser)
+    _run_options(parser, "0")
+    parser.add_argument(
+        "--samples", type=int, metavar="N", help="for a model with no input: how many to simulate"
+    )
+    parser.add_argument(
+        "--std", action="store_true", help="add each output's standard deviation (gaussian only)"
+    )
+    parser.add_argument("--dtype", default="float64", help="float64 or float32 (default: float64)")
+    parser.add_argument("--backend", default="c", help="c, python or reference (default: c)")
+    _plot(parser, "the simulated and the measured output")
+
+
+def _compare(parser: argparse.ArgumentParser) -> None:
+    _model(parser)
+    parser.add_argument("data", metavar="DATA", nargs="?", help=f"{_DATA} (default: a random input)")
+    _run_options(parser, "the largest lag, if the data has outputs")
+    help = "use at most this many samples (default: 1000 of the data, or 200 random ones)"
+    parser.add_argument("--samples", type=int, metavar="N", help=help)
+    parser.add_argument("--runs", type=int, default=100_000, help="Monte Carlo runs (default: 100000)")
+    parser.add_argument("--seed", type=int, default=0, help="(default: 0)")
+    help = "the bias that is good enough, as a share of the noise in the output (default: 0.01)"
+    parser.add_argument("--tolerance", type=float, default=0.01, metavar="SHARE", help=help)
+    help = "the most operations a sample worth trying (default: 2000, or more for a large model)"
+    parser.add_argument("--max-cost", type=int, metavar="N", help=help)
+    _plot(parser, "error against cost")
+    _json(parser)
+
+
+def _validate(parser: argparse.ArgumentParser) -> None:
+    _model(parser)
+    parser.add_argument("data", metavar="DATA", help=f"inputs and measured outputs: {_DATA}")
+    _method(parser)
+    _run_options(parser, "the largest lag")
+    _plot(parser, "the free run with its band, and the residuals")
+    _json(parser)
+
+
+def _import(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a model as SysIdentPy, fastcan, MATLAB or R printed it")
+    parser.add_argument("-o", "--output", metavar="MODEL", help="where to write (default: standard output)")
+    level = parser.add_mutually_exclusive_group()
+    level.add_argument("--sigma", type=float, metavar="S", help="the noise's standard deviation")
+    level.add_argument("--data", help=f"measurements to estimate it from: {_DATA}")
+    _columns(parser)
+    _force(parser)

@@ -1,0 +1,162 @@
+"""What callers pass, checked and put in the layout that the kernels read."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._base import limits
+from .._base.errors import NarmaxError, check_count, did_you_mean
+from .._data.frames import by_name
+from .._model.model import Model, value_at
+
+Array = NDArray[Any]
+
+
+def numeric(value: object, what: str) -> Array:
+    """`value` as an array of real numbers, of any type and layout."""
+    if type(value) is np.ndarray and value.dtype.kind in "biuf":
+        return value
+    if np.ma.is_masked(value):
+        raise NarmaxError(f"{what} has masked values", "fill them in first")
+    try:
+        array = np.asarray(value)
+        if array.dtype.kind == "O" and all(isinstance(item, numbers.Number) for item in array.flat):
+            array = array.astype(float)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise NarmaxError(f"{what} is not a rectangular array of real numbers: {error}") from None
+    if array.dtype.kind not in "biuf":
+        found = f"{value!r:.40}" if array.ndim == 0 else f"values of type {array.dtype}"
+        raise NarmaxError(f"{what} must hold real numbers, not {found}")
+    return array
+
+
+def contiguous(array: Array, dtype: str) -> Array:
+    if array.dtype == dtype and array.flags.c_contiguous and array.flags.aligned:
+        return array
+    check_size(array.shape)
+    with np.errstate(over="ignore"):
+        return np.array(array, dtype, order="C")
+
+
+def check_size(shape: Sequence[int]) -> None:
+    if math.prod(shape) > limits.ARRAY_VALUES:
+        raise NarmaxError(
+            f"an array of shape {tuple(shape)} is over the limit of {limits.ARRAY_VALUES:,} values",
+            "work in smaller pieces; narmaxc simulate streams a file of any length",
+        )
+
+
+def allocate(shape: tuple[int, ...], dtype: str) -> Array:
+    check_size(shape)
+    try:
+        return np.empty(shape, dtype)
+    except MemoryError:
+        raise NarmaxError(f"there is not enough memory for a result of shape {shape}") from None
+
+
+def table(value: object, what: str, names: Sequence[str], dtype: str) -> Array:
+    """One run's signals, with a row for each sample and a column for each name."""
+    array = numeric(by_name(value, names), what)
+    if array.ndim == 1 and (len(names) == 1 or not array.size):
+        array = array.reshape(len(array), len(names))
+    if array.ndim != 2 or array.shape[1] != len(names):
+        wanted = "(n,)" if len(names) == 1 else f"(n, {len(names)})"
+        hint = "transpose it" if array.ndim == 2 and len(array) == len(names) else ""
+        raise NarmaxError(
+            f"{what} has shape {array.shape}, but must have shape {wanted}: a row a sample, of {', '.join(names)}",
+            hint,
+        )
+    return contiguous(array, dtype)
+
+
+def input_rows(model: Model, u: object, dtype: str) -> Array:
+    """A model with no input takes the number of samples in its place."""
+    if model.inputs:
+        return table(u, "u", model.inputs, dtype)
+    if isinstance(u, numbers.Integral):
+        return np.empty((check_count("the number of samples", u, 0, limits.ARRAY_VALUES), 0), dtype)
+    array = by_name(u, ())
+    if not isinstance(array, np.ndarray) or array.ndim != 2 or array.shape[1]:
+        raise NarmaxError("this model has no input", "in place of u, pass the number of samples")
+    return np.empty(array.shape, dtype)
+
+
+def given_rows(model: Model, y0: object, samples: int, dtype: str) -> Array:
+    if y0 is None:
+        return np.empty((0, len(model.outputs)), dtype)
+    rows = table([y0] if isinstance(y0, numbers.Real) else y0, "y0", model.outputs, dtype)
+    check_given(len(rows), samples)
+    check_finite(rows, "y0", model.outputs)
+    return rows
+
+
+def check_given(given: int, samples: int) -> None:
+    if given > samples:
+        raise NarmaxError(
+            f"y0 has {given} samples, but the run has only {samples}",
+            "y0 gives the first outputs, and u must cover those samples too",
+        )
+
+
+def check_finite(rows: Array, what: str, names: Sequence[str], earlier: int = 0) -> None:
+    """`rows` has the axes (sample, signal) or (run, sample, signal). `earlier` samples came before."""
+    finite = np.isfinite(rows)
+    if not finite.all():
+        place = np.unravel_index(finite.argmin(), rows.shape)
+        value = "NaN" if np.isnan(rows[place]) else f"infinite, or too large for {rows.dtype},"
+        run = f" of run {place[0]}" if rows.ndim == 3 else ""
+        signal = f" ({names[place[-1]]})" if list(names) != [what] else ""
+        raise NarmaxError(
+            f"{what}{signal} is {value} at sample {earlier + place[-2]}{run}", "every value must be finite"
+        )
+
+
+def parameter_arrays(model: Model, params: object, dtype: str) -> list[Array]:
+    """Every parameter's value or values, in the model's order."""
+    values: dict[str, Any] = model.params
+    if params is not None and not isinstance(params, Mapping):
+        raise NarmaxError(f"params must be a dict from names to values, not {type(params).__name__}")
+    for name, value in (params or {}).items():
+        if name not in values:
+            known = f"it has {', '.join(values)}" if values else "declare one with 'param NAME = VALUE'"
+            raise NarmaxError(
+                f"the model has no parameter {name!r}", did_you_mean(str(name), values) or known
+            )
+        values[name] = numeric(value, f"parameter {name}")
+        if not np.isfinite(contiguous(values[name], dtype)).all():
+            raise NarmaxError(f"parameter {name} must be finite in {dtype}")
+    return [np.asarray(value, float) for value in values.values()]
+
+
+def parameter_row(model: Model, params: object, dtype: str) -> list[float]:
+    """One value for each parameter."""
+    if params is None:
+        return list(model.params.values())
+    arrays = parameter_arrays(model, params, dtype)
+    for name, array in zip(model.params, arrays, strict=True):
+        if array.ndim:
+            raise NarmaxError(f"parameter {name} must be one number", "simulate_batch takes one for each run")
+    row = [float(array) for array in arrays]
+    check_noises(model, row)
+    return row
+
+
+def check_noises(model: Model, row: Sequence[float]) -> None:
+    """Parameters can set a noise's location and scale, and so can make it no distribution."""
+    values = dict(zip(model.params, row, strict=True))
+    for name, noise in model._noises:
+        try:
+            noise.check(lambda argument: value_at(argument, values))
+        except NarmaxError as error:
+            raise NarmaxError(f"with these parameters, for the noise {name}, {error.message}") from None
+
+
+def natural(rows: Array) -> Array:
+    """Without the last axis if there is one signal."""
+    return rows[..., 0] if rows.shape[-1] == 1 else rows

@@ -1,0 +1,141 @@
+"""What computes one run: compiled C, the generated Python module, or the reference implementation."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, Protocol
+
+import numpy as np
+
+from .._backends.job import Job
+from .._backends.numbers import Real
+from .._backends.targets import python
+from .._base.errors import NarmaxError
+from .._base.progress import steps
+from .._frontend.simulation import Simulation
+from .._model.model import Model
+from .._program.program import Program
+from .._reference.simulator import Reference
+from .arrays import Array, natural
+from .kernels import Kernel
+
+
+class Run(Protocol):
+    def bind(
+        self, u: Array, measured: Array, given: int, y: Array, variance: Array | None
+    ) -> Callable[[], int]:
+        """A function that takes the samples in `u`, the first `given` with the outputs in `measured`.
+
+        It fills `y` and `variance`, and returns false, perhaps early, if a value was not finite.
+        """
+
+
+class Engine(Protocol):
+    slowness: float  # roughly, the nanoseconds that an operation takes
+
+    def start(self, params: Sequence[float]) -> Run: ...
+
+
+class CEngine:
+    slowness = 0.25
+
+    def __init__(self, program: Program, real: Real) -> None:
+        self._kernel = Kernel.of("run", program, real)
+
+    def start(self, params: Sequence[float]) -> Run:
+        return _CRun(self._kernel, params)
+
+
+class _CRun:
+    def __init__(self, kernel: Kernel, params: Sequence[float]) -> None:
+        self._kernel = kernel
+        self._memory = kernel.scratch()
+        kernel.library.nx_start(self._memory, params)
+
+    def bind(
+        self, u: Array, measured: Array, given: int, y: Array, variance: Array | None
+    ) -> Callable[[], int]:
+        pointer, run = self._kernel.pointer, self._kernel.library.nx_run
+        return partial(
+            run, self._memory, pointer(u), pointer(measured), given, pointer(y), pointer(variance), len(u)
+        )
+
+
+class PythonEngine:
+    """Runs the very module that the python target writes."""
+
+    slowness = 60.0
+
+    def __init__(self, job: Job) -> None:
+        self._job = job
+        self._module: dict[str, Any] = {}
+        exec(compile(python.source(job), "<generated simulator>", "exec"), self._module)
+
+    def start(self, params: Sequence[float]) -> Run:
+        named = dict(zip(self._job.simulation.model.params, params, strict=True))
+        return _Stepper(self._module["Predictor" if self._job.predictor else "Simulator"](named))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return PythonEngine, (self._job,)
+
+
+class ReferenceEngine:
+    slowness = 20_000.0
+
+    def __init__(self, simulation: Simulation, real: Real) -> None:
+        if real.dtype != "float64":
+            raise NarmaxError("the reference implementation computes in float64 only", "float32 needs C")
+        self._model: Model = simulation.model
+        self._method, self._depth = simulation.method, simulation.depth
+
+    def start(self, params: Sequence[float]) -> Run:
+        named = dict(zip(self._model.params, params, strict=True))
+        return _Stepper(Reference(self._model, self._method, self._depth, named))
+
+
+class _Stepper:
+    """Drives an object that takes a sample at a time."""
+
+    def __init__(self, machine: Any) -> None:
+        self._machine = machine
+
+    def bind(
+        self, u: Array, measured: Array, given: int, y: Array, variance: Array | None
+    ) -> Callable[[], int]:
+        return partial(self._advance, u, measured, given, y, variance)
+
+    def _advance(self, u: Array, measured: Array, given: int, y: Array, variance: Array | None) -> int:
+        machine, outputs = self._machine, natural(measured).tolist()
+        predicts = hasattr(machine, "predict")
+        for k, row in enumerate(natural(u).tolist()):
+            if k < given:
+                machine.observe(row, outputs[k])
+                y[k] = outputs[k]
+            elif predicts:
+                y[k] = machine.predict(row)
+                machine.update(row, outputs[k])
+            else:
+                y[k] = machine.step(row)
+            if variance is not None:
+                variance[k] = machine.variance()
+        return all(np.isfinite(rows).all() for rows in (u, y, variance) if rows is not None)
+
+
+# Short enough for Ctrl-C to feel immediate, and long enough that the calls cost nothing.
+SLICE_NANOSECONDS = 5e7
+
+
+def advance(
+    run: Run, cost: float, u: Array, measured: Array, given: int, y: Array, variance: Array | None
+) -> int | None:
+    """Take all of `u`, at about `cost` nanoseconds a sample. Returns the first row that is not finite."""
+    length = max(1, int(SLICE_NANOSECONDS / cost))
+    for start in steps(range(0, len(u), length), "simulating"):
+        part = slice(start, start + length)
+        variances = None if variance is None else variance[part]
+        in_part = min(max(given - start, 0), length)
+        if not run.bind(u[part], measured[part], in_part, y[part], variances)():
+            filled = np.hstack([rows for rows in (u[part], y[part], variances) if rows is not None])
+            return start + int(np.isfinite(filled).all(axis=1).argmin())
+    return None

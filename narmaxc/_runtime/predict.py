@@ -1,0 +1,72 @@
+"""The one-step prediction."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from .._backends.job import Job
+from .._backends.numbers import REALS
+from .._base.errors import DivergenceError, NarmaxError, check_count
+from .._frontend.predictor import derive_predictor
+from .._frontend.simulation import derive_simulation
+from .._model.model import Model, check_model
+from .._optimizer.optimize import optimize
+from . import arrays
+from .arrays import Array, natural
+from .engines import CEngine, Engine, PythonEngine, advance
+from .toolchain import NoCompilerError
+
+
+def predict(model: Model, u: Any, y: Any, *, warmup: int | None = None, params: Any = None) -> Array:
+    """The expectation of each output, given the measured outputs `y` before it.
+
+    The residuals are fed back as the lagged noise. The first `warmup` samples, by default the model's
+    largest lag, are not predicted: they are returned as measured, and their residuals count as zero.
+    """
+    inputs, measured, given = measurements(check_model(model), u, y, warmup)
+    return natural(
+        one_step(model, inputs, measured, given, arrays.parameter_row(model, params, "float64"))[0]
+    )
+
+
+def one_step(
+    model: Model, inputs: Array, measured: Array, given: int, params: list[float], order: int = 0
+) -> tuple[Array, Array]:
+    """The predictions, and for an `order` of 2 or more the central moment that the model gives their errors."""
+    program, real = optimize(derive_predictor(model, order)), REALS["float64"]
+    engine: Engine
+    try:
+        engine = CEngine(program, real)
+    except NoCompilerError:
+        plain = derive_simulation(model, "noise-free", 0)
+        engine = PythonEngine(Job(replace(plain, program=optimize(plain.program)), "", real, program))
+    predicted, moments = arrays.allocate((2, *measured.shape), "float64")
+    cost = engine.slowness * (program.step.operations + 10)
+    failed = advance(
+        engine.start(params), cost, inputs, measured, given, predicted, moments if order else None
+    )
+    if failed is not None:
+        raise DivergenceError(
+            f"the one-step prediction stopped being finite at sample {failed}",
+            "the model's noise terms may not be invertible, so that the residuals grow; or a function left its domain",
+            failed,
+            natural(predicted[:failed].copy()),
+        )
+    return predicted, moments
+
+
+def measurements(model: Model, u: object, y: object, warmup: int | None) -> tuple[Array, Array, int]:
+    """Checked rows of inputs and outputs, and how many of them are given."""
+    measured = arrays.table(y, "y", model.outputs, "float64")
+    inputs = arrays.input_rows(model, len(measured) if u is None and not model.inputs else u, "float64")
+    if len(inputs) != len(measured):
+        raise NarmaxError(f"u has {len(inputs):,} samples, but y has {len(measured):,}")
+    arrays.check_finite(inputs, "u", model.inputs)
+    arrays.check_finite(measured, "y", model.outputs)
+    given = model.max_lag if warmup is None else check_count("warmup", warmup)
+    if given >= len(measured):
+        raise NarmaxError(
+            f"the data has {len(measured):,} samples, which leaves none after the {given:,} of warm-up"
+        )
+    return inputs, measured, given

@@ -1,0 +1,128 @@
+"""A compiled simulation model."""
+
+from __future__ import annotations
+
+from concurrent.futures import Executor
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from .._backends.job import Job
+from .._backends.numbers import REALS
+from .._base.errors import warn
+from .._frontend.simulation import Simulation
+from .._model.model import Model
+from . import arrays, batch, workers
+from .arrays import Array, natural
+from .engines import CEngine, Engine, PythonEngine, ReferenceEngine
+from .kernels import Kernel
+from .stream import Stream, cure, run_rows
+
+BACKENDS = ("c", "python", "reference")
+_FEWEST_RUNS_IN_LANES = 3
+_LANES_GAIN = 6
+
+
+class Simulator:
+    """Made by `narmaxc.compile`. It holds no state of a run, so threads can share it; it also pickles."""
+
+    def __init__(self, simulation: Simulation, dtype: str, backend: str) -> None:
+        self._simulation, self._dtype, self._backend = simulation, dtype, backend
+        real = REALS[dtype]
+        self._engine: Engine
+        if backend == "c":
+            self._engine = CEngine(simulation.program, real)
+        elif backend == "python":
+            self._engine = PythonEngine(Job(simulation, "", real))
+        else:
+            self._engine = ReferenceEngine(simulation, real)
+        self._cost = self._engine.slowness * (self.ops + 10)
+
+    @property
+    def model(self) -> Model:
+        return self._simulation.model
+
+    @property
+    def method(self) -> str:
+        return self._simulation.method
+
+    @property
+    def depth(self) -> int:
+        """The depth in use, which is 0 where more would change nothing."""
+        return self._simulation.depth
+
+    @property
+    def exact(self) -> bool:
+        """Whether the output is the model's exact mean."""
+        return self._simulation.exact
+
+    @property
+    def ops(self) -> int:
+        """The additions, subtractions and multiplications in one sample."""
+        return self._simulation.program.step.operations
+
+    def simulate(self, u: Any, y0: Any = None, params: Any = None, return_std: bool = False) -> Any:
+        """One run from rest: an array of shape (n,), or (n, outputs) for several outputs.
+
+        `u` has shape (n,) or (n, inputs); for a model with no input, it is n. The first `len(y0)`
+        outputs are those given. `params` maps names to values. With `return_std`, which needs the
+        gaussian method, the result is the pair (y, std).
+        """
+        model, dtype = self._simulation.model, self._dtype
+        rows = arrays.input_rows(model, u, dtype)
+        given = arrays.given_rows(model, y0, len(rows), dtype)
+        run = self._engine.start(arrays.parameter_row(model, params, dtype))
+        y, std = run_rows(self._simulation, run, self._cost, rows, given, return_std)
+        return natural(y) if std is None else (natural(y), natural(std))
+
+    def simulate_batch(
+        self,
+        U: Any,
+        y0: Any = None,
+        params: Any = None,
+        threads: int | None = None,
+        executor: Executor | None = None,
+    ) -> Array:
+        """Many runs: an array of shape (runs, n), or (runs, n, outputs).
+
+        `U`, `y0` and each parameter are either as in `simulate`, and shared by all runs, or have one
+        more axis in front, with an entry for each run. A run that diverges is NaN from there on.
+        """
+        threads = workers.thread_count(threads, executor)
+        runs = batch.make_batch(self.model, U, y0, params, self._dtype)
+        runner: batch.Runner
+        if self._backend == "c" and runs.runs >= _FEWEST_RUNS_IN_LANES:
+            runner, cost = partial(batch.in_lanes, self._lanes), self._cost / _LANES_GAIN
+        else:
+            runner, cost, threads = partial(batch.one_by_one, self._engine, self._cost), self._cost, 1
+        y, flagged = batch.run_batch(runner, runs, cost, threads, executor)
+        if flagged.any():
+            arrays.check_finite(runs.u, "U", self.model.inputs)
+            self._blank_diverged(y, np.flatnonzero(flagged))
+        return natural(y)
+
+    def stream(self, params: Any = None) -> Stream:
+        """A run from rest that takes a sample at a time."""
+        run = self._engine.start(arrays.parameter_row(self.model, params, self._dtype))
+        return Stream(self._simulation, run, self._dtype, self._cost)
+
+    @cached_property
+    def _lanes(self) -> Kernel:
+        return Kernel.of("batch", self._simulation.program, REALS[self._dtype])
+
+    def _blank_diverged(self, y: Array, diverged: Array) -> None:
+        samples = [int(np.isfinite(y[run]).all(axis=1).argmin()) for run in diverged]
+        for run, sample in zip(diverged, samples, strict=True):
+            y[run, sample:] = np.nan
+        warn(
+            f"{len(diverged):,} of {len(y):,} runs stopped being finite, and are NaN from there on "
+            f"(run {diverged[0]} at sample {samples[0]}); {cure(self._simulation)}"
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Simulator, (self._simulation, self._dtype, self._backend)
+
+    def __repr__(self) -> str:
+        what = f"{self._simulation.summary}, {self.ops:,} operations a sample"
+        return f"<Simulator {self.model.name}: {what}, {self._dtype}, {self._backend}>"

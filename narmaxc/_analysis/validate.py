@@ -9,13 +9,13 @@ from typing import Any, TypeVar
 import numpy as np
 
 from .._base.errors import NarmaxError
+from .._base.toolchain import NoCompilerError
 from .._frontend.simulation import Simulation, derive_simulation
 from .._model.model import Model, check_model
 from .._pipeline import optimized
 from .._runtime.arrays import Array, parameter_row
 from .._runtime.predict import measurements, one_step
 from .._runtime.simulator import Simulator
-from .._runtime.toolchain import NoCompilerError
 from .validation import Scores, Traces, Validation
 
 BAND = 1.959964  # standard deviations that hold 95% of a normal variable

@@ -23,7 +23,7 @@ import platformdirs
 
 from .._base import limits
 from .._base.errors import NarmaxError
-from .toolchain import Compiler, Ladder, find_compiler
+from .._base.toolchain import Compiler, Ladder, find_compiler
 
 _ENTRY = re.compile(r"[0-9a-f]{40}\.(so|sha256)")
 _WORKSHOP = "narmaxc-build-"

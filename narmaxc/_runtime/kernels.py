@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import platform
 from functools import cache
 from typing import Any
 
@@ -11,9 +12,24 @@ from numpy.typing import NDArray
 
 from .._backends.host import kernel_source
 from .._backends.numbers import Real
+from .._base.toolchain import Ladder
 from .._program.program import Program
 from .cache import load_library
-from .toolchain import HOST_FLAGS
+
+# Fast-math would let the compiler delete the checks for divergence.
+_TUNED = (
+    "-O2",
+    "-fno-fast-math",
+    "-ffp-contract=fast",
+    "-fno-math-errno",
+    "-fno-trapping-math",
+    "-ftree-vectorize",
+    "-fno-tree-slp-vectorize",
+    "-fno-stack-protector",
+)
+_IS_X86 = platform.machine().lower() in ("x86_64", "amd64")
+_NATIVE = ("-march=native", "-mprefer-vector-width=512") if _IS_X86 else ("-mcpu=native",)
+HOST_FLAGS: Ladder = ((*_TUNED, *_NATIVE), _TUNED, ("-O2",))
 
 _DECLARATIONS = """
 size_t nx_scratch_bytes(void);

@@ -8,6 +8,7 @@ from typing import Any
 from .._backends.job import Job
 from .._backends.numbers import REALS
 from .._base.errors import DivergenceError, NarmaxError, check_count
+from .._base.toolchain import NoCompilerError
 from .._frontend.predictor import derive_predictor
 from .._frontend.simulation import derive_simulation
 from .._model.model import Model, check_model
@@ -15,7 +16,6 @@ from .._optimizer.optimize import optimize
 from . import arrays
 from .arrays import Array, natural
 from .engines import CEngine, Engine, PythonEngine, advance
-from .toolchain import NoCompilerError
 
 
 def predict(model: Model, u: Any, y: Any, *, warmup: int | None = None, params: Any = None) -> Array:

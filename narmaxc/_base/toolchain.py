@@ -14,26 +14,11 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from .._base.errors import NarmaxError
-from .._base.extras import install_hint
+from .errors import NarmaxError
+from .extras import install_hint
 
 # Sets of flags, tried in turn until the compiler accepts one.
 Ladder = Sequence[Sequence[str]]
-
-# Fast-math would let the compiler delete the checks for divergence.
-_TUNED = (
-    "-O2",
-    "-fno-fast-math",
-    "-ffp-contract=fast",
-    "-fno-math-errno",
-    "-fno-trapping-math",
-    "-ftree-vectorize",
-    "-fno-tree-slp-vectorize",
-    "-fno-stack-protector",
-)
-_IS_X86 = platform.machine().lower() in ("x86_64", "amd64")
-_NATIVE = ("-march=native", "-mprefer-vector-width=512") if _IS_X86 else ("-mcpu=native",)
-HOST_FLAGS: Ladder = ((*_TUNED, *_NATIVE), _TUNED, ("-O2",))
 
 
 class NoCompilerError(NarmaxError):

@@ -20,6 +20,9 @@ from .extras import install_hint
 # Sets of flags, tried in turn until the compiler accepts one.
 Ladder = Sequence[Sequence[str]]
 
+_INSTALL_ONE = f"install gcc or clang (apt install gcc; xcode-select --install), or, {install_hint('zig')}"
+_PYTHON_BACKEND = 'backend="python" (--backend python) needs no compiler'
+
 
 class NoCompilerError(NarmaxError):
     """No C compiler could be found."""
@@ -29,6 +32,8 @@ class Compiler(NamedTuple):
     command: tuple[str, ...]
     files: tuple[str, ...]  # these change when the compiler does
     libraries: tuple[str, ...] = ("-lm",)
+    is_zig: bool = False
+    way_out: str = _PYTHON_BACKEND  # what a user can do if it does not work
 
     @property
     def identity(self) -> str:
@@ -38,6 +43,13 @@ class Compiler(NamedTuple):
             for name in self.files
         ]
         return repr((self.command, stamps, _processor()))
+
+    def for_other_machines(self) -> Compiler:
+        """This compiler, set to build what any processor of this architecture and any program can load."""
+        command = tuple(word for word in self.command if word not in ("-march=native", "-mcpu=native"))
+        # Left to itself, zig uses every instruction that this processor has.
+        generic = ("-mcpu=baseline",) if self.is_zig else ()
+        return self._replace(command=command + generic, libraries=("-lm",))
 
     def build(self, folder: Path, sources: Sequence[str], ladder: Ladder) -> Path:
         """Compile `sources`, which are in `folder`, into a library there."""
@@ -56,55 +68,66 @@ class Compiler(NamedTuple):
                 )
             except OSError as error:
                 raise NarmaxError(
-                    f"cannot run {self.command[0]}: {error.strerror}", _without_one()
+                    f"cannot run {self.command[0]}: {error.strerror}", f"{_INSTALL_ONE}; {self.way_out}"
                 ) from error
             if result.returncode == 0 and (folder / "built.so").is_file():
                 return folder / "built.so"
         raise NarmaxError(
             f"the C compiler, {shlex.join(self.command)}, built no library (exit status {result.returncode})",
-            'set CC to a working gcc or clang, or use backend="python" (--backend python)',
+            f"set CC to a working gcc or clang; {self.way_out}",
             excerpt=(result.stderr or result.stdout).strip()[-2000:],
         )
 
     def _environment(self, folder: Path) -> dict[str, str]:
-        # zig would otherwise fill a cache of its own in the home folder, or fail where that is read-only.
-        caches = dict.fromkeys(("ZIG_GLOBAL_CACHE_DIR", "ZIG_LOCAL_CACHE_DIR"), str(folder))
-        return {**os.environ, **(caches if "-nostdlib" in self.libraries else {})}
+        environment = dict(os.environ)
+        if self.is_zig:
+            environment["ZIG_LOCAL_CACHE_DIR"] = str(folder)
+            # zig's cache in the home folder is worth its size only once it holds the C library.
+            if "-nostdlib" in self.libraries or not _has_writable_home():
+                environment.setdefault("ZIG_GLOBAL_CACHE_DIR", str(folder))
+        return environment
 
 
-def find_compiler() -> Compiler:
+def find_compiler(way_out: str = _PYTHON_BACKEND) -> Compiler:
     """That in CC; or else the system's; or else the ziglang package's."""
+    hint = f"{_INSTALL_ONE}; {way_out}"
     if wanted := os.environ.get("CC", "").strip():
-        try:
-            words = [wanted] if shutil.which(wanted) else shlex.split(wanted, posix=os.name == "posix")
-        except ValueError:
-            words = [wanted]
-        program = shutil.which(words[0])
-        if program is None:
-            raise NoCompilerError(
-                f"CC is {wanted!r}, which is not a program", f"correct or unset it; {_without_one()}"
-            )
-        program = str(Path(program).absolute())
-        return Compiler((program, *words[1:]), (program, *filter(None, map(shutil.which, words[1:]))))
-    for name in ("cc", "gcc", "clang"):
-        if program := shutil.which(name):
-            return Compiler((str(Path(program).absolute()),), (program,))
-    zig = importlib.util.find_spec("ziglang")
-    if zig is None or zig.origin is None:
-        raise NoCompilerError(
-            "no C compiler was found (tried CC, cc, gcc, clang and ziglang)", _without_one()
-        )
+        compiler = _named(wanted)
+        if compiler is None:
+            raise NoCompilerError(f"CC is {wanted!r}, which is not a program", f"correct or unset it; {hint}")
+    else:
+        compiler = _named("cc") or _named("gcc") or _named("clang") or _ziglang()
+        if compiler is None:
+            raise NoCompilerError("no C compiler was found (tried CC, cc, gcc, clang and ziglang)", hint)
+    return compiler._replace(way_out=way_out)
+
+
+def _named(command: str) -> Compiler | None:
+    try:
+        words = [command] if shutil.which(command) else shlex.split(command, posix=os.name == "posix")
+    except ValueError:
+        words = [command]
+    program = shutil.which(words[0])
+    if program is None:
+        return None
+    program = str(Path(program).absolute())
+    files = (program, *filter(None, map(shutil.which, words[1:])))
+    is_zig = any(Path(word).stem in ("zig", "ziglang", "python-zig") for word in words)
+    return Compiler((program, *words[1:]), files, is_zig=is_zig)
+
+
+def _ziglang() -> Compiler | None:
+    package = importlib.util.find_spec("ziglang")
+    program = package and package.origin and shutil.which("zig", path=Path(package.origin).parent)
+    if not program:
+        return None
     # Building zig's C library takes seconds, and on Linux the interpreter's own serves.
     libraries = ("-nostdlib",) if sys.platform == "linux" else ("-lm",)
-    return Compiler((sys.executable, "-m", "ziglang", "cc", "-g0"), (zig.origin,), libraries)
+    return Compiler((program, "cc", "-g0"), (program,), libraries, is_zig=True)
 
 
-def _without_one() -> str:
-    return (
-        "install gcc or clang (apt install gcc; xcode-select --install), "
-        f"or, {install_hint('zig')}; "
-        'backend="python" (--backend python) needs no compiler'
-    )
+def _has_writable_home() -> bool:
+    return os.access(os.environ.get("LOCALAPPDATA") or os.environ.get("HOME", ""), os.W_OK)
 
 
 @cache

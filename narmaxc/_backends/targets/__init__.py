@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ..job import Files, Job
-from . import c, python
+from . import arduino, c, cffi, fmu, python
 
 
 class Target(NamedTuple):
@@ -16,4 +16,7 @@ class Target(NamedTuple):
 TARGETS = {
     "c": Target(c.files, ("predictor", "selftest")),
     "python": Target(python.files, ("predictor",)),
+    "cffi": Target(cffi.files, ()),
+    "arduino": Target(arduino.files, ("predictor", "selftest"), "float32"),
+    "fmu": Target(fmu.files, ("sample_time",)),
 }

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from math import prod
 
-from .._base import limits
 from .._base.errors import NarmaxError
 from .._frontend.orthogonal import Basis, expansion
 from .._frontend.structure import Structure
@@ -16,6 +15,9 @@ from .sheet import Note, Sheet
 _ONE = Polynomial.constant(1)
 # Orthogonalising exact moments takes minutes at the highest degrees that a model may have.
 _HIGHEST_ORDER = 24
+# On top of a few for each of the model's own terms.
+_MOST_TERMS = 5_000
+_TOO_LARGE_HINT = "the simulation form and the compiler have no such limit"
 
 
 def hermite_form(model: Model) -> Sheet:
@@ -66,8 +68,11 @@ class _Rewriter:
         self._standard: dict[str, str] = {}
         self._functions: dict[tuple[str, int], str] = {}
         self._weights: dict[tuple[str, int], list[Polynomial]] = {}
-        self._terms_left = limits.TERMS + sum(len(e.terms) for e in structure.equations.values())
+        self._terms_left = _MOST_TERMS + 4 * sum(len(e.terms) for e in structure.equations.values())
         for name, found in powers.items():
+            if max(found) > _HIGHEST_ORDER:
+                message = f"{name}^{max(found)}: the Hermite form goes up to power {_HIGHEST_ORDER}"
+                raise NarmaxError(message, _TOO_LARGE_HINT)
             try:
                 self._define(name, found)
             except NarmaxError as error:
@@ -83,10 +88,7 @@ class _Rewriter:
             ]
             self._terms_left -= prod(len(factor.terms) for factor in series)
             if self._terms_left < 0:
-                raise NarmaxError(
-                    f"the Hermite form would have more terms than the limit, {limits.TERMS:,}",
-                    "the simulation form does not need it",
-                )
+                raise NarmaxError("the Hermite form would have too many terms to read", _TOO_LARGE_HINT)
             parts.append(prod(series, start=Polynomial([(others, coefficient)])))
         return Polynomial.sum(parts)
 
@@ -105,8 +107,6 @@ class _Rewriter:
 
     def _define(self, name: str, powers: set[int]) -> None:
         noise, family, degree = self._noises[name], self._family(name), max(powers)
-        if family and degree > _HIGHEST_ORDER:
-            raise NarmaxError(f"the Hermite form of a {noise.family} noise goes up to power {_HIGHEST_ORDER}")
         basis = Basis(noise.standard_moment, degree)
         weights = {(name, power): expansion(noise, basis, power) for power in powers}
         self._weights |= weights

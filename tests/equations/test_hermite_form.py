@@ -120,7 +120,7 @@ def test_made_up_names_avoid_the_users():
         ("y[k] = e[k]^3; e ~ StudentT(5)", "noise e: StudentT .* no moment of order 5"),
         ("y[k] = e[k]^2; e ~ Moments(0, 1)", "moments up to order 3"),
         ("y[k] = e[k]^40; e ~ Beta(1, 2)", "up to power 24"),
-        ("y[k] = " + "*".join(f"e[k-{i}]^2" for i in range(30)) + "; e ~ Normal(0, 1)", "more terms"),
+        ("y[k] = " + "*".join(f"e[k-{i}]^2" for i in range(30)) + "; e ~ Normal(0, 1)", "too many terms"),
     ],
 )
 def test_a_form_that_does_not_exist_or_fit_is_refused(text, message):

@@ -1,4 +1,4 @@
-"""Portable C99: NAME.h and NAME.c."""
+"""Portable C99: NAME.h and NAME.c, and on request NAME_selftest.h and NAME_selftest.c."""
 
 from __future__ import annotations
 
@@ -7,6 +7,8 @@ from ..job import Files, Job
 from ..layout import Layout
 from ..names import c_name
 from ..render import render
+from ..selftest import schedule
+from ..selftest.vectors import vectors
 
 
 class Interface:
@@ -36,6 +38,21 @@ class Interface:
     def observe(self, function: str, state: str, row: str = "", u: str = "u", y: str = "y") -> str:
         """A call that hands over one measured sample."""
         return f"{function}({state}{self._passed(u, self.inputs, row)}{self._passed(y, self.outputs, row)})"
+
+    def call(
+        self, function: str, state: str, signals: str = "", measured: bool = False, result: str = ""
+    ) -> str:
+        """A call on arrays: `signals` holds a sample's inputs, and after them its `measured` outputs."""
+        arguments = [state]
+        if signals and self.inputs:
+            arguments.append(signals if self.inputs > 1 else f"{signals}[0]")
+        if measured:
+            arguments.append(f"{'&' if self.outputs > 1 else ''}{signals}[{self.inputs}]")
+        if result and self.outputs > 1:
+            arguments.append(result)
+        return (
+            f"{result}[0] = " if result and self.outputs == 1 else ""
+        ) + f"{function}({', '.join(arguments)})"
 
     def _taken(self, name: str, count: int) -> str:
         return (
@@ -85,4 +102,13 @@ def files(job: Job) -> Files:
         "needs_libm": bool(functions & set(LIBM)),
         "needs_ring": any(machine.layout.rings for machine in machines),
     }
-    return {f"{api.name}.{kind}": render(f"c/model.{kind}.j2", **context) for kind in ("h", "c")}
+    written: Files = {f"{api.name}.{kind}": render(f"c/model.{kind}.j2", **context) for kind in ("h", "c")}
+    if job.selftest:
+        context |= {
+            "generator": schedule,
+            "simulator_vectors": vectors(job, program),
+            "predictor_vectors": job.predictor and vectors(job, job.predictor),
+        }
+        for kind in ("h", "c"):
+            written[f"{api.name}_selftest.{kind}"] = render(f"c/selftest.{kind}.j2", **context)
+    return written

@@ -1,0 +1,87 @@
+"""The few episodes that stay finite and between them show the most coefficients."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._base.errors import NarmaxError
+from ..._model.model import Model
+from ..._program.program import Program
+from ..numbers import Real
+from .schedule import Array, Episode, Schedule, candidates, schedules, signals
+from .tape import Tape
+
+# The share of a value that one rounding may change. For float64, that leaves room for the
+# reference's own rounding, which sums the expanded polynomial.
+_UNIT = {"float32": 2.0**-24, "float64": 2.0**-42}
+# The bound on rounding is of first order, so it is doubled, and must be a small share of the signal.
+_MARGIN, _LOOSEST_ROUNDINGS = 2.0, 2.0**13
+# A coefficient is shown well enough once a change of this many roundings in it fails the test.
+_SHOWN_ROUNDINGS = 2.0**12
+_MOST_PRODUCTS, _FEWEST_CANDIDATES, _MOST_CANDIDATES = 10**8, 12, 400
+
+
+class Choice(NamedTuple):
+    schedule: Schedule
+    episodes: list[Episode]
+    tolerances: list[Array]  # for each episode: a row of outputs and variances for each checked sample
+
+
+def choose(model: Model, program: Program, depth: int, real: Real, most: int) -> Choice:
+    for schedule in schedules(model, program, depth):
+        nodes = (schedule.first + schedule.last) * len(program.step.nodes)
+        nodes += schedule.given * len(program.observe.nodes)
+        checks = len(schedule.checked) * (len(program.outputs) + len(program.variances))
+        count = min(max(_MOST_PRODUCTS // (nodes * checks), _FEWEST_CANDIDATES), _MOST_CANDIDATES)
+        episodes = candidates(model, count)
+        with np.errstate(all="ignore"):
+            tolerances, shown, usable = _measure(model, program, schedule, episodes, real)
+        if usable.any():
+            chosen = _cover(shown, usable, most)
+            rows = [tolerances[:, i].reshape(len(schedule.checked), -1) for i in chosen]
+            return Choice(schedule, [episodes[i] for i in chosen], rows)
+    raise NarmaxError(
+        f"the self-test found no input on which this model gives a finite, well-rounded output in {real.dtype}",
+        "check the model's functions and scales with narmaxc simulate, or leave out --selftest",
+    )
+
+
+def _measure(
+    model: Model, program: Program, schedule: Schedule, episodes: list[Episode], real: Real
+) -> tuple[Array, Array, Array]:
+    """The tolerances, how well each coefficient shows, and whether to use it: a column for each episode."""
+    rows = np.stack([signals(episode, schedule) for episode in episodes], axis=2)
+    parameters = np.array([list(episode.parameters(model).values()) for episode in episodes]).T
+    unit, limits = _UNIT[real.dtype], np.finfo(real.dtype)
+    tape = Tape(program, schedule, rows, parameters)
+    rounding, effects = tape.derivatives(unit, float(limits.tiny))
+    tolerances = _MARGIN * rounding
+
+    # A run in the real type shows an overflow, and a sign() that rounding flips.
+    rounded = Tape(program, schedule, rows.astype(real.dtype), parameters.astype(real.dtype)).checked
+    usable = (np.abs(rounded - tape.checked) <= rounding).all(axis=0)
+    shape = (len(schedule.checked), -1, len(episodes))
+    levels = np.abs(tape.checked).reshape(shape).max(axis=0)
+    loosest = _LOOSEST_ROUNDINGS * _UNIT["float32"] * levels + np.sqrt(limits.tiny)
+    is_output = slice(len(program.outputs))
+    usable &= (tolerances.reshape(shape) <= loosest)[:, is_output].all(axis=(0, 1))
+    usable &= (levels < np.sqrt(limits.max) ** 1.5).all(axis=0) & (tolerances < limits.max).all(axis=0)
+
+    seen = np.array([(np.abs(effect) / tolerances).max(axis=0) for effect in effects])
+    shown = np.log2(np.clip(np.nan_to_num(seen.reshape(-1, len(episodes))), 1, 1 / (_SHOWN_ROUNDINGS * unit)))
+    return tolerances, shown, usable
+
+
+def _cover(shown: Array, usable: Array, most: int) -> list[int]:
+    """Greedily, each time the episode that adds the most. The square favours the least shown coefficients."""
+    lacking = np.square(shown[:, usable].max(axis=1, keepdims=True) - shown)
+    chosen: list[int] = []
+    left = np.full((len(shown), 1), np.inf)
+    while len(chosen) < most and (not chosen or left.max(initial=0) > 4):
+        # Rounded, so that the plainest of episodes that are as good wins, on any machine.
+        costs = np.where(usable, np.minimum(left, lacking).sum(axis=0).round(), np.inf)
+        chosen.append(int(costs.argmin()))
+        left = np.minimum(left, lacking[:, chosen[-1:]])
+    return chosen

@@ -1,0 +1,111 @@
+"""The samples of an episode, and the signals that fill them.
+
+The C draws the signals itself, from the same generator, so that only results take up memory on a board.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice, product
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._model.model import Model
+from ..._program.program import Program
+
+Array = NDArray[Any]
+
+# Of a long stretch, this many samples are checked at each end.
+EDGE = 5
+MULTIPLIER, INCREMENT, SHIFT = 1_664_525, 1_013_904_223, 22
+# Operations in one stretch, past which the reference would keep the user waiting.
+_MOST_WORK = 50_000
+# A signal is low + step * n, for n from 0 to 1023. With these lows, in steps, it is about zero, positive,
+# negative, or near an operating point; and with a power of two for the step, it is exact in float32.
+_LOWS = (-511.5, 64.0, -1087.0, 4096.0)
+_LEVELS = (0, -3, -6, 3, -10, 7, -15, 12, -22, 20)
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """From rest: `first` computed samples, `given` observed ones, and `last` computed ones."""
+
+    first: int
+    given: int
+    last: int
+
+    @property
+    def length(self) -> int:
+        return self.first + self.given + self.last
+
+    def is_given(self, sample: int) -> bool:
+        return 0 <= sample - self.first < self.given
+
+    @cached_property
+    def checked(self) -> list[int]:
+        stretches = ((0, self.first), (self.first + self.given, self.last))
+        return [start + k for start, n in stretches for k in range(n) if k < EDGE or k + EDGE >= n]
+
+
+class Episode(NamedTuple):
+    seed: int
+    ranges: tuple[tuple[float, float], ...]  # the low and the step of each input, then of each output
+    varied: bool  # whether the parameters leave their defaults
+
+    def parameters(self, model: Model) -> dict[str, float]:
+        if not self.varied:
+            return model.params
+        # A default of zero would hide the terms that it multiplies.
+        return {name: float(np.float32(0.75 * value)) or 0.25 for name, value in model.params.items()}
+
+
+def schedules(model: Model, program: Program, depth: int) -> Iterator[Schedule]:
+    """First one that reaches every delay line; then shorter ones, for a model that cannot last so long."""
+    affordable = max(depth + 3, _MOST_WORK // (program.step.operations + 1))
+    length = min(max(program.settled_age, model.max_lag) + depth + 2, affordable)
+    while length:
+        yield Schedule(length, max(model.max_lag, 1), length)
+        # At rest, a model with log(u[k-1]) is not finite.
+        yield Schedule(0, max(model.max_lag, 1), length)
+        length //= 2
+
+
+def candidates(model: Model, count: int) -> list[Episode]:
+    """Episodes to choose from, the plainest first."""
+    inputs, outputs = len(model.inputs), len(model.outputs)
+    numbers = _generator(1)
+
+    def pick(choices: range) -> int:
+        return choices[(next(numbers) >> 16) % len(choices)]
+
+    settings = [[(level, low)] * (inputs + outputs) for level, low in product(_LEVELS, _LOWS[:2])]
+    while len(settings) < count:
+        of_u, of_y, spread = pick(range(-10, 11)), pick(range(-10, 14)), pick(range(0, 9, 4))
+        levels = [level + pick(range(-spread, spread + 1)) for level in [of_u] * inputs + [of_y] * outputs]
+        settings.append([(level, _LOWS[pick(range(6)) % len(_LOWS)]) for level in levels])
+    return [
+        Episode(
+            next(numbers),
+            tuple((low * 2.0 ** (level - 9), 2.0 ** (level - 9)) for level, low in setting),
+            bool(model.params) and number % 3 == 2,
+        )
+        for number, setting in enumerate(settings[:count])
+    ]
+
+
+def signals(episode: Episode, schedule: Schedule) -> Array:
+    """A row for each sample: the inputs, and then the measured outputs."""
+    lows, steps = np.array(episode.ranges).T
+    draws = np.fromiter(islice(_generator(episode.seed), schedule.length * len(lows)), np.int64)
+    rows: Array = lows + steps * (draws.reshape(schedule.length, -1) >> SHIFT)
+    return rows
+
+
+def _generator(seed: int) -> Iterator[int]:
+    while True:
+        seed = (seed * MULTIPLIER + INCREMENT) % 2**32
+        yield seed

@@ -1,0 +1,93 @@
+"""What the reference implementation gives on the chosen episodes, as C literals."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._base.errors import NarmaxError
+from ..._base.progress import progress
+from ..._program.program import Program
+from ..._reference.simulator import Reference
+from ..job import Job
+from ..numbers import Real
+from .choice import choose
+from .predictor import ReferencePredictor
+from .schedule import Episode, Schedule, signals
+
+# An Arduino Uno keeps constants in its 2 kB of RAM.
+_MOST_EPISODES, _MOST_PREDICTOR_EPISODES = 4, 2
+Pair = tuple[str, str]
+
+
+class Case(NamedTuple):
+    seed: int
+    parameters: list[str]  # empty where they keep their defaults
+    ranges: list[Pair]
+    rows: list[list[Pair]]  # for each checked sample: each output and variance, with its tolerance
+
+
+class Vectors(NamedTuple):
+    schedule: Schedule
+    cases: list[Case]
+
+
+def vectors(job: Job, program: Program) -> Vectors:
+    """`program` is the job's simulator or its predictor."""
+    model, real, predicts = job.simulation.model, job.real, program is job.predictor
+    depth, most = (0, _MOST_PREDICTOR_EPISODES) if predicts else (job.simulation.depth, _MOST_EPISODES)
+    schedule, episodes, tolerances = choose(model, program, depth, real, most)
+    cases = []
+    with progress("test vectors", len(episodes) * schedule.length, "samples") as report:
+        for episode, allowed in zip(episodes, tolerances, strict=True):
+            expected = _expected(job, predicts, schedule, episode, report)
+            cases.append(
+                Case(
+                    episode.seed,
+                    [real.literal(value) for value in episode.parameters(model).values() if episode.varied],
+                    [(real.literal(low), real.literal(step)) for low, step in episode.ranges],
+                    [
+                        [_pair(real, *pair) for pair in zip(*row, strict=True)]
+                        for row in zip(expected, allowed.tolist(), strict=True)
+                    ],
+                )
+            )
+    return Vectors(schedule, cases)
+
+
+def _expected(
+    job: Job, predicts: bool, schedule: Schedule, episode: Episode, report: Callable[[int], object]
+) -> list[list[float]]:
+    simulation, model = job.simulation, job.simulation.model
+    params, inputs = episode.parameters(model), len(model.inputs)
+    machine = (
+        ReferencePredictor(model, params)
+        if predicts
+        else Reference(model, simulation.method, simulation.depth, params)
+    )
+    results = {}
+    for k, row in enumerate(signals(episode, schedule).tolist()):
+        if schedule.is_given(k):
+            machine.observe(row[:inputs], row[inputs:])
+        elif isinstance(machine, ReferencePredictor):
+            with np.errstate(all="ignore"):
+                results[k] = machine.step(row[:inputs], row[inputs:])
+        else:
+            results[k] = machine.step(row[:inputs])
+            results[k] += machine.variance() if simulation.program.variances else []
+        report(1)
+    return [results[k] for k in schedule.checked]
+
+
+def _pair(real: Real, value: float, tolerance: float) -> Pair:
+    limits = np.finfo(real.dtype)
+    if not abs(value) <= float(limits.max):
+        raise NarmaxError(
+            "the reference implementation overflows on the self-test's input",
+            "use a smaller depth, scale the signals to be nearer 1, or leave out --selftest",
+        )
+    # Digits below the tolerance would only differ from one machine to the next.
+    value = float(f"{value:.13e}") if abs(value) > float(limits.tiny) else 0.0
+    return real.literal(value), real.literal(float(f"{1.05 * tolerance:.1e}"))

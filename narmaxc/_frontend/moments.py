@@ -123,14 +123,18 @@ class _Split:
     def moment(self, power: int, rest: Monomial) -> Term:
         """E[(D + R)^power rest], by the binomial theorem."""
         graph = self._graph
-        terms = []
-        for i in range(power if self._remainder[1] else 0, -1, -1):
+        orders = range(power + 1 if self._remainder[1] else 1)
+        # Both kinds of moment are asked for in rising order, which lets `_normal` skip the odd ones.
+        for i in orders:
             if (i, rest) not in self._remainder_moments:
                 self._remainder_moments[i, rest] = self._moments.expect(self._remainder[i], rest)
-            r = self._remainder_moments[i, rest]
-            if r[0]:
-                terms.append(graph.multiply(graph.constant(comb(power, i)), self._d_moment(power - i), r))
-        return graph.add(terms)
+        return graph.add(
+            [
+                graph.multiply(graph.constant(comb(power, i)), self._d_moment(power - i), r)
+                for i in reversed(orders)
+                if (r := self._remainder_moments[i, rest])[0]
+            ]
+        )
 
     def _normal_variance(self, own: Random) -> Term | None:
         """Var(D) if D is normal."""

@@ -1,0 +1,34 @@
+"""What the processor can do at best, measured with the compiler and flags that narmaxc uses."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from .peers import build
+
+STEPS = 200_000
+CHAINS = 12 * 8
+_SOURCE = """
+#ifdef __AVX512F__
+typedef double vector __attribute__((vector_size(64)));
+#elif defined(__AVX__)
+typedef double vector __attribute__((vector_size(32)));
+#else
+typedef double vector __attribute__((vector_size(16)));
+#endif
+double chain(double x, double a, long n) { while (n--) x = x * a + a; return x; }
+double chains(double a, long n) {
+    vector x[12];
+    for (int i = 0; i < 12; i++) x[i] = (vector){0} + a * i;
+    for (n *= 64 / sizeof(vector); n--;) { _Pragma("GCC unroll 12") for (int i = 0; i < 12; i++) x[i] = x[i] * a + a; }
+    double sum = 0;
+    for (int i = 0; i < 12; i++) for (unsigned j = 0; j < sizeof(vector) / 8; j++) sum += x[i][j];
+    return sum;
+}
+"""
+
+
+def multiply_adds() -> tuple[Callable[[], float], Callable[[], float]]:
+    """One does STEPS multiply-adds that each wait for the last; the other, STEPS * CHAINS that need not."""
+    _, library = build(_SOURCE, "double chain(double, double, long); double chains(double, long);")
+    return lambda: library.chain(0.5, 0.5, STEPS), lambda: library.chains(0.5, STEPS)

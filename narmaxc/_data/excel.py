@@ -22,6 +22,7 @@ from .request import Request
 from .samples import Samples
 
 _BLOCK_ROWS = 8192
+_SHEET_ROWS = 2**20
 
 
 def read_xlsx(path: Path, name: str, sheet: str, request: Request) -> Iterator[NDArray[np.float64]]:
@@ -74,5 +75,7 @@ def _choose(
 def _rows(sheet: Any) -> Iterator[Cells]:
     # Some programs state a wrong size, which would cut the sheet short.
     sheet.reset_dimensions()
-    for values in sheet.iter_rows(values_only=True):
+    for count, values in enumerate(sheet.iter_rows(values_only=True)):
+        if count >= _SHEET_ROWS:
+            raise NarmaxError(f"the sheet has more than Excel's {_SHEET_ROWS:,} rows", "save it as CSV")
         yield trimmed(["" if value is None else str(value).strip() for value in values])

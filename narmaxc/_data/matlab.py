@@ -12,8 +12,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.errors import NarmaxError
 from .._base.extras import require
 from .arrays import Variable, check_unpacked, damaged, read_variables
+from .names import shown
 from .request import Request
 
 _NUMERIC = {"double", "single", "logical"} | {f"{u}int{bits}" for u in ("", "u") for bits in (8, 16, 32, 64)}
@@ -22,27 +24,38 @@ _NUMERIC = {"double", "single", "logical"} | {f"{u}int{bits}" for u in ("", "u")
 def read_mat(path: Path, request: Request) -> Iterator[NDArray[np.float64]]:
     io = require("scipy.io", "mat", "reading a .mat file")
 
-    def load(name: str, shape: tuple[int, ...]) -> Any:
-        check_unpacked(name, 8 * math.prod(shape))
+    def load(names: list[str] | None) -> Any:
         with path.open("rb") as file, warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            return io.loadmat(file, variable_names=[name])[name]
+            return io.loadmat(file, variable_names=names)
+
+    def load_one(name: str, shape: tuple[int, ...]) -> Any:
+        check_unpacked(name, 8 * math.prod(shape))
+        value = load([name])[name]
+        if not isinstance(value, np.ndarray):
+            raise NarmaxError(f"{shown(name)} is sparse", "save it after applying full()")
+        return value
 
     with damaged(".mat"):
-        with path.open("rb") as file:
-            contents = io.whosmat(file)
         variables: list[Variable] = []
+        try:
+            with path.open("rb") as file:
+                contents = io.whosmat(file)
+        except TypeError:
+            # SciPy cannot list a file that holds an object, such as a datetime, but it can load the rest.
+            contents = []
+            variables = [field for name, value in load(None).items() for field in _fields(name, value)]
         for name, shape, kind in contents:
-            if kind in _NUMERIC:
-                variables.append(Variable(name, shape, cache(partial(load, name, shape))))
+            if kind in _NUMERIC and not name.startswith("__"):
+                variables.append(Variable(name, shape, cache(partial(load_one, name, shape))))
             elif kind == "struct":
-                variables += _fields(name, load(name, shape))
+                variables += _fields(name, load_one(name, shape))
         yield from read_variables(variables, request)
 
 
 def _fields(name: str, value: Any) -> Iterator[Variable]:
     """The numeric arrays in a struct, at any depth."""
-    if not isinstance(value, np.ndarray):
+    if not isinstance(value, np.ndarray) or name.startswith("__") or type(value).__name__ == "MatlabOpaque":
         return
     if value.dtype.names and value.size == 1:
         for field in value.dtype.names:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+import sys
+from decimal import Decimal
 from pathlib import PurePath
 
 from .._base import limits
@@ -142,6 +144,8 @@ def _coefficient(row: Row, numbers: Numbers) -> str:
         text = numbers.text(row.coefficient).removeprefix("+")
         if len(text) > 400 or re.search("[eE][-+]?0*[1-9][0-9]{3}", text):
             raise NarmaxError("has more digits than a float can use")
+        if Decimal(text) and abs(float(text)) < sys.float_info.min:
+            raise NarmaxError("is too small for a float")
     except NarmaxError as error:
         term = "the constant" if not powers_of(row) else shown(row.term.replace("@", ","))
         raise LineError(row.line, f"the coefficient of {term}, in row {row.line}, {error.message}") from None

@@ -1,6 +1,7 @@
 """NumPy, MATLAB and Excel files give the samples that were saved in them."""
 
 import io
+import struct
 import sys
 
 import numpy as np
@@ -114,6 +115,23 @@ def test_binary_data_on_standard_input(saved, monkeypatch):
     assert np.array_equal(read("-"), BOTH)
 
 
+def test_a_matlab_object_beside_the_signals_does_no_harm(tmp_path):
+    """A string, datetime or table is stored as an opaque class, which has no dimensions."""
+
+    def element(kind, content):
+        return struct.pack("=II", kind, len(content)) + content + bytes(-len(content) % 8)
+
+    def flags(array_class):
+        return element(6, struct.pack("=II", array_class, 0))
+
+    handle = flags(13) + element(5, struct.pack("=ii", 1, 1)) + element(1, b"") + element(6, bytes(4))
+    names = element(1, b"when") + element(1, b"MCOS") + element(1, b"datetime")
+    path = tmp_path / "data.mat"
+    save_mat(path, {"u": U, "y": Y})
+    path.write_bytes(path.read_bytes() + element(14, flags(17) + names + element(14, handle)))
+    assert np.array_equal(read(path), BOTH)
+
+
 def test_a_missing_extra_says_how_to_install_it(tmp_path, monkeypatch):
     save_mat(tmp_path / "data.mat", {"u": U})
     monkeypatch.setitem(sys.modules, "scipy.io", None)
@@ -170,6 +188,12 @@ def test_the_sheet_that_holds_the_signals_is_found(workbook):
     rows = [["Step test"], [], [None, "Y", "u"], [None, "mm", "V"], *([None, y, u] for u, y in BOTH.tolist())]
     rows[9] += [None, "a remark"]
     assert np.array_equal(read(workbook(Notes=[["gain", 2]], Data=rows)), BOTH)
+
+
+def test_a_sheet_longer_than_excel_allows(workbook, monkeypatch):
+    monkeypatch.setattr("narmaxc._data.excel._SHEET_ROWS", 2)
+    with pytest.raises(NarmaxError, match="more than Excel's 2 rows"):
+        read(workbook(Data=[["u", "y"], [1, 2], [3, 4]]))
 
 
 def test_one_of_several_sheets_must_be_named(workbook):

@@ -121,6 +121,7 @@ TABLE = "Term Coef ERR\ny(k-1) 0.5 0.9\n{}\nu(k-1) 0.25 0.1\n"
         (TABLE.format("u(k-2) nan 0.1"), "is missing"),
         (TABLE.format("u(k-2) 1e999 0.1"), "too large"),
         (TABLE.format("u(k-2) 1e-99999999 0.1"), "more digits than a float"),
+        (TABLE.format("u(k-2) 1e-400 0.1"), "table.txt:3: .*too small for a float"),
         (TABLE.format("... ... ..."), "to_string"),
         (TABLE.format("y(k-1) 0.1 0.1"), "also on line 2"),
         (TABLE.format("y(k) 0.1 0.1"), "lag of 1 or more"),
@@ -195,7 +196,9 @@ def test_five_thousand_terms():
 
 @SEEDED
 @given(
-    st.dictionaries(st.integers(1, 1000), st.floats(-1e300, 1e300), min_size=1, max_size=5),
+    st.dictionaries(
+        st.integers(1, 1000), st.floats(-1e300, 1e300, allow_subnormal=False), min_size=1, max_size=5
+    ),
     st.sampled_from([" ", ",", ";", "\t", " | "]),
     st.permutations(range(3)),
 )

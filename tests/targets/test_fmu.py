@@ -1,0 +1,287 @@
+"""The fmu target, under FMPy."""
+
+import ctypes
+import re
+import sys
+import zipfile
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import narmaxc
+from tests.support import NARMAXC, STRICT, need_module, need_tool, run
+from tests.targets.models import (
+    AWKWARD,
+    EXPLOSIVE,
+    HOSTILE_NAME,
+    LAGGED,
+    METHODS,
+    NO_INPUT,
+    TOLERANCE,
+    expected,
+    inputs,
+)
+
+fmpy = need_module("fmpy")
+validate_fmu = need_module("fmpy.validation").validate_fmu
+CallFailed = need_module("fmpy.fmi1").FMICallException
+HEADERS = Path(fmpy.__file__).parent / "c-code"
+T = 0.1  # has no exact binary form, so the importer's clock and the FMU's round differently
+
+
+def generate(folder, text, **options):
+    (path,) = narmaxc.generate(narmaxc.parse(text), folder, "fmu", **{"sample_time": T, **options})
+    return path
+
+
+@pytest.fixture(scope="module")
+def lagged(tmp_path_factory):
+    return generate(tmp_path_factory.mktemp("lagged"), LAGGED, name="plant")
+
+
+@pytest.fixture(scope="module")
+def awkward(tmp_path_factory):
+    return generate(tmp_path_factory.mktemp("awkward"), AWKWARD, name=HOSTILE_NAME, method="gaussian")
+
+
+def simulate(path, model, u, start=0.0, **options):
+    """The outputs at each sample instant, from the first to the one after the last row of `u`."""
+    times = start + T * np.arange(len(u))
+    signals = np.rec.fromarrays([times, *u.T], names=["time", *model.inputs]) if model.inputs else None
+    result = fmpy.simulate_fmu(
+        str(path), start_time=start, stop_time=start + T * len(u), input=signals, **options
+    )
+    return np.column_stack([result[name] for name in result.dtype.names[1:]])
+
+
+@contextmanager
+def running(path, folder):
+    """An initialised instance. Its value references count from 0: inputs, parameters, outputs."""
+    unpacked = fmpy.extract(str(path), str(folder / "unpacked"))
+    fmu = fmpy.instantiate_fmu(unpacked, fmpy.read_model_description(unpacked), debug_logging=True)
+    try:
+        fmu.setupExperiment(startTime=0.0)
+        fmu.enterInitializationMode()
+        fmu.exitInitializationMode()
+        yield fmu
+    finally:
+        fmu.freeInstance()
+
+
+@pytest.mark.filterwarnings("ignore:.*spurious pole")
+@pytest.mark.parametrize(
+    ("method", "dtype"), [*((method, "float64") for method in METHODS), ("gaussian", "float32")]
+)
+def test_an_input_at_lag_0_shows_in_the_output_after_the_step(tmp_path, method, dtype):
+    model, params = narmaxc.parse(AWKWARD), {"class": 0.3, "σ": 0.4}
+    path, u = generate(tmp_path, AWKWARD, method=method, dtype=dtype), inputs(model, 40)
+    assert validate_fmu(str(path)) == []
+    y = simulate(path, model, u, start_values=params)
+    assert not y[0].any()
+    np.testing.assert_allclose(y[1:], expected(model, u, method, params=params), atol=TOLERANCE[dtype])
+
+
+@pytest.mark.parametrize("text", [LAGGED, NO_INPUT], ids=["lagged", "no input"])
+@pytest.mark.parametrize(("method", "dtype"), [("l-stable", "float32"), ("gaussian", "float64")])
+def test_other_models_show_each_sample_at_its_own_instant(tmp_path, text, method, dtype):
+    model = narmaxc.parse(text)
+    path, u = generate(tmp_path, text, method=method, dtype=dtype), inputs(model, 40)
+    assert validate_fmu(str(path)) == []
+    y = simulate(path, model, u, start=-3.33)
+    np.testing.assert_allclose(y[:-1], expected(model, u, method), atol=TOLERANCE[dtype])
+
+
+@pytest.mark.parametrize("twentieths", [1, 6, 20, 27, 60])
+@pytest.mark.parametrize("has_lag_0", [False, True])
+def test_the_communication_step_may_differ_from_the_sample_time(
+    tmp_path, lagged, awkward, has_lag_0, twentieths
+):
+    model = narmaxc.parse(AWKWARD if has_lag_0 else LAGGED)
+    held, shown, time = inputs(model, 500), [], 0.0
+    first_output = len(model.inputs) + len(model.params)
+    with running(awkward if has_lag_0 else lagged, tmp_path) as fmu:
+        for row in held[:-30]:
+            fmu.setReal(range(len(row)), row)
+            fmu.doStep(time, twentieths * T / 20)
+            time += twentieths * T / 20
+            shown += fmu.getReal([first_output])
+    # Sample k reads the input that is held at its instant. Whole twentieths of T do not round.
+    u = held[np.arange(0, 500 * twentieths, 20) // twentieths]
+    ends = twentieths * np.arange(1, len(shown) + 1)
+    simulator = narmaxc.compile(model, "gaussian" if has_lag_0 else "l-stable", backend="python")
+    y = simulator.simulate(u).reshape(len(u), -1)[:, 0]
+    np.testing.assert_allclose(shown, y[(ends - has_lag_0) // 20], atol=1e-12)
+
+
+def test_a_clock_that_adds_up_its_steps_loses_no_sample(tmp_path):
+    time = 0.0
+    with running(generate(tmp_path, "y[k] = y[k-1] + u[k]"), tmp_path) as fmu:
+        fmu.setReal([0], [1.0])
+        for count in range(1, 30_001):
+            fmu.doStep(time, T)
+            time += T
+            assert fmu.getReal([1]) == [count]
+
+
+def test_a_parameter_can_be_tuned_during_the_run(tmp_path):
+    with running(generate(tmp_path, "param gain = 2\ny[k] = gain*u[k]"), tmp_path) as fmu:
+        fmu.setReal([0], [3.0])
+        fmu.doStep(0.0, T)
+        assert fmu.getReal([0, 1, 2]) == [3.0, 2.0, 6.0]
+        fmu.setReal([1], [5.0])
+        fmu.doStep(T, T)
+        assert fmu.getReal([2]) == [15.0]
+        fmu.reset()
+        assert fmu.getReal([0, 1, 2]) == [0.0, 2.0, 0.0]
+
+
+def test_the_first_output_follows_a_parameter_during_initialisation(tmp_path):
+    with running(generate(tmp_path, "param offset = 2\ny[k] = offset + u[k-1]"), tmp_path) as fmu:
+        fmu.reset()
+        fmu.enterInitializationMode()
+        assert fmu.getReal([2]) == [2.0]
+        fmu.setReal([1], [7.0])
+        assert fmu.getReal([2]) == [7.0]
+
+
+def test_variables_keep_their_names(awkward):
+    assert validate_fmu(str(awkward)) == []
+    variables = fmpy.read_model_description(str(awkward)).modelVariables
+    assert [(variable.name, variable.causality) for variable in variables] == [
+        *((name, "input") for name in ("int", "Δp")),
+        *((name, "parameter") for name in ("class", "σ")),
+        *((name, "output") for name in ("y1", "I", "y1_std", "I_std")),
+    ]
+
+
+@pytest.mark.parametrize("name", ["fmi2Functions", "fmu"])
+def test_names_that_are_taken_give_way(tmp_path, name):
+    text = "time[k] = 1 + e[k]\ntime_std[k] = 2\ne ~ Normal(0, 3)"
+    result = fmpy.simulate_fmu(str(generate(tmp_path, text, name=name, method="gaussian")), stop_time=T)
+    last = dict(zip(result.dtype.names, result[-1], strict=True))
+    assert last == {"time": T, "time_": 1, "time_std": 2, "time_std_": 3, "time_std_std": 0}
+
+
+@pytest.mark.parametrize("serialised", [False, True])
+def test_a_saved_state_repeats_the_run(tmp_path, awkward, serialised):
+    with running(awkward, tmp_path) as fmu:
+        fmu.setReal([0, 1, 2], [0.3, 0.2, 0.4])
+        fmu.doStep(0.0, 17.5 * T)
+        state = fmu.getFMUstate()
+        fmu.doStep(17.5 * T, 5 * T)
+        first = fmu.getReal(range(8))
+        fmu.setReal([0, 1, 2], [-0.1, 0.0, 0.1])
+        fmu.doStep(22.5 * T, 5 * T)
+        assert fmu.getReal(range(8)) != first
+        if serialised:
+            content = fmu.serializeFMUstate(state)
+            fmu.freeFMUstate(state)
+            for damaged in (content[:-1], content[:9] + bytes([content[9] ^ 1]) + content[10:]):
+                with pytest.raises(CallFailed):
+                    fmu.deSerializeFMUstate(damaged)
+            state = fmu.deSerializeFMUstate(content)
+        fmu.setFMUstate(state)
+        fmu.freeFMUstate(state)
+        fmu.doStep(17.5 * T, 5 * T)
+        assert fmu.getReal(range(8)) == first
+
+
+def test_divergence_is_an_error_that_names_the_sample(tmp_path, capfd):
+    with running(generate(tmp_path, EXPLOSIVE), tmp_path) as fmu:
+        fmu.setReal([0], [10.0])
+        fmu.doStep(0.0, 2 * T)
+        for _ in range(2):
+            with pytest.raises(CallFailed, match="error"):
+                fmu.doStep(2 * T, 20 * T)
+        assert fmu.getRealStatus(fmpy.fmi2.fmi2LastSuccessfulTime) == 2 * T
+    assert "stopped being finite at sample 9" in capfd.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("function", "arguments", "message"),
+    [
+        ("getReal", ([3],), "no variable has the value reference 3"),
+        ("setReal", ([2], [1.0]), "no input or parameter"),
+        ("setReal", ([0], [np.nan]), "not finite"),
+        ("getInteger", ([0],), "no Integer"),
+        ("doStep", (0.0, -T), "cannot take a step"),
+        ("doStep", (0.0, np.inf), "cannot take a step"),
+        ("doStep", (5.0, T), "where the last one ended"),
+        ("enterInitializationMode", (), "present mode"),
+    ],
+)
+def test_a_wrong_call_is_an_error_with_a_reason(tmp_path, lagged, capfd, function, arguments, message):
+    with running(lagged, tmp_path) as fmu, pytest.raises(CallFailed):
+        getattr(fmu, function)(*arguments)
+    assert message in capfd.readouterr().out
+
+
+def test_the_binary_exports_every_function_and_hides_the_model(tmp_path, lagged):
+    header = (HEADERS / "fmi2Functions.h").read_text()
+    declarations = header[header.index("#define fmi2Version") :]
+    common, _, co_simulation = re.split("Functions for FMI2 for .*", declarations)
+    functions = re.findall(r"FMI2_Export \w+TYPE +(\w+);", common + co_simulation)
+    assert len(functions) == 34
+    (binary,) = Path(fmpy.extract(str(lagged), str(tmp_path))).glob("binaries/*/plant.*")
+    library = ctypes.CDLL(str(binary))
+    assert [name for name in functions if not hasattr(library, name)] == []
+    assert not hasattr(library, "plant_step")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="builds a library for Linux")
+@pytest.mark.parametrize(
+    ("compiler", "text"),
+    [("gcc", AWKWARD), ("clang", LAGGED), ("gcc", NO_INPUT)],
+    ids=["awkward", "lagged", "no input"],
+)
+def test_the_sources_build_with_the_standard_headers(tmp_path, compiler, text):
+    model, path = narmaxc.parse(text), generate(tmp_path, text, method="gaussian", dtype="float32")
+    folder = Path(fmpy.extract(str(path), str(tmp_path / "unpacked")))
+    assert not list(folder.rglob("fmi2*"))
+    listed = fmpy.read_model_description(str(path)).buildConfigurations[0].sourceFileSets[0].sourceFiles
+    binary = folder / "binaries" / fmpy.platform / "model.so"
+    binary.unlink()
+    flags = [*STRICT, "-O1", "-shared", "-fPIC", "-I", HEADERS, "-o", binary]
+    run(need_tool(compiler), *flags, *listed, "-lm", cwd=folder / "sources")
+    u = inputs(model, 30)
+    np.testing.assert_allclose(simulate(folder, model, u), simulate(path, model, u), atol=1e-6)
+
+
+def test_the_archive_is_the_same_from_run_to_run(tmp_path):
+    (tmp_path / "plant.narmax").write_text(AWKWARD, encoding="utf-8")
+    command = [*NARMAXC, "compile", "plant.narmax", "-o", "out", "--target", "fmu", "--sample-time", T]
+    run(*command, cwd=tmp_path)
+    first = (tmp_path / "out" / "plant.fmu").read_bytes()
+    assert generate(tmp_path / "out", AWKWARD, name="plant").read_bytes() == first
+    with zipfile.ZipFile(tmp_path / "out" / "plant.fmu") as archive:
+        assert {member.date_time for member in archive.infolist()} == {(1980, 1, 1, 0, 0, 0)}
+
+
+def test_the_guid_tells_sample_times_apart(tmp_path, lagged):
+    other = generate(tmp_path, LAGGED, name="plant", sample_time=2 * T)
+    assert fmpy.read_model_description(str(other)).guid != fmpy.read_model_description(str(lagged)).guid
+
+
+@pytest.mark.skipif(fmpy.platform_tuple != "x86_64-linux", reason="reads x86 instructions")
+def test_the_binary_is_not_tuned_to_this_processor(tmp_path, monkeypatch):
+    monkeypatch.setenv("CC", f"{need_tool('gcc')} -march=native")
+    fmpy.extract(str(generate(tmp_path, LAGGED)), str(tmp_path))
+    code = run(need_tool("objdump"), "-d", tmp_path / "binaries" / "linux64" / "model.so").stdout
+    assert set(re.findall(r"\bv?mulsd", code)) == {"mulsd"}
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the check reads ELF")
+def test_a_cross_compiler_in_cc_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setenv("CC", need_tool("arm-none-eabi-gcc"))
+    with pytest.raises(narmaxc.NarmaxError, match="another machine"):
+        generate(tmp_path / "out", LAGGED)
+    assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize("sample_time", [None, 0, -1.0, np.nan, np.inf, 10**400, "0.1", True])
+def test_a_bad_sample_time_is_refused(tmp_path, sample_time):
+    with pytest.raises(narmaxc.NarmaxError, match=r"(?s)sample time.*--sample-time"):
+        generate(tmp_path / "out", LAGGED, sample_time=sample_time)
+    assert not (tmp_path / "out").exists()

@@ -12,7 +12,7 @@ from .._program.lines import OUTPUT, Line
 _LONGEST = 48
 # NAME.h would hide one of these headers, or NAME_init would clash with the C library's own function.
 _TAKEN_IN_C = re.compile(
-    "alloca|arduino|assert|cnd|complex|ctype|endian|errno|fcntl|features|fenv|float|inttypes|iso646|limits|locale"
+    "alloca|arduino|assert|atomic|cnd|complex|ctype|endian|errno|fcntl|features|fenv|float|inttypes|iso646|limits|locale"
     "|malloc|math|memory|mtx|newlib|pthread|sched|sem|setjmp|signal|std(align|arg|atomic|bool|def|int|io|lib)"
     "|strings?|tgmath|threads|time|uchar|unistd|wchar|wctype|aux|con|nul|prn",
     re.IGNORECASE,

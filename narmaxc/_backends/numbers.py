@@ -9,6 +9,10 @@ import numpy as np
 from .._base.errors import NarmaxError
 
 
+class RangeError(NarmaxError):
+    """The model does not fit the floating-point type."""
+
+
 @dataclass(frozen=True)
 class Real:
     dtype: str
@@ -21,7 +25,7 @@ class Real:
             return repr(float(value))
         limits = np.finfo(np.float32)
         if value and not float(limits.tiny) <= abs(value) <= float(limits.max):
-            raise NarmaxError(
+            raise RangeError(
                 f"the coefficient or moment {value:.6g} does not fit float32, "
                 f"whose magnitudes run from {limits.tiny:.2g} to {limits.max:.2g}",
                 "use float64 or a smaller depth, or scale the signals to be nearer 1",

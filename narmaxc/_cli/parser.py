@@ -67,6 +67,7 @@ def make_parser() -> argparse.ArgumentParser:
     )
     _compare(command("compare", "comparing", "say which method to ship", "plant.narmax data.csv", False))
     _validate(command("validate", "validating", "judge the model on measured data", "plant.narmax data.csv"))
+    _verify(command("verify", "verifying", "check the generated C on this machine", "plant.narmax data.csv"))
     _import(
         command(
             "import", "importing", "convert a printed table", "fit.txt -o plant.narmax --sigma 0.1", False
@@ -177,6 +178,18 @@ def _validate(parser: argparse.ArgumentParser) -> None:
     _run_options(parser, "the largest lag")
     _plot(parser, "the free run with its band, and the residuals")
     _json(parser)
+
+
+def _verify(parser: argparse.ArgumentParser) -> None:
+    _model(parser)
+    parser.add_argument("data", metavar="DATA", nargs="?", help=f"{_DATA} (default: a random input)")
+    _method(parser)
+    _columns(parser)
+    help = "take this many first outputs from the data (default: the largest lag, if the data has outputs)"
+    parser.add_argument("--warmup", type=int, metavar="ROWS", help=help)
+    help = "how many samples to check against the slow reference implementation (default: 200)"
+    parser.add_argument("--samples", type=int, default=200, metavar="N", help=help)
+    parser.add_argument("--predictor", action="store_true", help="check the one-step predictor too")
 
 
 def _import(parser: argparse.ArgumentParser) -> None:

@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._base.errors import NarmaxError
 from ..._model.model import Model
 from ..._program.program import Program
-from ..numbers import Real
+from ..numbers import RangeError, Real
 from .schedule import Array, Episode, Schedule, candidates, schedules, signals
 from .tape import Tape
 
@@ -31,8 +30,7 @@ class Choice(NamedTuple):
 
 def choose(model: Model, program: Program, depth: int, real: Real, most: int) -> Choice:
     for schedule in schedules(model, program, depth):
-        nodes = (schedule.first + schedule.last) * len(program.step.nodes)
-        nodes += schedule.given * len(program.observe.nodes)
+        nodes = sum(len((program.observe if given else program.step).nodes) for given in schedule.given)
         checks = len(schedule.checked) * (len(program.outputs) + len(program.variances))
         count = min(max(_MOST_PRODUCTS // (nodes * checks), _FEWEST_CANDIDATES), _MOST_CANDIDATES)
         episodes = candidates(model, count)
@@ -42,8 +40,8 @@ def choose(model: Model, program: Program, depth: int, real: Real, most: int) ->
             chosen = _cover(shown, usable, most)
             rows = [tolerances[:, i].reshape(len(schedule.checked), -1) for i in chosen]
             return Choice(schedule, [episodes[i] for i in chosen], rows)
-    raise NarmaxError(
-        f"the self-test found no input on which this model gives a finite, well-rounded output in {real.dtype}",
+    raise RangeError(
+        f"the self-test found no input on which this model stays finite and accurate in {real.dtype}",
         "check the model's functions and scales with narmaxc simulate, or leave out --selftest",
     )
 
@@ -55,12 +53,13 @@ def _measure(
     rows = np.stack([signals(episode, schedule) for episode in episodes], axis=2)
     parameters = np.array([list(episode.parameters(model).values()) for episode in episodes]).T
     unit, limits = _UNIT[real.dtype], np.finfo(real.dtype)
-    tape = Tape(program, schedule, rows, parameters)
+    arrays = (rows, parameters, np.array([episode.widening for episode in episodes]))
+    tape = Tape(program, schedule, *arrays)
     rounding, effects = tape.derivatives(unit, float(limits.tiny))
     tolerances = _MARGIN * rounding
 
     # A run in the real type shows an overflow, and a sign() that rounding flips.
-    rounded = Tape(program, schedule, rows.astype(real.dtype), parameters.astype(real.dtype)).checked
+    rounded = Tape(program, schedule, *(array.astype(real.dtype) for array in arrays)).checked
     usable = (np.abs(rounded - tape.checked) <= rounding).all(axis=0)
     shape = (len(schedule.checked), -1, len(episodes))
     levels = np.abs(tape.checked).reshape(shape).max(axis=0)

@@ -6,8 +6,6 @@ The C draws the signals itself, from the same generator, so that only results ta
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
 from itertools import islice, product
 from typing import Any, NamedTuple
 
@@ -15,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._model.model import Model
+from ..._program.lines import COVARIANCE, Line
 from ..._program.program import Program
 
 Array = NDArray[Any]
@@ -27,34 +26,44 @@ _MOST_WORK = 50_000
 # A signal is low + step * n, for n from 0 to 1023. With these lows, in steps, it is about zero, positive,
 # negative, or near an operating point; and with a power of two for the step, it is exact in float32.
 _LOWS = (-511.5, 64.0, -1087.0, 4096.0)
+_NEVER_WIDENED = 8
 _LEVELS = (0, -3, -6, 3, -10, 7, -15, 12, -22, 20)
 
 
-@dataclass(frozen=True)
+class Stretch(NamedTuple):
+    """Samples that are computed or given. Before a widened one, the outputs' covariances are scaled up.
+
+    A fitted model's noise is often so small that the terms in its square would hide below rounding.
+    """
+
+    samples: int
+    given: bool = False
+    widened: bool = False
+
+
 class Schedule:
-    """From rest: `first` computed samples, `given` observed ones, and `last` computed ones."""
+    def __init__(self, *stretches: Stretch) -> None:
+        self.stretches = [stretch for stretch in stretches if stretch.samples]
+        self.given: list[bool] = []  # for each sample
+        self.checked: list[int] = []
+        self.widened_at = -1
+        for samples, given, widened in self.stretches:
+            start = len(self.given)
+            self.given += [given] * samples
+            self.checked += [start + k for k in range(samples) if not (given or EDGE <= k < samples - EDGE)]
+            self.widened_at = start if widened else self.widened_at
+        self.length = len(self.given)
 
-    first: int
-    given: int
-    last: int
 
-    @property
-    def length(self) -> int:
-        return self.first + self.given + self.last
-
-    def is_given(self, sample: int) -> bool:
-        return 0 <= sample - self.first < self.given
-
-    @cached_property
-    def checked(self) -> list[int]:
-        stretches = ((0, self.first), (self.first + self.given, self.last))
-        return [start + k for start, n in stretches for k in range(n) if k < EDGE or k + EDGE >= n]
+def is_widened(line: Line, program: Program) -> bool:
+    return line.kind == COVARIANCE and line.signal in program.outputs and line.other in program.outputs
 
 
 class Episode(NamedTuple):
     seed: int
     ranges: tuple[tuple[float, float], ...]  # the low and the step of each input, then of each output
     varied: bool  # whether the parameters leave their defaults
+    widening: float
 
     def parameters(self, model: Model) -> dict[str, float]:
         if not self.varied:
@@ -68,9 +77,12 @@ def schedules(model: Model, program: Program, depth: int) -> Iterator[Schedule]:
     affordable = max(depth + 3, _MOST_WORK // (program.step.operations + 1))
     length = min(max(program.settled_age, model.max_lag) + depth + 2, affordable)
     while length:
-        yield Schedule(length, max(model.max_lag, 1), length)
+        observed = [Stretch(max(model.max_lag, 1), given=True), Stretch(length)]
+        widened = Stretch(min(depth + 2, length) if program.variances else 0, widened=True)
+        yield Schedule(Stretch(length), *observed, widened)
         # At rest, a model with log(u[k-1]) is not finite.
-        yield Schedule(0, max(model.max_lag, 1), length)
+        yield Schedule(*observed, widened)
+        yield Schedule(*observed)
         length //= 2
 
 
@@ -92,6 +104,7 @@ def candidates(model: Model, count: int) -> list[Episode]:
             next(numbers),
             tuple((low * 2.0 ** (level - 9), 2.0 ** (level - 9)) for level, low in setting),
             bool(model.params) and number % 3 == 2,
+            1.0 if number < _NEVER_WIDENED else 4.0 ** pick(range(13)),
         )
         for number, setting in enumerate(settings[:count])
     ]

@@ -15,7 +15,7 @@ from ..._program.graph import Node, Op
 from ..._program.lines import COVARIANCE, Line
 from ..._program.program import Block, Program
 from ..c_blocks import LIBM
-from .schedule import Array, Schedule
+from .schedule import Array, Schedule, is_widened
 
 # Each operation, and its slopes as a function of its value and its operands.
 _RULES: dict[object, tuple[Callable[..., Any], Callable[..., tuple[Any, ...]]]] = {
@@ -51,19 +51,24 @@ class Derivatives(NamedTuple):
 class Tape:
     """`signals` is indexed by sample, signal and episode; `parameters` by parameter and episode."""
 
-    def __init__(self, program: Program, schedule: Schedule, signals: Array, parameters: Array) -> None:
+    def __init__(
+        self, program: Program, schedule: Schedule, signals: Array, parameters: Array, widening: Array
+    ) -> None:
         self._program, self._episodes = program, signals.shape[2]
+        self._widened_at, self._widening = schedule.widened_at, widening
         self._samples: list[tuple[Block, list[Any]]] = []
         real, age = signals.dtype.type, 0
         for k, row in enumerate(signals):
             starting = (block for limit, block in program.start if age < limit)
-            block = program.observe if schedule.is_given(k) else next(starting, program.step)
+            block = program.observe if schedule.given[k] else next(starting, program.step)
             values: list[Any] = []
             for node in block.nodes:
                 if node.operands:
                     values.append(_rule(node)[0](*(values[i] for i in node.operands)))
                 elif node.op is Op.PAST:
-                    values.append(real(self._pushed(node.data[0], k - node.data[1])))
+                    values.append(
+                        real(self._pushed(node.data[0], k - node.data[1]) * self._scale(k, *node.data))
+                    )
                 elif node.op in (Op.CONSTANT, Op.SINCE):
                     values.append(real(node.data if node.op is Op.CONSTANT else age >= node.data))
                 elif node.op is Op.PARAMETER:
@@ -71,7 +76,7 @@ class Tape:
                 else:
                     values.append(row[node.data + len(program.inputs) * (node.op is Op.MEASURED)])
             self._samples.append((block, values))
-            age = 0 if schedule.is_given(k) else age + 1
+            age = 0 if schedule.given[k] else age + 1
         self._checks = [(k, index) for k in schedule.checked for index in self._checked_nodes(k)]
         self.checked = np.array(
             [np.broadcast_to(self._samples[k][1][index], self._episodes) for k, index in self._checks]
@@ -106,7 +111,7 @@ class Tape:
                 if node.op is Op.PAST and k >= node.data[1]:
                     earlier = k - node.data[1]
                     pushed = self._samples[earlier][0].pushes[node.data[0]]
-                    flow(earlier, pushed, slope, pushed)
+                    flow(earlier, pushed, slope * self._scale(k, *node.data), pushed)
                 elif node.operands:
                     local = _rule(node)[1](values[index], *(values[i] for i in node.operands))
                     for operand, factor in zip(node.operands, local, strict=True):
@@ -117,6 +122,9 @@ class Tape:
                     error = error + _CANCELLATION * levels[0] * levels[1]
                 rounding += np.abs(slope) * error
         return Derivatives(rounding, list(effects.values()))
+
+    def _scale(self, k: int, line: Line, lag: int) -> Any:
+        return self._widening if k - lag < self._widened_at <= k and is_widened(line, self._program) else 1.0
 
     def _pushed(self, line: Line, k: int) -> Any:
         if k < 0:

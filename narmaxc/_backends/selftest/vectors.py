@@ -7,12 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._base.errors import NarmaxError
 from ..._base.progress import progress
 from ..._program.program import Program
-from ..._reference.simulator import Reference
+from ..._reference.simulator import Estimate, Reference
 from ..job import Job
-from ..numbers import Real
+from ..numbers import RangeError, Real
 from .choice import choose
 from .predictor import ReferencePredictor
 from .schedule import Episode, Schedule, signals
@@ -24,6 +23,7 @@ Pair = tuple[str, str]
 
 class Case(NamedTuple):
     seed: int
+    widening: str
     parameters: list[str]  # empty where they keep their defaults
     ranges: list[Pair]
     rows: list[list[Pair]]  # for each checked sample: each output and variance, with its tolerance
@@ -46,6 +46,7 @@ def vectors(job: Job, program: Program) -> Vectors:
             cases.append(
                 Case(
                     episode.seed,
+                    real.literal(episode.widening),
                     [real.literal(value) for value in episode.parameters(model).values() if episode.varied],
                     [(real.literal(low), real.literal(step)) for low, step in episode.ranges],
                     [
@@ -69,7 +70,9 @@ def _expected(
     )
     results = {}
     for k, row in enumerate(signals(episode, schedule).tolist()):
-        if schedule.is_given(k):
+        if k == schedule.widened_at and isinstance(machine, Reference):
+            _widen(machine, episode.widening)
+        if schedule.given[k]:
             machine.observe(row[:inputs], row[inputs:])
         elif isinstance(machine, ReferencePredictor):
             with np.errstate(all="ignore"):
@@ -81,10 +84,20 @@ def _expected(
     return [results[k] for k in schedule.checked]
 
 
+def _widen(reference: Reference, factor: float) -> None:
+    outputs = reference.model.outputs
+    for i in range(len(reference.estimates)):
+        mean, covariance = reference.estimates[i]
+        scaled = {
+            (a, b): factor * v for (a, b), v in covariance.items() if a[0] in outputs and b[0] in outputs
+        }
+        reference.estimates[i] = Estimate(mean, covariance | scaled)
+
+
 def _pair(real: Real, value: float, tolerance: float) -> Pair:
     limits = np.finfo(real.dtype)
     if not abs(value) <= float(limits.max):
-        raise NarmaxError(
+        raise RangeError(
             "the reference implementation overflows on the self-test's input",
             "use a smaller depth, scale the signals to be nearer 1, or leave out --selftest",
         )

@@ -77,8 +77,8 @@ def files(job: Job) -> Files:
     program = job.simulation.program
     takes = ["s", "u"] if api.inputs else ["s"]
     simulator = CBlocks(Layout(program), job.real, api.name)
+    start = [(limit, simulator.body(block, takes)) for limit, block in program.start]
     bodies = {
-        "start": [(limit, simulator.body(block, takes)) for limit, block in program.start],
         "steady": simulator.body(program.step, takes),
         "observe": simulator.body(program.observe, [*takes, "measured"]),
     }
@@ -90,6 +90,7 @@ def files(job: Job) -> Files:
         bodies["warm_up"] = predictor.body(job.predictor.observe, [*takes, "measured"])
     machines = [machine for machine in (simulator, predictor) if machine]
     functions = {function for machine in machines for function in machine.functions}
+    loops = [body.loop for body in (*(body for _, body in start), *bodies.values()) if body.loop]
     context = {
         "job": job,
         "api": api,
@@ -97,7 +98,8 @@ def files(job: Job) -> Files:
         "program": program,
         "simulator": simulator,
         "predictor": predictor,
-        "bodies": bodies,
+        "bodies": {**bodies, "start": start},
+        "work_slots": max((loop.slots for loop in loops), default=0),
         "functions": functions,
         "needs_libm": bool(functions & set(LIBM)),
         "needs_ring": any(machine.layout.rings for machine in machines),

@@ -1,0 +1,70 @@
+# Finds a Python that can run narmaxc, and lists the files whose change makes generated code stale.
+
+function(_narmaxc_find_python)
+  set(here "${CMAKE_CURRENT_FUNCTION_LIST_DIR}")
+  if(NARMAXC_PYTHON)
+    set(candidates "${NARMAXC_PYTHON}")
+  else()
+    _narmaxc_python_candidates(candidates)
+  endif()
+
+  set(tried "")
+  foreach(python IN LISTS candidates)
+    execute_process(COMMAND "${python}" "${here}/launch.py" files
+      RESULT_VARIABLE status OUTPUT_VARIABLE folders ERROR_VARIABLE error
+      OUTPUT_STRIP_TRAILING_WHITESPACE ERROR_STRIP_TRAILING_WHITESPACE ENCODING UTF8)
+    if(status EQUAL 0)
+      set(NARMAXC_PYTHON "${python}" CACHE FILEPATH "A Python with narmaxc's dependencies")
+      _narmaxc_list_sources("${folders}")
+      return()
+    endif()
+    string(REGEX REPLACE ".*\n" "" reason "${status}\n${error}")
+    if(reason STREQUAL "")
+      set(reason "${status}")
+    endif()
+    string(APPEND tried "  ${python}: ${reason}\n")
+  endforeach()
+  message(FATAL_ERROR "narmaxc found no Python 3.10 or newer that has its dependencies.\n${tried}"
+    "Run `python -m pip install .` in the narmaxc source folder, and name that Python with -DNARMAXC_PYTHON=PATH.")
+endfunction()
+
+function(_narmaxc_python_candidates result)
+  set(here "${CMAKE_CURRENT_FUNCTION_LIST_DIR}")
+  set(folders "")
+  # The environment that a wheel was installed in, whether or not it is active.
+  if(here MATCHES "^(.*)/[Ll]ib(64)?(/python[^/]*)?/site-packages/narmaxc/_installed/cmake$")
+    list(APPEND folders "${CMAKE_MATCH_1}/bin" "${CMAKE_MATCH_1}/Scripts" "${CMAKE_MATCH_1}")
+  endif()
+  # These programs run on the host, so a cross-compiler's root path does not apply.
+  find_program(_narmaxc_program narmaxc NO_CMAKE_FIND_ROOT_PATH)
+  if(_narmaxc_program)
+    get_filename_component(command "${_narmaxc_program}" REALPATH)
+    get_filename_component(folder "${command}" DIRECTORY)
+    list(APPEND folders "${folder}")
+  endif()
+  unset(_narmaxc_program CACHE)
+  file(TO_CMAKE_PATH "$ENV{PATH}" path)
+
+  set(found "")
+  foreach(folder IN LISTS folders path)
+    foreach(name python3 python python.exe)
+      if(EXISTS "${folder}/${name}" AND NOT IS_DIRECTORY "${folder}/${name}")
+        list(APPEND found "${folder}/${name}")
+        break()
+      endif()
+    endforeach()
+  endforeach()
+  list(APPEND found ${Python3_EXECUTABLE} ${Python_EXECUTABLE})
+  list(REMOVE_DUPLICATES found)
+  set(${result} "${found}" PARENT_SCOPE)
+endfunction()
+
+function(_narmaxc_list_sources folders)
+  # A bracket in a folder's name would be read as a pattern.
+  string(REGEX REPLACE "([][*?])" "[\\1]" patterns "${folders}")
+  list(GET patterns 0 package)
+  list(GET patterns 1 templates)
+  # An upgrade can add and remove files as well as change them.
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS "${package}/*.py" "${templates}/*.j2")
+  set_property(GLOBAL PROPERTY _narmaxc_sources "${sources}")
+endfunction()

@@ -16,14 +16,15 @@ typedef double vector __attribute__((vector_size(32)));
 #else
 typedef double vector __attribute__((vector_size(16)));
 #endif
+#define EACH _Pragma("GCC unroll 12") for (int i = 0; i < 12; i++)
 double chain(double x, double a, long n) { while (n--) x = x * a + a; return x; }
 double chains(double a, long n) {
-    vector x[12];
-    for (int i = 0; i < 12; i++) x[i] = (vector){0} + a * i;
-    for (n *= 64 / sizeof(vector); n--;) { _Pragma("GCC unroll 12") for (int i = 0; i < 12; i++) x[i] = x[i] * a + a; }
-    double sum = 0;
-    for (int i = 0; i < 12; i++) for (unsigned j = 0; j < sizeof(vector) / 8; j++) sum += x[i][j];
-    return sum;
+    vector x[12], sum = {0};
+    EACH x[i] = (vector){0} + a * i;
+    for (n *= 64 / sizeof(vector); n--;) { EACH x[i] = x[i] * a + a; }
+    EACH sum += x[i];
+    for (unsigned j = 1; j < sizeof(vector) / 8; j++) sum[0] += sum[j];
+    return sum[0];
 }
 """
 

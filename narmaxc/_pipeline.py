@@ -96,7 +96,8 @@ class Written(NamedTuple):
 def write(derived: Simulation, folder: Path, request: Request) -> Written:
     target = TARGETS[check_choice("target", request.target, TARGETS)]
     for option in ("predictor", "selftest", "sample_time"):
-        if getattr(request, option) not in (None, False) and option not in target.options:
+        value = getattr(request, option)
+        if value is not None and value is not False and option not in target.options:
             takers = [name for name, other in TARGETS.items() if option in other.options]
             raise NarmaxError(
                 f"the target {request.target} has no {option.replace('_', ' ')}",

@@ -105,19 +105,17 @@ def _random_input(
     level = next(filter(withstands, _INPUT_LEVELS), _INPUT_LEVELS[0])
     described = (
         f"{samples:,} samples of white normal noise, mean 0, standard deviation {level:g}, seed {seed}"
+    described += " (the bias depends on the input, so give your own if you have one)"
     )
     return experiment(model, level * white, y0, params), described
 
 
 def _monte_carlo(setup: Experiment, runs: int, seed: int) -> _Truth:
     each = -(-runs // (64 * _BATCHES)) * 64
-    batches = []
+    threads = thread_count(None, None)
     with progress("Monte Carlo", each * _BATCHES, "runs") as report:
-        for batch in range(_BATCHES):
-            batches.append(
-                setup.run(each, seed * _BATCHES + batch, thread_count(None, None), antithetic=True)
-            )
-            report(each)
+        seeds = range(seed * _BATCHES, (seed + 1) * _BATCHES)
+        batches = [setup.run(each, own, threads, antithetic=True, report=report) for own in seeds]
     simulated = (_BATCHES, len(setup.u), -1)
     means = np.array([batch.mean for batch in batches]).reshape(simulated)[:, len(setup.y0) :]
     stds = np.array([batch.std for batch in batches]).reshape(simulated)[:, len(setup.y0) :]

@@ -28,7 +28,9 @@ def progress(
     from tqdm import tqdm
 
     scaled = total is None or total >= 1000
-    with tqdm(desc=label, total=total, unit=f" {unit}", unit_scale=scaled, delay=1, leave=False) as bar:
+    with tqdm(
+        desc=label, total=total, unit=f" {unit}", unit_scale=scaled, delay=1, miniters=0, leave=False
+    ) as bar:
         yield bar.update
 
 

@@ -12,14 +12,14 @@ from importlib import import_module
 from typing import NoReturn
 
 from .._base.errors import NarmaxError, NarmaxWarning
-from .parser import make_parser
+from .parser import parse
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    arguments = make_parser().parse_args(argv)
+    arguments = parse(sys.argv[1:] if argv is None else argv)
     previous = signal.signal(signal.SIGTERM, _terminate)
     try:
         with warnings.catch_warnings():

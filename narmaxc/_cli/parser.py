@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import sys
+from collections.abc import Sequence
 from typing import Any
 
 from .._base.resources import resource_folder
@@ -25,7 +26,7 @@ class _PrintCMakeDir(argparse.Action):
         parser.exit()
 
 
-def make_parser() -> argparse.ArgumentParser:
+def parse(words: Sequence[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="narmaxc",
         description="Compile a polynomial NARMAX model to a fast simulator of its expected output.",
@@ -75,7 +76,10 @@ def make_parser() -> argparse.ArgumentParser:
     )
     cache = command("cache", "caching", "show or clear the cache of built simulators", "--clear", False)
     cache.add_argument("--clear", action="store_true", help="delete its contents")
-    return parser
+    if words and words[0] in commands.choices:
+        # Only this way does argparse find an optional DATA that stands after an option.
+        return commands.choices[words[0]].parse_intermixed_args(words[1:])
+    return parser.parse_args(words)
 
 
 def _model(parser: argparse.ArgumentParser) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from enum import Enum, auto
 
 from .._base import limits
 from .._base.errors import NarmaxError, check_choice, check_count, warn
@@ -18,8 +19,10 @@ from .structure import Structure
 from .window import Phase, Window
 
 
-class TooLargeError(NarmaxError):
-    """The derivation is over the limit on operations."""
+class _Obstacle(Enum):
+    DEPTH = auto()
+    OPERATIONS = auto()
+    DEGREE = auto()
 
 
 @dataclass(frozen=True)
@@ -55,9 +58,9 @@ def derive_simulation(
         # A model's own size is no reason to refuse it.
         max_ops = max(limits.OPERATIONS, 12 * sum(len(e.terms) for e in structure.equations.values()))
     limit = check_count("max_ops", max_ops, 1)
-    program = try_derive(structure, kind, depth, limit, exact_numbers)
-    if program is None:
-        raise _too_large(structure, method, depth, limit)
+    program = _attempt(structure, kind, depth, limit, exact_numbers)
+    if isinstance(program, _Obstacle):
+        raise _too_large(structure, method, depth, limit, program)
     if method == "l-approx" and (radius := spurious_radius(structure, depth)) >= 1:
         warn(
             f"l-approx at depth {depth} gives this model a spurious pole of magnitude {radius:.3g} about rest, "
@@ -70,8 +73,15 @@ def try_derive(
     structure: Structure, kind: type[Window], depth: int, limit: int, exact_numbers: bool = False
 ) -> Program | None:
     """The program, if it fits `limit` and its constants fit float64."""
+    program = _attempt(structure, kind, depth, limit, exact_numbers)
+    return program if isinstance(program, Program) else None
+
+
+def _attempt(
+    structure: Structure, kind: type[Window], depth: int, limit: int, exact_numbers: bool = False
+) -> Program | _Obstacle:
     if depth > limits.DEPTH:
-        return None
+        return _Obstacle.DEPTH
     budget = Budget(limit)
 
     def sample(phase: Phase, reach: int) -> Window:
@@ -84,11 +94,13 @@ def try_derive(
     variances = [Line(COVARIANCE, name, 0, name, 0) for name in structure.equations if kind.gives_variance]
     try:
         program = assemble(sample(Phase.STEADY, depth), sample(Phase.OBSERVE, 0), start, variances)
-    except (OverBudgetError, OverflowError, RecursionError):
-        return None
+    except OverBudgetError:
+        return _Obstacle.OPERATIONS
+    except (OverflowError, RecursionError):
+        return _Obstacle.DEGREE
     if settling and not _looks_back(program.start[-1][1]):
         program = replace(program, start=program.start[:-1])
-    return program if exact_numbers or all(map(_is_finite, program.blocks)) else None
+    return program if exact_numbers or all(map(_is_finite, program.blocks)) else _Obstacle.DEGREE
 
 
 def _looks_back(block: Block) -> bool:
@@ -105,21 +117,29 @@ def _is_finite(block: Block) -> bool:
     return all(math.isfinite(value) for values in constants for value in values)
 
 
-def _too_large(structure: Structure, method: str, depth: int, limit: int) -> TooLargeError:
+def _too_large(structure: Structure, method: str, depth: int, limit: int, obstacle: _Obstacle) -> NarmaxError:
     # A depth that fails costs the whole limit, so creep up from below, in steps that grow slowly.
     fits, fails = -1, min(depth, limits.DEPTH + 1)
     while fits + 1 < fails:
         trial = min(fits + 1 + max(fits, 0) // 8, (fits + fails) // 2)
         try:
-            succeeds = try_derive(structure, METHODS[method], trial, limit) is not None
+            result = _attempt(structure, METHODS[method], trial, limit)
         except NarmaxError:
-            succeeds = False
-        fits, fails = (trial, fails) if succeeds else (fits, trial)
+            fails = trial
+            continue
+        if isinstance(result, Program):
+            fits = trial
+        else:
+            fails, obstacle = trial, result
     largest = f"the largest depth that fits is {fits}" if fits >= 0 else "no depth of this method fits"
-    if fits == limits.DEPTH:
-        return TooLargeError(f"depth {depth} is above the limit; {largest}")
-    return TooLargeError(
-        f"{method} at depth {depth} needs more than {limit:,} operations to derive, "
-        f"or moments beyond the range of float64; {largest}",
-        "raise the limit on operations with --max-ops N (max_ops=N in Python)",
+    if obstacle is _Obstacle.DEPTH:
+        return NarmaxError(f"depth {depth} is above the limit of {limits.DEPTH}; {largest}")
+    if obstacle is _Obstacle.DEGREE:
+        return NarmaxError(
+            f"{method} at depth {depth} needs powers or moments beyond the range of float64; {largest}",
+            f"raising --max-ops cannot help: depth {fails} is within that limit, but overflows",
+        )
+    return NarmaxError(
+        f"{method} at depth {depth} needs more than {limit:,} operations to derive; {largest}",
+        "raise the limit with --max-ops N (max_ops=N in Python)",
     )

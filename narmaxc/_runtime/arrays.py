@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
+import unicodedata
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -122,12 +123,11 @@ def parameter_arrays(model: Model, params: object, dtype: str) -> list[Array]:
     values: dict[str, Any] = model.params
     if params is not None and not isinstance(params, Mapping):
         raise NarmaxError(f"params must be a dict from names to values, not {type(params).__name__}")
-    for name, value in (params or {}).items():
+    for key, value in (params or {}).items():
+        name = unicodedata.normalize("NFKC", str(key))  # as the model language does
         if name not in values:
             known = f"it has {', '.join(values)}" if values else "declare one with 'param NAME = VALUE'"
-            raise NarmaxError(
-                f"the model has no parameter {name!r}", did_you_mean(str(name), values) or known
-            )
+            raise NarmaxError(f"the model has no parameter {name!r}", did_you_mean(name, values) or known)
         values[name] = numeric(value, f"parameter {name}")
         if not np.isfinite(contiguous(values[name], dtype)).all():
             raise NarmaxError(f"parameter {name} must be finite in {dtype}")

@@ -162,7 +162,7 @@ def run_batch(
 
         if executor is None:
             workers.on_threads(
-                [partial(here, start) for start in starts], take, threads, total / len(starts), stop
+                [partial(here, start) for start in starts], take, threads, total / len(starts), stop, report
             )
         else:
             workers.on_executor(

@@ -28,8 +28,12 @@ _TUNED = (
     "-fno-stack-protector",
 )
 _IS_X86 = platform.machine().lower() in ("x86_64", "amd64")
-_NATIVE = ("-march=native", "-mprefer-vector-width=512") if _IS_X86 else ("-mcpu=native",)
-HOST_FLAGS: Ladder = ((*_TUNED, *_NATIVE), _TUNED, ("-O2",))
+_NATIVE = "-march=native" if _IS_X86 else "-mcpu=native"
+HOST_FLAGS: Ladder = ((*_TUNED, _NATIVE), _TUNED, ("-O2",))
+# Not for one run: with this preference, gcc copies a number between registers by a slow shuffle.
+VECTOR_FLAGS: Ladder = (
+    ((*_TUNED, _NATIVE, "-mprefer-vector-width=512"), *HOST_FLAGS) if _IS_X86 else HOST_FLAGS
+)
 
 _DECLARATIONS = """
 size_t nx_scratch_bytes(void);
@@ -62,15 +66,17 @@ def _ffi() -> cffi.FFI:
 class Kernel:
     """Holds no state of a run, so threads can share it. A pickled one is built again where it arrives."""
 
-    def __init__(self, source: str) -> None:
-        self._source = source
-        self.ffi = _ffi()
-        self.library: Any = load_library(self.ffi, {"kernel.c": source}, HOST_FLAGS)
+    def __init__(self, source: str, vectors: bool) -> None:
+        self._recipe = source, vectors
+        self.ffi: Any = _ffi()
+        self.library: Any = load_library(
+            self.ffi, {"kernel.c": source}, VECTOR_FLAGS if vectors else HOST_FLAGS
+        )
         self._words = self.library.nx_scratch_bytes() // 8 + 1
 
     @staticmethod
     def of(kernel: str, program: Program, real: Real, **context: object) -> Kernel:
-        return Kernel(kernel_source(kernel, program, real, **context))
+        return Kernel(kernel_source(kernel, program, real, **context), kernel != "run")
 
     def scratch(self) -> Any:
         return self.ffi.new("double[]", self._words)
@@ -80,7 +86,7 @@ class Kernel:
         return self.ffi.NULL if array is None else self.ffi.from_buffer(array)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Kernel, (self._source,)
+        return Kernel, self._recipe
 
 
 def stop_flag() -> NDArray[np.intc]:

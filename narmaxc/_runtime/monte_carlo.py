@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import lru_cache, partial
@@ -49,7 +50,7 @@ class Experiment(NamedTuple):
     """A model with its input, start and parameters."""
 
     kernel: Kernel
-    cost: float  # nanoseconds a sample of one run
+    cost: float  # nanoseconds a run
     lag: int
     params: Array
     u: Array
@@ -57,27 +58,32 @@ class Experiment(NamedTuple):
     laws: Array
 
     def run(
-        self, runs: int, seed: int, threads: int, executor: Executor | None = None, antithetic: bool = False
+        self,
+        runs: int,
+        seed: int,
+        threads: int,
+        executor: Executor | None = None,
+        antithetic: bool = False,
+        report: Callable[[int], object] = lambda runs: None,
     ) -> MonteCarlo:
         """With `antithetic`, runs come in pairs with opposite noise, and `stderr` is too large."""
         groups = -(-runs // _GROUP)
         wanted = min(groups, _MOST_TASKS, max(1, runs * len(self.u) // _SAMPLES_A_TASK))
-        size = -(-groups // (1 << wanted.bit_length() - 1)) * _GROUP
+        # A power of two, which shares out evenly among the usual numbers of threads.
+        size = -(-groups // 2 ** (wanted.bit_length() - 1)) * _GROUP
         tasks = [(seed, antithetic, start, min(size, runs - start)) for start in range(0, runs, size)]
-        duration = self.cost * runs * len(self.u)
         merged: list[_Moments] = []
-        with progress("Monte Carlo", runs, "runs", duration) as report:
 
-            def take(number: int, part: _Moments) -> None:
-                merged[:] = [_merge(merged[0], part) if merged else part]
-                report(tasks[number][-1])
+        def take(number: int, part: _Moments) -> None:
+            merged[:] = [_merge(merged[0], part) if merged else part]
+            report(tasks[number][-1])
 
-            if executor is None:
-                stop = stop_flag()
-                calls = [partial(_sample, self, *task, stop) for task in tasks]
-                workers.on_threads(calls, take, threads, duration / len(tasks), stop)
-            else:
-                workers.on_executor(executor, ((_sample, self, *task) for task in tasks), take)
+        if executor is None:
+            stop = stop_flag()
+            calls = [partial(_sample, self, *task, stop) for task in tasks]
+            workers.on_threads(calls, take, threads, self.cost * size, stop, report)
+        else:
+            workers.on_executor(executor, ((_sample, self, *task) for task in tasks), take)
         kept, mean, squares = merged[0]
         if kept < 2:
             raise EscapeError(
@@ -99,6 +105,7 @@ def monte_carlo(
     seed: int = 0,
     y0: Any = None,
     threads: int | None = None,
+    *,
     params: Any = None,
     executor: Executor | None = None,
 ) -> MonteCarlo:
@@ -110,7 +117,9 @@ def monte_carlo(
     runs = check_count("runs", runs, 2, limits.RUNS)
     seed = check_count("seed", seed, 0, 2**64 - 1)
     threads = workers.thread_count(threads, executor)
-    result = experiment(check_model(model), u, y0, params).run(runs, seed, threads, executor)
+    setup = experiment(check_model(model), u, y0, params)
+    with progress("Monte Carlo", runs, "runs", setup.cost * runs) as report:
+        result = setup.run(runs, seed, threads, executor, report=report)
     if result.escaped > MANY_ESCAPE * runs:
         warn(
             f"{result.escaped:,} of {runs:,} runs escaped to infinity, so the mean does not exist; "
@@ -138,11 +147,21 @@ def experiment(model: Model, u: object, y0: object, params: object) -> Experimen
                 :4
             ]
         )
-    return Experiment(*_built(model), np.array(values, float), rows, given, np.array(laws, float))
+    kernel, cost, lag = _built(model)
+    return Experiment(
+        kernel,
+        cost * (len(rows) + 16 * lag + 16),
+        lag,
+        np.array(values, float),
+        rows,
+        given,
+        np.array(laws, float),
+    )
 
 
 @lru_cache(maxsize=16)
 def _built(model: Model) -> tuple[Kernel, float, int]:
+    """The kernel, its nanoseconds a sample, and the lag over which a run can escape."""
     program = optimize(derive_stochastic(model))
     noises = [noise for _, noise in model._noises]
     by_rejection = sum(noise.family in ("Gamma", "Beta", "StudentT", "Poisson") for noise in noises)

@@ -16,6 +16,7 @@ from .engines import SLICE_NANOSECONDS
 
 _MOST_THREADS = 256
 _MOST_IN_FLIGHT = 64
+_TICK_SECONDS = 0.25
 _Result = TypeVar("_Result")
 
 
@@ -43,8 +44,12 @@ def on_threads(
     threads: int,
     task_nanoseconds: float,
     stop: Array,
+    report: Callable[[int], object],
 ) -> None:
-    """Call `take` with each task's number and result, in order and never twice at once."""
+    """Call `take` with each task's number and result, in order and never twice at once.
+
+    `report` is called with 0 now and then, which keeps a progress bar's clock running.
+    """
     queue = _Queue(tasks, take, stop)
     # Inside a kernel, this thread would not notice Ctrl-C. So it helps with short tasks only.
     helps = task_nanoseconds < 2 * SLICE_NANOSECONDS
@@ -54,6 +59,8 @@ def on_threads(
             queue.drain()
         for future in others:
             if not (helps and future.cancel()):
+                while not helps and wait([future], _TICK_SECONDS).not_done:
+                    report(0)
                 future.result()
     except BaseException:
         stop[0] = 1

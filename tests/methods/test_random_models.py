@@ -50,7 +50,9 @@ def test_gaussian_agrees_with_the_reference(text, depth, given_rows):
 
 
 @seeded(30)
-@given(text=model_texts(degree=3), method=st.sampled_from(["l-stable", "gaussian"]), given_rows=st.integers(0, 4))
+@given(
+    text=model_texts(degree=3), method=st.sampled_from(["l-stable", "gaussian"]), given_rows=st.integers(0, 4)
+)
 def test_cubic_models_agree_with_the_reference(text, method, given_rows):
     check(text, method, int(method == "l-stable"), given_rows, "python")
 

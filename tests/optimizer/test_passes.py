@@ -1,0 +1,121 @@
+"""Each pass keeps a block's values, and does what its name says."""
+
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+
+import narmaxc
+from benchmarks.resultant import resultant_model
+from narmaxc._frontend.simulation import derive_simulation
+from narmaxc._model.functions import apply
+from narmaxc._optimizer.cse import eliminate
+from narmaxc._optimizer.horner import Strategy, horner
+from narmaxc._optimizer.latency import loop_latency
+from narmaxc._optimizer.optimize import optimize
+from narmaxc._optimizer.rescale import rescale
+from narmaxc._optimizer.schedule import schedule
+from narmaxc._optimizer.search import search_order
+from narmaxc._program.graph import Op
+from tests.random_models import model_texts, seeded
+from tests.support import example
+
+OPERATIONS = {
+    Op.SUM: lambda x, data: float(np.dot(x, data)),
+    Op.PRODUCT: lambda x, _: math.prod(x),
+    Op.MULTIPLY: lambda x, _: x[0] * x[1],
+    Op.ADD: lambda x, _: x[0] + x[1],
+    Op.SUBTRACT: lambda x, _: x[0] - x[1],
+    Op.NEGATE: lambda x, _: -x[0],
+    Op.CALL: lambda x, data: apply(data, *x),
+    Op.CONSTANT: lambda _, data: data,
+}
+PASSES = {
+    "horner": lambda block: horner(block, Strategy()),
+    "horner, newest first": lambda block: horner(block, Strategy(newest_first=True, in_pairs=True)),
+    "cse": eliminate,
+    "rescale": rescale,
+    "schedule": lambda block: schedule(eliminate(block)),
+}
+
+
+def values(block, leaves):
+    random, found = np.random.default_rng(len(leaves)), []
+    for node in block.nodes:
+        if node.op in OPERATIONS:
+            found.append(OPERATIONS[node.op]([found[i] for i in node.operands], node.data))
+        else:
+            found.append(leaves.setdefault(node, random.uniform(-1, 1)))
+    return [found[root] for root in block.roots]
+
+
+def step(text, method="noise-free", depth=0):
+    return derive_simulation(narmaxc.parse(text), method, depth).program.step
+
+
+@pytest.mark.parametrize("name", PASSES)
+@seeded(40)
+@given(text=model_texts(degree=3, most_terms=8))
+def test_a_pass_keeps_the_values(name, text):
+    for block in (step(text, "l-stable", 1), step(text, "gaussian", 0)):
+        leaves = {}
+        np.testing.assert_allclose(values(block, leaves), values(PASSES[name](block), leaves), 1e-9, 1e-12)
+
+
+def test_horner_takes_one_multiplication_and_one_addition_a_degree():
+    block = step("y[k] = 0.1 + 0.2*u[k] + 0.3*u[k]^2 + 0.45*u[k]^3 + 0.55*u[k]^4")
+    assert (block.operations, horner(block, Strategy()).operations) == (14, 8)
+
+
+def test_cse_shares_products_between_outputs():
+    block = step("y[k] = a[k]*b[k]*c[k]\nz[k] = a[k]*b[k]*d[k]")
+    assert (block.operations, eliminate(block).operations) == (4, 3)
+
+
+def test_cse_computes_powers_by_squaring():
+    assert eliminate(step("y[k] = u[k]^16 + u[k]^8")).operations == 5
+
+
+def test_constants_are_folded():
+    assert step("g = 3\ny[k] = (2 + g)*4*u[k]/sqrt(16) + 1 - cos(0)").operations == 1
+
+
+def test_the_searched_order_beats_the_greedy_one_and_repeats():
+    block = step(resultant_model(4, 3))
+    order = search_order(block)
+    greedy, searched = (
+        eliminate(horner(block, strategy)) for strategy in (Strategy(), Strategy(order=order))
+    )
+    assert searched.operations < greedy.operations
+    assert order == search_order(block)
+    leaves = {}
+    np.testing.assert_allclose(values(block, leaves), values(searched, leaves))
+
+
+def test_a_function_of_the_input_is_computed_once_and_kept():
+    model = narmaxc.parse("y[k] = exp(u[k]) + 0.5*exp(u[k-1]) + 0.25*exp(u[k-2])")
+    nodes = optimize(derive_simulation(model, "noise-free", 0).program).step.nodes
+    assert sum(node.op is Op.CALL for node in nodes) == 1
+    y = narmaxc.compile(model, "noise-free").simulate([1.0, 2.0, 3.0], y0=[7.0])
+    np.testing.assert_allclose(y, [7, np.exp([2, 1, 0]) @ [1, 0.5, 0.25], np.exp([3, 2, 1]) @ [1, 0.5, 0.25]])
+
+
+@pytest.mark.parametrize("name", ["silverbox", "f16"])
+def test_the_newest_output_enters_last(name):
+    assert loop_latency(optimize(derive_simulation(example(name), "noise-free", 0).program).step) == 2
+
+
+@pytest.mark.filterwarnings("ignore:.*spurious pole")
+@pytest.mark.parametrize(
+    ("name", "method", "most"),
+    [
+        ("quadratic", "l-approx", {1: 7, 2: 15, 3: 44, 4: 129, 5: 380, 6: 1235}),
+        ("duffing", "l-approx", {1: 17, 2: 59, 3: 410}),
+        ("quadratic", "gaussian", {0: 9}),
+        ("f16", "gaussian", {0: 113}),
+    ],
+)
+def test_operation_counts_do_not_grow(name, method, most):
+    for depth, count in most.items():
+        assert narmaxc.compile(example(name), method, depth, backend="reference").ops <= count

@@ -1,0 +1,146 @@
+"""The random numbers, the statistics, and the runs that escape."""
+
+import tracemalloc
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import narmaxc
+from narmaxc._runtime.monte_carlo import experiment
+from tests.support import example, need_tool
+
+U = np.random.default_rng(0).normal(size=100)
+LAWS = {
+    "Normal(1, 2)": stats.norm(1, 2),
+    "Uniform(-1, 3)": stats.uniform(-1, 4),
+    "Laplace(1, 0.5)": stats.laplace(1, 0.5),
+    "Exponential(2)": stats.expon(scale=0.5),
+    "Gamma(0.4, 2)": stats.gamma(0.4, scale=2),
+    "Gamma(7, rate=2)": stats.gamma(7, scale=0.5),
+    "Beta(0.5, 3)": stats.beta(0.5, 3),
+    "Poisson(2.5)": stats.poisson(2.5),
+    "Poisson(40)": stats.poisson(40),
+    "Bernoulli(0.3)": stats.bernoulli(0.3),
+    "StudentT(12, 1, 2)": stats.t(12, 1, 2),
+}
+
+
+def assert_near(result, expected, sigmas=4.5):
+    """Pools the samples, which are independent in these models."""
+    error = result.mean.mean(axis=0) - expected
+    assert (np.abs(error) <= sigmas * result.stderr.mean(axis=0) / np.sqrt(len(result.mean)) + 1e-12).all(), (
+        error
+    )
+
+
+@pytest.mark.parametrize("text", LAWS)
+def test_each_distribution_has_its_moments_and_its_quantiles(text):
+    law = LAWS[text]
+    cuts = law.ppf([0.001, 0.1, 0.3, 0.5, 0.8, 0.99, 0.9999]) + 1e-9
+    outputs = [f"e[k]^{n}" for n in range(1, 5)] + [f"max(sign({cut:.17g} - e[k]), 0)" for cut in cuts]
+    model = narmaxc.parse("".join(f"y{i}[k] = {value}\n" for i, value in enumerate(outputs)) + f"e ~ {text}")
+    result = narmaxc.monte_carlo(model, 10, runs=200_000)
+    assert_near(result, [*(law.moment(n) for n in range(1, 5)), *law.cdf(cuts)])
+    np.testing.assert_allclose(result.std[:, 0], law.std(), rtol=0.02)
+
+
+def test_noises_are_independent_of_each_other_and_over_time():
+    products = [
+        "e[k]*w[k]",
+        "e[k]*e[k-1]",
+        "e[k]*w[k-1]",
+        "e[k]*e[k-2]",
+        "e[k]^2*e[k-1]^2 - 1",
+        "e[k]^2*w[k]^2 - 1",
+    ]
+    text = "".join(f"y{i}[k] = {value}\n" for i, value in enumerate(products))
+    result = narmaxc.monte_carlo(narmaxc.parse(text + "e ~ Normal(0, 1)\nw ~ Normal(0, 1)"), 30, runs=200_000)
+    assert (np.abs(result.mean[2:].mean(axis=0)) < 6 * result.stderr[2:].mean(axis=0) / np.sqrt(28)).all()
+
+
+@pytest.mark.parametrize("runs", [2, 64, 256])
+@pytest.mark.parametrize(("value", "mean", "variance"), [("e[k]", 0, 1), ("e[k]^2", 1, 2)])
+def test_runs_are_independent_so_their_mean_varies_as_it_should(runs, value, mean, variance):
+    result = narmaxc.monte_carlo(narmaxc.parse(f"y[k] = {value}\ne ~ Normal(0, 1)"), 100_000, runs=runs)
+    assert np.mean((result.mean - mean) ** 2) * runs == pytest.approx(variance, rel=0.04)
+    assert np.mean(result.std**2) == pytest.approx(variance, rel=0.04)
+
+
+def test_seeds_give_unrelated_results():
+    model = narmaxc.parse("y[k] = e[k]\ne ~ Normal(0, 1)")
+    means = [narmaxc.monte_carlo(model, 10_000, runs=128, seed=seed).mean for seed in (0, 1, 2**64 - 1)]
+    assert np.abs(np.corrcoef(means) - np.eye(3)).max() < 0.04
+
+
+def test_a_seed_gives_the_same_result_on_any_number_of_threads():
+    one, *others = (narmaxc.monte_carlo(example("coloured"), U, 100_001, 7, threads=n) for n in (1, 2, 5))
+    for other in others:
+        np.testing.assert_array_equal([other.mean, other.std], [one.mean, one.std])
+
+
+@pytest.mark.parametrize("compiler", ["clang", "tcc"])
+def test_other_compilers_draw_the_same_numbers(monkeypatch, compiler):
+    text = "y[k] = 0.5*y[k-1] + e[k] + g[k] + 0*{}\ne ~ Normal(0, 1)\ng ~ Laplace(0, 1)"
+    usual = narmaxc.monte_carlo(narmaxc.parse(text.format(1)), 20, 100)
+    monkeypatch.setenv("CC", need_tool(compiler))
+    other = narmaxc.monte_carlo(narmaxc.parse(f"param unused = 1\n{text.format(1)}"), 20, 100)
+    np.testing.assert_allclose(other.mean, usual.mean, atol=1e-6)
+
+
+def test_a_small_spread_about_a_large_mean_is_not_lost():
+    result = narmaxc.monte_carlo(narmaxc.parse("y[k] = 1e9 + e[k]\ne ~ Normal(0, 0.001)"), 3, runs=50_000)
+    np.testing.assert_allclose(result.std, 0.001, rtol=0.02)
+    np.testing.assert_allclose(result.stderr, result.std / np.sqrt(50_000))
+
+
+def test_given_outputs_and_parameters_are_used():
+    model = narmaxc.parse("param s = 1\nparam a = 0\ny[k] = a*y[k-1] + e[k]\ne ~ Normal(0, s)")
+    result = narmaxc.monte_carlo(model, 3, y0=[8], params={"a": 0.5, "s": 0})
+    np.testing.assert_array_equal([result.mean, result.std], [[8, 4, 2], [0, 0, 0]])
+
+
+def test_memory_does_not_grow_with_the_runs():
+    model, u, peaks = example("offset"), np.zeros(2000), []
+    for runs in (64, 4_000, 40_000):
+        tracemalloc.start()
+        narmaxc.monte_carlo(model, u, runs, threads=1)
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[2] < 1.2 * peaks[1]
+
+
+@pytest.mark.parametrize("samples", [2, 3, 6, 40])
+def test_a_run_that_escapes_is_left_out_whole_even_before_it_overflows(samples):
+    # A kick at sample 0 sends a run from the fixed point 0 to infinity, by way of 100, 1e4, 1e8, ...
+    model = narmaxc.parse("y[k] = y[k-1]^2 + 10*u[k]*e[k]\ne ~ Bernoulli(0.002)")
+    result = narmaxc.monte_carlo(model, np.arange(samples) == 0, runs=100_000)
+    assert 150 < result.escaped < 250
+    assert not result.mean.any() and not result.std.any()
+
+
+def test_where_many_runs_escape_it_says_that_there_is_no_mean():
+    model = narmaxc.parse("y[k] = y[k-1]^2 + 10*u[k]*e[k]\ne ~ Bernoulli(0.25)")
+    with pytest.warns(narmaxc.NarmaxWarning, match="mean does not exist"):
+        assert narmaxc.monte_carlo(model, np.arange(20) == 0).escaped == pytest.approx(2500, abs=200)
+    with pytest.raises(narmaxc.NarmaxError, match="mean does not exist"):
+        narmaxc.monte_carlo(example("quadratic"), np.full(30, 100.0))
+
+
+def test_antithetic_runs_cancel_what_is_linear():
+    model = narmaxc.parse("y[k] = 0.5*y[k-1] + e[k]\ne ~ Normal(0, 1)")
+    assert np.abs(experiment(model, 50, None, None).run(640, 0, 1, antithetic=True).mean).max() < 1e-14
+
+
+@pytest.mark.parametrize(
+    ("noise", "arguments", "message"),
+    [
+        ("Moments(0, 1)", {}, "cannot be sampled"),
+        ("Normal(0, 1)", {"runs": 1}, "runs"),
+        ("Normal(0, 1)", {"seed": -1}, "seed"),
+        ("Normal(0, 1)", {"u": [0, np.nan]}, "NaN at sample 1"),
+    ],
+)
+def test_what_cannot_be_run_is_refused(noise, arguments, message):
+    with pytest.raises(narmaxc.NarmaxError, match=message):
+        narmaxc.monte_carlo(narmaxc.parse(f"y[k] = u[k] + e[k]\ne ~ {noise}"), **{"u": U, **arguments})

@@ -21,6 +21,8 @@ Array = NDArray[Any]
 # Of a long stretch, this many samples are checked at each end.
 EDGE = 5
 MULTIPLIER, INCREMENT, SHIFT = 1_664_525, 1_013_904_223, 22
+# A varied parameter is this share of its default, or this number if the default is zero.
+VARIATION = 0.5
 # Operations in one stretch, past which the reference would keep the user waiting.
 _MOST_WORK = 50_000
 # A signal is low + step * n, for n from 0 to 1023. With these lows, in steps, it is about zero, positive,
@@ -69,7 +71,7 @@ class Episode(NamedTuple):
         if not self.varied:
             return model.params
         # A default of zero would hide the terms that it multiplies.
-        return {name: float(np.float32(0.75 * value)) or 0.25 for name, value in model.params.items()}
+        return {name: VARIATION * value or VARIATION for name, value in model.params.items()}
 
 
 def schedules(model: Model, program: Program, depth: int) -> Iterator[Schedule]:

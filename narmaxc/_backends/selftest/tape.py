@@ -5,6 +5,7 @@ The derivatives say how far rounding can move each checked value, and how far ea
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -86,16 +87,15 @@ class Tape:
     def derivatives(self, unit: float, tiny: float) -> Derivatives:
         """A rounding changes a value by at most the share `unit` of it, or flushes it from `tiny` to zero."""
         rounding = unit * np.abs(self.checked) + tiny
-        effects: dict[tuple[int, ...], Array] = {}
+        effects: dict[tuple[object, ...], Any] = defaultdict(float)
         pending: dict[int, dict[int, Array]] = {}
 
         def flow(k: int, index: int, slope: Array, user: int) -> None:
             block, values = self._samples[k]
             slopes = pending.setdefault(k, {})
             slopes[index] = slopes.get(index, 0.0) + slope
-            if block.nodes[index].op is Op.CONSTANT and values[index]:
-                use = (id(block), index, user)
-                effects[use] = effects.get(use, 0.0) + slope * values[index]
+            if block.nodes[index].op in (Op.CONSTANT, Op.PARAMETER) and np.any(values[index]):
+                effects[id(block), index, user] += slope * values[index]
 
         for row, (k, index) in enumerate(self._checks):
             seed = np.zeros_like(rounding)
@@ -116,6 +116,11 @@ class Tape:
                     local = _rule(node)[1](values[index], *(values[i] for i in node.operands))
                     for operand, factor in zip(node.operands, local, strict=True):
                         flow(k, operand, slope * factor, index)
+                if node.op is Op.CALL and node.data in ("abs", "sign"):
+                    # Each branch counts as a coefficient, so that the arguments take both signs.
+                    positive = values[node.operands[0]] > 0
+                    effects[id(block), index, "+"] += slope * values[index] * positive
+                    effects[id(block), index, "-"] += slope * values[index] * ~positive
                 error = _roundings(node) * (unit * np.abs(values[index]) + tiny)
                 if line := covariances.get(index):
                     levels = [self._levels.get(name, 1.0) for name in (line.signal, line.other)]

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._base.progress import progress
-from ..._program.program import Program
+from ..._program.program import Block, Program
 from ..._reference.simulator import Estimate, Reference
 from ..job import Job
 from ..numbers import RangeError, Real
@@ -24,7 +25,7 @@ Pair = tuple[str, str]
 class Case(NamedTuple):
     seed: int
     widening: str
-    parameters: list[str]  # empty where they keep their defaults
+    varied: bool
     ranges: list[Pair]
     rows: list[list[Pair]]  # for each checked sample: each output and variance, with its tolerance
 
@@ -38,7 +39,9 @@ def vectors(job: Job, program: Program) -> Vectors:
     """`program` is the job's simulator or its predictor."""
     model, real, predicts = job.simulation.model, job.real, program is job.predictor
     depth, most = (0, _MOST_PREDICTOR_EPISODES) if predicts else (job.simulation.depth, _MOST_EPISODES)
-    schedule, episodes, tolerances = choose(model, program, depth, real, most)
+    schedule, episodes, tolerances = choose(
+        model, _in_halves(program) if predicts else program, depth, real, most
+    )
     cases = []
     with progress("test vectors", len(episodes) * schedule.length, "samples") as report:
         for episode, allowed in zip(episodes, tolerances, strict=True):
@@ -47,7 +50,7 @@ def vectors(job: Job, program: Program) -> Vectors:
                 Case(
                     episode.seed,
                     real.literal(episode.widening),
-                    [real.literal(value) for value in episode.parameters(model).values() if episode.varied],
+                    episode.varied,
                     [(real.literal(low), real.literal(step)) for low, step in episode.ranges],
                     [
                         [_pair(real, *pair) for pair in zip(*row, strict=True)]
@@ -56,6 +59,15 @@ def vectors(job: Job, program: Program) -> Vectors:
                 )
             )
     return Vectors(schedule, cases)
+
+
+def _in_halves(predictor: Program) -> Program:
+    """As the C has it: predict and update each hold their own copy of a coefficient."""
+    predict, update = predictor.halves()
+    shift = len(predict.nodes)
+    moved = [node._replace(operands=tuple(shift + i for i in node.operands)) for node in update.nodes]
+    pushes = {line: shift + index for line, index in update.pushes.items()}
+    return replace(predictor, step=Block((*predict.nodes, *moved), predict.results, pushes))
 
 
 def _expected(

@@ -1,0 +1,104 @@
+"""The self-test fails when it should. test_compilers.py shows that it passes when it should."""
+
+import re
+
+import pytest
+
+import narmaxc
+from tests.c import zoo
+from tests.c.mutants import survivors
+from tests.support import MODELS, STRICT, example, need_tool, run
+
+EXAMPLES = sorted(path.stem for path in MODELS.glob("*.narmax"))
+METHODS = ["noise-free", "l-stable", "gaussian"]
+# These fits have so little noise that a hundredth of a term in its variance is below float32's rounding.
+HIDDEN_BY_ROUNDING = {"dc_generator": 2, "silverbox": 4}
+
+
+def write(model, folder, **options):
+    narmaxc.generate(model, folder, name="plant", selftest=True, **options)
+
+
+def passes(folder):
+    (folder / "main.c").write_text(
+        '#include "plant_selftest.h"\nint main(void) { return plant_selftest() != 0; }\n'
+    )
+    run(need_tool("gcc"), *STRICT, "main.c", "plant.c", "plant_selftest.c", "-lm", "-o", "main", cwd=folder)
+    return run(folder / "main", check=False).returncode == 0
+
+
+def test_a_selftest_that_checks_nothing_would_be_noticed(tmp_path):
+    write(example("quadratic"), tmp_path, method="noise-free")
+    (tmp_path / "plant_selftest.c").write_text("int plant_selftest(void) { return 0; }")
+    assert [found[:2] for found in survivors(tmp_path, need_tool("tcc"), 1e-6)] == [("steady", "0.1")]
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_altering_any_literal_by_a_ten_thousandth_fails_in_float64(tmp_path, name, method):
+    write(example(name), tmp_path, method=method, predictor=True)
+    assert survivors(tmp_path, need_tool("tcc"), 1e-4) == []
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_altering_any_literal_by_a_hundredth_fails_in_float32(tmp_path, name, method):
+    write(example(name), tmp_path, method=method, predictor=True, dtype="float32")
+    hidden = HIDDEN_BY_ROUNDING.get(name, 0) if method != "noise-free" else 0
+    assert len(survivors(tmp_path, need_tool("tcc"), 1e-2)) <= hidden
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        zoo.COUPLED.replace("Normal(0,", "Normal(sigma,"),
+        zoo.FUNCTIONS + zoo.NOISE,
+        "y[k] = 0.5*y[k-1] + 0.3*u[k-1000] - 0.1*y[k-700]*u[k]",
+        "y[k] = 0.9*y[k-1] + 2e-9*u[k]^3 + 3e4*v[k-1]^2 + 0.7*u[k] + 5*v[k]",
+        "y[k] = 0.5*log(y[k-1]) + 1.5*sqrt(u[k] - 100) + 0.1*log(u[k-1])",
+        "y[k] = 3.9*y[k-1]*(1 - y[k-1])",
+        "y[k] = 50 + 30*y[k-1]^5",
+    ],
+    ids=["parameters", "functions", "long lags", "unlike scales", "not finite at rest", "chaos", "escapes"],
+)
+def test_an_awkward_model_gets_an_input_that_shows_every_literal(tmp_path, text):
+    write(narmaxc.parse(text), tmp_path, dtype="float32", predictor=True)
+    assert survivors(tmp_path, need_tool("tcc"), 1e-2) == []
+
+
+@pytest.mark.parametrize(
+    ("function", "right", "wrong"),
+    [
+        ("init", "s->past_y[1] = 0.0;", "s->past_y[1] = 0.001;"),
+        ("observe", "s->age = 0u;", ""),
+        ("observe", "s->past_u[1] = s->past_u[0];", ""),
+        ("step", "s->age++;", ""),
+        ("run", "*s = local;", ""),
+        ("run", "(&local, u[k])", "(&local, u[0])"),
+        ("variance", "s->past_var_y[0]", "s->past_var_y[1]"),
+        ("variance", "s->past_var_y[0]", "(s->past_var_y[0] * 1e308 * 1e308 * 0.0)"),
+        ("predictor_observe", "s->past_e[0] = 0.0;", ""),
+        ("predictor_update", "s->past_e[1] = s->past_e[0];", ""),
+    ],
+)
+def test_a_fault_in_any_function_fails(tmp_path, function, right, wrong):
+    write(example("coloured"), tmp_path, method="gaussian", predictor=True)
+    source = (tmp_path / "plant.c").read_text()
+    start = re.search(rf"^\w+ plant_{function}\(", source, re.M).start()
+    assert right in source[start : source.index("\n}", start)]
+    (tmp_path / "plant.c").write_text(source[:start] + source[start:].replace(right, wrong, 1))
+    assert not passes(tmp_path)
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_the_vectors_leave_half_an_unos_memory_free(tmp_path, name):
+    write(example(name), tmp_path, method="gaussian", dtype="float32")
+    run(need_tool("gcc"), "-c", "plant_selftest.c", cwd=tmp_path)
+    sections = run(need_tool("size"), "-A", tmp_path / "plant_selftest.o").stdout
+    assert 0 < sum(map(int, re.findall(r"^\.(?:rodata|data|bss)\S* +(\d+)", sections, re.M))) <= 1024
+
+
+def test_a_model_that_is_never_finite_is_refused_and_nothing_is_written(tmp_path):
+    with pytest.raises(narmaxc.NarmaxError, match="found no input"):
+        write(narmaxc.parse("y[k] = log(-1 - u[k]^2)"), tmp_path)
+    assert not list(tmp_path.iterdir())

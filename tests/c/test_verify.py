@@ -1,0 +1,105 @@
+"""narmaxc verify"""
+
+import re
+
+import numpy as np
+import pytest
+
+import narmaxc
+from narmaxc._cli import main
+from tests.c import zoo
+from tests.support import MODELS, need_tool
+
+
+@pytest.fixture
+def verify(capsys, tmp_path):
+    def run(model, *options):
+        path = MODELS / f"{model}.narmax"
+        if "=" in model:
+            path = tmp_path / "model.narmax"
+            path.write_text(model)
+        status = main(["verify", str(path), *map(str, options)])
+        printed = capsys.readouterr()
+        return status, dict(re.findall(r"^(.+?): +(.*)", printed.out, re.M)), printed.err
+
+    need_tool("cc")
+    return run
+
+
+def miscompile(monkeypatch, folder, edit):
+    """A compiler that gets one thing wrong."""
+    compiler = folder / "faulty-cc"
+    compiler.write_text(f"#!/bin/sh\nsed -i '{edit}' model.c && exec cc \"$@\"\n")
+    compiler.chmod(0o755)
+    monkeypatch.setenv("CC", str(compiler))
+
+
+def test_the_drift_is_that_of_float32_on_the_whole_of_the_data(verify, tmp_path):
+    u = np.random.default_rng(0).normal(size=3000)
+    np.savetxt(tmp_path / "data.csv", np.c_[u, u], delimiter=",", header="volts,y", comments="")
+    status, report, _ = verify("y[k] = 0.999*y[k-1] + u[k]", tmp_path / "data.csv", "--column", "u=volts")
+    wide, narrow, errors = u[0], np.float32(u[0]), []
+    for value in u[1:]:
+        wide, narrow = 0.999 * wide + value, np.float32(0.999) * narrow + np.float32(value)
+        errors.append(abs(float(narrow) - wide))
+    assert (status, report["input"]) == (0, "2,999 samples, after 1 of warm-up")
+    assert report["float64 against the reference"].endswith("on 200 samples")
+    assert f"at most {max(errors):.2g} " in report["float32 drift of y"]
+    assert report["float32 drift of y"].endswith(f"at sample {1 + np.argmax(errors):,})")
+
+
+def test_several_outputs_their_variances_and_the_predictor_are_checked(verify):
+    status, report, _ = verify(zoo.COUPLED, "--method", "gaussian", "--predictor", "--samples", 30)
+    assert (status, report["float64 self-test"], report["float32 self-test"]) == (0, "passed", "passed")
+    drifts = [key.split()[-1] for key in report if "drift" in key]
+    assert drifts == ["level", "flow", "var(level)", "var(flow)"]
+
+
+def test_a_wrong_coefficient_is_a_mismatch(verify, tmp_path, monkeypatch):
+    miscompile(monkeypatch, tmp_path, r"s/0\.5\b/0.5000001/")
+    status, report, errors = verify("y[k] = 0.5*y[k-1] + u[k]")
+    assert (status, report["float64 self-test"], report["float32 self-test"]) == (1, "FAILED", "passed")
+    assert report["float64 against the reference"].startswith("MISMATCH at sample 1: y is ")
+    assert errors.startswith("narmaxc: error:")
+
+
+def test_a_fault_in_float32_alone_fails(verify, tmp_path, monkeypatch):
+    miscompile(monkeypatch, tmp_path, r"s/0\.5f/0.501f/")
+    status, report, _ = verify("y[k] = 0.5*y[k-1] + u[k]")
+    assert (status, report["float64 self-test"], report["float32 self-test"]) == (1, "passed", "FAILED")
+
+
+def test_chaos_is_not_a_mismatch(verify):
+    status, report, _ = verify("y[k] = 1 - 1.9*y[k-1]^2 + 0.1*y[k-2]*y[k-1] + 0.01*y[k-1]")
+    assert status == 0
+    assert "amplified rounding" in report["float64 against the reference"]
+
+
+def test_a_run_that_escapes_is_compared_while_it_is_finite(verify, tmp_path):
+    (tmp_path / "data.csv").write_text("u\n" + "2\n" * 20)
+    status, report, _ = verify("y[k] = u[k]*y[k-1]^2 + 1", tmp_path / "data.csv")
+    with pytest.raises(narmaxc.DivergenceError) as escape:
+        narmaxc.compile(narmaxc.load(tmp_path / "model.narmax"), backend="python").simulate([2] * 20)
+    assert status == 0
+    assert report["float64 against the reference"].endswith(f"finite at sample {escape.value.index}")
+    assert report["float32"] == "stops being finite at sample 7, before float64"
+
+
+def test_a_model_beyond_float32_is_still_checked_in_float64(verify):
+    status, report, _ = verify("y[k] = 1e-60*u[k] + 0.5*y[k-1]")
+    assert (status, report["float64 self-test"]) == (0, "passed")
+    assert "1e-60 does not fit float32" in report["float32"]
+
+
+def test_a_model_that_cannot_start_at_rest_gets_a_warm_up(verify):
+    status, report, _ = verify("y[k] = log(u[k-1]) + 0.5*y[k-1]")
+    assert (status, report["input"]) == (0, "200 random samples, after 1 of warm-up")
+
+
+@pytest.mark.parametrize(
+    ("options", "message"), [(["--samples", 0], "--samples must be"), (["--warmup", 2], "need a DATA file")]
+)
+def test_bad_options_are_explained(verify, options, message):
+    status, report, errors = verify("quadratic", *options)
+    assert (status, report) == (1, {})
+    assert message in errors

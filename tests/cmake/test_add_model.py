@@ -1,0 +1,168 @@
+"""narmaxc_add_model in small consumer projects. docs/cortex-m.md cross-compiles with it."""
+
+import re
+import sys
+
+import pytest
+
+import narmaxc
+from tests.support import ROOT, need_tool, run
+
+GENERATORS = ["Ninja", "Unix Makefiles"]
+PYTHON = f"-DNARMAXC_PYTHON={sys.executable}"
+FIND = "find_package(narmaxc CONFIG REQUIRED)\n"
+FROM_CHECKOUT = (f"-Dnarmaxc_DIR={ROOT / 'cmake'}", PYTHON)
+MODEL = "y[k] = {}*u[k] + tanh(u[k-1]) + 0.25*e[k-1]^2; e ~ Normal(0, 2)"
+PROGRAM = "add_executable(main main.c)\ntarget_link_libraries(main PRIVATE plant)\n"
+# The second sample for the inputs 0 and 1 is the gain, plus 1 if the noise counts.
+MAIN = """#include <stdio.h>
+#include "plant.h"
+int main(void) { plant_state s; plant_init(&s); plant_step(&s, 0); printf("%g", plant_step(&s, 1)); }
+"""
+
+
+def consumer(project, start, options=""):
+    project.write("the plant.narmax", MODEL.format(2))
+    project.write("main.c", MAIN)
+    project.lists(f'{start}narmaxc_add_model(plant MODEL "the plant.narmax" {options})\n{PROGRAM}')
+
+
+def output(project):
+    project.build()
+    return run(project.binary / "main").stdout
+
+
+def ctest(folder):
+    printed = run(need_tool("ctest"), cwd=folder, check=False).stdout
+    return dict(re.findall(r"Test +#\d+: (\S+) [.* ]+(\w+)", printed))
+
+
+@pytest.mark.parametrize("generator", GENERATORS)
+def test_it_rebuilds_when_the_model_the_options_or_narmaxc_change_and_only_then(project, source, generator):
+    consumer(project, f"add_subdirectory([==[{source}]==] narmaxc)\n", "METHOD ${method}")
+    project.configure(generator, PYTHON, "-Dmethod=l-stable")
+    assert output(project) == "3"
+    built = project.stamps()
+    project.build()
+    project.configure(generator)
+    project.build()
+    assert project.stamps() == built
+
+    project.write("the plant.narmax", MODEL.format(5))
+    assert output(project) == "6"
+    project.configure(generator, "-Dmethod=noise-free")
+    assert output(project) == "5"
+
+    (header,) = project.binary.rglob("plant.h")
+    for name, old, new in (
+        ("templates/c/model.h.j2", "The caller owns", "Whoever calls owns"),
+        ("narmaxc/_backends/render.py", "Do not edit", "Never edit"),
+    ):
+        text = (source / name).read_text()
+        try:
+            (source / name).write_text(text.replace(old, new))
+            project.build()
+        finally:
+            (source / name).write_text(text)
+        assert new in header.read_text()
+
+    project.write("the plant.narmax", "# A slip.\ny[k] = u[k] + y[k+1]")
+    for _ in range(2):
+        assert f"{project.folder}/the plant.narmax:2:15: error: y[k+1] lies in" in project.build(check=False)
+
+
+def test_an_installed_wheel_finds_its_own_python_and_registers_selftests(project, installed):
+    folder = run(installed / "narmaxc", "--cmake-dir").stdout.strip()
+    assert folder.startswith(str(installed.parent))
+    consumer(
+        project,
+        f"find_package(narmaxc {narmaxc.__version__} CONFIG REQUIRED)\nadd_subdirectory(more)\n",
+        "SELFTEST",
+    )
+    project.write(
+        "more/CMakeLists.txt",
+        'narmaxc_add_model(2nd-plant MODEL "../the plant.narmax" METHOD gaussian DEPTH 1 DTYPE float32\n'
+        "  MAX_OPS 1000 PREDICTOR SELFTEST)\n"
+        'narmaxc_add_model(math MODEL "../the plant.narmax")\n',
+    )
+    project.configure("Unix Makefiles", f"-Dnarmaxc_DIR={folder}")
+    assert f"NARMAXC_PYTHON:FILEPATH={installed}/python" in (project.binary / "CMakeCache.txt").read_text()
+    assert output(project) == "3"
+    (header,) = project.binary.rglob("model_2nd_plant.h")
+    assert "float model_2nd_plant_variance(" in header.read_text()
+    assert "float model_2nd_plant_predict(" in header.read_text()
+    assert ctest(project.binary) == {"plant_selftest": "Passed", "2nd-plant_selftest": "Passed"}
+
+    (code,) = project.binary.rglob("plant.c")
+    code.write_text(code.read_text().replace("2.0", "2.001"))
+    project.build()
+    assert ctest(project.binary) == {"plant_selftest": "Failed", "2nd-plant_selftest": "Passed"}
+
+
+def test_fetch_content_works_from_a_git_repository(project, source, tmp_path):
+    git = [need_tool("git"), f"--git-dir={tmp_path / 'narmaxc.git'}", f"--work-tree={source}"]
+    run(git[0], "init", "--bare", "--initial-branch=main", tmp_path / "narmaxc.git")
+    run(*git, "add", ".", cwd=source)
+    run(*git, "-c", "user.name=test", "-c", "user.email=test@localhost", "commit", "-m", "Start")
+    consumer(
+        project,
+        "include(FetchContent)\n"
+        f'FetchContent_Declare(narmaxc GIT_REPOSITORY "{tmp_path / "narmaxc.git"}" GIT_TAG main)\n'
+        "FetchContent_MakeAvailable(narmaxc)\n",
+    )
+    project.configure("Ninja", PYTHON)
+    assert output(project) == "3"
+
+
+@pytest.mark.parametrize("generator", GENERATORS)
+def test_the_shells_characters_in_a_path_stay_text(project, generator):
+    name = "-Δp it's `touch hit` & (a) #1 50% >hit {b}.narmax"
+    project.write(name, MODEL.format(2))
+    project.write("main.c", MAIN)
+    project.lists(f"{FIND}narmaxc_add_model(plant MODEL [==[{name}]==])\n{PROGRAM}")
+    project.configure(generator, *FROM_CHECKOUT)
+    assert output(project) == "3"
+    project.write(name, MODEL.format(5))
+    assert output(project) == "6"
+    assert not list(project.folder.parent.rglob("hit"))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("plant", "MODEL is missing"),
+        ("plant MODEL m.narmax METHDO gaussian", "unknown arguments: METHDO;gaussian"),
+        ("plant MODEL m.narmax DEPTH", "no value after DEPTH"),
+        ('plant MODEL m.narmax METHOD "gaussian;--target=fmu"', "METHOD must be one word"),
+        ("plant MODEL [[$(touch hit).narmax]]", "cannot hold the path"),
+        ('plant MODEL "a;b.narmax"', "cannot hold the path"),
+        ('"../plant" MODEL m.narmax', "a target's name is made of"),
+        ("plant MODEL m.narmax", "add C to the languages"),
+    ],
+)
+def test_a_wrong_call_is_explained(project, arguments, message):
+    languages = "NONE" if "languages" in message else "C"
+    project.lists(f"{FIND}narmaxc_add_model({arguments})\n", languages)
+    assert message in project.configure("Ninja", *FROM_CHECKOUT, "-DCMAKE_C_COMPILER_FORCED=ON", check=False)
+
+
+def test_a_python_without_the_dependencies_is_explained(project, tmp_path):
+    run(sys.executable, "-m", "venv", "--without-pip", tmp_path / "bare")
+    project.lists(FIND, "NONE")
+    log = project.configure(
+        "Ninja", FROM_CHECKOUT[0], f"-DNARMAXC_PYTHON={tmp_path}/bare/bin/python", check=False
+    )
+    assert "No module named" in log
+    assert "pip install ." in log
+
+
+def test_a_newer_version_than_there_is_is_not_found(project):
+    project.lists("find_package(narmaxc 999 CONFIG REQUIRED)\n", "NONE")
+    assert f"version: {narmaxc.__version__}" in project.configure("Ninja", *FROM_CHECKOUT, check=False)
+
+
+def test_the_top_level_project_builds_and_runs_the_example(tmp_path):
+    need_tool("make")
+    run(need_tool("cmake"), "-S", ROOT, "-B", tmp_path, PYTHON)
+    run("cmake", "--build", tmp_path)
+    assert ctest(tmp_path) == {"plant_selftest": "Passed", "step_response": "Passed"}

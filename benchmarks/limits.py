@@ -16,13 +16,16 @@ typedef double vector __attribute__((vector_size(32)));
 #else
 typedef double vector __attribute__((vector_size(16)));
 #endif
-#define EACH _Pragma("GCC unroll 12") for (int i = 0; i < 12; i++)
+#define EACH(DO) DO(0) DO(1) DO(2) DO(3) DO(4) DO(5) DO(6) DO(7) DO(8) DO(9) DO(10) DO(11)
+#define START(i) vector x##i = sum + a * i;
+#define STEP(i) x##i = x##i * a + a;
+#define ADD(i) sum += x##i;
 double chain(double x, double a, long n) { while (n--) x = x * a + a; return x; }
 double chains(double a, long n) {
-    vector x[12], sum = {0};
-    EACH x[i] = (vector){0} + a * i;
-    for (n *= 64 / sizeof(vector); n--;) { EACH x[i] = x[i] * a + a; }
-    EACH sum += x[i];
+    vector sum = {0};
+    EACH(START)
+    for (n *= 64 / sizeof(vector); n--;) { EACH(STEP) }
+    EACH(ADD)
     for (unsigned j = 1; j < sizeof(vector) / 8; j++) sum[0] += sum[j];
     return sum[0];
 }

@@ -37,7 +37,10 @@ def batch() -> None:
     ratio("against Numba", times["Numba"] / times[1], 4)
     ratio("two threads against one", times[1] / times[2], 1.7)
     arithmetic = times["peak"] / (limits.STEPS * limits.CHAINS) * simulator.ops / 2 * u.size
-    for label, limit in (("copying the input", times["copy"]), (f"{simulator.ops} operations, all fused", arithmetic)):
+    for label, limit in (
+        ("copying the input", times["copy"]),
+        (f"{simulator.ops} operations, all fused", arithmetic),
+    ):
         line(f"limit: {label}", f"{limit / u.size * 1e9:.2f} ns", f"{limit / times[1]:.0%} reached")
     times = race({threads: partial(ours, large, threads=threads) for threads in (1, 2)})
     ratio("two threads against one, 2,560 runs", times[1] / times[2], 1.7)

@@ -24,7 +24,7 @@ def example(name: str) -> narmaxc.Model:
 
 
 def race(works: Mapping[str, Callable[[], Any]], rounds: int = 15, calls: int = 3) -> dict[str, float]:
-    """The median seconds a call. The works take turns, so that a change in the machine's speed meets all."""
+    """The median seconds a call. The works take turns, so that all meet the machine's moods."""
     times: dict[str, list[float]] = {name: [] for name in works}
     for _ in range(rounds):
         for name, work in works.items():
@@ -37,7 +37,9 @@ def race(works: Mapping[str, Callable[[], Any]], rounds: int = 15, calls: int = 
 
 
 def agree(peer: str, theirs: Any, ours: Any) -> None:
-    np.testing.assert_allclose(np.ravel(theirs), np.ravel(ours), rtol=1e-7, atol=1e-9, err_msg=f"{peer} differs")
+    np.testing.assert_allclose(
+        np.ravel(theirs), np.ravel(ours), rtol=1e-7, atol=1e-9, err_msg=f"{peer} differs"
+    )
 
 
 def heading(text: str) -> None:
@@ -56,7 +58,10 @@ def ratio(label: str, value: float, target: float | None = None) -> None:
 def hardware() -> str:
     info = Path("/proc/cpuinfo").read_text() if Path("/proc/cpuinfo").exists() else ""
     fields = dict(re.findall(r"^(model name|cpu family|model)\s*: (.*)", info, re.MULTILINE))
-    name = ", ".join(f"{key} {value}".removeprefix("model name ") for key, value in sorted(fields.items())[::-1])
+    name = ", ".join(
+        f"{key} {value}".removeprefix("model name ") for key, value in sorted(fields.items())[::-1]
+    )
     vectors = next((flag for flag in ("avx512f", "avx2", "asimd") if f" {flag}" in info), "")
     compiler = subprocess.run(["cc", "--version"], capture_output=True, text=True).stdout.partition("\n")[0]
-    return f"{name or platform.processor()}; {vectors}; {os.cpu_count()} cores; {compiler}; Python {platform.python_version()}"
+    parts = [name or platform.processor(), vectors, f"{os.cpu_count()} cores", compiler]
+    return "; ".join([*parts, f"Python {platform.python_version()}"])

@@ -29,7 +29,9 @@ def _model(name: str, level: float) -> None:
     def beside(others: dict[str, peers.Simulate], samples: int, rounds: int, calls: int) -> dict[str, float]:
         for peer, simulate in others.items():
             agree(peer, simulate(u[:samples]), ours(u[:samples]))
-        works = {peer: partial(simulate, u[:samples]) for peer, simulate in {"narmaxc": ours, **others}.items()}
+        works = {
+            peer: partial(simulate, u[:samples]) for peer, simulate in {"narmaxc": ours, **others}.items()
+        }
         return race({**works, "chain": limits.multiply_adds()[0]}, rounds, calls)
 
     heading(f"One run: {name}, noise-free")
@@ -40,8 +42,14 @@ def _model(name: str, level: float) -> None:
     ratio("against CasADi", times["CasADi"] / times["narmaxc"], 1)
     path = loop_latency(simulator._simulation.program.step)
     limit = path * times["chain"] / limits.STEPS
-    line(f"limit: {path:g} dependent multiply-adds", f"{limit * 1e9:.2f} ns", f"{limit * len(u) / times['narmaxc']:.0%} reached")
-    times = beside({"SysIdentPy": peers.with_sysidentpy(model), "fastcan": peers.with_fastcan(model)}, 100_000, 3, 1)
+    line(
+        f"limit: {path:g} dependent multiply-adds",
+        f"{limit * 1e9:.2f} ns",
+        f"{limit * len(u) / times['narmaxc']:.0%} reached",
+    )
+    times = beside(
+        {"SysIdentPy": peers.with_sysidentpy(model), "fastcan": peers.with_fastcan(model)}, 100_000, 3, 1
+    )
     for peer in ("SysIdentPy", "fastcan"):
         ratio(f"against {peer}, 100,000 samples", times[peer] / times["narmaxc"], 1000)
     times = beside(compiled, 100, 50, 20)

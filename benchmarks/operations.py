@@ -25,7 +25,13 @@ def run() -> None:
     simulator = narmaxc.compile(narmaxc.parse(text), "noise-free")
     seconds = time.perf_counter() - start
     point = dict(zip(simulator.model.inputs, np.random.default_rng(0).uniform(-1, 1, 13), strict=True))
-    value = sum(c * math.prod(point[name] for name in factors) for factors, c in resultant_terms(7, 4).items())
+    value = sum(
+        c * math.prod(point[name] for name in factors) for factors, c in resultant_terms(7, 4).items()
+    )
     agree("the plain sum", value, simulator.simulate([list(point.values())]))
     _count("resultant of degrees 7 and 4", simulator.ops, 3969)
-    line("  text to loaded simulator", f"{seconds:.1f} s", f"target 30 s: {'met' if seconds < 30 else 'MISSED'}")
+    line(
+        "  text to loaded simulator",
+        f"{seconds:.1f} s",
+        f"target 30 s: {'met' if seconds < 30 else 'MISSED'}",
+    )

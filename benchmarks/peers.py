@@ -21,7 +21,10 @@ def terms(model: Model) -> list[tuple[float, list[Factor]]]:
     """The noise-free equation, with a power as repeated factors."""
     number = {model.outputs[0]: -1} | {name: index for index, name in enumerate(model.inputs)}
     return [
-        (float(coefficient), [(number[atom.name], atom.lag) for atom, power in monomial for _ in range(power)])
+        (
+            float(coefficient),
+            [(number[atom.name], atom.lag) for atom, power in monomial for _ in range(power)],
+        )
         for monomial, coefficient in model._equations[0][1].terms.items()
         if all(atom.name in number for atom, _ in monomial)
     ]
@@ -40,7 +43,9 @@ def numba_loop(model: Model) -> Any:
 
     past = [f"y{lag}" for lag in range(1, model._lags[model.outputs[0]] + 1)]
     equation = " + ".join(
-        " * ".join([repr(c), *(f"y{lag}" if signal < 0 else f"u[k - {lag}, {signal}]" for signal, lag in factors)])
+        " * ".join(
+            [repr(c), *(f"y{lag}" if signal < 0 else f"u[k - {lag}, {signal}]" for signal, lag in factors)]
+        )
         for c, factors in terms(model)
     )
     source = f"""
@@ -109,10 +114,15 @@ def with_sysidentpy(model: Model) -> Simulate:
     equation, lag, inputs = terms(model), model.max_lag, len(model.inputs)
     degree = max(len(factors) for _, factors in equation)
     xlag = lag if inputs == 1 else [list(range(1, lag + 1))] * inputs
-    estimator = FROLS(ylag=lag, xlag=xlag, n_terms=len(equation), order_selection=False, basis_function=Polynomial(degree))
+    estimator = FROLS(
+        ylag=lag, xlag=xlag, n_terms=len(equation), order_selection=False, basis_function=Polynomial(degree)
+    )
     random = np.random.default_rng(0)
     estimator.fit(X=random.normal(size=(500, inputs)), y=random.normal(size=(500, 1)))
-    codes = [sorted((1000 * (signal + 2) + delay for signal, delay in factors), reverse=True) for _, factors in equation]
+    codes = [
+        sorted((1000 * (signal + 2) + delay for signal, delay in factors), reverse=True)
+        for _, factors in equation
+    ]
     estimator.final_model = np.array([row + [0] * (degree - len(row)) for row in codes])
     estimator.theta = np.array([[coefficient] for coefficient, _ in equation])
     return lambda u: estimator.predict(X=u, y=np.zeros((lag, 1)))
@@ -124,7 +134,8 @@ def with_fastcan(model: Model) -> Simulate:
     equation, inputs = [term for term in terms(model) if term[1]], len(model.inputs)
     degree = max(len(factors) for _, factors in equation)
     rows = [
-        [(-1, -1)] * (degree - len(factors)) + [(inputs if signal < 0 else signal, lag) for signal, lag in factors]
+        [(-1, -1)] * (degree - len(factors))
+        + [(inputs if signal < 0 else signal, lag) for signal, lag in factors]
         for _, factors in equation
     ]
     estimator = NARX(feat_ids=np.array(rows)[:, :, 0], delay_ids=np.array(rows)[:, :, 1])

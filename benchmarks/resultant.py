@@ -29,4 +29,6 @@ def resultant_terms(m: int, n: int) -> Terms:
 
 def resultant_model(m: int, n: int) -> str:
     terms = resultant_terms(m, n).items()
-    return "y[k] = " + "\n".join(f" {c:+d}*" + "*".join(f"{name}[k]" for name in factors) for factors, c in terms)
+    return "y[k] = " + "\n".join(
+        f" {c:+d}*" + "*".join(f"{name}[k]" for name in factors) for factors, c in terms
+    )

@@ -39,7 +39,10 @@ def run() -> None:
     heading("Ten times the size: time and peak memory, as multiples")
     model = example("silverbox")
     simulator, u = narmaxc.compile(model), np.random.default_rng(0).normal(0, 0.02, 10_000_000)
-    batch, sample = partial(simulator.simulate_batch, threads=1), partial(narmaxc.monte_carlo, model, threads=1)
+    batch, sample = (
+        partial(simulator.simulate_batch, threads=1),
+        partial(narmaxc.monte_carlo, model, threads=1),
+    )
     works: dict[str, Callable[[int], Any]] = {
         "simulate, from 1,000,000 samples": lambda scale: simulator.simulate(u[: 1_000_000 * scale]),
         "simulate_batch, from 256 runs": lambda scale: batch(u[: 512_000 * scale].reshape(-1, 2000)),
@@ -50,7 +53,11 @@ def run() -> None:
     for label, work in works.items():
         sized = {"usual": partial(work, 1), "large": partial(work, 10)}
         times = race(sized, 5)
-        line(label, f"{times['large'] / times['usual']:.1f}x", f"memory {_peak(sized['large']) / _peak(sized['usual']):.1f}x")
+        line(
+            label,
+            f"{times['large'] / times['usual']:.1f}x",
+            f"memory {_peak(sized['large']) / _peak(sized['usual']):.1f}x",
+        )
     with tempfile.TemporaryDirectory() as folder:
         rows = "".join(f"{value:.6f}\n" for value in u[:1_000_000])
         for millions in (1, 10):
@@ -60,4 +67,8 @@ def run() -> None:
             start = time.perf_counter()
             kilobytes = int(subprocess.check_output([sys.executable, "-c", _PEAK, sys.executable, *command]))
             seconds = time.perf_counter() - start
-            line(f"narmaxc simulate, {millions * 1_000_000:,} rows", f"{seconds:.1f} s", f"{kilobytes / 1024:.0f} MB")
+            line(
+                f"narmaxc simulate, {millions * 1_000_000:,} rows",
+                f"{seconds:.1f} s",
+                f"{kilobytes / 1024:.0f} MB",
+            )

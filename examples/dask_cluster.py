@@ -1,6 +1,6 @@
 """Monte Carlo and a parameter sweep on a Dask cluster. It needs the dask extra.
 
-For a cluster of several machines, give Client its scheduler's address. Each worker needs narmaxc and a C compiler.
+For several machines, give Client their scheduler's address. Each worker needs narmaxc and a C compiler.
 """
 
 import numpy as np

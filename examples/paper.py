@@ -15,11 +15,12 @@ MODELS = Path(__file__).parent / "models"
 SAMPLES, TRANSIENT = 3000, 5
 # The paper's y^(3) drops E[y[k-2]^4] without expanding it, so no method at any depth gives it.
 THIRD = "y[k] = u[k] - 0.1*u[k-1]^2 - 0.1 + 0.02*u[k-1]*(u[k-2]^2 + 1)"
+Row = tuple[str, narmaxc.Simulator, tuple[float, float]]  # with the paper's two figures
 random = np.random.default_rng(0)
 
 
-def noisy_periods(equation, u, periods):
-    """The system's output, a row a period. With its noise as a second input, narmaxc simulates the system too."""
+def noisy_periods(equation: str, u: np.ndarray, periods: int) -> np.ndarray:
+    """The system's output, a row a period. Its noise is a second input, so narmaxc simulates it too."""
     system = narmaxc.compile(narmaxc.parse(f"input u, w\n{equation}"), "noise-free")
     while True:
         inputs = np.column_stack([np.tile(u, periods), random.normal(size=periods * SAMPLES)])
@@ -31,7 +32,7 @@ def noisy_periods(equation, u, periods):
             )
 
 
-def table(title, u, outputs, rows):
+def table(title: str, u: np.ndarray, outputs: np.ndarray, rows: list[Row]) -> dict[str, np.ndarray]:
     """Print each simulator's errors beside the paper's, and return its periodic response."""
     print(f"\n{title}\n{'':34}{'RMS from the mean':>20}{'RMS from a period':>22}")
     print(f"{'':34}{'here':>11}{'paper':>9}{'here':>13}{'paper':>9}")
@@ -44,7 +45,7 @@ def table(title, u, outputs, rows):
     return responses
 
 
-def example_1():
+def example_1() -> Figure:
     model, u = narmaxc.load(MODELS / "offset.narmax"), 3 + random.normal(size=SAMPLES)
     outputs = noisy_periods("y[k] = u[k] + w[k-1]^2 + w[k]", u, 1024)
     rows = [
@@ -65,7 +66,7 @@ def example_1():
     return figure
 
 
-def example_2():
+def example_2() -> Figure:
     model, u = narmaxc.load(MODELS / "quadratic.narmax"), random.normal(size=SAMPLES)
     # The paper does not state the number of periods. This one gives its figures.
     outputs = noisy_periods("y[k] = u[k] - 0.1*y[k-1]^2 + w[k]", u, 2048)

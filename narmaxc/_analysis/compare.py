@@ -58,7 +58,7 @@ def compare(
     tolerance: float = 0.01,
     max_cost: int | None = None,
 ) -> Comparison:
-    """Measure each method and depth, and recommend the cheapest that is good enough. Print the result.
+    """Measure each method and depth, and recommend the cheapest that is good enough. It prints as a table.
 
     With no `u`, the input is `samples` of white noise. Good enough is a bias below `tolerance` times the
     standard deviation that the noise gives the output. `max_cost` bounds the operations a sample.
@@ -104,8 +104,8 @@ def _random_input(
 
     level = next(filter(withstands, _INPUT_LEVELS), _INPUT_LEVELS[0])
     described = (
-        f"{samples:,} samples of white normal noise, mean 0, standard deviation {level:g}, seed {seed}"
-    described += " (the bias depends on the input, so give your own if you have one)"
+        f"{samples:,} samples of white normal noise, mean 0, standard deviation {level:g}, seed {seed} "
+        "(the bias depends on the input, so give your own if you have one)"
     )
     return experiment(model, level * white, y0, params), described
 
@@ -200,7 +200,7 @@ def _recommend(rows: list[Candidate], truth: _Truth, described: str, tolerance: 
     reasons = []
     if truth.escaped > MANY_ESCAPE * truth.runs:
         reasons.append(
-            f"{truth.escaped / truth.runs:.0%} of the noisy runs escape to infinity, so the mean does not exist. "
+            f"{truth.escaped / truth.runs:.0%} of the noisy runs escape, so the mean does not exist. "
             "The distances are from the mean of the other runs."
         )
     bound = f"{tolerance * 100:g}% of the noise in the output"
@@ -208,9 +208,7 @@ def _recommend(rows: list[Candidate], truth: _Truth, described: str, tolerance: 
         bound = "the sampling error"
         reasons.append("The sampling error is above the tolerance; more runs would tell the methods apart.")
     if not matters:
-        reasons.append(
-            f"The correction does not matter for this model and input: the noise-free bias is below {bound}."
-        )
+        reasons.append(f"The correction does not matter here: the noise-free bias is below {bound}.")
     elif good:
         reasons.append(f"The cheapest with a bias below {bound} is {_label(best)}.")
     else:

@@ -34,7 +34,7 @@ def validate(
     params: Any = None,
     max_ops: int | None = None,
 ) -> Validation:
-    """Score the one-step prediction, the free run and the declared noise against measurements. Print the result.
+    """Score the one-step prediction, the free run and the declared noise. The result prints as a table.
 
     The first `warmup` outputs, by default as many as the model's largest lag, start both and are not scored.
     """
@@ -131,7 +131,8 @@ def _score(traces: Traces, given: int, noise_free: Array | None, second: Array, 
 def autocorrelation(x: Array) -> Array:
     """At lags from 1: an even number of them, and at most a quarter of the samples."""
     x = x - x.mean()
-    return np.array([x[lag:] @ x[:-lag] for lag in range(1, min(_LAGS, len(x) // 8 * 2) + 1)]) / (x @ x)
+    lags = range(1, min(_LAGS, len(x) // 8 * 2) + 1)
+    return np.array([x[lag:] @ x[:-lag] / (x @ x) for lag in lags])
 
 
 def _whiteness(x: Array) -> float:
@@ -149,7 +150,7 @@ def _remarks(name: str, scores: Scores, samples: int) -> Iterator[str]:
     if declared == 0:
         yield f"{name} has no noise of its own in the model, while its residuals have a spread of {std:.3g}."
     elif abs(std - declared) > max(0.1, 3 * chance) * declared:
-        yield f"The residuals of {name} are {std / declared:.3g} times the declared noise; the correction and band rest on it."
+        yield f"The residuals of {name} are {std / declared:.3g} times the declared noise."
     if abs(scores.residual_mean) > max(0.1, 4 * chance) * std:
         yield f"The residuals of {name} have a clear mean: an offset is missing or has drifted."
     if abs(scores.residual_kurtosis / scores.declared_kurtosis - 1) > max(0.3, 8 * chance):

@@ -14,6 +14,8 @@ from .render import render
 
 # Start-up runs for a few samples only, so it takes the form that compiles fastest.
 _RARE_TABLE_ABOVE = 100
+# A step up to this size is written out several times, so that its delay lines shift by renaming registers.
+_SMALL = 64
 
 
 class _HostBlocks(CBlocks):
@@ -43,6 +45,10 @@ def kernel_source(kernel: str, program: Program, real: Real, **context: object) 
     steady = c.body(program.step, ())
     observe = c.body(program.observe, (), _RARE_TABLE_ABOVE)
     bodies = [steady, observe, *(body for _, body in start)]
+    signals = len(program.inputs) + len(program.outputs)
+    is_small = (
+        program.step.operations <= _SMALL and signals <= 8 and c.layout.fits_registers and not c.functions
+    )
     return render(
         f"host/{kernel}.c.j2",
         c=c,
@@ -51,6 +57,7 @@ def kernel_source(kernel: str, program: Program, real: Real, **context: object) 
         steady=steady,
         observe=observe,
         slots=max(body.loop.slots if body.loop else 1 for body in bodies),
+        small=is_small,
         predicts=program.step.has(Op.MEASURED),
         LIBM=LIBM,
         **context,

@@ -27,6 +27,7 @@ class Job:
     def description(self) -> list[str]:
         """The model and the method, as lines that are safe in a comment or a docstring."""
         simulation = self.simulation
+        operations = simulation.program.step.operations
         model = str(simulation.model).splitlines()
         if len(model) > _MOST_MODEL_LINES:
             model[_MOST_MODEL_LINES - 1 :] = [f"... and {len(model) - _MOST_MODEL_LINES + 1:,} more lines"]
@@ -38,6 +39,6 @@ class Job:
             *(f"         {line}" for line in self.choice),
             f"Inputs:  {', '.join(simulation.model.inputs) or 'none'}",
             f"Outputs: {', '.join(simulation.model.outputs)}",
-            f"Cost:    {simulation.program.step.operations:,} additions, subtractions and multiplications a sample",
+            f"Cost:    {operations:,} additions, subtractions and multiplications a sample",
         ]
         return [comment(line) for line in lines]

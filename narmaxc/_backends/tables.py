@@ -6,7 +6,7 @@ The tables hold the block's own operations on the same operands, so count and ro
 from __future__ import annotations
 
 from heapq import heappop, heappush
-from itertools import groupby
+from itertools import groupby, permutations
 from typing import NamedTuple
 
 from .._program.graph import Node, Op
@@ -78,14 +78,14 @@ def _rows(block: Block) -> list[_Row]:
             rows[index] = _Row(index, CONSTANT, (), node.data)
         elif node.operands:
             rows[index] = _Row(index, node.data if node.op is Op.CALL else node.op.value, node.operands)
-        for other, operand in (node.operands, node.operands[::-1]) if len(node.operands) == 2 else ():
+        for other, operand in permutations(node.operands, 2):
             inner = rows.get(operand)
             if node.op is Op.MULTIPLY and nodes[operand].op is Op.CONSTANT:
                 rows[index] = _Row(index, SCALE, (other,), nodes[operand].data)
-            elif inner and inner.kind == SCALE and block.uses[operand] == 1 and inner.constant is not None:
-                if node.op is Op.ADD or (node.op is Op.SUBTRACT and operand == node.operands[1]):
-                    constant = inner.constant if node.op is Op.ADD else -inner.constant
-                    rows[index] = _Row(index, ADD_SCALED, (other, *inner.operands), constant)
+            is_added = node.op is Op.ADD or (node.op is Op.SUBTRACT and operand == node.operands[1])
+            if is_added and inner and inner.kind == SCALE and block.uses[operand] == 1 and inner.constant:
+                constant = inner.constant if node.op is Op.ADD else -inner.constant
+                rows[index] = _Row(index, ADD_SCALED, (other, *inner.operands), constant)
     needed = set(block.roots)
     for row in reversed(rows.values()):
         if row.node in needed:

@@ -65,10 +65,9 @@ def run(arguments: Namespace) -> None:
                 kept.append(block)
             report(len(block.y))
         file.flush()
+    summary = simulator._simulation.summary
     for name, error in zip(model.outputs, errors, strict=True) if compared else ():
-        say(
-            f"{name}: RMSE {np.sqrt(error / compared):.6g} over {compared:,} rows ({simulator._simulation.summary})"
-        )
+        say(f"{name}: RMSE {np.sqrt(error / compared):.6g} over {compared:,} rows ({summary})")
     if picture:
         y, std, measured = (
             _joined([getattr(block, part) for block in kept]) for part in ("y", "std", "measured")

@@ -63,8 +63,8 @@ def derive_simulation(
         raise _too_large(structure, method, depth, limit, program)
     if method == "l-approx" and (radius := spurious_radius(structure, depth)) >= 1:
         warn(
-            f"l-approx at depth {depth} gives this model a spurious pole of magnitude {radius:.3g} about rest, "
-            "so its output may grow without bound; l-stable has no such pole"
+            f"l-approx at depth {depth} gives this model a spurious pole of magnitude {radius:.3g} "
+            "about rest, so its output may grow without bound; l-stable has no such pole"
         )
     return Simulation(model, method, depth, kind.is_exact(structure), program)
 

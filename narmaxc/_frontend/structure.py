@@ -85,7 +85,7 @@ class Structure:
 
     @cached_property
     def escape_lag(self) -> int:
-        """The largest output lag if some term is nonlinear in the outputs, so that a run can escape; else 0."""
+        """The largest output lag if a term is nonlinear in the outputs, so that runs can escape; else 0."""
         for monomial in self._monomials():
             degree = sum(
                 power * (2 if isinstance(atom, Call) else 1)

@@ -50,7 +50,7 @@ def polynomials(block: Block) -> dict[int, list[Monomial]]:
 
 def content(coefficients: Sequence[Number]) -> Number:
     """A factor to take out, so that sums that differ by it alone become one node."""
-    sizes = {abs(c) for c in coefficients}
+    sizes = {abs(float(c)) for c in coefficients}
     if len(sizes) == 1:
         size = sizes.pop()
     elif all(s < 2**53 and s == int(s) for s in sizes):

@@ -32,22 +32,35 @@ def arrivals(block: Block) -> list[float]:
 
 def loop_latency(block: Block, samples: int = 12) -> float:
     """The dependent operations a sample on the slowest feedback loop of a scheduled block."""
-    fused = [
-        node.op is Op.NEGATE or (node.op is Op.MULTIPLY and uses == 1)
-        for node, uses in zip(block.nodes, block.uses, strict=True)
-    ]
+    reads: list[tuple[int, Line, int]] = []
+    # For each node that waits for feedback: two operands, and whether an addition absorbs each.
+    rows: list[tuple[int, int, int, bool, bool]] = []
+    waits: set[int] = set()
+    for index, node in enumerate(block.nodes):
+        if node.op is Op.PAST and node.data[0].kind in _FEEDBACK:
+            reads.append((index, node.data[0], node.data[1]))
+        elif not waits.isdisjoint(node.operands):
+            pair = node.operands[0], node.operands[-1]
+            left, right = (node.op in (Op.ADD, Op.SUBTRACT) and _fuses(block, i) for i in pair)
+            rows.append((index, *pair, left, right))
+        else:
+            continue
+        waits.add(index)
     pushed: list[dict[Line, float]] = []
+    ready = [0.0] * len(block.nodes)
     for _ in range(2 * samples):
-        ready: list[float] = []
-        for node in block.nodes:
-            if node.op is Op.PAST:
-                line, lag = node.data
-                ready.append(pushed[-lag][line] if lag <= len(pushed) else 0.0)
-            elif node.op in (Op.ADD, Op.SUBTRACT):
-                left, right = node.operands
-                one, other = ready[left], ready[right]
-                ready.append(1 + min(max(one - fused[left], other), max(one, other - fused[right])))
+        for index, line, lag in reads:
+            ready[index] = pushed[-lag][line] if lag <= len(pushed) else 0.0
+        for index, first, second, first_fuses, second_fuses in rows:
+            one, other = ready[first], ready[second]
+            if one == other:
+                ready[index] = one + 1
             else:
-                ready.append(max([ready[i] + 1 for i in node.operands], default=0.0))
+                ready[index] = one + 1 - first_fuses if one > other else other + 1 - second_fuses
         pushed.append({line: ready[index] for line, index in block.pushes.items()})
     return max((pushed[-1][line] - pushed[samples - 1][line] for line in block.pushes), default=0.0) / samples
+
+
+def _fuses(block: Block, index: int) -> bool:
+    op = block.nodes[index].op
+    return op is Op.NEGATE or (op is Op.MULTIPLY and block.uses[index] == 1)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
+
 from .._program.program import Block, Program
 from .cse import eliminate
 from .horner import Strategy, horner
 from .latency import loop_latency
 from .rescale import rescale
-from .reuse import reuse_inputs
+from .reuse import Reuse, reuse_inputs, with_reuse
 from .schedule import schedule
 from .search import search_order
 
@@ -18,11 +20,20 @@ _SEVERAL_UP_TO = 3_000
 
 
 def optimize(program: Program) -> Program:
-    rare = program.mapped(lambda block: _finish(horner(block, Strategy())), step=program.step)
-    candidates = [
-        reuse_inputs(rare.mapped(lambda block: block, _finish(step))) for step in _variants(program.step)
-    ]
-    return min(candidates, key=lambda p: p.step.operations + _LATENCY_WEIGHT * loop_latency(p.step))
+    candidates = [reuse_inputs(_finish(step), program.inputs) for step in _variants(program.step)]
+    best = _quickest(candidates)
+    return with_reuse(program.mapped(lambda block: _finish(horner(block, Strategy())), best.step), best)
+
+
+def _quickest(candidates: list[Reuse]) -> Reuse:
+    best, least = candidates[0], math.inf
+    for candidate in sorted(candidates, key=lambda candidate: candidate.step.operations):
+        if candidate.step.operations >= least:
+            break
+        cost = candidate.step.operations + _LATENCY_WEIGHT * loop_latency(candidate.step)
+        if cost < least:
+            best, least = candidate, cost
+    return best
 
 
 def _finish(block: Block) -> Block:

@@ -17,7 +17,7 @@ def rescale(block: Block) -> Block:
         operands = [values[operand] for operand in node.operands]
         if node.op is Op.SUM and absorbed[index]:
             terms = [scaled(term, c) for term, c in zip(operands, node.data, strict=True)]
-            sizes = [abs(c) for c, inner in terms if inner != UNIT]
+            sizes = [abs(float(c)) for c, inner in terms if inner != UNIT]
             size = max(sizes, default=1)
             if 1 not in sizes and 1 / _LARGEST_FACTOR <= size <= _LARGEST_FACTOR:
                 values.append(scaled(graph.add((c / size, inner) for c, inner in terms), size))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -34,10 +34,17 @@ class _Pattern(NamedTuple):
     at_rest: float
 
 
-def reuse_inputs(program: Program) -> Program:
-    """`program` must be scheduled."""
-    step = program.step
-    patterns = _patterns(program)
+class Reuse(NamedTuple):
+    """A step that reads new lines, and a block that fills those lines from the inputs themselves."""
+
+    step: Block
+    filler: Block | None
+    at_rest: dict[Line, float]
+
+
+def reuse_inputs(step: Block, inputs: Sequence[str]) -> Reuse:
+    """`step` must be scheduled."""
+    patterns = _patterns(step, inputs)
     first: dict[int, tuple[int, int]] = {}
     for index, pattern in patterns.items():
         if pattern.shift is not None and pattern.cost >= _LEAST_COST and math.isfinite(pattern.at_rest):
@@ -58,14 +65,19 @@ def reuse_inputs(program: Program) -> Program:
                 nodes[index] = Node(Op.PAST, data=(line, found.shift - shift))
         needed.update(nodes[index].operands)
     pushes = {line: source for source, line in lines.items()}
-    shorter = Block.of(nodes, step.results, {**step.pushes, **pushes})
+    shorter = Block.of(nodes, step.results, {**step.pushes, **pushes}) if lines else step
     if _cost(step) - _cost(shorter) < max(_LEAST_SAVING, _LEAST_SHARE * _cost(step)):
-        return program
-    # The rare blocks must fill the new lines too, and do so from the inputs themselves.
-    filler = Block.of(step.nodes, [], pushes)
+        return Reuse(step, None, {})
     at_rest = {line: patterns[source].at_rest for source, line in lines.items() if patterns[source].at_rest}
+    return Reuse(shorter, Block.of(step.nodes, [], pushes), at_rest)
+
+
+def with_reuse(program: Program, reuse: Reuse) -> Program:
+    """`program` has the step of `reuse`. Its other blocks must fill the new lines too."""
+    if (filler := reuse.filler) is None:
+        return program
     return replace(
-        program.mapped(lambda block: _merged(block, filler), step=shorter), at_rest=at_rest
+        program.mapped(lambda block: _merged(block, filler), reuse.step), at_rest=reuse.at_rest
     ).pruned()
 
 
@@ -73,16 +85,16 @@ def _cost(block: Block) -> int:
     return block.operations + _CALL_COST * sum(node.op is Op.CALL for node in block.nodes)
 
 
-def _patterns(program: Program) -> dict[int, _Pattern]:
+def _patterns(step: Block, inputs: Sequence[str]) -> dict[int, _Pattern]:
     """The step's nodes that hold only inputs and constants. Parameters may change, so they do not count."""
     shapes: dict[object, int] = {}
     found: dict[int, _Pattern] = {}
-    for index, node in enumerate(program.step.nodes):
+    for index, node in enumerate(step.nodes):
         key: object
         if node.op is Op.CONSTANT:
             key, shift, cost, at_rest = node, None, 0, node.data
         elif node.op is Op.INPUT:
-            key, shift, cost, at_rest = program.inputs[node.data], 0, 0, 0.0
+            key, shift, cost, at_rest = inputs[node.data], 0, 0, 0.0
         elif node.op is Op.PAST and node.data[0].kind == INPUT:
             key, shift, cost, at_rest = node.data[0].signal, node.data[1], 0, 0.0
         elif node.operands and all(operand in found for operand in node.operands):

@@ -10,6 +10,7 @@ from __future__ import annotations
 import random
 from collections import Counter
 from itertools import groupby
+from math import fabs
 
 from .._program.graph import Number
 from .._program.program import Block
@@ -73,7 +74,7 @@ def _nest(rows: _Rows, level: int, seen: dict[tuple[object, ...], int]) -> tuple
         node = times(node, level, above - power)
         low, low_node = _nest(group, level + 1, seen)
         common = content((low, coefficient))
-        parts = weighted(abs(low / common), low_node), weighted(abs(coefficient / common), node)
+        parts = weighted(fabs(low / common), low_node), weighted(fabs(coefficient / common), node)
         node = seen.setdefault((*parts, low * coefficient > 0, "sum"), len(seen) + 1)
         coefficient, above = common, power
     return coefficient, times(node, level, above) if above else node

@@ -72,7 +72,7 @@ class Graph:
         self.budget = budget or Budget()
         self.nodes: list[Node] = []
         self.lines_read: list[Line] = []
-        self._number: Callable[[Number], Number] = Fraction if exact else as_float
+        self._number: Callable[[Any], Number] = Fraction if exact else as_float
         self._index: dict[Node, int] = {}
         self.intern(Node(Op.CONSTANT, data=self._number(1)))
 

@@ -27,16 +27,18 @@ class Block:
         kept: list[Node] = []
         stack = [*reversed(list(pushes.values())), *reversed(results)]
         while stack:
-            index = stack[-1]
-            if index not in place:
-                node = nodes[index]
-                missing = [operand for operand in node.operands if operand not in place]
-                if missing:
-                    stack += reversed(missing)
-                    continue
-                place[index] = len(kept)
-                kept.append(Node(node.op, tuple([place[operand] for operand in node.operands]), node.data))
-            stack.pop()
+            index = stack.pop()
+            if index < 0:  # its operands are done
+                op, operands, data = nodes[~index]
+                place[~index] = len(kept)
+                kept.append(Node(op, tuple(map(place.__getitem__, operands)), data))
+            elif index not in place:
+                if operands := nodes[index].operands:
+                    stack.append(~index)
+                    stack += operands[::-1]
+                else:
+                    place[index] = len(kept)
+                    kept.append(nodes[index])
         return Block(tuple(kept), tuple(place[r] for r in results), {k: place[v] for k, v in pushes.items()})
 
     def rebuilt(self, nodes: Sequence[Node], new_index: Callable[[int], int]) -> Block:

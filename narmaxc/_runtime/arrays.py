@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import ctypes
 import math
 import numbers
 import unicodedata
@@ -9,7 +10,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from .._base import limits
 from .._base.errors import NarmaxError, check_count, did_you_mean
@@ -17,6 +18,7 @@ from .._data.frames import by_name
 from .._model.model import Model, value_at
 
 Array = NDArray[Any]
+_CACHE_LINE = 64
 
 
 def numeric(value: object, what: str) -> Array:
@@ -53,24 +55,32 @@ def check_size(shape: Sequence[int]) -> None:
         )
 
 
-def allocate(shape: tuple[int, ...], dtype: str) -> Array:
+def allocate(shape: tuple[int, ...], dtype: DTypeLike, aligned: bool = False) -> Array:
+    """`aligned` starts it on a cache line, since a vector stored across two takes several times as long."""
     check_size(shape)
     try:
-        return np.empty(shape, dtype)
+        if not aligned:
+            return np.empty(shape, dtype)
+        raw = np.empty(math.prod(shape) * np.dtype(dtype).itemsize + _CACHE_LINE, np.uint8)
+        return np.ndarray(
+            shape, dtype, raw, -ctypes.addressof(ctypes.c_char.from_buffer(raw.data)) % _CACHE_LINE
+        )
     except MemoryError:
         raise NarmaxError(f"there is not enough memory for a result of shape {shape}") from None
 
 
-def table(value: object, what: str, names: Sequence[str], dtype: str) -> Array:
+def table(value: Any, what: str, names: Sequence[str], dtype: str) -> Array:
     """One run's signals, with a row for each sample and a column for each name."""
-    array = numeric(by_name(value, names), what)
+    is_plain = type(value) is np.ndarray and value.dtype.kind == "f"
+    array = value if is_plain else numeric(by_name(value, names), what)
     if array.ndim == 1 and (len(names) == 1 or not array.size):
         array = array.reshape(len(array), len(names))
     if array.ndim != 2 or array.shape[1] != len(names):
         wanted = "(n,)" if len(names) == 1 else f"(n, {len(names)})"
         hint = "transpose it" if array.ndim == 2 and len(array) == len(names) else ""
         raise NarmaxError(
-            f"{what} has shape {array.shape}, but must have shape {wanted}: a row a sample, of {', '.join(names)}",
+            f"{what} has shape {array.shape}, but must have shape {wanted}: "
+            f"a row a sample, of {', '.join(names)}",
             hint,
         )
     return contiguous(array, dtype)
@@ -91,9 +101,11 @@ def input_rows(model: Model, u: object, dtype: str) -> Array:
 def given_rows(model: Model, y0: object, samples: int, dtype: str) -> Array:
     if y0 is None:
         return np.empty((0, len(model.outputs)), dtype)
-    rows = table([y0] if isinstance(y0, numbers.Real) else y0, "y0", model.outputs, dtype)
+    rows = table([y0] if np.isscalar(y0) else y0, "y0", model.outputs, dtype)
     check_given(len(rows), samples)
-    check_finite(rows, "y0", model.outputs)
+    # For a few values, this is quicker than NumPy.
+    if not math.isfinite(sum(rows.ravel().tolist())):
+        check_finite(rows, "y0", model.outputs)
     return rows
 
 
@@ -109,7 +121,7 @@ def check_finite(rows: Array, what: str, names: Sequence[str], earlier: int = 0)
     """`rows` has the axes (sample, signal) or (run, sample, signal). `earlier` samples came before."""
     finite = np.isfinite(rows)
     if not finite.all():
-        place = np.unravel_index(finite.argmin(), rows.shape)
+        place = tuple(map(int, np.unravel_index(finite.argmin(), rows.shape)))
         value = "NaN" if np.isnan(rows[place]) else f"infinite, or too large for {rows.dtype},"
         run = f" of run {place[0]}" if rows.ndim == 3 else ""
         signal = f" ({names[place[-1]]})" if list(names) != [what] else ""

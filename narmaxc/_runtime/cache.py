@@ -97,8 +97,14 @@ def _temporary_folder() -> Path:
     process = os.getpid()
     if process not in _temporary:
         folder = _temporary[process] = Path(tempfile.mkdtemp(prefix="narmaxc-"))
-        atexit.register(lambda: os.getpid() == process and shutil.rmtree(folder, ignore_errors=True))
+        atexit.register(_remove_if_own, folder, process)
     return _temporary[process]
+
+
+def _remove_if_own(folder: Path, process: int) -> None:
+    """A forked child inherits its parent's exit handlers."""
+    if os.getpid() == process:
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 def _trim(folder: Path, budget: int) -> int:

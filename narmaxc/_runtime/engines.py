@@ -27,7 +27,7 @@ class Run(Protocol):
     ) -> Callable[[], int]:
         """A function that takes the samples in `u`, the first `given` with the outputs in `measured`.
 
-        It fills `y` and `variance`, and returns false, perhaps early, if a value was not finite.
+        It fills `y` and `variance`, and returns false if a value was not finite.
         """
 
 

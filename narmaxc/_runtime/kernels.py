@@ -19,6 +19,7 @@ from .cache import load_library
 # Fast-math would let the compiler delete the checks for divergence.
 _TUNED = (
     "-O2",
+    "-pipe",
     "-fno-fast-math",
     "-ffp-contract=fast",
     "-fno-math-errno",
@@ -26,24 +27,27 @@ _TUNED = (
     "-ftree-vectorize",
     "-fno-tree-slp-vectorize",
     "-fno-stack-protector",
+    "-fno-asynchronous-unwind-tables",
 )
+
 _IS_X86 = platform.machine().lower() in ("x86_64", "amd64")
-_NATIVE = "-march=native" if _IS_X86 else "-mcpu=native"
-HOST_FLAGS: Ladder = ((*_TUNED, _NATIVE), _TUNED, ("-O2",))
-# Not for one run: with this preference, gcc copies a number between registers by a slow shuffle.
-VECTOR_FLAGS: Ladder = (
-    ((*_TUNED, _NATIVE, "-mprefer-vector-width=512"), *HOST_FLAGS) if _IS_X86 else HOST_FLAGS
-)
+_NATIVE = ("-march=native", "-mprefer-vector-width=512") if _IS_X86 else ("-mcpu=native",)
+HOST_FLAGS: Ladder = ((*_TUNED, *_NATIVE), _TUNED, ("-O2",))
+
+STOP, DONE = range(2)
 
 _DECLARATIONS = """
 size_t nx_scratch_bytes(void);
 
 void nx_start(void *memory, const double *params);
-int nx_run(void *memory, const void *u, const void *measured, size_t given, void *y, void *variance, size_t n);
+int nx_run(void *memory, const void *u, const void *measured, size_t given,
+           void *y, void *variance, size_t n);
 
-void nx_batch(void *memory, const void *params, size_t params_stride, const void *u, size_t u_stride,
-              const void *y0, size_t y0_stride, size_t given, void *y, size_t n, size_t runs,
-              void *flagged, const void *stop);
+typedef struct {
+    void *params, *u, *y0, *y, *flagged;
+    size_t params_stride, u_stride, y0_stride, given, n, runs;
+} batch;
+int nx_batch(void *memory, const batch *b, size_t thread, size_t threads, int patience, void *counters);
 
 typedef struct {
     const void *params, *u, *mean_u, *y0, *laws;
@@ -66,17 +70,15 @@ def _ffi() -> cffi.FFI:
 class Kernel:
     """Holds no state of a run, so threads can share it. A pickled one is built again where it arrives."""
 
-    def __init__(self, source: str, vectors: bool) -> None:
-        self._recipe = source, vectors
+    def __init__(self, source: str) -> None:
+        self._source = source
         self.ffi: Any = _ffi()
-        self.library: Any = load_library(
-            self.ffi, {"kernel.c": source}, VECTOR_FLAGS if vectors else HOST_FLAGS
-        )
+        self.library: Any = load_library(self.ffi, {"kernel.c": source}, HOST_FLAGS)
         self._words = self.library.nx_scratch_bytes() // 8 + 1
 
     @staticmethod
     def of(kernel: str, program: Program, real: Real, **context: object) -> Kernel:
-        return Kernel(kernel_source(kernel, program, real, **context), kernel != "run")
+        return Kernel(kernel_source(kernel, program, real, **context))
 
     def scratch(self) -> Any:
         return self.ffi.new("double[]", self._words)
@@ -86,9 +88,9 @@ class Kernel:
         return self.ffi.NULL if array is None else self.ffi.from_buffer(array)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Kernel, self._recipe
+        return Kernel, (self._source,)
 
 
-def stop_flag() -> NDArray[np.intc]:
-    """A kernel returns soon after this is set to 1."""
-    return np.zeros(1, np.intc)
+def counters(threads: int = 0) -> NDArray[np.uintp]:
+    """Shared with the kernels, which return soon after STOP is set. A batch counts its runs in the others."""
+    return np.zeros(2 + threads, np.uintp)

@@ -20,7 +20,7 @@ from .._model.model import Model, check_model, value_at
 from .._optimizer.optimize import optimize
 from . import arrays, workers
 from .arrays import Array, natural
-from .kernels import Kernel, stop_flag
+from .kernels import Kernel, counters
 
 _GROUP = 64
 # The split into tasks fixes the order of the sums, so it must depend on the runs and samples alone.
@@ -79,9 +79,9 @@ class Experiment(NamedTuple):
             report(tasks[number][-1])
 
         if executor is None:
-            stop = stop_flag()
+            stop = counters()
             calls = [partial(_sample, self, *task, stop) for task in tasks]
-            workers.on_threads(calls, take, threads, self.cost * size, stop, report)
+            workers.in_order(calls, take, threads, self.cost * size, stop, report)
         else:
             workers.on_executor(executor, ((_sample, self, *task) for task in tasks), take)
         kept, mean, squares = merged[0]
@@ -179,7 +179,7 @@ def _sample(
     kernel, samples = setup.kernel, len(setup.u)
     mean_u = setup.u.sum(axis=0) / max(samples, 1)
     read = (arrays.contiguous(a, "float64") for a in (setup.params, setup.u, mean_u, setup.y0, setup.laws))
-    pointers = [kernel.pointer(array) for array in (*read, stop_flag() if stop is None else stop)]
+    pointers = [kernel.pointer(array) for array in (*read, counters() if stop is None else stop)]
     fields = [*pointers[:-1], len(setup.y0), samples, setup.lag, seed, antithetic, pointers[-1]]
     sums = np.zeros((4, samples, setup.y0.shape[1]))
     described = kernel.ffi.new("experiment *", fields)

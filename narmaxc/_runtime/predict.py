@@ -33,7 +33,7 @@ def predict(model: Model, u: Any, y: Any, *, warmup: int | None = None, params: 
 def one_step(
     model: Model, inputs: Array, measured: Array, given: int, params: list[float], order: int = 0
 ) -> tuple[Array, Array]:
-    """The predictions, and for an `order` of 2 or more the central moment that the model gives their errors."""
+    """The predictions, and with an `order`, that central moment of their errors according to the model."""
     program, real = optimize(derive_predictor(model, order)), REALS["float64"]
     engine: Engine
     try:
@@ -49,7 +49,7 @@ def one_step(
     if failed is not None:
         raise DivergenceError(
             f"the one-step prediction stopped being finite at sample {failed}",
-            "the model's noise terms may not be invertible, so that the residuals grow; or a function left its domain",
+            "the noise terms may not be invertible, so that residuals grow; or a function left its domain",
             failed,
             natural(predicted[:failed].copy()),
         )

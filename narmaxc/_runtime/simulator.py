@@ -15,6 +15,7 @@ from .._frontend.simulation import Simulation
 from .._model.model import Model
 from . import arrays, batch, workers
 from .arrays import Array, natural
+from .batch_shapes import make_batch
 from .engines import CEngine, Engine, PythonEngine, ReferenceEngine
 from .kernels import Kernel
 from .stream import Stream, cure, run_rows
@@ -90,13 +91,14 @@ class Simulator:
         more axis in front, with an entry for each run. A run that diverges is NaN from there on.
         """
         threads = workers.thread_count(threads, executor)
-        runs = batch.make_batch(self.model, U, y0, params, self._dtype)
+        runs = make_batch(self.model, U, y0, params, self._dtype)
         runner: batch.Runner
         if self._backend == "c" and runs.runs >= _FEWEST_RUNS_IN_LANES:
-            runner, cost = partial(batch.in_lanes, self._lanes), self._cost / _LANES_GAIN
+            threads = threads if executor is None else 1
+            runner = partial(batch.in_lanes, self._lanes, self._cost / _LANES_GAIN, threads)
         else:
-            runner, cost, threads = partial(batch.one_by_one, self._engine, self._cost), self._cost, 1
-        y, flagged = batch.run_batch(runner, runs, cost, threads, executor)
+            runner = partial(batch.one_by_one, self._engine, self._cost)
+        y, flagged = runner(runs) if executor is None else batch.on_executor(runner, executor, runs)
         if flagged.any():
             arrays.check_finite(runs.u, "U", self.model.inputs)
             self._blank_diverged(y, np.flatnonzero(flagged))
@@ -111,14 +113,18 @@ class Simulator:
     def _lanes(self) -> Kernel:
         return Kernel.of("batch", self._simulation.program, REALS[self._dtype])
 
-    def _blank_diverged(self, y: Array, diverged: Array) -> None:
-        samples = [int(np.isfinite(y[run]).all(axis=1).argmin()) for run in diverged]
-        for run, sample in zip(diverged, samples, strict=True):
-            y[run, sample:] = np.nan
-        warn(
-            f"{len(diverged):,} of {len(y):,} runs stopped being finite, and are NaN from there on "
-            f"(run {diverged[0]} at sample {samples[0]}); {cure(self._simulation)}"
-        )
+    def _blank_diverged(self, y: Array, flagged: Array) -> None:
+        diverged = []
+        for run in flagged:
+            finite = np.isfinite(y[run]).all(axis=1)
+            if not finite.all():
+                y[run, finite.argmin() :] = np.nan
+                diverged.append(f"run {run} at sample {finite.argmin()}")
+        if diverged:
+            warn(
+                f"{len(diverged):,} of {len(y):,} runs stopped being finite, and are NaN from there on "
+                f"({diverged[0]}); {cure(self._simulation)}"
+            )
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Simulator, (self._simulation, self._dtype, self._backend)

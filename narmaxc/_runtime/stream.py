@@ -77,7 +77,7 @@ def run_rows(
     """The outputs for `u`, and their standard deviations if wanted. `earlier` samples came before."""
     if with_std and not simulation.program.variances:
         raise no_variance(simulation)
-    shape, dtype = (len(u), len(simulation.model.outputs)), u.dtype.char
+    shape, dtype = (len(u), len(simulation.model.outputs)), u.dtype
     y = arrays.allocate(shape, dtype)
     variance = arrays.allocate(shape, dtype) if with_std else None
     failed = advance(run, cost, u, given, len(given), y, variance)
@@ -103,7 +103,7 @@ def cure(simulation: Simulation) -> str:
     if simulation.method == "l-approx" and simulation.depth:
         return "l-approx can add an unstable pole to a stable model; use the method l-stable, which adds none"
     if simulation.method == "gaussian":
-        return "the variance grows without bound where noisy runs escape; compare shows which methods stay finite"
+        return "the variance has no bound where noisy runs escape; compare shows which methods stay finite"
     if simulation.depth:
-        return "high moments grow fast: try a smaller depth; if noise-free fails too, the model itself is unstable"
+        return "high moments grow fast: try a smaller depth; if noise-free fails too, the model is unstable"
     return "the model may be unstable for this input or start, or a function in it may have left its domain"

@@ -13,6 +13,7 @@ from typing import Any, Generic, TypeVar
 from .._base.errors import NarmaxError, check_count
 from .arrays import Array
 from .engines import SLICE_NANOSECONDS
+from .kernels import STOP
 
 _MOST_THREADS = 256
 _MOST_IN_FLIGHT = 64
@@ -38,7 +39,32 @@ def thread_count(threads: object, executor: object) -> int:
     return min(check_count("threads", threads, 1), _MOST_THREADS)
 
 
-def on_threads(
+def together(
+    work: Callable[[int, bool], object], threads: int, is_brief: bool, stop: Array, tick: Callable[[], object]
+) -> None:
+    """Call `work` on several threads, with each one's number and whether it is the calling thread.
+
+    Inside a kernel a thread does not notice Ctrl-C, so the caller helps only if its time there `is_brief`;
+    otherwise it waits, and ticks. If its `work` returns true, all is done, and it waits for no one.
+    """
+    others: list[Future[object]] = []
+    try:
+        for thread in range(is_brief, threads):
+            others.append(_pool().submit(work, thread, False))
+        if is_brief and work(0, True):
+            return
+        for future in others:
+            while not is_brief and wait([future], _TICK_SECONDS).not_done:
+                tick()
+            if not (is_brief and future.cancel()):
+                future.result()
+    except BaseException:
+        stop[STOP] = 1
+        wait(others)
+        raise
+
+
+def in_order(
     tasks: Sequence[Callable[[], _Result]],
     take: Callable[[int, _Result], object],
     threads: int,
@@ -46,26 +72,9 @@ def on_threads(
     stop: Array,
     report: Callable[[int], object],
 ) -> None:
-    """Call `take` with each task's number and result, in order and never twice at once.
-
-    `report` is called with 0 now and then, which keeps a progress bar's clock running.
-    """
-    queue = _Queue(tasks, take, stop)
-    # Inside a kernel, this thread would not notice Ctrl-C. So it helps with short tasks only.
-    helps = task_nanoseconds < 2 * SLICE_NANOSECONDS
-    others = [_pool().submit(queue.drain) for _ in range(min(threads, len(tasks)) - helps)]
-    try:
-        if helps:
-            queue.drain()
-        for future in others:
-            if not (helps and future.cancel()):
-                while not helps and wait([future], _TICK_SECONDS).not_done:
-                    report(0)
-                future.result()
-    except BaseException:
-        stop[0] = 1
-        wait(others)
-        raise
+    """Call `take` with each task's number and result, in order and never twice at once."""
+    queue, is_brief = _Queue(tasks, take, stop), task_nanoseconds < SLICE_NANOSECONDS
+    together(lambda *_: queue.drain(), min(threads, len(tasks)), is_brief, stop, lambda: report(0))
 
 
 class _Queue(Generic[_Result]):
@@ -79,7 +88,7 @@ class _Queue(Generic[_Result]):
         self._taken = 0
 
     def drain(self) -> None:
-        while not self._stop[0]:
+        while not self._stop[STOP]:
             try:
                 number, task = self._waiting.popleft()
             except IndexError:

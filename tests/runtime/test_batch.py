@@ -46,7 +46,7 @@ def test_other_compilers(monkeypatch, compiler):
 @pytest.mark.parametrize("dtype", ["float64", "float32"])
 @pytest.mark.parametrize("flags", [["-O1"], ["-O1", "-march=native", "-mno-avx512f"]])
 def test_narrower_vectors(monkeypatch, dtype, flags):
-    monkeypatch.setattr(kernels, "VECTOR_FLAGS", [flags, ["-O1"]])
+    monkeypatch.setattr(kernels, "HOST_FLAGS", [flags, ["-O1"]])
     check(narmaxc.compile(narmaxc.parse(MODEL), dtype=dtype), 19, 100, 3)
 
 
@@ -68,8 +68,17 @@ def test_a_model_with_no_input_varies_its_start():
     np.testing.assert_array_equal(simulator.simulate_batch(2, [[2], [4], [6]]), [[2, 1], [4, 2], [6, 3]])
 
 
-def test_threads_do_not_change_the_result(monkeypatch):
-    monkeypatch.setattr(batch, "_LEAST_TASK_NANOSECONDS", 1)
+def test_huge_finite_values_are_no_divergence():
+    u = np.full((4, 40), 1e308)
+    simulator = narmaxc.compile(narmaxc.parse("y[k] = u[k]"))
+    np.testing.assert_array_equal(simulator.simulate_batch(u), u)
+    np.testing.assert_array_equal(simulator.simulate(u[0]), u[0])
+
+
+@pytest.mark.parametrize("slice_nanoseconds", [0, 1e9])
+def test_threads_do_not_change_the_result(monkeypatch, slice_nanoseconds):
+    monkeypatch.setattr(batch, "SLICE_NANOSECONDS", slice_nanoseconds)
+    monkeypatch.setattr(batch, "_LEAST_SHARE_NANOSECONDS", 1)
     simulator, u = narmaxc.compile(example("silverbox")), RANDOM.normal(0, 0.02, (301, 99))
     for threads in (2, 5):
         np.testing.assert_array_equal(

@@ -19,11 +19,16 @@ function(narmaxc_add_model target)
     message(FATAL_ERROR "${where}: the simulator is C, so add C to the languages in project()")
   endif()
 
+  # CMake would take a name that starts with ~ for a home folder.
+  set(model "${arg_MODEL}")
+  if(NOT model MATCHES "^([A-Za-z]:)?[/\\]")
+    set(model "${CMAKE_CURRENT_SOURCE_DIR}/${model}")
+  endif()
+  get_filename_component(model "${model}" ABSOLUTE)
   # CMake, Make or the shell would read these as syntax, and VERBATIM does not protect them all.
-  get_filename_component(model "${arg_MODEL}" ABSOLUTE)
-  if("${arg_MODEL}${model}" MATCHES "[;$|\"\n\r\t]")
+  if("${arg_MODEL}${model}" MATCHES "[;$|\"\n\r\t]" OR model MATCHES "..:")
     message(FATAL_ERROR "${where}: a build rule cannot hold the path ${arg_MODEL}\n"
-      "Rename it to have no semicolon, dollar, bar, double quote, tab or line break.")
+      "Rename it to have no colon, semicolon, dollar, bar, double quote, tab or line break.")
   endif()
   set(options "")
   foreach(key METHOD DEPTH DTYPE MAX_OPS)

@@ -29,6 +29,7 @@ _CANCELLATION = 1e-13
 # A chaotic or unstable model amplifies rounding until no two programs agree. The drift of float32 shows
 # by how much. That of float64 is 2^-29 of it, give or take luck, so an error below this share is no fault.
 _SHARE_OF_DRIFT = 1e-5
+_PROBE = 10
 _MEBIBYTE = 2**20
 
 
@@ -109,6 +110,9 @@ def _random_signals(job: Job, build: _Build, samples: int) -> tuple[Array, int]:
         for episode in schedule.candidates(model, 40):
             signals = schedule.signals(episode, schedule.Schedule(schedule.Stretch(given + samples)))
             lasts = _finite_rows(build.run(signals, given))
+            # The reference also evaluates terms that average to zero, which may not be finite.
+            if lasts == samples and not np.isfinite(_reference(job, signals[: given + _PROBE], given)).all():
+                lasts = 0
             if lasts == samples:
                 return signals, given
             best = (lasts, signals, given) if best is None or lasts > best[0] else best

@@ -56,10 +56,11 @@ def test_altering_any_literal_by_a_hundredth_fails_in_float32(tmp_path, name, me
         "y[k] = 0.5*y[k-1] + 0.3*u[k-1000] - 0.1*y[k-700]*u[k]",
         "y[k] = 0.9*y[k-1] + 2e-9*u[k]^3 + 3e4*v[k-1]^2 + 0.7*u[k] + 5*v[k]",
         "y[k] = 0.5*log(y[k-1]) + 1.5*sqrt(u[k] - 100) + 0.1*log(u[k-1])",
+        "y[k] = 0.5*y[k-1] + 0.7*u[k] + log(u[k-1])*e[k]; e ~ Normal(0, 1)",
         "y[k] = 3.9*y[k-1]*(1 - y[k-1])",
         "y[k] = 50 + 30*y[k-1]^5",
     ],
-    ids=["parameters", "functions", "long lags", "unlike scales", "not finite at rest", "chaos", "escapes"],
+    ids=["parameters", "functions", "lags", "scales", "not finite at rest", "unseen log", "chaos", "escapes"],
 )
 def test_an_awkward_model_gets_an_input_that_shows_every_literal(tmp_path, text):
     write(narmaxc.parse(text), tmp_path, dtype="float32", predictor=True)

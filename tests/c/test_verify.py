@@ -91,8 +91,9 @@ def test_a_model_beyond_float32_is_still_checked_in_float64(verify):
     assert "1e-60 does not fit float32" in report["float32"]
 
 
-def test_a_model_that_cannot_start_at_rest_gets_a_warm_up(verify):
-    status, report, _ = verify("y[k] = log(u[k-1]) + 0.5*y[k-1]")
+@pytest.mark.parametrize("term", ["log(u[k-1])", "log(u[k-1])*e[k]"])
+def test_a_model_that_cannot_start_at_rest_gets_a_warm_up(verify, term):
+    status, report, _ = verify(f"y[k] = u[k] + 0.5*y[k-1] + {term}; e ~ Normal(0, 1)")
     assert (status, report["input"]) == (0, "200 random samples, after 1 of warm-up")
 
 

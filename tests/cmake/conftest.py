@@ -15,17 +15,17 @@ def source(tmp_path_factory):
     folder = tmp_path_factory.mktemp("source") / "narmaxc [copy]"
     for name in ("narmaxc", "templates", "cmake"):
         shutil.copytree(ROOT / name, folder / name)
-    for name in ("CMakeLists.txt", "pyproject.toml", "README.md", "LICENSE", ".gitignore"):
+    for name in ("CMakeLists.txt", ".gitignore"):
         shutil.copy(ROOT / name, folder)
     return folder
 
 
 @pytest.fixture(scope="session")
-def installed(source, tmp_path_factory):
+def installed(tmp_path_factory):
     """The `bin` of an environment that holds the wheel, and borrows its dependencies from this one."""
     folder = tmp_path_factory.mktemp("wheel")
     pip = [sys.executable, "-m", "pip", "--disable-pip-version-check"]
-    built = run(*pip, "wheel", "--no-deps", "--retries", "1", "-w", folder, ".", cwd=source, check=False)
+    built = run(*pip, "wheel", "--no-deps", "--retries", "1", "-w", folder, ROOT, check=False)
     if built.returncode:
         missing(f"pip could not build the wheel: {built.stderr[-500:]}")
     environment = folder / "an environment"

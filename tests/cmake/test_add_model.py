@@ -116,7 +116,7 @@ def test_fetch_content_works_from_a_git_repository(project, source, tmp_path):
 
 @pytest.mark.parametrize("generator", GENERATORS)
 def test_the_shells_characters_in_a_path_stay_text(project, generator):
-    name = "-Δp it's `touch hit` & (a) #1 50% >hit {b}.narmax"
+    name = "~Δp it's `touch hit` & (a) #1 50% >hit {b}.narmax"
     project.write(name, MODEL.format(2))
     project.write("main.c", MAIN)
     project.lists(f"{FIND}narmaxc_add_model(plant MODEL [==[{name}]==])\n{PROGRAM}")
@@ -136,6 +136,7 @@ def test_the_shells_characters_in_a_path_stay_text(project, generator):
         ('plant MODEL m.narmax METHOD "gaussian;--target=fmu"', "METHOD must be one word"),
         ("plant MODEL [[$(touch hit).narmax]]", "cannot hold the path"),
         ('plant MODEL "a;b.narmax"', "cannot hold the path"),
+        ("plant MODEL a:b.narmax", "cannot hold the path"),
         ('"../plant" MODEL m.narmax', "a target's name is made of"),
         ("plant MODEL m.narmax", "add C to the languages"),
     ],

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -20,15 +22,25 @@ _MARGIN, _LOOSEST_ROUNDINGS = 2.0, 2.0**13
 # A coefficient is shown well enough once a change of this many roundings in it fails the test.
 _SHOWN_ROUNDINGS = 2.0**12
 _MOST_PRODUCTS, _FEWEST_CANDIDATES, _MOST_CANDIDATES = 10**8, 12, 400
+_MOST_TRIES = 50
 
 
 class Choice(NamedTuple):
     schedule: Schedule
     episodes: list[Episode]
-    tolerances: list[Array]  # for each episode: a row of outputs and variances for each checked sample
+    # For each episode: a row of outputs and variances for each checked sample.
+    expected: list[Array]
+    tolerances: list[Array]
 
 
-def choose(model: Model, program: Program, depth: int, real: Real, most: int) -> Choice:
+def choose(
+    model: Model,
+    program: Program,
+    depth: int,
+    real: Real,
+    most: int,
+    reference: Callable[[Schedule, Episode], Array],
+) -> Choice:
     for schedule in schedules(model, program, depth):
         nodes = sum(len((program.observe if given else program.step).nodes) for given in schedule.given)
         checks = len(schedule.checked) * (len(program.outputs) + len(program.variances))
@@ -36,10 +48,20 @@ def choose(model: Model, program: Program, depth: int, real: Real, most: int) ->
         episodes = candidates(model, count)
         with np.errstate(all="ignore"):
             tolerances, shown, usable = _measure(model, program, schedule, episodes, real)
-        if usable.any():
+        expected = cache(partial(reference, schedule))
+        # The reference also evaluates terms that average to zero, and those can leave a function's domain.
+        for _ in range(_MOST_TRIES):
+            if not usable.any():
+                break
             chosen = _cover(shown, usable, most)
-            rows = [tolerances[:, i].reshape(len(schedule.checked), -1) for i in chosen]
-            return Choice(schedule, [episodes[i] for i in chosen], rows)
+            usable[chosen] = [np.abs(expected(episodes[i])).max() <= np.finfo(real.dtype).max for i in chosen]
+            if usable[chosen].all():
+                return Choice(
+                    schedule,
+                    [episodes[i] for i in chosen],
+                    [expected(episodes[i]) for i in chosen],
+                    [tolerances[:, i].reshape(len(schedule.checked), -1) for i in chosen],
+                )
     raise RangeError(
         f"the self-test found no input on which this model stays finite and accurate in {real.dtype}",
         "check the model's functions and scales with narmaxc simulate, or leave out --selftest",

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,10 +13,10 @@ from ..._base.progress import progress
 from ..._program.program import Block, Program
 from ..._reference.simulator import Estimate, Reference
 from ..job import Job
-from ..numbers import RangeError, Real
+from ..numbers import Real
 from .choice import choose
 from .predictor import ReferencePredictor
-from .schedule import Episode, Schedule, signals
+from .schedule import Array, Episode, Schedule, signals
 
 # An Arduino Uno keeps constants in its 2 kB of RAM.
 _MOST_EPISODES, _MOST_PREDICTOR_EPISODES = 4, 2
@@ -39,26 +40,22 @@ def vectors(job: Job, program: Program) -> Vectors:
     """`program` is the job's simulator or its predictor."""
     model, real, predicts = job.simulation.model, job.real, program is job.predictor
     depth, most = (0, _MOST_PREDICTOR_EPISODES) if predicts else (job.simulation.depth, _MOST_EPISODES)
-    schedule, episodes, tolerances = choose(
-        model, _in_halves(program) if predicts else program, depth, real, most
-    )
-    cases = []
-    with progress("test vectors", len(episodes) * schedule.length, "samples") as report:
-        for episode, allowed in zip(episodes, tolerances, strict=True):
-            expected = _expected(job, predicts, schedule, episode, report)
-            cases.append(
-                Case(
-                    episode.seed,
-                    real.literal(episode.widening),
-                    episode.varied,
-                    [(real.literal(low), real.literal(step)) for low, step in episode.ranges],
-                    [
-                        [_pair(real, *pair) for pair in zip(*row, strict=True)]
-                        for row in zip(expected, allowed.tolist(), strict=True)
-                    ],
-                )
-            )
-    return Vectors(schedule, cases)
+    with progress("test vectors", None, "samples") as report:
+        reference = partial(_expected, job, predicts, report)
+        choice = choose(model, _in_halves(program) if predicts else program, depth, real, most, reference)
+    cases = [
+        Case(
+            episode.seed,
+            real.literal(episode.widening),
+            episode.varied,
+            [(real.literal(low), real.literal(step)) for low, step in episode.ranges],
+            [[_pair(real, *pair) for pair in row] for row in np.dstack([expected, allowed]).tolist()],
+        )
+        for episode, expected, allowed in zip(
+            choice.episodes, choice.expected, choice.tolerances, strict=True
+        )
+    ]
+    return Vectors(choice.schedule, cases)
 
 
 def _in_halves(predictor: Program) -> Program:
@@ -71,8 +68,8 @@ def _in_halves(predictor: Program) -> Program:
 
 
 def _expected(
-    job: Job, predicts: bool, schedule: Schedule, episode: Episode, report: Callable[[int], object]
-) -> list[list[float]]:
+    job: Job, predicts: bool, report: Callable[[int], object], schedule: Schedule, episode: Episode
+) -> Array:
     simulation, model = job.simulation, job.simulation.model
     params, inputs = episode.parameters(model), len(model.inputs)
     machine = (
@@ -93,7 +90,7 @@ def _expected(
             results[k] = machine.step(row[:inputs])
             results[k] += machine.variance() if simulation.program.variances else []
         report(1)
-    return [results[k] for k in schedule.checked]
+    return np.array([results[k] for k in schedule.checked])
 
 
 def _widen(reference: Reference, factor: float) -> None:
@@ -107,12 +104,6 @@ def _widen(reference: Reference, factor: float) -> None:
 
 
 def _pair(real: Real, value: float, tolerance: float) -> Pair:
-    limits = np.finfo(real.dtype)
-    if not abs(value) <= float(limits.max):
-        raise RangeError(
-            "the reference implementation overflows on the self-test's input",
-            "use a smaller depth, scale the signals to be nearer 1, or leave out --selftest",
-        )
     # Digits below the tolerance would only differ from one machine to the next.
-    value = float(f"{value:.13e}") if abs(value) > float(limits.tiny) else 0.0
+    value = float(f"{value:.13e}") if abs(value) > float(np.finfo(real.dtype).tiny) else 0.0
     return real.literal(value), real.literal(float(f"{1.05 * tolerance:.1e}"))

@@ -99,6 +99,12 @@ def test_the_vectors_leave_half_an_unos_memory_free(tmp_path, name):
     assert 0 < sum(map(int, re.findall(r"^\.(?:rodata|data|bss)\S* +(\d+)", sections, re.M))) <= 1024
 
 
+def test_an_output_whose_mean_is_always_zero_passes(tmp_path):
+    text = "y[k] = 0.6*e[k-1] + e[k]; z[k] = 0.3 + u[k-2]*(1 + e[k-1]) - 0.01*y[k-3]*z[k-3] + e[k]"
+    write(narmaxc.parse(text + zoo.NOISE), tmp_path, method="gaussian", depth=1, dtype="float32")
+    assert passes(tmp_path)
+
+
 def test_a_model_that_is_never_finite_is_refused_and_nothing_is_written(tmp_path):
     with pytest.raises(narmaxc.NarmaxError, match="found no input"):
         write(narmaxc.parse("y[k] = log(-1 - u[k]^2)"), tmp_path)

@@ -87,6 +87,9 @@ class Tape:
     def derivatives(self, unit: float, tiny: float) -> Derivatives:
         """A rounding changes a value by at most the share `unit` of it, or flushes it from `tiny` to zero."""
         rounding = unit * np.abs(self.checked) + tiny
+        outputs, variances = len(self._program.outputs), self._program.variances
+        for row, line in enumerate(variances, outputs):
+            rounding[row :: outputs + len(variances)] += self._cancellation(line)
         effects: dict[tuple[object, ...], Any] = defaultdict(float)
         pending: dict[int, dict[int, Array]] = {}
 
@@ -103,7 +106,6 @@ class Tape:
             flow(k, index, seed, index)
         for k in reversed(range(len(self._samples))):
             (block, values), slopes = self._samples[k], pending.setdefault(k, {})
-            covariances = {index: line for line, index in block.pushes.items() if line.kind == COVARIANCE}
             for index in reversed(range(len(values))):
                 if (slope := slopes.pop(index, None)) is None:
                     continue
@@ -122,11 +124,13 @@ class Tape:
                     effects[id(block), index, "+"] += slope * values[index] * positive
                     effects[id(block), index, "-"] += slope * values[index] * ~positive
                 error = _roundings(node) * (unit * np.abs(values[index]) + tiny)
-                if line := covariances.get(index):
-                    levels = [self._levels.get(name, 1.0) for name in (line.signal, line.other)]
-                    error = error + _CANCELLATION * levels[0] * levels[1]
+                if node.op is Op.PAST and node.data[0].kind == COVARIANCE:
+                    error = error + self._cancellation(node.data[0]) * self._scale(k, *node.data)
                 rounding += np.abs(slope) * error
         return Derivatives(rounding, list(effects.values()))
+
+    def _cancellation(self, line: Line) -> Any:
+        return _CANCELLATION * self._levels.get(line.signal, 1.0) * self._levels.get(line.other, 1.0)
 
     def _scale(self, k: int, line: Line, lag: int) -> Any:
         return self._widening if k - lag < self._widened_at <= k and is_widened(line, self._program) else 1.0

@@ -105,6 +105,12 @@ def test_an_output_whose_mean_is_always_zero_passes(tmp_path):
     assert passes(tmp_path)
 
 
+def test_a_faint_noise_whose_mean_cancels_a_constant_passes(tmp_path):
+    text = "y[k] = 0.175*y[k-2] - 0.206 + 0.1*y[k-1]*e[k-3]*e[k] + e[k]; e ~ Normal(0.2, 0.001)"
+    write(narmaxc.parse(text), tmp_path, method="gaussian")
+    assert passes(tmp_path)
+
+
 def test_a_model_that_is_never_finite_is_refused_and_nothing_is_written(tmp_path):
     with pytest.raises(narmaxc.NarmaxError, match="found no input"):
         write(narmaxc.parse("y[k] = log(-1 - u[k]^2)"), tmp_path)

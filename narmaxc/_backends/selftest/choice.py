@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._model.model import Model
+from ..._model.model import Model, value_at
 from ..._program.program import Program
 from ..numbers import RangeError, Real
 from .schedule import Array, Episode, Schedule, candidates, schedules, signals
@@ -77,7 +77,9 @@ def _measure(
     unit, limits = _UNIT[real.dtype], np.finfo(real.dtype)
     arrays = (rows, parameters, np.array([episode.widening for episode in episodes]))
     tape = Tape(program, schedule, *arrays)
-    rounding, effects = tape.derivatives(unit, float(limits.tiny))
+    rounding, effects = tape.derivatives(
+        unit, float(limits.tiny), _offsets(model) if program.variances else {}
+    )
     tolerances = _MARGIN * rounding
 
     # A run in the real type shows an overflow, and a sign() that rounding flips.
@@ -93,6 +95,11 @@ def _measure(
     seen = np.array([(np.abs(effect) / tolerances).max(axis=0) for effect in effects])
     shown = np.log2(np.clip(np.nan_to_num(seen.reshape(-1, len(episodes))), 1, 1 / (_SHOWN_ROUNDINGS * unit)))
     return tolerances, shown, usable
+
+
+def _offsets(model: Model) -> dict[str, float]:
+    means = sum(abs(value_at(noise.moment(1), model.params)) for _, noise in model._noises)
+    return {name: means + abs(float(equation.terms.get((), 0))) for name, equation in model._equations}
 
 
 def _cover(shown: Array, usable: Array, most: int) -> list[int]:

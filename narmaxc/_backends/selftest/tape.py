@@ -84,12 +84,20 @@ class Tape:
         )
         self._levels = self._output_levels(signals)
 
-    def derivatives(self, unit: float, tiny: float) -> Derivatives:
-        """A rounding changes a value by at most the share `unit` of it, or flushes it from `tiny` to zero."""
+    def derivatives(self, unit: float, tiny: float, offsets: dict[str, float]) -> Derivatives:
+        """A rounding changes a value by at most the share `unit` of it, or flushes it from `tiny` to zero.
+
+        `offsets` has, for each output, the size of the constants that may cancel in its mean.
+        """
+        levels = {name: self._levels[name] + offset for name, offset in offsets.items()}
+
+        def cancellation(line: Line) -> Any:
+            return _CANCELLATION * levels.get(line.signal, 1.0) * levels.get(line.other, 1.0)
+
         rounding = unit * np.abs(self.checked) + tiny
         outputs, variances = len(self._program.outputs), self._program.variances
         for row, line in enumerate(variances, outputs):
-            rounding[row :: outputs + len(variances)] += self._cancellation(line)
+            rounding[row :: outputs + len(variances)] += cancellation(line)
         effects: dict[tuple[object, ...], Any] = defaultdict(float)
         pending: dict[int, dict[int, Array]] = {}
 
@@ -125,12 +133,9 @@ class Tape:
                     effects[id(block), index, "-"] += slope * values[index] * ~positive
                 error = _roundings(node) * (unit * np.abs(values[index]) + tiny)
                 if node.op is Op.PAST and node.data[0].kind == COVARIANCE:
-                    error = error + self._cancellation(node.data[0]) * self._scale(k, *node.data)
+                    error = error + cancellation(node.data[0]) * self._scale(k, *node.data)
                 rounding += np.abs(slope) * error
         return Derivatives(rounding, list(effects.values()))
-
-    def _cancellation(self, line: Line) -> Any:
-        return _CANCELLATION * self._levels.get(line.signal, 1.0) * self._levels.get(line.other, 1.0)
 
     def _scale(self, k: int, line: Line, lag: int) -> Any:
         return self._widening if k - lag < self._widened_at <= k and is_widened(line, self._program) else 1.0

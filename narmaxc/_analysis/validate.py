@@ -51,7 +51,7 @@ def validate(
             return None
 
     def free_run(derived: Simulation, with_std: bool = False) -> Any:
-        result = np.array(_simulator(derived).simulate(inputs, measured[:given], params, with_std))
+        result = np.array(_simulator(derived).simulate(inputs, measured[:given], params, return_std=with_std))
         return result.reshape((2, *measured.shape) if with_std else measured.shape)
 
     def band() -> tuple[Array, Array]:

@@ -16,7 +16,7 @@ NUMBER_BITS = 8_192
 
 DEPTH = 64
 # Operations in a derivation before it is optimised, start-up included. Users can raise this one.
-OPERATIONS = 400_000
+OPERATIONS = 300_000
 STATE_VALUES = 4_000_000
 
 # Values in one array that narmaxc allocates for a result.

@@ -28,7 +28,7 @@ def assemble(
             break
         line = pending.pop()
         if line not in pushes:
-            step.graph.budget.spend(len(samples))
+            step.graph.budget.spend(3 * len(samples))
             pushes[line] = [sample.graph.node(sample.push(line)) for sample in samples]
     lines = sorted(pushes, key=lambda line: (_ORDER.index(line.kind), line))
     blocks = [

@@ -75,6 +75,7 @@ class Sample(ABC):
     def factor(self, atom: Atom, power: int, shift: int, within: Monomial) -> Random:
         """atom^power, `shift` samples ago, as a factor of the term `within`."""
         if (atom, shift) not in self._powers:
+            self.graph.budget.spend(2)
             self._powers[atom, shift] = Powers(self.graph, self._atom(atom, shift))
         return self._powers[atom, shift][power]
 
@@ -119,6 +120,7 @@ class Sample(ABC):
         return self.graph.leaf(Op.INPUT, self.structure.input_index[name])
 
     def _term(self, monomial: Monomial, coefficient: Fraction, shift: int) -> Random:
+        self.graph.budget.spend(len(monomial))
         factors = [self.factor(atom, power, shift, monomial) for atom, power in monomial]
         certain = [constant_part(factor) for factor in factors if not any(factor)]
         result = known(self.graph.multiply(self.graph.constant(coefficient), *certain))

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from enum import Enum, auto
 
 from .._base import limits
-from .._base.errors import NarmaxError, check_choice, check_count, warn
+from .._base.errors import check_choice, check_count, warn
 from .._model.model import Model
 from .._program.graph import Budget, Graph, Op, OverBudgetError
 from .._program.lines import COVARIANCE, GIVEN, Line
@@ -15,14 +14,12 @@ from .._program.program import Block, Program
 from .assembly import assemble
 from .methods import METHODS
 from .poles import spurious_radius
+from .refusal import Obstacle, refusal
 from .structure import Structure
 from .window import Phase, Window
 
-
-class _Obstacle(Enum):
-    DEPTH = auto()
-    OPERATIONS = auto()
-    DEGREE = auto()
+# The default depth costs up to this many operations for each term and factor of a large model.
+_OWN_SIZE = 12
 
 
 @dataclass(frozen=True)
@@ -56,11 +53,20 @@ def derive_simulation(
     depth = kind.depth_needed(structure, kind.default_depth if depth is None else check_count("depth", depth))
     if max_ops is None:
         # A model's own size is no reason to refuse it.
-        max_ops = max(limits.OPERATIONS, 12 * sum(len(e.terms) for e in structure.equations.values()))
+        max_ops = max(
+            limits.OPERATIONS,
+            _OWN_SIZE * sum(1 + len(term) for e in structure.equations.values() for term in e.terms),
+        )
     limit = check_count("max_ops", max_ops, 1)
-    program = _attempt(structure, kind, depth, limit, exact_numbers)
-    if isinstance(program, _Obstacle):
-        raise _too_large(structure, method, depth, limit, program)
+    program = _attempt(structure, kind, depth, Budget(limit), exact_numbers)
+    if isinstance(program, Obstacle):
+
+        def cost(trial: int) -> int | Obstacle:
+            budget = Budget(limit)
+            result = _attempt(structure, kind, trial, budget)
+            return result if isinstance(result, Obstacle) else budget.spent
+
+        raise refusal(method, depth, limit, program, cost)
     if method == "l-approx" and (radius := spurious_radius(structure, depth)) >= 1:
         warn(
             f"l-approx at depth {depth} gives this model a spurious pole of magnitude {radius:.3g} "
@@ -73,16 +79,15 @@ def try_derive(
     structure: Structure, kind: type[Window], depth: int, limit: int, exact_numbers: bool = False
 ) -> Program | None:
     """The program, if it fits `limit` and its constants fit float64."""
-    program = _attempt(structure, kind, depth, limit, exact_numbers)
+    program = _attempt(structure, kind, depth, Budget(limit), exact_numbers)
     return program if isinstance(program, Program) else None
 
 
 def _attempt(
-    structure: Structure, kind: type[Window], depth: int, limit: int, exact_numbers: bool = False
-) -> Program | _Obstacle:
+    structure: Structure, kind: type[Window], depth: int, budget: Budget, exact_numbers: bool = False
+) -> Program | Obstacle:
     if depth > limits.DEPTH:
-        return _Obstacle.DEPTH
-    budget = Budget(limit)
+        return Obstacle.DEPTH
 
     def sample(phase: Phase, reach: int) -> Window:
         return kind(structure, Graph(budget, exact_numbers), depth, phase, reach)
@@ -95,12 +100,12 @@ def _attempt(
     try:
         program = assemble(sample(Phase.STEADY, depth), sample(Phase.OBSERVE, 0), start, variances)
     except OverBudgetError:
-        return _Obstacle.OPERATIONS
+        return Obstacle.OPERATIONS
     except (OverflowError, RecursionError):
-        return _Obstacle.DEGREE
+        return Obstacle.DEGREE
     if settling and not _looks_back(program.start[-1][1]):
         program = replace(program, start=program.start[:-1])
-    return program if exact_numbers or all(map(_is_finite, program.blocks)) else _Obstacle.DEGREE
+    return program if exact_numbers or all(map(_is_finite, program.blocks)) else Obstacle.DEGREE
 
 
 def _looks_back(block: Block) -> bool:
@@ -115,31 +120,3 @@ def _is_finite(block: Block) -> bool:
         n.data if n.op is Op.SUM else (n.data,) for n in block.nodes if n.op in (Op.SUM, Op.CONSTANT)
     )
     return all(math.isfinite(value) for values in constants for value in values)
-
-
-def _too_large(structure: Structure, method: str, depth: int, limit: int, obstacle: _Obstacle) -> NarmaxError:
-    # A depth that fails costs the whole limit, so creep up from below, in steps that grow slowly.
-    fits, fails = -1, min(depth, limits.DEPTH + 1)
-    while fits + 1 < fails:
-        trial = min(fits + 1 + max(fits, 0) // 8, (fits + fails) // 2)
-        try:
-            result = _attempt(structure, METHODS[method], trial, limit)
-        except NarmaxError:
-            fails = trial
-            continue
-        if isinstance(result, Program):
-            fits = trial
-        else:
-            fails, obstacle = trial, result
-    largest = f"the largest depth that fits is {fits}" if fits >= 0 else "no depth of this method fits"
-    if obstacle is _Obstacle.DEPTH:
-        return NarmaxError(f"depth {depth} is above the limit of {limits.DEPTH}; {largest}")
-    if obstacle is _Obstacle.DEGREE:
-        return NarmaxError(
-            f"{method} at depth {depth} needs powers or moments beyond the range of float64; {largest}",
-            f"raising --max-ops cannot help: depth {fails} is within that limit, but overflows",
-        )
-    return NarmaxError(
-        f"{method} at depth {depth} needs more than {limit:,} operations to derive; {largest}",
-        "raise the limit with --max-ops N (max_ops=N in Python)",
-    )

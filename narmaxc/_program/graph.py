@@ -54,14 +54,15 @@ class OverBudgetError(Exception):
 
 
 class Budget:
-    """Operations that may still be derived."""
+    """Operations derived so far. Other work counts too, in proportion to its time."""
 
-    def __init__(self, operations: float = math.inf) -> None:
-        self._left = operations
+    def __init__(self, limit: float = math.inf) -> None:
+        self._limit = limit
+        self.spent = 0
 
     def spend(self, operations: int) -> None:
-        self._left -= operations
-        if self._left < 0:
+        self.spent += operations
+        if self.spent > self._limit:
             raise OverBudgetError
 
 

@@ -63,7 +63,7 @@ class Simulator:
         """The additions, subtractions and multiplications in one sample."""
         return self._simulation.program.step.operations
 
-    def simulate(self, u: Any, y0: Any = None, params: Any = None, return_std: bool = False) -> Any:
+    def simulate(self, u: Any, y0: Any = None, params: Any = None, *, return_std: bool = False) -> Any:
         """One run from rest: an array of shape (n,), or (n, outputs) for several outputs.
 
         `u` has shape (n,) or (n, inputs); for a model with no input, it is n. The first `len(y0)`
@@ -83,6 +83,7 @@ class Simulator:
         y0: Any = None,
         params: Any = None,
         threads: int | None = None,
+        *,
         executor: Executor | None = None,
     ) -> Array:
         """Many runs: an array of shape (runs, n), or (runs, n, outputs).

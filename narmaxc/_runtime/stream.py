@@ -10,6 +10,7 @@ import numpy as np
 
 from .._base.errors import DivergenceError, NarmaxError
 from .._frontend.simulation import Simulation
+from .._frontend.structure import Structure
 from . import arrays
 from .arrays import Array
 from .engines import Run, advance
@@ -100,7 +101,8 @@ def divergence(simulation: Simulation, index: int, outputs: Array) -> Divergence
 
 
 def cure(simulation: Simulation) -> str:
-    if simulation.method == "l-approx" and simulation.depth:
+    # With one output lag, l-stable is the same simulator.
+    if simulation.method == "l-approx" and simulation.depth and Structure(simulation.model).output_lag > 1:
         return "l-approx can add an unstable pole to a stable model; use the method l-stable, which adds none"
     if simulation.method == "gaussian":
         return "the variance has no bound where noisy runs escape; compare shows which methods stay finite"

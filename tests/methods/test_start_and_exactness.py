@@ -109,3 +109,8 @@ def test_a_moment_that_does_not_exist_is_an_error():
 def test_a_wrong_option_is_named(arguments, message):
     with pytest.raises(narmaxc.NarmaxError, match=message):
         narmaxc.compile(example("quadratic"), **arguments)
+
+
+def test_where_l_stable_would_be_the_same_the_cure_is_a_smaller_depth():
+    with pytest.raises(narmaxc.DivergenceError, match="smaller depth"):
+        simulate(example("quadratic"), np.full(50, 100.0), "l-approx")

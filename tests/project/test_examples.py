@@ -1,0 +1,40 @@
+"""The scripts in examples/."""
+
+import re
+import sys
+
+import numpy as np
+
+from tests.support import ROOT, need_module, run
+
+
+def script(name, folder):
+    return run(sys.executable, ROOT / "examples" / name, cwd=folder).stdout
+
+
+def test_the_papers_tables_are_reproduced_and_its_figures_drawn(tmp_path):
+    need_module("matplotlib")
+    rows = np.array(
+        re.findall(r"(\S+) +(\d\.\d{4}) +(\S+) +(\d\.\d{4})$", script("paper.py", tmp_path), re.M), float
+    )
+    assert rows.shape == (6, 4)
+    np.testing.assert_allclose(rows[:, 0], rows[:, 1], rtol=0.07)
+    np.testing.assert_allclose(rows[:, 2], rows[:, 3], rtol=0.005)
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["figure1.png", "figure2.png"]
+
+
+def test_the_readmes_picture_is_drawn(tmp_path):
+    need_module("matplotlib")
+    script("bias_picture.py", tmp_path)
+    assert (tmp_path / "bias.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_sysidentpy_fit_becomes_c(tmp_path):
+    need_module("sysidentpy")
+    assert "Use: --method gaussian" in script("sysidentpy_to_c.py", tmp_path)
+    assert "plant_variance" in (tmp_path / "generated" / "plant.h").read_text()
+
+
+def test_a_dask_cluster_gives_the_local_result(tmp_path):
+    need_module("dask.distributed")
+    assert "alone: True" in script("dask_cluster.py", tmp_path)

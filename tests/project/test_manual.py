@@ -1,0 +1,77 @@
+"""What the README and the manual show works, and what they state is what the code has."""
+
+import inspect
+import os
+import re
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+
+import narmaxc
+from narmaxc._base import limits
+from tests.support import ROOT, example, need_module, need_tool, run
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r'^```(\w+)(?: title="(.*?)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_code_of_a_page_runs(page, tmp_path):
+    text = page.read_text(encoding="utf-8")
+    for need in " ".join(re.findall("<!-- needs: (.*?) -->", text)).split():
+        need_module(need.removeprefix("python:")) if need.startswith("python:") else need_tool(need)
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    # One Python program takes the blocks in turn, so that the page's Python blocks share their names.
+    program = ["import pathlib, subprocess"]
+    for language, title, code in BLOCK.findall(text):
+        if title:
+            program.append(f"pathlib.Path({title!r}).parent.mkdir(parents=True, exist_ok=True)")
+            program.append(f"pathlib.Path({title!r}).write_text({code!r}, encoding='utf-8')")
+        elif language == "narmax":
+            narmaxc.parse(code)
+        elif language == "python":
+            program.append(code)
+        elif language == "sh" and "-m venv .venv" not in code:  # test_packaging.py and .ci/run run those
+            program.append(f"subprocess.run(['bash', '-ec', {code!r}], check=True)")
+    (tmp_path / "page.py").write_text("\n".join(program), encoding="utf-8")
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    environment = {**os.environ, "PATH": path, "NARMAXC_CACHE_DIR": str(tmp_path / "cache")}
+    run(sys.executable, "page.py", cwd=tmp_path, env=environment)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\(([\w./-]*)(?:#([\w-]+))?\)", BLOCK.sub("", page.read_text("utf-8"))):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if anchor:
+            headings = re.findall("^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings], anchor
+
+
+def test_the_readme_lists_every_page_and_shows_the_c_that_its_model_becomes(tmp_path):
+    text = PAGES[0].read_text("utf-8")
+    assert all(f"(docs/{page.name})" in text for page in PAGES[1:])
+    shown = {language: code for language, _, code in BLOCK.findall(text)}
+    assert narmaxc.parse(shown["narmax"]) == example("quadratic")
+    _, source = narmaxc.generate(example("quadratic"), tmp_path)
+    assert shown["c"] in re.sub("(?m)^ +", "", source.read_text())
+
+
+def test_every_limit_is_stated():
+    text = "".join((ROOT / "docs" / name).read_text("utf-8") for name in ("limits.md", "data-files.md"))
+    for name, value in vars(limits).items():
+        if name.isupper():
+            assert f"| {value:,} |" in text or f"| {value / 1e6:g} MB |" in text, name
+
+
+def test_the_python_page_has_every_public_name_and_argument():
+    text = (ROOT / "docs" / "python.md").read_text("utf-8")
+    for name in set(narmaxc.__all__) - {"__version__"}:
+        assert f"`{name}" in text
+        value = getattr(narmaxc, name)
+        if inspect.isfunction(value) and not name.startswith("from_"):
+            (row,) = re.findall(rf"(?m)^\| .*`{name}\(.*", text)
+            assert all(re.search(rf"\b{argument}\b", row) for argument in inspect.signature(value).parameters)

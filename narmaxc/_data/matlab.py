@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+import subprocess
+import sys
 import warnings
 from collections.abc import Iterator
 from functools import cache, partial
@@ -19,6 +21,8 @@ from .names import shown
 from .request import Request
 
 _NUMERIC = {"double", "single", "logical"} | {f"{u}int{bits}" for u in ("", "u") for bits in (8, 16, 32, 64)}
+_COMPRESSED = (b"\x0f\0\0\0", b"\0\0\0\x0f")
+_TRIAL = "import sys; del sys.path[0]; import scipy.io; scipy.io.loadmat(sys.argv[1], appendmat=False)"
 
 
 def read_mat(path: Path, request: Request) -> Iterator[NDArray[np.float64]]:
@@ -37,6 +41,7 @@ def read_mat(path: Path, request: Request) -> Iterator[NDArray[np.float64]]:
         return value
 
     with damaged(".mat"):
+        _try_elsewhere(path)
         variables: list[Variable] = []
         try:
             with path.open("rb") as file:
@@ -51,6 +56,17 @@ def read_mat(path: Path, request: Request) -> Iterator[NDArray[np.float64]]:
             elif kind == "struct":
                 variables += _fields(name, load_one(name, shape))
         yield from read_variables(variables, request)
+
+
+def _try_elsewhere(path: Path) -> None:
+    """One wrong byte can crash SciPy's reader. Compression has a checksum; without it, a child goes first."""
+    with path.open("rb") as file:
+        if file.read(132)[128:] in _COMPRESSED:
+            return
+    if subprocess.run(
+        [sys.executable, "-c", _TRIAL, path.absolute()], capture_output=True
+    ).returncode not in (0, 1):
+        raise ValueError("it is damaged")
 
 
 def _fields(name: str, value: Any) -> Iterator[Variable]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from .._base import limits
 from .._base.errors import check_choice, check_count, warn
 from .._model.model import Model
-from .._program.graph import Budget, Graph, Op, OverBudgetError
+from .._program.graph import ZERO, Budget, Graph, Op, OverBudgetError, Term
 from .._program.lines import COVARIANCE, GIVEN, Line
 from .._program.program import Block, Program
 from .assembly import assemble
@@ -103,8 +103,10 @@ def _attempt(
         return Obstacle.OPERATIONS
     except (OverflowError, RecursionError):
         return Obstacle.DEGREE
-    if settling and not _looks_back(program.start[-1][1]):
-        program = replace(program, start=program.start[:-1])
+    if settling:
+        *earlier, (limit, block) = program.start
+        kept = [(limit, _below_age(block, limit, exact_numbers))] if _looks_back(block) else []
+        program = replace(program, start=(*earlier, *kept)).pruned()
     return program if exact_numbers or all(map(_is_finite, program.blocks)) else Obstacle.DEGREE
 
 
@@ -113,6 +115,16 @@ def _looks_back(block: Block) -> bool:
     return block.has(Op.SINCE) or any(
         node.op is Op.PAST and node.data[0].kind == GIVEN for node in block.nodes
     )
+
+
+def _below_age(block: Block, limit: int, exact_numbers: bool) -> Block:
+    """The block without what it would need only from the age `limit` on, when it no longer runs."""
+    graph = Graph(exact=exact_numbers)
+    values: list[Term] = []
+    for node in block.nodes:
+        is_never = node.op is Op.SINCE and node.data >= limit
+        values.append(ZERO if is_never else graph.copy(node, [values[i] for i in node.operands]))
+    return block.rebuilt(graph.nodes, lambda index: graph.node(values[index]))
 
 
 def _is_finite(block: Block) -> bool:

@@ -76,9 +76,21 @@ def with_reuse(program: Program, reuse: Reuse) -> Program:
     """`program` has the step of `reuse`. Its other blocks must fill the new lines too."""
     if (filler := reuse.filler) is None:
         return program
-    return replace(
-        program.mapped(lambda block: _merged(block, filler), reuse.step), at_rest=reuse.at_rest
-    ).pruned()
+    zero = len(filler.nodes)
+
+    def filling(block: Block, age_after: int) -> Block:
+        """Only the step reads the lines, so what would drop out of them before then is not computed."""
+        wait = program.settled_age - age_after
+        pushes = {
+            line: node if program.lengths[line] > wait else zero for line, node in filler.pushes.items()
+        }
+        return _merged(block, Block.of([*filler.nodes, Node(Op.CONSTANT, data=0.0)], [], pushes))
+
+    start = tuple((limit, filling(block, limit)) for limit, block in program.start)
+    at_rest = {
+        line: value for line, value in reuse.at_rest.items() if program.lengths[line] > program.settled_age
+    }
+    return replace(program, start=start, observe=filling(program.observe, 0), at_rest=at_rest).pruned()
 
 
 def _cost(block: Block) -> int:

@@ -52,22 +52,21 @@ class Reference:
         self.k = -1
         self.start = 0  # the first simulated sample; those before it are given, or zero, and have no noise
         self.values: dict[Variable, float] = {}  # inputs, and outputs as they were put out
-        self.estimates = deque([Estimate({}, {})], maxlen=depth + 1)
+        self.estimates = deque([Estimate({}, {})] * (depth + 1), maxlen=depth + 1)
 
     def observe(self, u: Any, measured: Any) -> None:
         self._advance(u)
         given = {(y, self.k): float(v) for y, v in zip(self.equations, np.ravel(measured), strict=True)}
         self.values |= given
         self.start = self.k + 1
-        latest = self.estimates[-1]
-        self.estimates.append(Estimate(self._recent(latest.mean) | given, latest.covariance))
+        self._keep(Estimate(self.estimates[-1].mean | given, {}))
 
     def step(self, u: Any = ()) -> list[float]:
         self._advance(u)
         first = max(self.k - self.depth, self.start)
         with np.errstate(all="ignore"):
             estimate = _Window(self, first, self.estimates[first - 1 - self.k]).estimate()
-        self.estimates.append(estimate._replace(mean=self._recent(estimate.mean)))
+        self._keep(estimate)
         outputs = {(y, self.k): estimate.mean[y, self.k] for y in self.equations}
         if self.method != "truncated":
             self.values |= outputs
@@ -85,8 +84,19 @@ class Reference:
             (name, self.k): float(v) for name, v in zip(self.model.inputs, np.ravel(u), strict=True)
         }
 
-    def _recent(self, mean: dict[Variable, float]) -> dict[Variable, float]:
-        return {(y, t): value for (y, t), value in mean.items() if t >= self.k - self.model._lags[y]}
+    def _keep(self, new: Estimate) -> None:
+        """What is more than `depth` samples old stays as it was derived depth+1 samples ago."""
+        old, k, lags = self.estimates[0], self.k, self.model._lags
+        mean = {x: value for x, value in old.mean.items() if x[1] > k - lags[x[0]]}
+        mean |= {
+            (y, t): new.mean.get((y, t), 0.0) for y in self.equations for t in range(k - self.depth, k + 1)
+        }
+        covariance = {
+            (a, b): v
+            for (a, b), v in old.covariance.items()
+            if a[1] > k - lags[a[0]] and b[1] > k - lags[b[0]]
+        }
+        self.estimates.append(Estimate(mean, covariance | new.covariance))
 
 
 class _Window:
@@ -109,9 +119,9 @@ class _Window:
             kept = {name: max(lags[name], name in run.equations) for name in sorted(run.random)}
             state = [(name, run.k - lag) for name, count in kept.items() for lag in range(count)]
             centred = {x: total([self.signal(*x), constant(-self.expect(self.signal(*x)))]) for x in state}
-            for a, b in pairs_of(state, state):
-                if a <= b:
-                    covariance[a, b] = covariance[b, a] = self.expect(product(centred[a], centred[b]))
+            for a, b in pairs_of([x for x in state if x[1] >= self.first], state):
+                if value := self.expect(product(centred[a], centred[b])):
+                    covariance[a, b] = covariance[b, a] = value
         return Estimate(self.tail.mean | mean, covariance)
 
     def expect(self, poly: Poly) -> float:
@@ -134,7 +144,8 @@ class _Window:
             equation = self.power(name, t, 1)
             return variable((name, t)) if any(equation) else equation
         if name in run.equations and run.method in ("l-stable", "gaussian"):
-            is_random = self.gaussian and name in run.random
+            # Just after a given sample, the tail is known.
+            is_random = self.gaussian and name in run.random and self.first == run.k - run.depth
             return total(
                 [constant(self.tail.mean.get((name, t), 0.0)), variable((name, t)) if is_random else {}]
             )
@@ -153,7 +164,7 @@ class _Window:
 
     def _tail_moment(self, powers: dict[Variable, int]) -> float:
         if not self.gaussian:
-            return float(np.prod([self.moment(noise, power) for (noise, _), power in powers.items()]))
+            return float(np.prod([self.moment(noise, power) for (noise, _), power in sorted(powers.items())]))
         factors = tuple(name for name, power in powers.items() for _ in range(power))
         return normal_moment(factors, lambda a, b: self.tail.covariance.get((a, b), 0.0))
 

@@ -104,6 +104,16 @@ def test_a_damaged_file(saved):
         read(path)
 
 
+def test_a_wrong_byte_that_crashes_scipy_is_an_error(tmp_path):
+    path = tmp_path / "data.mat"
+    need_module("scipy.io").savemat(path, {"u": np.arange(5.0)})
+    content = bytearray(path.read_bytes())
+    content[176] = 0  # the type of the numbers
+    path.write_bytes(content)
+    with pytest.raises(NarmaxError, match="cannot be read"):
+        read(path, measured=False)
+
+
 def test_a_variable_past_the_limit_is_not_unpacked(saved, monkeypatch):
     monkeypatch.setattr(limits, "UNPACKED_BYTES", 100)
     with pytest.raises(NarmaxError, match="unpacks to more than the limit"):

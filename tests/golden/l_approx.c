@@ -34,11 +34,9 @@ static double l_approx_start2(l_approx_state *s, double u)
     const double y_k2 = s->past_y[1];
     const double y_k3 = s->past_y[2];
     const double simulated_k2 = (s->age >= 2u) ? 1.0 : 0.0;
-    const double simulated_k3 = (s->age >= 3u) ? 1.0 : 0.0;
 
     const double y_k0 = 0.475
         + (0.0375 * simulated_k2)
-        + (0.01875 * simulated_k3)
         + (0.5 * u_k3)
         + (u_k1 * (0.1 * u_k1))
         + (u_k2 * (1.0 + (0.05 * u_k2)))

@@ -14,8 +14,11 @@ static double l_stable_start1(l_stable_state *s, double u)
     const double y_k1 = s->past_y[0];
     const double y_k2_at_k1 = s->past_y_lag1[0];
 
-    const double next_reused0 = 0.3 + u_k2 + (u_k1 * (0.1 * u_k1));
-    const double y_k0 = next_reused0 + (0.5 * y_k1) - (y_k2_at_k1 * (0.05 * y_k2_at_k1));
+    const double y_k0 = 0.3
+        + u_k2
+        + (u_k1 * (0.1 * u_k1))
+        + (0.5 * y_k1)
+        - (y_k2_at_k1 * (0.05 * y_k2_at_k1));
 
     s->past_u[2] = s->past_u[1];
     s->past_u[1] = s->past_u[0];
@@ -24,7 +27,7 @@ static double l_stable_start1(l_stable_state *s, double u)
     s->past_y[0] = y_k0;
     s->past_y_lag1[1] = s->past_y_lag1[0];
     s->past_y_lag1[0] = y_k1;
-    s->past_reused0[0] = next_reused0;
+    s->past_reused0[0] = 0.0;
     return y_k0;
 }
 
@@ -38,12 +41,10 @@ static double l_stable_start2(l_stable_state *s, double u)
     const double y_k2 = s->past_y[1];
     const double y_k3_at_k2 = s->past_y_lag1[1];
     const double simulated_k2 = (s->age >= 2u) ? 1.0 : 0.0;
-    const double simulated_k3 = (s->age >= 3u) ? 1.0 : 0.0;
 
     const double t1 = u_k1 * (0.1 * u_k1);
     const double next_y_lag1 = 0.3
         + u_k3
-        + (0.0375 * simulated_k3)
         + (u_k2 * (0.1 * u_k2))
         + (0.5 * y_k2)
         - (y_k3_at_k2 * (0.05 * y_k3_at_k2));
@@ -101,7 +102,7 @@ void l_stable_init(l_stable_state *s)
     s->past_y[1] = 0.0;
     s->past_y_lag1[0] = 0.0;
     s->past_y_lag1[1] = 0.0;
-    s->past_reused0[0] = 0.3;
+    s->past_reused0[0] = 0.0;
     s->age = 0u;
 }
 
@@ -109,11 +110,7 @@ void l_stable_observe(l_stable_state *s, double u, double measured)
 {
     const double u_k0 = u;
     const double measured_y = measured;
-    const double u_k1 = s->past_u[0];
-    const double u_k2 = s->past_u[1];
     const double y_k1 = s->past_y[0];
-
-    const double next_reused0 = 0.3 + u_k2 + (u_k1 * (0.1 * u_k1));
 
     s->past_u[2] = s->past_u[1];
     s->past_u[1] = s->past_u[0];
@@ -122,7 +119,7 @@ void l_stable_observe(l_stable_state *s, double u, double measured)
     s->past_y[0] = measured_y;
     s->past_y_lag1[1] = s->past_y_lag1[0];
     s->past_y_lag1[0] = y_k1;
-    s->past_reused0[0] = next_reused0;
+    s->past_reused0[0] = 0.0;
     s->age = 0u;
 }
 

@@ -13,10 +13,11 @@ static double truncated_start1(truncated_state *s, double u)
     const double u_k1 = s->past_u[0];
     const double u_k2 = s->past_u[1];
 
-    const double t1 = 0.3 + u_k2;
-    const double t2 = u_k1 * (0.1 * u_k1);
-    const double y_k0 = t1 + (0.5 * given_y_k1) + t2 - (given_y_k2 * (0.05 * given_y_k2));
-    const double next_reused0 = t1 + t2;
+    const double y_k0 = 0.3
+        + u_k2
+        + (0.5 * given_y_k1)
+        + (u_k1 * (0.1 * u_k1))
+        - (given_y_k2 * (0.05 * given_y_k2));
 
     s->past_u[2] = s->past_u[1];
     s->past_u[1] = s->past_u[0];
@@ -24,7 +25,7 @@ static double truncated_start1(truncated_state *s, double u)
     s->past_given_y[2] = s->past_given_y[1];
     s->past_given_y[1] = s->past_given_y[0];
     s->past_given_y[0] = 0.0;
-    s->past_reused0[0] = next_reused0;
+    s->past_reused0[0] = 0.0;
     return y_k0;
 }
 
@@ -38,12 +39,10 @@ static double truncated_start2(truncated_state *s, double u)
     const double u_k2 = s->past_u[1];
     const double u_k3 = s->past_u[2];
     const double simulated_k2 = (s->age >= 2u) ? 1.0 : 0.0;
-    const double simulated_k3 = (s->age >= 3u) ? 1.0 : 0.0;
 
     const double t1 = u_k1 * (0.1 * u_k1);
     const double y_k0 = 0.475
         + (0.0375 * simulated_k2)
-        + (0.01875 * simulated_k3)
         + (0.5 * u_k3)
         + t1
         - (given_y_k3 * (0.025 * given_y_k3))
@@ -90,7 +89,7 @@ void truncated_init(truncated_state *s)
     s->past_given_y[0] = 0.0;
     s->past_given_y[1] = 0.0;
     s->past_given_y[2] = 0.0;
-    s->past_reused0[0] = 0.3;
+    s->past_reused0[0] = 0.0;
     s->age = 0u;
 }
 
@@ -98,10 +97,6 @@ void truncated_observe(truncated_state *s, double u, double measured)
 {
     const double u_k0 = u;
     const double measured_y = measured;
-    const double u_k1 = s->past_u[0];
-    const double u_k2 = s->past_u[1];
-
-    const double next_reused0 = 0.3 + u_k2 + (u_k1 * (0.1 * u_k1));
 
     s->past_u[2] = s->past_u[1];
     s->past_u[1] = s->past_u[0];
@@ -109,7 +104,7 @@ void truncated_observe(truncated_state *s, double u, double measured)
     s->past_given_y[2] = s->past_given_y[1];
     s->past_given_y[1] = s->past_given_y[0];
     s->past_given_y[0] = measured_y;
-    s->past_reused0[0] = next_reused0;
+    s->past_reused0[0] = 0.0;
     s->age = 0u;
 }
 

@@ -62,3 +62,24 @@ def test_cubic_models_agree_with_the_reference(text, method, given_rows):
 @given(text=model_texts(most_terms=4), given_rows=st.integers(0, 4))
 def test_c_agrees_with_the_reference(method, text, given_rows):
     check(text, method, 1, given_rows, "c")
+
+
+@pytest.mark.parametrize("method", ["truncated", "l-approx", "l-stable", "gaussian"])
+@seeded(25)
+@given(
+    text=model_texts(most_terms=4), depth=st.integers(0, 1), given_at=st.sets(st.integers(0, 11), max_size=4)
+)
+def test_outputs_given_in_mid_run_agree_with_the_reference(method, text, depth, given_at):
+    model = narmaxc.parse(text)
+    rows = np.random.default_rng(1).uniform(-1, 1, (14, 4))
+    results = []
+    for backend in ("python", "reference"):
+        stream, outputs = narmaxc.compile(model, method, depth, backend=backend).stream(), []
+        for k, row in enumerate(rows):
+            if k in given_at:
+                stream.observe(row[: len(model.inputs)], row[2 : 2 + len(model.outputs)])
+            else:
+                outputs.append(stream.step(row[: len(model.inputs)]))
+                outputs += [stream.std**2] if method == "gaussian" else []
+        results.append(outputs)
+    np.testing.assert_allclose(*results, rtol=1e-9, atol=1e-11)

@@ -11,11 +11,11 @@ import numpy as np
 
 from ..._base.progress import progress
 from ..._program.program import Block, Program
+from ..._reference.predictor import ReferencePredictor
 from ..._reference.simulator import Estimate, Reference
 from ..job import Job
 from ..numbers import Real
 from .choice import choose
-from .predictor import ReferencePredictor
 from .schedule import Array, Episode, Schedule, signals
 
 # An Arduino Uno keeps constants in its 2 kB of RAM.

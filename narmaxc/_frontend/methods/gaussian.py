@@ -84,9 +84,10 @@ class Gaussian(LStable):
         if not self.structure.sources[first.name] & self.structure.sources[second.name]:
             return ZERO
         offset, line_lag = self.locate(first.lag)
-        return self.graph.past(
-            Line(COVARIANCE, first.name, offset, second.name, second.lag - line_lag), line_lag
-        )
+        line = Line(COVARIANCE, first.name, offset, second.name, second.lag - line_lag)
+        covariance = self.graph.past(line, line_lag)
+        # A noise from before a given sample counts as zero, and so varies with nothing.
+        return self.while_live(covariance, second.lag) if second.name in noises else covariance
 
     def remember(self, line: Line) -> Term:
         if line.kind != COVARIANCE:

@@ -1,4 +1,4 @@
-"""The one-step predictor done numerically. Like `_reference`, it shares no code with the compiler."""
+"""The one-step predictor done numerically."""
 
 from __future__ import annotations
 
@@ -7,10 +7,10 @@ from math import prod
 
 import numpy as np
 
-from ..._model.functions import evaluate
-from ..._model.model import Model, value_at
-from ..._model.polynomial import Atom, Parameter, Polynomial, Signal
-from ..._reference.polynomials import Poly, Variable, constant, product, total, variable
+from .._model.functions import evaluate
+from .._model.model import Model, value_at
+from .._model.polynomial import Atom, Parameter, Polynomial, Signal
+from .polynomials import Poly, Variable, constant, product, total, variable
 
 
 class ReferencePredictor:

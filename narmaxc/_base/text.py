@@ -32,17 +32,24 @@ def unicode_encoding(start: bytes) -> str:
 
 
 def decode(content: bytes, name: str) -> str:
-    """The text of a file. One that is not Unicode is read as Windows-1252."""
+    """The text of a file. A line that is not Unicode is read as Windows-1252."""
     encoding = unicode_encoding(content)
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError as error:
         if encoding != "utf-8":
             raise NarmaxError(f"{name} is not valid {encoding} text (byte {error.start})") from error
-        text = content.decode("cp1252", errors="replace")
+        text = "".join(map(_decode_line, content.splitlines(keepends=True)))
     if "\0" in text:
         raise NarmaxError(f"{name} is not a text file")
     return text
+
+
+def _decode_line(line: bytes) -> str:
+    try:
+        return line.decode()
+    except UnicodeDecodeError:
+        return line.decode("cp1252", errors="replace")
 
 
 def read_text(path: Path) -> str:

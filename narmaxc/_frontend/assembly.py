@@ -45,6 +45,7 @@ def assemble(
         observe=blocks[1],
         variances=tuple(variances),
         at_rest={},
+        stated=step.structure.numbers,
     ).pruned()
     if sum(program.lengths.values()) > limits.STATE_VALUES:
         raise NarmaxError(

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from .._base.errors import NarmaxError
+from .._model.functions import as_float
 from .._model.model import Model
 from .._model.polynomial import Call, Monomial, Signal, signals_in
 
@@ -95,6 +96,20 @@ class Structure:
             if degree > 1:
                 return self.output_lag
         return 0
+
+    @cached_property
+    def numbers(self) -> frozenset[float]:
+        """The magnitude of every coefficient, inside functions and distributions too."""
+        pending = [
+            *self.equations.values(),
+            *(a for noise in self.noises.values() for _, a in noise.arguments),
+        ]
+        found: set[float] = set()
+        while pending:
+            for monomial, coefficient in pending.pop().terms.items():
+                found.add(abs(as_float(coefficient)))
+                pending += [a for atom, _ in monomial if isinstance(atom, Call) for a in atom.arguments]
+        return frozenset(found)
 
     def _monomials(self) -> Iterator[Monomial]:
         return (monomial for equation in self.equations.values() for monomial in equation.terms)

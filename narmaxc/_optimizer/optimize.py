@@ -12,6 +12,7 @@ from .rescale import rescale
 from .reuse import Reuse, reuse_inputs, with_reuse
 from .schedule import schedule
 from .search import search_order
+from .tidy import tidy
 
 # One operation on the feedback path costs a lone run about as much time as this many off it.
 _LATENCY_WEIGHT = 2
@@ -20,9 +21,11 @@ _SEVERAL_UP_TO = 3_000
 
 
 def optimize(program: Program) -> Program:
-    candidates = [reuse_inputs(_finish(step), program.inputs) for step in _variants(program.step)]
-    best = _quickest(candidates)
-    return with_reuse(program.mapped(lambda block: _finish(horner(block, Strategy())), best.step), best)
+    def finish(block: Block) -> Block:
+        return schedule(eliminate(tidy(block, program.stated)))
+
+    best = _quickest([reuse_inputs(finish(step), program.inputs) for step in _variants(program.step)])
+    return with_reuse(program.mapped(lambda block: finish(horner(block, Strategy())), best.step), best)
 
 
 def _quickest(candidates: list[Reuse]) -> Reuse:
@@ -34,10 +37,6 @@ def _quickest(candidates: list[Reuse]) -> Reuse:
         if cost < least:
             best, least = candidate, cost
     return best
-
-
-def _finish(block: Block) -> Block:
-    return schedule(eliminate(block))
 
 
 def _variants(step: Block) -> list[Block]:

@@ -95,6 +95,7 @@ class Program:
     observe: Block  # takes a sample whose outputs are given
     variances: tuple[Line, ...]  # each output's variance is the newest value of its line
     at_rest: Mapping[Line, float]  # the lines that do not start at 0
+    stated: frozenset[float]  # the magnitudes of the numbers in the model itself
 
     @property
     def blocks(self) -> list[Block]:

@@ -32,15 +32,14 @@ static double gaussian_start1(gaussian_state *s, double u)
     const double t2 = 0.5 + (0.1 * y_k1);
     const double next_cov_y_e_lag1 = simulated_k1 * ((0.5 * cov_y_e_k1) + (0.25 * t2));
     const double t3 = 0.1 * y_k2;
-    const double t4 = (0.0025000000000000005 * var_y_k1) + (t1 * (0.010000000000000002 * cov_y_e_k1));
     const double next_cov_y_y_lag1 = (0.5 * var_y_k1) - (t3 * cov_y_y_lag1_k1) + (t1 * t2);
-    const double t5 = 0.25
-        + (var_y_k2 * (0.005000000000000001 * var_y_k2))
+    const double t4 = 0.25
+        + (var_y_k2 * (0.005 * var_y_k2))
         - (t3 * ((0.5 * cov_y_y_lag1_k1) - (var_y_k2 * t3)))
-        + (simulated_k1 * t4)
+        + (simulated_k1 * ((0.0025 * var_y_k1) + (t1 * (0.01 * cov_y_e_k1))))
         + (0.5 * next_cov_y_y_lag1)
         + (t2 * next_cov_y_e_lag1);
-    const double next_var_y = gaussian_max(t5, 0.0);
+    const double next_var_y = gaussian_max(t4, 0.0);
 
     s->past_u[1] = s->past_u[0];
     s->past_u[0] = u_k0;
@@ -70,7 +69,7 @@ static inline double gaussian_steady(gaussian_state *s, double u)
     const double y_k1 = s->past_y[0];
     const double y_k2 = s->past_y[1];
 
-    const double y_k0 = 0.33749999999999997
+    const double y_k0 = 0.3375
         + u_k2
         - (0.05 * (var_y_k2 + (y_k2 * y_k2)))
         + (0.5 * y_k1)
@@ -85,10 +84,10 @@ static inline double gaussian_steady(gaussian_state *s, double u)
         + (t3 * cov_y_e_lag1_k1)
         + (cov_y_e_k1 * t1);
     const double t5 = 0.2528125
-        + (var_y_k2 * (0.005000000000000001 * var_y_k2))
+        + (var_y_k2 * (0.005 * var_y_k2))
         - (cov_y_e_k2 * (0.03 * cov_y_e_k2))
-        + (0.0025000000000000005 * var_y_k1)
-        + (cov_y_e_k1 * (0.010000000000000002 * cov_y_e_k1))
+        + (0.0025 * var_y_k1)
+        + (cov_y_e_k1 * (0.01 * cov_y_e_k1))
         - (t2 * t4)
         + (t3 * ((0.05 * u_k1) - (cov_y_e_k2 * t2) + (0.5 * cov_y_e_lag1_k1)))
         + (t1 * next_cov_y_e_lag1)

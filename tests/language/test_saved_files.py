@@ -53,3 +53,8 @@ def test_its_noises():
     for name, noise in model._noises:
         found = [value_at(moment, model.params) for moment in (noise.moment(1), noise.central_moment(2))]
         assert found == pytest.approx(MEANS_AND_VARIANCES[name]), name
+
+
+def test_a_comment_in_another_encoding_does_not_garble_the_equation(tmp_path):
+    (tmp_path / "mixed.narmax").write_bytes("# 20 °C\n".encode("cp1252") + "y[k] = 2·u[k]²\n".encode())
+    assert narmaxc.load(tmp_path / "mixed.narmax") == narmaxc.parse("y[k] = 2*u[k]^2")

@@ -17,6 +17,7 @@ from narmaxc._optimizer.optimize import optimize
 from narmaxc._optimizer.rescale import rescale
 from narmaxc._optimizer.schedule import schedule
 from narmaxc._optimizer.search import search_order
+from narmaxc._optimizer.tidy import tidy
 from narmaxc._program.graph import Op
 from tests.random_models import model_texts, seeded
 from tests.support import example
@@ -36,6 +37,7 @@ PASSES = {
     "horner, newest first": lambda block: horner(block, Strategy(newest_first=True, in_pairs=True)),
     "cse": eliminate,
     "rescale": rescale,
+    "tidy": lambda block: tidy(block, ()),
     "schedule": lambda block: schedule(eliminate(block)),
 }
 
@@ -79,6 +81,12 @@ def test_cse_computes_powers_by_squaring():
 
 def test_constants_are_folded():
     assert step("g = 3\ny[k] = (2 + g)*4*u[k]/sqrt(16) + 1 - cos(0)").operations == 1
+
+
+def test_a_derived_constant_is_short_and_a_stated_one_keeps_every_digit():
+    model = narmaxc.parse("y[k] = 0.30000000000000004*u[k] + 0.1*v[k]*e[k]^2\ne ~ Normal(0, var=0.1)")
+    nodes = optimize(derive_simulation(model, "l-stable", 0).program).step.nodes
+    assert {node.data for node in nodes if node.op is Op.CONSTANT} == {0.30000000000000004, 0.01}
 
 
 def test_the_searched_order_beats_the_greedy_one_and_repeats():

@@ -3,13 +3,18 @@
 Run `python examples/paper.py [FOLDER]`. The figures need the plot extra.
 """
 
+import argparse
 import sys
 from pathlib import Path
 
 import numpy as np
-from matplotlib.figure import Figure
 
 import narmaxc
+
+try:
+    from matplotlib.figure import Figure
+except ImportError:
+    sys.exit('The figures need Matplotlib: pip install ".[plot]"')
 
 MODELS = Path(__file__).parent / "models"
 SAMPLES, TRANSIENT = 3000, 5
@@ -86,7 +91,9 @@ def example_2() -> Figure:
     return figure
 
 
-folder = Path(sys.argv[1] if len(sys.argv) > 1 else ".")
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("folder", nargs="?", type=Path, default=Path(), help="where the figures go")
+folder = parser.parse_args().folder
 folder.mkdir(parents=True, exist_ok=True)
 for name, figure in (("figure1.png", example_1()), ("figure2.png", example_2())):
     figure.savefig(folder / name, dpi=120)

@@ -121,4 +121,9 @@ def write(derived: Simulation, folder: Path, request: Request) -> Written:
 
 def _dtype_name(dtype: object) -> str:
     """NumPy's types are accepted beside their names."""
-    return check_choice("dtype", getattr(dtype, "__name__", getattr(dtype, "name", dtype)), REALS)
+    name = getattr(dtype, "__name__", getattr(dtype, "name", dtype))
+    if isinstance(dtype, str) and dtype in ("float", "single", "double"):
+        raise NarmaxError(
+            f"unknown dtype {name!r}", "write float32 for C's float, and float64 for its double"
+        )
+    return check_choice("dtype", "float64" if dtype is float else name, REALS)

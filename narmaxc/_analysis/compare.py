@@ -25,6 +25,7 @@ from .._runtime.monte_carlo import MANY_ESCAPE, EscapeError, Experiment, experim
 from .._runtime.simulator import Simulator
 from .._runtime.workers import thread_count
 from .comparison import Candidate, Comparison
+from .recommendation import SPURIOUS, Yardstick, recommend
 
 RANDOM_SAMPLES = 200
 _INPUT_LEVELS = (1.0, 0.3, 0.1, 0.03, 0.01, 0.003, 0.001)
@@ -33,7 +34,6 @@ _BATCHES = 16
 _LEAST_COST, _DEEPEST = 2_000, 6
 # A derivation, start-up included, is up to this many times the size of its optimised step.
 _DERIVED_SHARE = 15
-_SPURIOUS = "has a spurious unstable pole"
 
 
 class _Truth(NamedTuple):
@@ -44,6 +44,11 @@ class _Truth(NamedTuple):
     error: Array
     runs: int
     escaped: int
+
+    def share(self, distance: Array) -> float:
+        """Of the noise, in the worst output. One with no noise must be right to nine digits."""
+        scale = np.where(self.noise > self.error, self.noise, 1e3 * self.error + 1e-300)
+        return float(np.max(distance / scale))
 
 
 def compare(
@@ -76,13 +81,20 @@ def compare(
         raise NarmaxError("there is no sample to simulate", "give an input that is longer than y0")
     if max_cost is None:
         max_cost = max(_LEAST_COST, 20 * derive_simulation(model, "noise-free", 0).program.step.operations)
-    truth = _monte_carlo(setup, runs, seed)
+    try:
+        truth = _monte_carlo(setup, runs, seed)
+    except EscapeError as error:
+        made_up = "this input was made up; give one like that in service, with measured outputs to start from"
+        message = "nearly all noisy runs escape to infinity, so the mean does not exist"
+        raise NarmaxError(message, made_up if u is None and model.inputs else error.hint) from None
     rows = []
     with progress("comparing", None, "methods") as report:
         for row in _candidates(model, setup, params, truth, check_count("max_cost", max_cost, 1)):
             rows.append(row)
             report(1)
-    return _recommend(rows, truth, described, float(tolerance))
+    error, noise, blur = float(_rms(truth.error)), float(_rms(truth.noise)), truth.share(truth.error)
+    yardstick = Yardstick(described, truth.runs, truth.escaped, error, noise, blur, len(model.outputs))
+    return recommend(rows, yardstick, float(tolerance))
 
 
 def _random_input(
@@ -152,7 +164,7 @@ def _candidates(
                     yield Candidate(method, depth, note=f"costs more than {max_cost:,} operations")
                 break
             is_spurious = method == "l-approx" and spurious_radius(structure, depth) >= 1
-            note = _SPURIOUS if is_spurious else "exact" if simulation.exact else ""
+            note = SPURIOUS if is_spurious else "exact" if simulation.exact else ""
             yield _measure(simulation, setup, params, truth, note)
 
 
@@ -176,48 +188,4 @@ def _measure(
     if not (distance <= 1e6 * (_rms(truth.mean) + truth.noise)).all():
         return Candidate(*known, note="diverged")
     unranked = (distance <= 2 * truth.error) | simulation.exact
-    share = np.max(
-        distance / np.maximum(truth.noise, 1e3 * truth.error * (truth.noise <= truth.error) + 1e-300)
-    )
-    return Candidate(*known, float(_rms(distance)), float(share), bool(unranked.all()), note)
-
-
-def _recommend(rows: list[Candidate], truth: _Truth, described: str, tolerance: float) -> Comparison:
-    usable = [(row.share, row) for row in rows if row.share is not None and row.note != _SPURIOUS]
-    if not usable:
-        raise NarmaxError(
-            "no method stays finite on this input within the cost limit", "raise it with --max-cost"
-        )
-    error, noise = float(_rms(truth.error)), float(_rms(truth.noise))
-    blur = error / noise if noise else 0.0
-    good = [row for share, row in usable if share <= tolerance or row.within_sampling_error]
-    closest = min(share for share, _ in usable)
-    choices = good or [row for share, row in usable if share <= closest + blur]
-    best = min(
-        choices, key=lambda row: (row.ops, row.depth, row.method != "noise-free", row.method != "l-stable")
-    )
-    matters = not any(row.method == "noise-free" for row in good)
-    reasons = []
-    if truth.escaped > MANY_ESCAPE * truth.runs:
-        reasons.append(
-            f"{truth.escaped / truth.runs:.0%} of the noisy runs escape, so the mean does not exist. "
-            "The distances are from the mean of the other runs."
-        )
-    bound = f"{tolerance * 100:g}% of the noise in the output"
-    if 2 * blur > tolerance:
-        bound = "the sampling error"
-        reasons.append("The sampling error is above the tolerance; more runs would tell the methods apart.")
-    if not matters:
-        reasons.append(f"The correction does not matter here: the noise-free bias is below {bound}.")
-    elif good:
-        reasons.append(f"The cheapest with a bias below {bound} is {_label(best)}.")
-    else:
-        reasons.append(
-            f"No method within the cost limit has a bias below {bound}; {_label(best)} comes closest."
-        )
-    summary = described, truth.runs, truth.escaped, error, noise, tolerance, tuple(reasons)
-    return Comparison(best.method, best.depth, bool(good), matters, tuple(rows), *summary)
-
-
-def _label(row: Candidate) -> str:
-    return row.method + ("" if row.method == "noise-free" else f" at depth {row.depth}")
+    return Candidate(*known, float(_rms(distance)), truth.share(distance), bool(unranked.all()), note)

@@ -37,6 +37,8 @@ class Comparison:
     noise_std: float  # RMS, of the output about that mean
     tolerance: float
     _reasons: tuple[str, ...]
+    _error_share: float
+    _outputs: int
 
     def __str__(self) -> str:
         table = [["method", "depth", "distance", "of noise", "operations", "state bytes", ""]]
@@ -46,7 +48,8 @@ class Comparison:
             elif row.within_sampling_error:
                 figures = [f"< {2 * self.sampling_error:.2g}" if self.sampling_error else "0", ""]
             else:
-                figures = [f"{row.distance:.2g}", f"{row.share:.2%}" if row.share < 10 else "> 1000%"]
+                share = f"{row.share:.2%}" if row.share < 10 else "> 1000%"
+                figures = [f"{row.distance:.2g}", share if self.noise_std else ""]
             sizes = ["" if size is None else f"{size:,}" for size in (row.ops, row.state_bytes)]
             notes = ["<- recommended"] * ((row.method, row.depth) == (self.method, self.depth))
             notes += [row.note] * (row.note not in ("", "diverged"))
@@ -57,6 +60,10 @@ class Comparison:
             f"{self.noise_std:.3g} RMS, and the sampling error of its mean {self.sampling_error:.2g}. "
             "Distances below twice that error are not ranked.",
         ]
+        if self._outputs > 1:
+            opening.append(
+                "Those figures pool the outputs, while the share of the noise is that of the worst one."
+            )
         flags = f"--method {self.method}" + ("" if self.method == "noise-free" else f" --depth {self.depth}")
         return "\n\n".join(
             [paragraphs(opening), aligned(table, (0, 6)), paragraphs([*self._reasons, f"Use: {flags}"])]

@@ -19,6 +19,7 @@ from .validation import Validation
 _FORMATS = (".png", ".svg", ".pdf")
 _MOST_OUTPUTS, _MOST_POINTS, _CLOSE_UP = 8, 4000, 150
 _MEASURED, _SIMULATED = "0.25", "tab:blue"
+_ABOVE = {"loc": "lower right", "bbox_to_anchor": (1, 1), "ncols": 3, "fontsize": 8, "frameon": False}
 
 
 def check(path: Path | None) -> Path | None:
@@ -57,47 +58,43 @@ def draw_validation(path: Path, model: Model, validation: Validation) -> None:
             x = np.linspace(edges[0], edges[-1], 200)
             density = np.exp(-0.5 * (x / declared) ** 2) / (declared * np.sqrt(2 * np.pi))
             spread.plot(x, density, color=_SIMULATED, label="normal, with the declared std")
-            spread.legend(loc="upper right", fontsize=8)
+            spread.legend(**_ABOVE)
         spread.set(xlabel=f"one-step residual of {name}", ylabel="density")
         correlation, chance = autocorrelation(errors), BAND / np.sqrt(len(errors))
         whiteness.axhspan(-chance, chance, color=_SIMULATED, alpha=0.2, label="95% band of white noise")
         whiteness.bar(np.arange(1, len(correlation) + 1), correlation, width=0.5, color=_MEASURED)
         whiteness.set(xlabel="lag", ylabel="autocorrelation of the residuals")
         whiteness.locator_params(axis="x", integer=True)
-        whiteness.legend(loc="upper right", fontsize=8)
+        whiteness.legend(**_ABOVE)
     _save(figure, path)
 
 
 def draw_comparison(path: Path, model: Model, comparison: Comparison) -> None:
     figure = _figure(model, 8, 5)
-    axes = figure.add_subplot(
-        xscale="log", yscale="log", xlabel="operations a sample (the numbers are depths)"
-    )
-    axes.set_ylabel("RMS distance from the Monte Carlo mean")
-    floor = comparison.sampling_error or 1e-16
+    axes = figure.add_subplot(yscale="log", xlabel="operations a sample (the numbers are depths)")
+    axes.set_ylabel("bias, as a share of the noise in the output")
+    axes.set_xscale("symlog", linthresh=1, linscale=0.2)
+    floor = comparison._error_share or 1e-16
     for number, method in enumerate(dict.fromkeys(row.method for row in comparison.rows)):
         rows = [row for row in comparison.rows if row.method == method]
-        points = [
-            (max(row.ops or 1, 1), max(row.distance, floor), row) for row in rows if row.distance is not None
-        ]
+        points = [(row.ops or 0, max(row.share, floor), row) for row in rows if row.share is not None]
         diverged = [str(row.depth) for row in rows if row.note == "diverged"]
         label = method + (f" (diverges at depth {', '.join(diverged)})" if diverged else "")
         style = {"marker": "Dv^so"[number % 5], "fillstyle": "none", "color": f"C{number}", "linewidth": 1}
         axes.plot([point[0] for point in points], [point[1] for point in points], label=label, **style)
-        for cost, distance, row in points:
+        for cost, share, row in points:
             if method != "noise-free":
                 axes.annotate(
-                    row.depth, (cost, distance), (5, 4), textcoords="offset points", color=f"C{number}"
+                    row.depth, (cost, share), (5, 4), textcoords="offset points", color=f"C{number}"
                 )
             if (method, row.depth) == (comparison.method, comparison.depth):
                 chosen = {"markersize": 18, "fillstyle": "none", "label": "recommended"}
-                axes.plot(cost, distance, "ko", **chosen)
+                axes.plot(cost, share, "ko", **chosen)
     axes.axhspan(floor / 2, 2 * floor, color="0.88", zorder=0, label="within the sampling error")
-    if comparison.tolerance * comparison.noise_std:
-        axes.axhline(
-            comparison.tolerance * comparison.noise_std, color="0.4", linestyle=":", label="good enough"
-        )
+    if comparison.tolerance:
+        axes.axhline(comparison.tolerance, color="0.4", linestyle=":", label="good enough")
     axes.set_ylim(bottom=floor / 2)
+    axes.set_xlim(left=-0.3)
     figure.legend(loc="outside lower center", ncols=3, fontsize=9, frameon=False)
     _save(figure, path)
 
@@ -135,7 +132,7 @@ def _draw_output(
                     linewidth=width,
                     label=text,
                 )
-    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, fontsize=8, frameon=False)
+    axes.legend(**_ABOVE)
 
 
 def _envelope(values: Array, window: slice) -> tuple[Array, Array, Array]:

@@ -156,5 +156,7 @@ def _remarks(name: str, scores: Scores, samples: int) -> Iterator[str]:
     if abs(scores.residual_kurtosis / scores.declared_kurtosis - 1) > max(0.3, 8 * chance):
         tails = "heavier" if scores.residual_kurtosis > scores.declared_kurtosis else "lighter"
         yield f"The residuals of {name} have {tails} tails than the declared noise."
+    if abs(scores.coverage - 0.95) > max(0.04, chance):
+        yield f"The 95% band of {name} holds {scores.coverage:.0%} of the measurements, so do not rely on it."
     if scores.whiteness < 0.01:
         yield f"The residuals of {name} are not white: the model misses some dynamics, or lagged noise terms."

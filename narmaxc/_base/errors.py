@@ -69,6 +69,8 @@ def check_choice(what: str, value: object, choices: Collection[str]) -> str:
 
 def check_count(what: str, value: object, least: int = 0, most: int | None = None) -> int:
     """`value` as an int, if it is a whole number in range."""
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)  # as in runs=1e5
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
         raise NarmaxError(f"{what} must be a whole number of {least} or more, not {value!r}")
     if most is not None and int(value) > most:

@@ -22,7 +22,7 @@ def run(arguments: Namespace) -> None:
     samples = check_count("--samples", default if arguments.samples is None else arguments.samples, 1)
     u = y0 = None
     if arguments.data:
-        (u, y0), is_cut = first_rows(model, arguments, samples, arguments.warmup)
+        (u, y0), is_cut = first_rows(model, arguments, samples, arguments.warmup, extend=True)
         if is_cut:
             say(f"using the first {samples:,} rows of the data; --samples N takes more")
     elif arguments.warmup or arguments.column:

@@ -5,9 +5,10 @@ from __future__ import annotations
 from argparse import Namespace
 from pathlib import Path
 
-from .._base.errors import NarmaxError
+from .._base.errors import NarmaxError, warn
 from .._base.files import as_path
 from .._base.text import printable
+from .._data.names import listed
 from .._frontend.simulation import derive_simulation
 from .._language.reader import load
 from .._model.model import Model
@@ -29,6 +30,8 @@ def run(arguments: Namespace) -> None:
         **{name: getattr(arguments, name) for name in Request._fields if name != "choice"}, choice=choice
     )
     written = write(derived, as_path(arguments.output), request)
+    roles = {"inputs": model.inputs, "outputs": model.outputs, "noises": model.noises}
+    say("signals:    " + "; ".join(f"{role} {listed(names) or 'none'}" for role, names in roles.items()))
     say(f"method:     {derived.summary}")
     for line in choice:
         say(f"            {line}")
@@ -44,7 +47,7 @@ def _choose(model: Model, arguments: Namespace) -> tuple[str, int, tuple[str, ..
     if arguments.depth is not None:
         raise NarmaxError("--method auto chooses the depth too", "leave out --depth")
     if arguments.data:
-        (u, y0), _ = first_rows(model, arguments, DATA_SAMPLES, None)
+        (u, y0), _ = first_rows(model, arguments, DATA_SAMPLES, None, extend=True)
         comparison = compare(model, u, y0=y0)
         source = f"{len(u):,} samples of {printable(Path(arguments.data).name)}"
     elif model.inputs:
@@ -52,6 +55,8 @@ def _choose(model: Model, arguments: Namespace) -> tuple[str, int, tuple[str, ..
     else:
         comparison = compare(model)
         source = comparison.input
+    if not comparison.good_enough:
+        warn(f"--method auto found no method that is good enough: {' '.join(comparison._reasons)}")
     return (
         comparison.method,
         comparison.depth,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import sys
+import zlib
 from pathlib import Path
 
 from .._base import limits
@@ -31,10 +32,27 @@ def run(arguments: argparse.Namespace) -> None:
         sys.stdout.buffer.write(text.encode())
         return
     path = as_path(arguments.output)
-    write_generated(path.parent, {path.name: text}, arguments.force)
+    if path.is_file() and not arguments.force and not _is_untouched(path):
+        raise NarmaxError(
+            f"{printable(str(path))} exists, and was edited or not written by narmaxc import",
+            "choose another name, or overwrite it with --force",
+        )
+    first, _, rest = text.encode().partition(b"\n")
+    write_generated(path.parent, {path.name: first + _checksum(rest) + b"\n" + rest}, force=True)
     signals = f"({', '.join(fit.inputs)}) -> ({', '.join(fit.outputs)})"
     levels = ", ".join(f"{sigma:.4g}" for sigma in sigmas)
     print(f"wrote {printable(str(path))}: {signals}, noise level {levels}", file=sys.stderr)
+
+
+def _checksum(rest: bytes) -> bytes:
+    """It ends the first line. A model file is there to be edited, so a plain mark would not protect it."""
+    return f" Checksum {zlib.crc32(rest):08x}.".encode()
+
+
+def _is_untouched(path: Path) -> bool:
+    with path.open("rb") as file:
+        first, _, rest = file.read(2 * limits.MODEL_BYTES).partition(b"\n")
+    return first.endswith(_checksum(rest))
 
 
 def _text_and_name(file: str) -> tuple[str, str]:

@@ -12,6 +12,8 @@ from .._base.errors import NarmaxError, check_count
 from .._data.reader import Rows, read_blocks
 from .._model.model import Model
 
+_NOT_RESULTS = (".narmax", ".xlsx", ".xls", ".mat", ".npy", ".npz")
+
 
 def say(message: str) -> None:
     print(message, file=sys.stderr)
@@ -35,14 +37,21 @@ def result_path(name: str | None, arguments: Namespace) -> Path | None:
     if name is None or name == "-":
         return None
     path = Path(name)
+    if path.suffix.lower() in _NOT_RESULTS:
+        raise NarmaxError(f"{name} is named as a model or a binary file", "results are CSV, and pictures")
     for source in (arguments.model, arguments.data):
         if source and path.is_file() and Path(source).is_file() and path.samefile(source):
             raise NarmaxError(f"writing {name} would overwrite {source}, which this command reads")
     return path
 
 
-def first_rows(model: Model, arguments: Namespace, count: int, warmup: int | None) -> tuple[Rows, bool]:
-    """At most `count` rows of input with the outputs to start from, and whether the file has more."""
+def first_rows(
+    model: Model, arguments: Namespace, count: int, warmup: int | None, extend: bool = False
+) -> tuple[Rows, bool]:
+    """At most `count` rows of input with the outputs to start from, and whether the file has more.
+
+    With `extend`, a model with no input gets `count` rows, since the data only starts it.
+    """
     if warmup is not None:
         check_count("--warmup", warmup)
     measured = None if warmup is None else warmup > 0
@@ -54,6 +63,11 @@ def first_rows(model: Model, arguments: Namespace, count: int, warmup: int | Non
     u = np.concatenate([rows.u for rows in blocks])
     outputs = [rows.y for rows in blocks if rows.y is not None]
     given = model.max_lag if warmup is None else warmup
-    if outputs and given >= min(len(u), count):
-        raise NarmaxError(f"{min(len(u), count):,} samples leave none after the {given:,} of warm-up")
+    available = len(u)
+    if extend and not model.inputs:
+        u = np.empty((count, 0))
+    if outputs and (given > available or given >= min(len(u), count)):
+        raise NarmaxError(
+            f"the warm-up of {given:,} leaves none of the {min(available, count):,} rows to simulate"
+        )
     return Rows(u[:count], np.concatenate(outputs)[:given] if outputs else None), len(u) > count

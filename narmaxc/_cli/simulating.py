@@ -68,6 +68,8 @@ def run(arguments: Namespace) -> None:
     summary = simulator._simulation.summary
     for name, error in zip(model.outputs, errors, strict=True) if compared else ():
         say(f"{name}: RMSE {np.sqrt(error / compared):.6g} over {compared:,} rows ({summary})")
+    if compared and arguments.warmup is None and model.max_lag:
+        say(f"the run started from zero; --warmup {model.max_lag} starts it from the measured outputs")
     if picture:
         y, std, measured = (
             _joined([getattr(block, part) for block in kept]) for part in ("y", "std", "measured")

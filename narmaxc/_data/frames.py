@@ -43,6 +43,16 @@ def by_name(value: object, names: Sequence[str]) -> object:
     return np.column_stack(columns) if columns else np.empty((rows, 0))
 
 
+def sample_by_name(value: object, names: Sequence[str]) -> object:
+    """The same for one sample: a dict of numbers, or a row of a DataFrame or of a structured array."""
+    row: Any = value
+    if isinstance(value, np.void) and value.dtype.names:
+        row = {label: value[label] for label in value.dtype.names}
+    if not hasattr(row, "keys") or not any(isinstance(label, str) for label in row.keys()):  # noqa: SIM118
+        return value
+    return np.ravel(by_name({label: [item] for label, item in row.items()}, names))  # type: ignore[call-overload]
+
+
 def _numbers(column: Any, name: str) -> NDArray[np.float64]:
     try:
         values = np.asarray(column)

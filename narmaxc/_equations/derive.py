@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from .._base.errors import check_choice, check_count
+from .._base.errors import NarmaxError, check_choice
 from .._frontend.methods import METHODS
 from .._model.model import Model, check_model
 from .equations import Equations
@@ -30,5 +30,5 @@ def derive(
         return Equations(simulation_form(model, method, depth, max_ops))
     check_choice("method", method, METHODS)
     if depth is not None:
-        check_count("depth", depth)
+        raise NarmaxError("the Hermite form is the model itself, and has no depth", "leave the depth out")
     return Equations(hermite_form(model))

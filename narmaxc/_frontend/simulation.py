@@ -6,9 +6,9 @@ import math
 from dataclasses import dataclass, replace
 
 from .._base import limits
-from .._base.errors import check_choice, check_count, warn
+from .._base.errors import NarmaxError, check_choice, check_count, warn
 from .._model.model import Model
-from .._program.graph import ZERO, Budget, Graph, Op, OverBudgetError, Term
+from .._program.graph import Budget, Graph, Node, Op, OverBudgetError
 from .._program.lines import COVARIANCE, GIVEN, Line
 from .._program.program import Block, Program
 from .assembly import assemble
@@ -20,6 +20,7 @@ from .window import Phase, Window
 
 # The default depth costs up to this many operations for each term and factor of a large model.
 _OWN_SIZE = 12
+_ZERO = Node(Op.CONSTANT, data=0)
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,10 @@ class Simulation:
 def derive_simulation(
     model: Model, method: str, depth: int | None, max_ops: int | None = None, exact_numbers: bool = False
 ) -> Simulation:
+    if isinstance(method, str) and method == "auto":
+        raise NarmaxError(
+            "only the compile command has the method auto", "run compare, and pass what it recommends"
+        )
     kind = METHODS[check_choice("method", method, METHODS)]
     structure = Structure(model)
     depth = kind.depth_needed(structure, kind.default_depth if depth is None else check_count("depth", depth))
@@ -105,8 +110,10 @@ def _attempt(
         return Obstacle.DEGREE
     if settling:
         *earlier, (limit, block) = program.start
-        kept = [(limit, _below_age(block, limit, exact_numbers))] if _looks_back(block) else []
-        program = replace(program, start=(*earlier, *kept)).pruned()
+        # The block stops running at the age `limit`, so it never sees a sample that old as simulated.
+        needed = block.without(lambda node: node.op is Op.SINCE and node.data >= limit, exact_numbers)
+        program = replace(program, start=(*earlier, *[(limit, needed)] * _looks_back(block)))
+    program = _without_zero_lines(program, exact_numbers).pruned()
     return program if exact_numbers or all(map(_is_finite, program.blocks)) else Obstacle.DEGREE
 
 
@@ -117,14 +124,13 @@ def _looks_back(block: Block) -> bool:
     )
 
 
-def _below_age(block: Block, limit: int, exact_numbers: bool) -> Block:
-    """The block without what it would need only from the age `limit` on, when it no longer runs."""
-    graph = Graph(exact=exact_numbers)
-    values: list[Term] = []
-    for node in block.nodes:
-        is_never = node.op is Op.SINCE and node.data >= limit
-        values.append(ZERO if is_never else graph.copy(node, [values[i] for i in node.operands]))
-    return block.rebuilt(graph.nodes, lambda index: graph.node(values[index]))
+def _without_zero_lines(program: Program, exact_numbers: bool) -> Program:
+    """Some covariances are zero for ever, such as that of an output with a noise that reaches it later."""
+    blocks = program.blocks
+    zero = {line for line in program.step.pushes if all(b.nodes[b.pushes[line]] == _ZERO for b in blocks)}
+    if not zero:
+        return program
+    return program.mapped(lambda b: b.without(lambda n: n.op is Op.PAST and n.data[0] in zero, exact_numbers))
 
 
 def _is_finite(block: Block) -> bool:

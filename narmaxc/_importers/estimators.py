@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 
 from .._base.errors import NarmaxError, warn
 from .._model.model import Model
-from .fit import Fit, to_model
+from .fit import RESERVED, Fit, to_model
 from .residuals import ESTIMATED, NO_CORRECTION, check_sigma, noise_levels, one_step
 
 Array = NDArray[np.float64]
@@ -34,6 +35,12 @@ def check_library(estimator: object, library: str) -> None:
     raise NarmaxError(
         f"expected a fitted {_LIBRARIES[library]} estimator, not {type(estimator).__name__}", hint
     )
+
+
+def can_name_inputs(labels: Sequence[object], taken: Sequence[str]) -> bool:
+    """Whether a DataFrame's column names are distinct plain words that the model has no other use for."""
+    plain = all(isinstance(label, str) and re.fullmatch("[A-Za-z][A-Za-z0-9_]*", label) for label in labels)
+    return plain and len(set(labels) - {*taken, *RESERVED}) == len(labels) > 0
 
 
 def coefficient_texts(values: Any) -> list[str]:

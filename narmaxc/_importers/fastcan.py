@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 from typing import Any
 
@@ -12,8 +11,8 @@ from .._base.errors import NarmaxError
 from .._data.names import listed
 from .._model.model import Model
 from .._model.polynomial import Signal
-from .estimators import check_library, coefficient_texts, with_noise
-from .fit import RESERVED, Fit, Term, numbered
+from .estimators import can_name_inputs, check_library, coefficient_texts, with_noise
+from .fit import Fit, Term, numbered
 
 NUMBERING = "fastcan counts from 0: its X[k,0] is x1[k] here."
 
@@ -47,8 +46,7 @@ def from_fastcan(
 
 def _read(estimator: Any, labels: list[str]) -> Fit:
     outputs, noises = numbered("y", estimator.n_outputs_), numbered("e", estimator.n_outputs_)
-    usable = all(re.fullmatch("[A-Za-z][A-Za-z0-9_]*", label) for label in labels)
-    if labels and usable and not set(labels) & {*outputs, *noises, *RESERVED}:
+    if can_name_inputs(labels, (*outputs, *noises)):
         inputs, notes = tuple(labels), []
     else:
         inputs = tuple(f"x{index + 1}" for index in range(estimator.n_features_in_))

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from .._base.errors import NarmaxError
-from .._base.files import MARK
 from .._base.text import printable
 from .._base.version import __version__
 from .._language.reader import parse_named
@@ -55,7 +54,7 @@ def term_text(powers: dict[Signal, int]) -> str:
 
 def model_text(fit: Fit, sigmas: Sequence[float] | None, noise_note: str = "") -> str:
     """A model file with a term a line. Without `sigmas` it has no noise."""
-    lines = _comment(f"{MARK} {__version__} from {fit.origin}.", *fit.notes)
+    lines = _comment(f"Imported by narmaxc {__version__} from {fit.origin}.", *fit.notes)
     if fit.inputs:
         lines.append(f"input {', '.join(fit.inputs)}")
     for output, noise in zip(fit.outputs, fit.noises, strict=True):

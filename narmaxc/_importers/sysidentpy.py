@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from .._base.errors import NarmaxError, warn
 from .._model.model import Model
 from .._model.polynomial import Signal
-from .estimators import Array, check_library, coefficient_texts, with_noise
+from .estimators import Array, can_name_inputs, check_library, coefficient_texts, with_noise
 from .fit import Fit, Term
 
 # A regressor's code is 1000 + lag for y, 2000 + lag for x1, and so on; 0 stands for no factor.
@@ -23,21 +23,21 @@ _SIGNAL_STEP = 1000
 def from_sysidentpy(
     estimator: object, *, sigma: float | None = None, X: ArrayLike | None = None, y: ArrayLike | None = None
 ) -> Model:
-    """Import a fitted polynomial model. Its inputs are named x1, x2, ... and its output y.
+    """Import a fitted polynomial model. Its output is y, and its inputs x1, x2, ... or the columns of X.
 
     SysIdentPy does not keep the noise level. Give its standard deviation as `sigma`, or data `X` and `y` to
     estimate it from the one-step residuals and to check the estimator. With neither, the model has no noise.
     """
     check_library(estimator, "sysidentpy")
     fitted: Any = estimator
-    fit = _read(fitted)
+    fit = _read(fitted, list(getattr(X, "columns", ())))
     causes = "check that this is the data it was fitted to"
     if getattr(getattr(fitted, "estimator", None), "unbiased", False):
         causes = "SysIdentPy's unbiased=True can halve the constant term, so try a fit without it"
     return with_noise(fit, sigma, X, y, int(fitted.max_lag), causes, partial(_compare, fitted))
 
 
-def _read(estimator: Any) -> Fit:
+def _read(estimator: Any, labels: list[Any]) -> Fit:
     kind = type(estimator).__name__
     _check_polynomial(estimator, kind)
     codes = np.asarray(estimator.final_model, dtype=int)
@@ -53,7 +53,8 @@ def _read(estimator: Any) -> Fit:
         raise NarmaxError(message, "fit with smaller lags, or write a model file")
     count = 0 if estimator.model_type == "NAR" else int(estimator.n_inputs)
     count = max(count, int(codes.max(initial=0)) // _SIGNAL_STEP - 1)
-    names = ("y", *(f"x{index + 1}" for index in range(count)))
+    is_named = len(labels) == count and can_name_inputs(labels, ("y", "e"))
+    names = ("y", *(labels if is_named else (f"x{index + 1}" for index in range(count))))
     terms = tuple(
         Term(
             "y",

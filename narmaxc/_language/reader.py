@@ -45,4 +45,6 @@ def parse_named(text: str, origin: str, name: str) -> Model:
                 error.hint = "this looks like a printed table; convert it with: narmaxc import FILE -o MODEL"
             elif re.search(r"\.(narmax|txt)$", code.strip()):
                 error.hint = "to read a file, use narmaxc.load"
+            elif origin.lower().endswith((".csv", ".tsv")):
+                error.hint = "this looks like data; the model comes first, as in: narmaxc simulate MODEL DATA"
         raise

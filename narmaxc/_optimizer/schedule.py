@@ -21,10 +21,15 @@ def schedule(block: Block) -> Block:
     """`block` must have been through `eliminate`, so that its sums have no coefficients but 1 and -1."""
     scheduler = _Scheduler()
     values: list[_Signed] = []
-    for node in block.nodes:
+    # A sum that is only ever negated is added up with its signs reversed, which saves the negation.
+    negated = {n.operands[0] for n in block.nodes if n.op is Op.SUM and n.data == (-1,)}
+    for index, node in enumerate(block.nodes):
         operands = [values[operand] for operand in node.operands]
         if node.op is Op.SUM:
-            values.append(scheduler.add([(s * c, i) for (s, i), c in zip(operands, node.data, strict=True)]))
+            flip = -1 if index in negated and block.uses[index] == 1 else 1
+            terms = [(flip * s * c, i) for (s, i), c in zip(operands, node.data, strict=True)]
+            sign, total = scheduler.add(terms)
+            values.append((flip * sign, total))
         elif node.op is Op.PRODUCT:
             values.append(scheduler.multiply(operands))
         else:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from .graph import Node, Op
+from .graph import ZERO, Graph, Node, Op, Term
 from .lines import Line
 
 _ARITHMETIC = (Op.ADD, Op.SUBTRACT, Op.MULTIPLY)
@@ -45,6 +45,16 @@ class Block:
         """The same roots over other nodes."""
         results = [new_index(result) for result in self.results]
         return Block.of(nodes, results, {line: new_index(node) for line, node in self.pushes.items()})
+
+    def without(self, is_zero: Callable[[Node], bool], exact: bool) -> Block:
+        """An unscheduled block with some leaves set to 0, and folded again."""
+        if not any(map(is_zero, self.nodes)):
+            return self
+        graph = Graph(exact=exact)
+        values: list[Term] = []
+        for node in self.nodes:
+            values.append(ZERO if is_zero(node) else graph.copy(node, [values[i] for i in node.operands]))
+        return self.rebuilt(graph.nodes, lambda index: graph.node(values[index]))
 
     @property
     def roots(self) -> list[int]:

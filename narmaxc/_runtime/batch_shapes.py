@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import numbers
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from .._base.errors import NarmaxError
+from .._data.frames import by_name
 from .._model.model import Model
 from . import arrays
 from .arrays import Array
@@ -30,11 +32,11 @@ def make_batch(model: Model, u: object, y0: object, params: object, dtype: str) 
     counts: dict[str, int] = {}
     values = _parameters(model, params, dtype, counts)
     inputs, outputs = len(model.inputs), len(model.outputs)
-    if (by_run := _by_run(u, "U", inputs)) is None:
+    if (by_run := _by_run(u, "U", model.inputs)) is None:
         signals = arrays.input_rows(model, u, dtype)[None]
     else:
         signals, counts["U"] = _runs(by_run, "U", inputs, dtype), len(by_run)
-    by_run = _by_run(y0, "y0", outputs)
+    by_run = _by_run(y0, "y0", model.outputs)
     # One run's y0 may be a column, as SysIdentPy has it.
     if by_run is None or (
         by_run.shape[1:] == (1,) and max(counts.values(), default=1) not in (1, len(by_run))
@@ -77,14 +79,18 @@ def _parameters(model: Model, params: object, dtype: str, counts: dict[str, int]
     return rows
 
 
-def _by_run(value: object, what: str, signals: int) -> Array | None:
+def _by_run(value: object, what: str, names: Sequence[str]) -> Array | None:
     """`value` as an array, if it has more axes than one run's has."""
     if type(value) is not np.ndarray and (
         value is None or isinstance(value, numbers.Real | dict) or hasattr(value, "columns")
     ):
         return None
+    if isinstance(value, list | tuple):
+        value = [by_name(run, names) for run in value]
+    elif isinstance(value, np.ndarray) and value.dtype.names:
+        return arrays.numeric([by_name(run, names) for run in value], what) if value.ndim > 1 else None
     array = arrays.numeric(value, what)
-    return array if array.ndim > (1 if signals == 1 else 2) else None
+    return array if array.ndim > (1 if len(names) == 1 else 2) else None
 
 
 def _runs(array: Array, what: str, signals: int, dtype: str) -> Array:

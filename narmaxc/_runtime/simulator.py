@@ -74,7 +74,7 @@ class Simulator:
         rows = arrays.input_rows(model, u, dtype)
         given = arrays.given_rows(model, y0, len(rows), dtype)
         run = self._engine.start(arrays.parameter_row(model, params, dtype))
-        y, std = run_rows(self._simulation, run, self._cost, rows, given, return_std)
+        y, std = run_rows(self._simulation, run, self._cost, rows, given, return_std, 0, not len(given))
         return natural(y) if std is None else (natural(y), natural(std))
 
     def simulate_batch(
@@ -102,7 +102,7 @@ class Simulator:
         y, flagged = runner(runs) if executor is None else batch.on_executor(runner, executor, runs)
         if flagged.any():
             arrays.check_finite(runs.u, "U", self.model.inputs)
-            self._blank_diverged(y, np.flatnonzero(flagged))
+            self._blank_diverged(y, np.flatnonzero(flagged), not runs.y0.size)
         return natural(y)
 
     def stream(self, params: Any = None) -> Stream:
@@ -114,7 +114,7 @@ class Simulator:
     def _lanes(self) -> Kernel:
         return Kernel.of("batch", self._simulation.program, REALS[self._dtype])
 
-    def _blank_diverged(self, y: Array, flagged: Array) -> None:
+    def _blank_diverged(self, y: Array, flagged: Array, from_rest: bool) -> None:
         diverged = []
         for run in flagged:
             finite = np.isfinite(y[run]).all(axis=1)
@@ -124,7 +124,7 @@ class Simulator:
         if diverged:
             warn(
                 f"{len(diverged):,} of {len(y):,} runs stopped being finite, and are NaN from there on "
-                f"({diverged[0]}); {cure(self._simulation)}"
+                f"({diverged[0]}); {cure(self._simulation, from_rest)}"
             )
 
     def __reduce__(self) -> tuple[Any, ...]:

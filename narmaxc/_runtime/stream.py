@@ -9,11 +9,16 @@ from typing import Any
 import numpy as np
 
 from .._base.errors import DivergenceError, NarmaxError
+from .._data.frames import sample_by_name
 from .._frontend.simulation import Simulation
 from .._frontend.structure import Structure
+from .._model.functions import RECIPROCAL
+from .._program.graph import Op
 from . import arrays
 from .arrays import Array
 from .engines import Run, advance
+
+_CAN_FAIL = ("log", "sqrt", "exp", RECIPROCAL)
 
 
 class Stream:
@@ -22,7 +27,7 @@ class Stream:
     def __init__(self, simulation: Simulation, run: Run, dtype: str, cost: float) -> None:
         self._simulation, self._run, self._dtype, self._cost = simulation, run, dtype, cost
         model = self._model = simulation.model
-        self._samples = 0
+        self._samples, self._from_rest = 0, True
         self._largest = float(np.finfo(dtype).max) if len(model.inputs) == 1 else -1.0
         self._u = np.zeros((1, len(model.inputs)), dtype)
         self._y = np.zeros((1, len(model.outputs)), dtype)
@@ -36,7 +41,7 @@ class Stream:
         else:
             self._u[0] = self._sample(u, "u", self._model.inputs)
         if not self._step():
-            raise divergence(self._simulation, self._samples, self._y[:0])
+            raise divergence(self._simulation, self._samples, self._y[:0], self._from_rest)
         self._samples += 1
         return self._y.item() if self._y.size == 1 else self._y[0].copy()
 
@@ -44,7 +49,7 @@ class Stream:
         """Take one sample whose output was measured, in place of simulating it."""
         inputs, measured = self._sample(u, "u", self._model.inputs), self._sample(y, "y", self._model.outputs)
         self._run.bind(inputs, measured, 1, self._y, self._variance)()
-        self._samples += 1
+        self._samples, self._from_rest = self._samples + 1, False
 
     @property
     def std(self) -> Any:
@@ -56,12 +61,14 @@ class Stream:
     def _feed(self, u: Array, given: Array, with_std: bool) -> tuple[Array, Array | None]:
         """The next rows of the run, of which the first are given."""
         u, given = arrays.contiguous(u, self._dtype), arrays.contiguous(given, self._dtype)
-        result = run_rows(self._simulation, self._run, self._cost, u, given, with_std, self._samples)
+        self._from_rest &= not len(given)
+        history = self._samples, self._from_rest
+        result = run_rows(self._simulation, self._run, self._cost, u, given, with_std, *history)
         self._samples += len(u)
         return result
 
     def _sample(self, value: object, what: str, names: Sequence[str]) -> Array:
-        row = arrays.numeric(() if value is None else value, what)
+        row = arrays.numeric(() if value is None else sample_by_name(value, names), what)
         if row.ndim > 1 or row.size != len(names):
             wanted = (
                 f"a value for each of {', '.join(names)}" if names else "empty, as the model has no input"
@@ -73,7 +80,14 @@ class Stream:
 
 
 def run_rows(
-    simulation: Simulation, run: Run, cost: float, u: Array, given: Array, with_std: bool, earlier: int = 0
+    simulation: Simulation,
+    run: Run,
+    cost: float,
+    u: Array,
+    given: Array,
+    with_std: bool,
+    earlier: int,
+    from_rest: bool,
 ) -> tuple[Array, Array | None]:
     """The outputs for `u`, and their standard deviations if wanted. `earlier` samples came before."""
     if with_std and not simulation.program.variances:
@@ -85,7 +99,7 @@ def run_rows(
     if failed is not None:
         arrays.check_finite(u, "u", simulation.model.inputs, earlier)
         arrays.check_finite(given, "y0", simulation.model.outputs, earlier)
-        raise divergence(simulation, earlier + failed, y[:failed].copy())
+        raise divergence(simulation, earlier + failed, y[:failed].copy(), from_rest)
     return y, None if variance is None else np.sqrt(variance, out=variance)
 
 
@@ -95,17 +109,28 @@ def no_variance(simulation: Simulation) -> NarmaxError:
     )
 
 
-def divergence(simulation: Simulation, index: int, outputs: Array) -> DivergenceError:
+def divergence(simulation: Simulation, index: int, outputs: Array, from_rest: bool) -> DivergenceError:
     message = f"the output of {simulation.label} stopped being finite at sample {index}"
-    return DivergenceError(message, cure(simulation), index, arrays.natural(outputs))
+    return DivergenceError(message, cure(simulation, from_rest), index, arrays.natural(outputs))
 
 
-def cure(simulation: Simulation) -> str:
+def cure(simulation: Simulation, from_rest: bool) -> str:
+    """The likely causes, the likeliest first."""
+    structure = Structure(simulation.model)
     # With one output lag, l-stable is the same simulator.
-    if simulation.method == "l-approx" and simulation.depth and Structure(simulation.model).output_lag > 1:
+    if simulation.method == "l-approx" and simulation.depth and structure.output_lag > 1:
         return "l-approx can add an unstable pole to a stable model; use the method l-stable, which adds none"
+    causes = []
+    if any(
+        node.op is Op.CALL and node.data in _CAN_FAIL
+        for block in simulation.program.blocks
+        for node in block.nodes
+    ):
+        causes.append("a function may have left its domain")
+    if from_rest and simulation.model.max_lag:
+        causes.append("the run started from zero, which may be far from the data: give y0 (--warmup)")
     if simulation.method == "gaussian":
-        return "the variance has no bound where noisy runs escape; compare shows which methods stay finite"
-    if simulation.depth:
-        return "high moments grow fast: try a smaller depth; if noise-free fails too, the model is unstable"
-    return "the model may be unstable for this input or start, or a function in it may have left its domain"
+        causes.append("the variance has no bound where noisy runs escape: compare shows what stays finite")
+    elif simulation.depth:
+        causes.append("high moments grow fast: try a smaller depth")
+    return "; or ".join([*causes, "the model is unstable for this input"])

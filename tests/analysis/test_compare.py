@@ -83,3 +83,19 @@ def test_an_output_with_no_noise_beside_one_with_noise():
     model = narmaxc.parse("x[k] = 0.5*x[k-1] + u[k]\ny[k] = x[k-1] - 0.1*y[k-1]^2 + e[k]\ne ~ Normal(0, 0.5)")
     comparison = narmaxc.compare(model, U, max_cost=30)
     assert comparison.good_enough and comparison.method in ("gaussian", "l-stable")
+
+
+def test_a_constant_is_not_recommended_for_a_model_with_no_input():
+    model = narmaxc.parse("y[k] = 0.3 + 0.5*y[k-1] - 0.1*y[k-1]^2 + e[k]\ne ~ Uniform(-1, 1)")
+    comparison = narmaxc.compare(model, max_cost=50, runs=2e4)
+    assert comparison.method == "gaussian" and "truncated is left aside" in str(comparison)
+
+
+def test_a_model_with_no_noise_is_told_so():
+    comparison = narmaxc.compare(narmaxc.parse("y[k] = 0.5*y[k-1] + eps[k-1]^2"), runs=1000)
+    assert comparison.method == "noise-free" and "has no noise" in str(comparison)
+
+
+def test_a_made_up_input_that_the_model_cannot_take_is_named_as_the_cause():
+    with pytest.raises(narmaxc.NarmaxError, match="input was made up"):
+        narmaxc.compare(narmaxc.parse("y[k] = log(u[k]) + e[k]\ne ~ Normal(0, 1)"), runs=1000)

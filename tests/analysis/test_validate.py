@@ -47,7 +47,13 @@ def test_wrong_noise_is_pointed_out():
     notes = " ".join(
         narmaxc.validate(narmaxc.parse(MODEL.replace("0.5*e", "0*e") + "Normal(0, 0.2)"), U, y).notes
     )
-    for words in ("times the declared noise", "clear mean", "heavier tails", "not white"):
+    for words in (
+        "times the declared noise",
+        "clear mean",
+        "heavier tails",
+        "not white",
+        "do not rely on it",
+    ):
         assert words in notes
 
 

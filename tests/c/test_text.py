@@ -175,3 +175,11 @@ def test_a_model_of_thousands_of_terms_becomes_tables_with_the_right_values(tmp_
     )
     recent = u[::-1][:lags]
     assert float.fromhex(run(tmp_path / "main").stdout) == pytest.approx(recent @ weights @ recent, rel=1e-11)
+
+
+def test_each_of_several_signals_has_its_own_index_macro(tmp_path):
+    header, _ = narmaxc.generate(
+        narmaxc.parse("input speed, Speed; y[k] = speed[k] + Speed[k]"), tmp_path, name="motor"
+    )
+    macros = [line for line in header.read_text().splitlines() if "_IN_" in line or "_OUT_" in line]
+    assert macros == ["#define MOTOR_IN_SPEED 0u", "#define MOTOR_IN_SPEED_2 1u"]

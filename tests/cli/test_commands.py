@@ -23,6 +23,7 @@ def test_compile_reports_operations_state_and_files(narmaxc):
         "out/quadratic.h",
         "out/quadratic.c",
     ]
+    assert "inputs u; outputs y; noises e" in report
     assert "exact" in narmaxc("compile offset.narmax -o out").err
 
 
@@ -138,6 +139,12 @@ def test_plot_draws_what_it_says(narmaxc, monkeypatch, command, legend):
         ("compile quadratic.narmax -o out --sample-time 0", "that option is for: fmu"),
         ("compile quadratic.narmax -o out --method auto", "--data"),
         ("compile quadratic.narmax -o out --data data.csv", "--method auto"),
+        ("simulate quadratic.narmax data.csv --method auto", "run compare"),
+        ("compile quadratic.narmax -o out --dtype float", "float32 for C's float"),
+        ("derive quadratic.narmax --form hermite --depth 1", "has no depth"),
+        ("validate data.csv quadratic.narmax", "looks like data"),
+        ("simulate quadratic.narmax data.csv -o f16.narmax", "results are CSV"),
+        ("simulate quadratic.narmax data.csv -o y.xlsx", "results are CSV"),
         ("simulate quadratic.narmax", "give a DATA file"),
         ("simulate quadratic.narmax data.csv -o data.csv", "would overwrite data.csv"),
         ("simulate quadratic.narmax data.csv -o absent/y.csv", "cannot write"),
@@ -155,3 +162,12 @@ def test_a_failure_is_one_clear_message(narmaxc, command, message):
     result = narmaxc(command)
     assert result.status == 1 and message in result.err and not result.out
     assert before == {path: path.read_bytes() for path in Path().iterdir()}
+
+
+def test_data_only_starts_a_model_with_no_input_and_auto_warns_of_a_poor_choice(narmaxc):
+    Path("logistic.narmax").write_text("y[k] = 2.5*y[k-1]*(1 - y[k-1]) + e[k]\ne ~ Normal(0, 0.01)")
+    Path("start.csv").write_text("y\n0.6\n")
+    compared = json.loads(narmaxc("compare logistic.narmax start.csv --samples 50 --max-cost 20 --json").out)
+    assert (compared["input"], compared["escaped"]) == ("50 given samples", 0)
+    report = narmaxc("compile logistic.narmax -o out --method auto").err
+    assert "no method that is good enough" in report and "method:     truncated" not in report

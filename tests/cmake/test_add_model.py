@@ -138,6 +138,8 @@ def test_the_shells_characters_in_a_path_stay_text(project, generator):
         ('plant MODEL "a;b.narmax"', "cannot hold the path"),
         ("plant MODEL a:b.narmax", "cannot hold the path"),
         ('"../plant" MODEL m.narmax', "a target's name is made of"),
+        ("plant MODEL absent.narmax METHOD auto", "does not exist"),
+        ("plant MODEL m.narmax METHOD auto", "run 'narmaxc compare'"),
         ("plant MODEL m.narmax", "add C to the languages"),
     ],
 )

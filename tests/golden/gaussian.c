@@ -9,7 +9,7 @@ static inline double gaussian_max(double a, double b)
     return (b > a) ? b : a;
 }
 
-/* Start-up, until sample 2: the tail still reaches back to samples that had no noise. */
+/* Start-up, until sample 2: some lags still reach back before sample 1, where there was no noise. */
 static double gaussian_start1(gaussian_state *s, double u)
 {
     const double u_k0 = u;

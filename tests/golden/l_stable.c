@@ -31,7 +31,7 @@ static double l_stable_start1(l_stable_state *s, double u)
     return y_k0;
 }
 
-/* Start-up, until sample 3: the tail still reaches back to samples that had no noise. */
+/* Start-up, until sample 3: some lags still reach back before sample 1, where there was no noise. */
 static double l_stable_start2(l_stable_state *s, double u)
 {
     const double u_k0 = u;

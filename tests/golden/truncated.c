@@ -29,7 +29,7 @@ static double truncated_start1(truncated_state *s, double u)
     return y_k0;
 }
 
-/* Start-up, until sample 3: the tail still reaches back to samples that had no noise. */
+/* Start-up, until sample 3: some lags still reach back before sample 1, where there was no noise. */
 static double truncated_start2(truncated_state *s, double u)
 {
     const double u_k0 = u;

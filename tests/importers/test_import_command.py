@@ -117,3 +117,14 @@ def test_a_failure_writes_nothing(tmp_path, words, message):
 def test_a_table_given_as_a_model_points_to_import(path):
     with pytest.raises(narmaxc.NarmaxError, match="narmaxc import"):
         narmaxc.load(path)
+
+
+def test_an_edited_import_is_kept(tmp_path):
+    (tmp_path / "table.txt").write_text("Term Coefficient\nu(k-1) 0.12345\n")
+    command = [*NARMAXC, "import", "table.txt", "-o", "plant.narmax", "--sigma"]
+    for sigma in (1, 2):
+        run(*command, sigma, cwd=tmp_path)
+    path = tmp_path / "plant.narmax"
+    path.write_text(path.read_text().replace("Normal(0, 2.0)", "Normal(0, 3.0)"))
+    assert "--force" in run(*command, 1, check=False, cwd=tmp_path).stderr
+    assert "Normal(0, 3.0)" in path.read_text()

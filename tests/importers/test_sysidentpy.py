@@ -162,3 +162,12 @@ def test_what_is_not_a_fitted_estimator():
 def test_wrong_arguments(arguments, message):
     with pytest.raises(NarmaxError, match=message):
         narmaxc.from_sysidentpy(fitted(*generated(1, samples=60)), **arguments)
+
+
+def test_the_inputs_take_the_names_of_a_data_frames_columns():
+    X, y = generated(2)
+    estimator = fitted(X, y, xlag=[[1, 2], [1, 2]], n_terms=4, order_selection=False)
+    frame = need_module("pandas").DataFrame(X, columns=["valve", "load"])
+    named, plain = (narmaxc.from_sysidentpy(estimator, X=data, y=y) for data in (frame, X))
+    assert named.inputs == ("valve", "load")
+    np.testing.assert_allclose(narmaxc.compile(named).simulate(frame), narmaxc.compile(plain).simulate(X))

@@ -57,4 +57,4 @@ def test_its_noises():
 
 def test_a_comment_in_another_encoding_does_not_garble_the_equation(tmp_path):
     (tmp_path / "mixed.narmax").write_bytes("# 20 °C\n".encode("cp1252") + "y[k] = 2·u[k]²\n".encode())
-    assert narmaxc.load(tmp_path / "mixed.narmax") == narmaxc.parse("y[k] = 2*u[k]^2")
+    assert load(tmp_path / "mixed.narmax") == parse("y[k] = 2*u[k]^2")

@@ -127,3 +127,8 @@ def test_the_newest_output_enters_last(name):
 def test_operation_counts_do_not_grow(name, method, most):
     for depth, count in most.items():
         assert narmaxc.compile(example(name), method, depth, backend="reference").ops <= count
+
+
+def test_a_sum_with_a_negative_first_term_needs_no_negation():
+    nodes = schedule(eliminate(step("y[k] = -a[k] + b[k] + 0.5*c[k]"))).nodes
+    assert [node.op for node in nodes if node.operands].count(Op.NEGATE) == 0

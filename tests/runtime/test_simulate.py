@@ -209,3 +209,26 @@ def test_threads_can_share_a_simulator():
 def test_a_simulator_pickles(two):
     u = np.column_stack([U, U])
     np.testing.assert_array_equal(pickle.loads(pickle.dumps(two)).simulate(u), two.simulate(u))
+
+
+def test_labels_count_in_a_list_of_runs_and_in_a_streams_samples():
+    simulator = narmaxc.compile(narmaxc.parse("y[k] = a[k] + 100*b[k] + z[k-1]\nz[k] = 0"), backend="python")
+    frame = need_module("pandas").DataFrame(
+        {"b": [1.0, 1], "t": [7, 8], "a": [0.0, 0], "z": [5, 5], "y": [2, 2]}
+    )
+    records = frame.to_records(index=False)
+    for runs in ([frame] * 2, [frame.to_dict("list")] * 2, np.stack([records] * 2)):
+        y = simulator.simulate_batch(runs, y0=[frame[:1]] * 2)
+        np.testing.assert_array_equal(y[1], [[2, 5], [105, 0]])
+    for row in (frame.iloc[0], frame.iloc[0].to_dict(), records[0]):
+        stream = simulator.stream()
+        stream.observe(row, row)
+        np.testing.assert_array_equal(stream.step(row), [105, 0])
+
+
+def test_the_hint_names_a_start_from_zero_only_if_there_was_one():
+    simulator = narmaxc.compile(narmaxc.parse("y[k] = log(u[k-1])"), backend="python")
+    with pytest.raises(narmaxc.DivergenceError, match="left its domain; or the run started from zero"):
+        simulator.simulate([1, 1])
+    with pytest.raises(narmaxc.DivergenceError, match="left its domain; or the model is unstable"):
+        simulator.simulate([0, 1], y0=[1])

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ..c_blocks import LIBM, CBlocks
 from ..job import Files, Job
 from ..layout import Layout
-from ..names import c_name
+from ..names import Scope, c_name, identifier
 from ..render import render
 from ..selftest import schedule
 from ..selftest.vectors import vectors
@@ -20,6 +20,13 @@ class Interface:
         self.inputs = len(job.simulation.model.inputs)
         self.outputs = len(job.simulation.model.outputs)
         self.result = self.real if self.outputs == 1 else "void"
+        scope, model = Scope(), job.simulation.model
+        self.indices = {
+            scope.claim(f"{self.name}_{role}_{identifier(signal) or index}".upper()): index
+            for role, signals in (("in", model.inputs), ("out", model.outputs))
+            for index, signal in enumerate(signals)
+            if len(signals) > 1
+        }
         # Each of these follows the state in a list of parameters.
         self.u = self._taken("u", self.inputs)
         self.measured = self._taken("measured", self.outputs)

@@ -12,7 +12,7 @@ import numpy as np
 from .._backends.layout import Layout
 from .._backends.numbers import REALS
 from .._base import limits
-from .._base.errors import DivergenceError, NarmaxError, check_count
+from .._base.errors import DivergenceError, NarmaxError, check_count, warn
 from .._base.progress import progress
 from .._frontend.methods import METHODS
 from .._frontend.poles import spurious_radius
@@ -26,8 +26,10 @@ from .._runtime.simulator import Simulator
 from .._runtime.workers import thread_count
 from .comparison import Candidate, Comparison
 from .recommendation import SPURIOUS, Yardstick, recommend
+from .statistics import rms
 
-RANDOM_SAMPLES = 200
+_RANDOM_SAMPLES = 200
+_USUAL_RUNS, _LEAST_RUNS, _PATIENCE_NANOSECONDS = 100_000, 4_000, 1e10
 _INPUT_LEVELS = (1.0, 0.3, 0.1, 0.03, 0.01, 0.003, 0.001)
 # Antithetic runs are not independent, so the sampling error comes from the spread of independent batches.
 _BATCHES = 16
@@ -57,8 +59,8 @@ def compare(
     *,
     y0: Any = None,
     params: Any = None,
-    samples: int = RANDOM_SAMPLES,
-    runs: int = 100_000,
+    samples: int | None = None,
+    runs: int | None = None,
     seed: int = 0,
     tolerance: float = 0.01,
     max_cost: int | None = None,
@@ -69,18 +71,25 @@ def compare(
     standard deviation that the noise gives the output. `max_cost` bounds the operations a sample.
     """
     check_model(model)
-    runs, seed = check_count("runs", runs, 1000, limits.RUNS), check_count("seed", seed, 0, 2**59)
+    seed = check_count("seed", seed, 0, 2**59)
     if not isinstance(tolerance, numbers.Real) or not 0 <= tolerance < math.inf:
         raise NarmaxError(f"tolerance must be a number of 0 or more, not {tolerance!r}")
     if u is None:
+        samples = enough_samples(model, _RANDOM_SAMPLES) if samples is None else samples
         setup, described = _random_input(model, check_count("samples", samples, 1), y0, params, seed)
     else:
         setup = experiment(model, u, y0, params)
         described = f"{len(setup.u):,} given samples"
     if len(setup.y0) >= len(setup.u):
         raise NarmaxError("there is no sample to simulate", "give an input that is longer than y0")
+    if len(setup.u) - len(setup.y0) <= model.max_lag:
+        warn(f"the run ends before the largest lag, {model.max_lag:,}, has any effect; give a longer input")
     if max_cost is None:
-        max_cost = max(_LEAST_COST, 20 * derive_simulation(model, "noise-free", 0).program.step.operations)
+        plain = derive_simulation(model, "noise-free", 0).program.step.operations
+        max_cost = max(_LEAST_COST, min(20 * plain, 10 * _LEAST_COST), 2 * plain)
+    if runs is None:
+        runs = max(_LEAST_RUNS, min(_USUAL_RUNS, int(_PATIENCE_NANOSECONDS / setup.cost)))
+    runs = check_count("runs", runs, 1000, limits.RUNS)
     try:
         truth = _monte_carlo(setup, runs, seed)
     except EscapeError as error:
@@ -92,9 +101,14 @@ def compare(
         for row in _candidates(model, setup, params, truth, check_count("max_cost", max_cost, 1)):
             rows.append(row)
             report(1)
-    error, noise, blur = float(_rms(truth.error)), float(_rms(truth.noise)), truth.share(truth.error)
+    error, noise, blur = float(rms(truth.error)), float(rms(truth.noise)), truth.share(truth.error)
     yardstick = Yardstick(described, truth.runs, truth.escaped, error, noise, blur, len(model.outputs))
     return recommend(rows, yardstick, float(tolerance))
+
+
+def enough_samples(model: Model, usual: int) -> int:
+    """The noise must go round the longest loop several times."""
+    return max(usual, 6 * model.max_lag)
 
 
 def _random_input(
@@ -133,14 +147,9 @@ def _monte_carlo(setup: Experiment, runs: int, seed: int) -> _Truth:
     stds = np.array([batch.std for batch in batches]).reshape(simulated)[:, len(setup.y0) :]
     mean = means.mean(axis=0)
     # No distance can be told from the rounding in the two calculations.
-    error = np.maximum(_rms(means.std(axis=0, ddof=1)) / math.sqrt(_BATCHES), 1e-12 * _rms(means[0]))
-    noise = _rms(stds.reshape(-1, stds.shape[2]))
+    error = np.maximum(rms(means.std(axis=0, ddof=1)) / math.sqrt(_BATCHES), 1e-12 * rms(means[0]))
+    noise = rms(stds.reshape(-1, stds.shape[2]))
     return _Truth(mean, noise, error, each * _BATCHES, sum(batch.escaped for batch in batches))
-
-
-def _rms(values: Array) -> Array:
-    with np.errstate(over="ignore"):
-        return np.asarray(np.sqrt(np.mean(np.square(values), axis=0)))
 
 
 def _candidates(
@@ -184,8 +193,8 @@ def _measure(
         y = Simulator(simulation, "float64", backend).simulate(setup.u, setup.y0, params)
     except DivergenceError:
         return Candidate(*known, note="diverged")
-    distance = _rms(y.reshape(len(setup.u), -1)[len(setup.y0) :] - truth.mean)
-    if not (distance <= 1e6 * (_rms(truth.mean) + truth.noise)).all():
+    distance = rms(y.reshape(len(setup.u), -1)[len(setup.y0) :] - truth.mean)
+    if not (distance <= 1e6 * (rms(truth.mean) + truth.noise)).all():
         return Candidate(*known, note="diverged")
     unranked = (distance <= 2 * truth.error) | simulation.exact
-    return Candidate(*known, float(_rms(distance)), truth.share(distance), bool(unranked.all()), note)
+    return Candidate(*known, float(rms(distance)), truth.share(distance), bool(unranked.all()), note)

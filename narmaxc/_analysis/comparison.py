@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from .._frontend.simulation import label
 from .reports import aligned, paragraphs
 
 
@@ -64,7 +65,7 @@ class Comparison:
             opening.append(
                 "Those figures pool the outputs, while the share of the noise is that of the worst one."
             )
-        flags = f"--method {self.method}" + ("" if self.method == "noise-free" else f" --depth {self.depth}")
+        flags = "--method " + label(self.method, self.depth, " --depth ")
         return "\n\n".join(
             [paragraphs(opening), aligned(table, (0, 6)), paragraphs([*self._reasons, f"Use: {flags}"])]
         )

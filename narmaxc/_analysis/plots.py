@@ -13,7 +13,7 @@ from .._base.files import replacing
 from .._model.model import Model
 from .._runtime.arrays import Array
 from .comparison import Comparison
-from .validate import BAND, autocorrelation
+from .statistics import BAND, autocorrelation
 from .validation import Validation
 
 _FORMATS = (".png", ".svg", ".pdf")

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from .._base.errors import NarmaxError
+from .._frontend.simulation import label
 from .._runtime.monte_carlo import MANY_ESCAPE
 from .comparison import Candidate, Comparison
 
@@ -40,7 +41,7 @@ def recommend(rows: list[Candidate], yardstick: Yardstick, tolerance: float) -> 
     )
     matters = not any(row.method == "noise-free" for row in good)
 
-    reasons = []
+    reasons, chosen = [], label(best.method, best.depth)
     if yardstick.escaped > MANY_ESCAPE * yardstick.runs:
         reasons.append(
             f"{yardstick.escaped / yardstick.runs:.0%} of the noisy runs escape, so the mean does not exist. "
@@ -57,9 +58,9 @@ def recommend(rows: list[Candidate], yardstick: Yardstick, tolerance: float) -> 
     elif not matters:
         reasons.append(f"The correction does not matter here: the noise-free bias is below {bound}.")
     elif good:
-        reasons.append(f"The cheapest with a bias below {bound} is {_label(best)}.")
+        reasons.append(f"The cheapest with a bias below {bound} is {chosen}.")
     else:
-        reasons.append(f"No method that was tried has a bias below {bound}; {_label(best)} comes closest.")
+        reasons.append(f"No method that was tried has a bias below {bound}; {chosen} comes closest.")
     if matters and any(
         row.method == "truncated" and (not good or (row.ops or 0) < (best.ops or 0)) for row in passing
     ):
@@ -80,7 +81,3 @@ def recommend(rows: list[Candidate], yardstick: Yardstick, tolerance: float) -> 
         sampling_error=yardstick.sampling_error,
         noise_std=yardstick.noise_std,
     )
-
-
-def _label(row: Candidate) -> str:
-    return row.method + ("" if row.method == "noise-free" else f" at depth {row.depth}")

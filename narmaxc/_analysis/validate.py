@@ -16,10 +16,9 @@ from .._pipeline import optimized
 from .._runtime.arrays import Array, parameter_row
 from .._runtime.predict import measurements, one_step
 from .._runtime.simulator import Simulator
+from .statistics import BAND, rms, whiteness
 from .validation import Scores, Traces, Validation
 
-BAND = 1.959964  # standard deviations that hold 95% of a normal variable
-_LAGS = 20
 _T = TypeVar("_T")
 
 
@@ -104,9 +103,6 @@ def _score(traces: Traces, given: int, noise_free: Array | None, second: Array, 
     measured = traces.measured[given:]
     absent = np.full(measured.shape, np.nan)
 
-    def rmse(errors: Array) -> Array:
-        return np.asarray(np.sqrt(np.mean(errors**2, axis=0)))
-
     residuals = absent if traces.residuals is None else traces.residuals
     free, plain = (absent if y is None else y[given:] - measured for y in (traces.free_run, noise_free))
     spread = np.where(measured.std(axis=0) > 0, measured.std(axis=0), np.nan)
@@ -118,29 +114,13 @@ def _score(traces: Traces, given: int, noise_free: Array | None, second: Array, 
     centred = residuals - residuals.mean(axis=0)
     return np.array(
         [
-            *(rmse(residuals), 100 * (1 - rmse(residuals) / spread)),
-            *(rmse(free), 100 * (1 - rmse(free) / spread), rmse(plain)),
-            *(residuals.mean(axis=0), rmse(centred), np.sqrt(second)),
-            *(np.mean(centred**4, axis=0) / rmse(centred) ** 4, fourth / second**2),
-            [_whiteness(column) for column in residuals.T],
+            *(rms(residuals), 100 * (1 - rms(residuals) / spread)),
+            *(rms(free), 100 * (1 - rms(free) / spread), rms(plain)),
+            *(residuals.mean(axis=0), rms(centred), np.sqrt(second)),
+            *(np.mean(centred**4, axis=0) / rms(centred) ** 4, fourth / second**2),
+            [whiteness(column) for column in residuals.T],
             coverage,
         ]
-    )
-
-
-def autocorrelation(x: Array) -> Array:
-    """At lags from 1: an even number of them, and at most a quarter of the samples."""
-    x = x - x.mean()
-    lags = range(1, min(_LAGS, len(x) // 8 * 2) + 1)
-    return np.array([x[lag:] @ x[:-lag] / (x @ x) for lag in lags])
-
-
-def _whiteness(x: Array) -> float:
-    r, n = autocorrelation(x), len(x)
-    half = float(n * (n + 2) * np.sum(r**2 / (n - 1 - np.arange(len(r))))) / 2
-    # The tail of chi-squared with an even number of degrees of freedom is a finite sum.
-    return (
-        math.exp(-half) * sum(half**i / math.factorial(i) for i in range(len(r) // 2)) if len(r) else math.nan
     )
 
 

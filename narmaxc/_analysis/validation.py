@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from .._runtime.arrays import Array
@@ -48,11 +48,11 @@ class Validation:
     outputs: dict[str, Scores]
     notes: tuple[str, ...]
     _label: str
-    _traces: Traces
+    _traces: Traces = field(compare=False)
 
     def __str__(self) -> str:
-        def row(label: str, field: str, form: str = ".6g", unit: str = "") -> list[str]:
-            values = (getattr(scores, field) for scores in self.outputs.values())
+        def row(label: str, name: str, form: str = ".6g", unit: str = "") -> list[str]:
+            values = (getattr(scores, name) for scores in self.outputs.values())
             return [label, *("-" if math.isnan(value) else f"{value:{form}}{unit}" for value in values)]
 
         table = [

@@ -20,6 +20,9 @@ from .statements import Assignment, statements
 
 # Straight-line code is several times faster to run, but past this size takes many seconds to compile.
 TABLE_ABOVE = 8_000
+# So does each access to the ring, past this many.
+_MOST_RING_ACCESSES = 100
+_RING = "ring"
 LIBM = ("cos", "exp", "log", "sin", "sqrt", "tanh")
 
 _FIRST, _SECOND, _CONSTANT = "work[first[row]]", "work[second[row]]", "constants[next]"
@@ -47,6 +50,7 @@ class Loop:
 @dataclass
 class Body:
     unused: list[str]
+    moves_on: bool  # whether it pushes into the lines
     results: list[str]
     pushes: list[tuple[Member, str]]
     loads: list[Assignment] = field(default_factory=list)
@@ -92,7 +96,9 @@ class CBlocks:
         if leaf.op is Op.PAST:
             line, lag = leaf.data
             member = self.layout.members[line]
-            return self.past(member, f"{lag - 1}u" if member.head else str(lag - 1))
+            if member.start is None:
+                return f"s->{member.name}[{lag - 1}]"
+            return self.in_ring(f"{member.start + lag - 1}u")
         if leaf.op is Op.PARAMETER:
             return f"s->{self.layout.parameters[leaf.data]}"
         if leaf.op is Op.SINCE:
@@ -103,11 +109,8 @@ class CBlocks:
             return self.argument("measured", leaf.data, len(program.outputs))
         return f"noise[{leaf.data}]"
 
-    def past(self, member: Member, back: str) -> str:
-        """The value that is `back` places older than the newest."""
-        if not member.head:
-            return f"s->{member.name}[{back}]"
-        return f"s->{member.name}[{self.prefix}_ring(s->{member.head}, {back}, {member.length}u)]"
+    def in_ring(self, place: str) -> str:
+        return f"s->ring[{self.prefix}_ring(s->head, {place}, {self.layout.ring_length}u)]"
 
     def variances(self) -> list[str]:
         return [self.read(Node(Op.PAST, data=(line, 1))) for line in self.layout.program.variances]
@@ -121,38 +124,55 @@ class CBlocks:
         }
         unused = [name for name in arguments if not used[name]]
         members = self.layout.members
-        if block.operations <= table_above:
+        in_ring = sum(self._source(node) == _RING for node in block.nodes) + len(self.layout.rings)
+        if block.operations <= table_above and in_ring <= _MOST_RING_ACCESSES:
             text = statements(block, self)
             pushes = [(members[line], value) for line, value in text.pushes.items()]
-            return Body(unused, text.results, pushes, text.loads, text.work)
-        table = tables.tabulate(block)
-        pushes = [(members[line], f"work[{table.slot_of[index]}]") for line, index in block.pushes.items()]
+            return Body(unused, bool(block.pushes), text.results, pushes, text.loads, text.work)
+        table = tables.tabulate(block, lambda leaf: self._source(leaf) or "")
+        slots = [(members[line], table.slot_of[index]) for line, index in block.pushes.items()]
+        pushes = [(member, f"work[{slot}]") for member, slot in slots if member.start is None]
+        loop = self._loop(table, {member.start: slot for member, slot in slots if member.start is not None})
         return Body(
-            unused, [f"work[{table.slot_of[i]}]" for i in block.results], pushes, loop=self._loop(table)
+            unused,
+            bool(block.pushes),
+            [f"work[{table.slot_of[i]}]" for i in block.results],
+            pushes,
+            loop=loop,
         )
 
-    def _loop(self, table: tables.Table) -> Loop:
+    def _source(self, node: Node) -> str | None:
+        """The array of the state that a node reads."""
+        if node.op is not Op.PAST:
+            return None
+        member = self.layout.members[node.data[0]]
+        return member.name if member.start is None else _RING
+
+    def _loop(self, table: tables.Table, ring_pushes: dict[int, int]) -> Loop:
         kinds = sorted({kind for kind, _ in table.runs})
         expressions = [self._row(kind) for kind in kinds]
         loads: list[tuple[int, int, str]] = []
         lags: list[int] = []
         slot = 0
-        for line, group in groupby(table.leaves, lambda leaf: leaf.data[0] if leaf.op is Op.PAST else None):
+        for source, group in groupby(table.leaves, self._source):
             leaves = list(group)
-            if line is not None and len(leaves) > SHORT:
+            if source and len(leaves) > SHORT:
+                place = f"back[{len(lags)}u + i]"
                 loads.append(
-                    (slot, len(leaves), self.past(self.layout.members[line], f"back[{len(lags)}u + i]"))
+                    (slot, len(leaves), self.in_ring(place) if source == _RING else f"s->{source}[{place}]")
                 )
-                lags += [leaf.data[1] - 1 for leaf in leaves]
+                lags += [(self.layout.members[leaf.data[0]].start or 0) + leaf.data[1] - 1 for leaf in leaves]
             else:
                 loads += [(slot + i, 1, self.read(leaf)) for i, leaf in enumerate(leaves)]
             slot += len(leaves)
         indices = {
             "back": lags,
+            "starts": list(ring_pushes),
+            "pushed": list(ring_pushes.values()),
             "kind": [kinds.index(kind) for kind, _ in table.runs],
             "end": [end for _, end in table.runs],
             "target": table.target,
-            "first": table.first,
+            "first": table.first if any(_FIRST in text for text in expressions) else [],
             "second": table.second if any(_SECOND in text for text in expressions) else [],
         }
         arrays = [

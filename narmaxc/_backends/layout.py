@@ -19,28 +19,32 @@ _COUNTER_BYTES = 4
 
 
 class Member(NamedTuple):
-    """A delay line, newest value first. In a ring, the newest is at the index held in `head`."""
+    """A delay line, newest value first. It is an array of its own, or lies `start` places into the ring."""
 
     name: str
     line: Line
     length: int
-    head: str
+    start: int | None
     at_rest: float
 
 
 class Layout:
+    """Long lines lie end to end in one ring. One step of its head then ages them all."""
+
     def __init__(self, program: Program) -> None:
         self.program = program
         scope = Scope()
         reads = Counter(node.data[0] for node in program.step.nodes if node.op is Op.PAST)
         self.parameters = [scope.claim(f"param_{identifier(name)}") for name in program.parameters]
         self.members: dict[Line, Member] = {}
+        self.ring_length = 0
         for line, length in program.lengths.items():
             name = scope.claim(f"past_{identifier(line.name)}")
-            is_ring = length > max(SHORT, _RING_READ * reads[line])
-            head = scope.claim(f"head{name.removeprefix('past')}") if is_ring else ""
-            self.members[line] = Member(name, line, length, head, program.at_rest.get(line, 0.0))
-        self.rings = [member for member in self.members.values() if member.head]
+            start = self.ring_length if length > max(SHORT, _RING_READ * reads[line]) else None
+            self.ring_length += 0 if start is None else length
+            self.members[line] = Member(name, line, length, start, program.at_rest.get(line, 0.0))
+        self.arrays = [member for member in self.members.values() if member.start is None]
+        self.rings = [member for member in self.members.values() if member.start is not None]
         self.values = len(self.parameters) + sum(program.lengths.values())
 
     @property
@@ -50,7 +54,7 @@ class Layout:
 
     def size(self, real: Real) -> int:
         """sizeof the state in the portable C."""
-        counters = (len(self.rings) + bool(self.program.start)) * _COUNTER_BYTES
+        counters = (bool(self.rings) + bool(self.program.start)) * _COUNTER_BYTES
         if not self.values:
             return _COUNTER_BYTES
         return self.values * real.size + -(-counters // real.size) * real.size

@@ -5,6 +5,7 @@ The tables hold the block's own operations on the same operands, so count and ro
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from heapq import heappop, heappush
 from itertools import groupby, permutations
 from typing import NamedTuple
@@ -38,12 +39,13 @@ class _Row(NamedTuple):
     constant: float | None = None
 
 
-def tabulate(block: Block) -> Table:
+def tabulate(block: Block, source: Callable[[Node], str]) -> Table:
+    """Leaves with the same `source` get neighbouring slots."""
     rows = _in_runs(_rows(block))
     is_leaf = (not node.operands and node.op is not Op.CONSTANT for node in block.nodes)
     leaves = sorted(
         (index for index, leaf in enumerate(is_leaf) if leaf),
-        key=lambda index: (block.nodes[index].op.value, block.nodes[index].data),
+        key=lambda index: (source(leaf := block.nodes[index]), leaf.op.value, leaf.data),
     )
     slot = {index: position for position, index in enumerate(leaves)}
     last_use = {operand: position for position, row in enumerate(rows) for operand in row.operands}

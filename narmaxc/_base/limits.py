@@ -18,6 +18,8 @@ DEPTH = 64
 # Operations in a derivation before it is optimised, start-up included. Users can raise this one.
 OPERATIONS = 300_000
 STATE_VALUES = 4_000_000
+# The largest lag times the values in the state, which is what test vectors cost.
+SELFTEST_WORK = 20_000_000
 
 # Values in one array that narmaxc allocates for a result.
 ARRAY_VALUES = 1_000_000_000

@@ -5,7 +5,7 @@ from __future__ import annotations
 from argparse import Namespace
 
 from .._analysis import plots
-from .._analysis.compare import RANDOM_SAMPLES, compare
+from .._analysis.compare import compare, enough_samples
 from .._analysis.reports import as_json
 from .._base.errors import NarmaxError, check_count
 from .._language.reader import load
@@ -18,10 +18,12 @@ DATA_SAMPLES = 1000
 def run(arguments: Namespace) -> None:
     picture = plots.check(result_path(arguments.plot, arguments))
     model = load(arguments.model)
-    default = DATA_SAMPLES if arguments.data else RANDOM_SAMPLES
-    samples = check_count("--samples", default if arguments.samples is None else arguments.samples, 1)
+    samples = arguments.samples
     u = y0 = None
     if arguments.data:
+        samples = (
+            enough_samples(model, DATA_SAMPLES) if samples is None else check_count("--samples", samples, 1)
+        )
         (u, y0), is_cut = first_rows(model, arguments, samples, arguments.warmup, extend=True)
         if is_cut:
             say(f"using the first {samples:,} rows of the data; --samples N takes more")

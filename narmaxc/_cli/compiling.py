@@ -42,12 +42,12 @@ def run(arguments: Namespace) -> None:
 
 
 def _choose(model: Model, arguments: Namespace) -> tuple[str, int, tuple[str, ...]]:
-    from .._analysis.compare import compare
+    from .._analysis.compare import compare, enough_samples
 
     if arguments.depth is not None:
         raise NarmaxError("--method auto chooses the depth too", "leave out --depth")
     if arguments.data:
-        (u, y0), _ = first_rows(model, arguments, DATA_SAMPLES, None, extend=True)
+        (u, y0), _ = first_rows(model, arguments, enough_samples(model, DATA_SAMPLES), None, extend=True)
         comparison = compare(model, u, y0=y0)
         source = f"{len(u):,} samples of {printable(Path(arguments.data).name)}"
     elif model.inputs:

@@ -6,7 +6,7 @@ from .._base.errors import warn
 from .._model.functions import RECIPROCAL
 from .._model.model import Model
 from .._model.polynomial import Signal
-from .._program.graph import ZERO, Graph, Term, scaled
+from .._program.graph import ONE, ZERO, Graph, Term, scaled
 from .._program.lines import COVARIANCE, NOISE, OUTPUT, Line
 from .._program.program import Program
 from .algebra import FRESH, Powers, Random, Variable, around, known, random_part
@@ -52,7 +52,22 @@ class _Prediction(Sample):
             graph.multiply(gain, self._surprise(name)) for name, gain in gains.items() if name != noise
         ]
         left = graph.add([self.measured(output), *(scaled(t, -1) for t in (self.mean(output), *explained))])
-        return graph.multiply(left, graph.call(RECIPROCAL, [gains.get(noise, ZERO)]))
+        # Where the gain is 0 the noise stays hidden, and so at its mean: divide by 1, and multiply by 0.
+        gain = gains.get(noise, ZERO)
+        shows = graph.call("abs", [graph.call("sign", [gain])])
+        hidden = graph.call("abs", [graph.add([ONE, scaled(shows, -1)])])
+        return graph.multiply(left, shows, graph.call(RECIPROCAL, [graph.add([gain, hidden])]))
+
+
+class _WarmUp(Given):
+    """A sample whose residual counts as zero, so that its noise is at its mean."""
+
+    def remember(self, line: Line) -> Term:
+        return (
+            self.noise_moment(Variable(FRESH, 0, line.signal), 1)
+            if line.kind == NOISE
+            else super().remember(line)
+        )
 
 
 def derive_predictor(model: Model, order: int = 0) -> Program:
@@ -66,7 +81,7 @@ def derive_predictor(model: Model, order: int = 0) -> Program:
                 f"over the past values of {name} instead of feeding residuals back"
             )
     moments = [Line(COVARIANCE, name, 0, name, 0) for name in model.outputs if order]
-    return assemble(_Prediction(structure, revealed_by, order), Given(structure, Graph()), (), moments)
+    return assemble(_Prediction(structure, revealed_by, order), _WarmUp(structure, Graph()), (), moments)
 
 
 def _revealing_outputs(structure: Structure) -> dict[str, str]:

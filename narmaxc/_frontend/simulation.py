@@ -35,7 +35,7 @@ class Simulation:
 
     @property
     def label(self) -> str:
-        return self.method + ("" if self.method == "noise-free" else f" at depth {self.depth}")
+        return label(self.method, self.depth)
 
     @property
     def summary(self) -> str:
@@ -44,6 +44,10 @@ class Simulation:
         reason = "" if self.method == "noise-free" else " at depth 0"
         more = f", and the variance is derived at depth {self.depth}" if self.depth else ""
         return f"{self.method}; the mean is exact{reason}{more}"
+
+
+def label(method: str, depth: int, joint: str = " at depth ") -> str:
+    return method if method == "noise-free" else f"{method}{joint}{depth}"
 
 
 def derive_simulation(

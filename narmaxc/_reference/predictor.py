@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from math import prod
 
-import numpy as np
-
 from .._model.functions import evaluate
 from .._model.model import Model, value_at
 from .._model.polynomial import Atom, Parameter, Polynomial, Signal
@@ -25,6 +23,7 @@ class ReferencePredictor:
         self._k += 1
         names = (*self._model.inputs, *self._model.outputs)
         self._values |= {(name, self._k): value for name, value in zip(names, (*u, *measured), strict=True)}
+        self._values |= {(noise, self._k): self._moment(noise, 1) for noise in self._solved_from}
 
     def step(self, u: Sequence[float], measured: Sequence[float]) -> list[float]:
         """The prediction, after which the residuals are solved for this sample's noise."""
@@ -36,7 +35,8 @@ class ReferencePredictor:
         for noise, output in self._solved_from.items():
             explained = sum(self._gain(polys[output], other) * value for other, value in surprises.items())
             residual = self._values[output, k] - predicted[output] - explained
-            surprises[noise] = float(np.divide(residual, self._gain(polys[output], noise)))
+            gain = self._gain(polys[output], noise)
+            surprises[noise] = residual / gain if gain else 0.0
             self._values[noise, k] = self._moment(noise, 1) + surprises[noise]
         return list(predicted.values())
 

@@ -14,6 +14,8 @@ from .._model.model import Model
 from . import arrays
 from .arrays import Array
 
+_FIRST_AXIS = "the first axis counts the runs; to share one signal among them, give it the shape (n,)"
+
 
 class Batch(NamedTuple):
     """The first axis of each array has an entry for each run, or one entry that all runs share."""
@@ -37,10 +39,7 @@ def make_batch(model: Model, u: object, y0: object, params: object, dtype: str) 
     else:
         signals, counts["U"] = _runs(by_run, "U", inputs, dtype), len(by_run)
     by_run = _by_run(y0, "y0", model.outputs)
-    # One run's y0 may be a column, as SysIdentPy has it.
-    if by_run is None or (
-        by_run.shape[1:] == (1,) and max(counts.values(), default=1) not in (1, len(by_run))
-    ):
+    if by_run is None:
         given = arrays.given_rows(model, y0, signals.shape[1], dtype)[None]
     else:
         given, counts["y0"] = _runs(by_run, "y0", outputs, dtype), len(by_run)
@@ -58,7 +57,7 @@ def _runs_in(counts: dict[str, int]) -> int:
     sizes = set(counts.values()) - {1}
     if len(sizes) > 1:
         listed = ", ".join(f"{what} has {count}" for what, count in counts.items())
-        raise NarmaxError(f"the numbers of runs differ: {listed}")
+        raise NarmaxError(f"the numbers of runs differ: {listed}", _FIRST_AXIS)
     return sizes.pop() if sizes else 1
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from copy import copy
 from functools import partial
 from typing import Any, Protocol
 
@@ -52,6 +53,12 @@ class _CRun:
         self._kernel = kernel
         self._memory = kernel.scratch()
         kernel.library.nx_start(self._memory, params)
+
+    def __deepcopy__(self, memo: object) -> _CRun:
+        twin = copy(self)
+        twin._memory = self._kernel.scratch()
+        self._kernel.ffi.memmove(twin._memory, self._memory, self._kernel.ffi.sizeof(self._memory))
+        return twin
 
     def bind(
         self, u: Array, measured: Array, given: int, y: Array, variance: Array | None

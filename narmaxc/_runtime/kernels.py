@@ -50,7 +50,7 @@ typedef struct {
 int nx_batch(void *memory, const batch *b, size_t thread, size_t threads, int patience, void *counters);
 
 typedef struct {
-    const void *params, *u, *mean_u, *y0, *laws;
+    const void *params, *u, *y0, *laws;
     size_t given, n, lag;
     uint64_t seed;
     int antithetic;

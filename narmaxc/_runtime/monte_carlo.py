@@ -177,8 +177,7 @@ def _sample(
     setup: Experiment, seed: int, antithetic: bool, first: int, runs: int, stop: Array | None = None
 ) -> _Moments:
     kernel, samples = setup.kernel, len(setup.u)
-    mean_u = setup.u.sum(axis=0) / max(samples, 1)
-    read = (arrays.contiguous(a, "float64") for a in (setup.params, setup.u, mean_u, setup.y0, setup.laws))
+    read = (arrays.contiguous(a, "float64") for a in (setup.params, setup.u, setup.y0, setup.laws))
     pointers = [kernel.pointer(array) for array in (*read, counters() if stop is None else stop)]
     fields = [*pointers[:-1], len(setup.y0), samples, setup.lag, seed, antithetic, pointers[-1]]
     sums = np.zeros((4, samples, setup.y0.shape[1]))

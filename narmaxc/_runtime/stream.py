@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from copy import deepcopy
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -57,6 +58,22 @@ class Stream:
         if self._variance is None:
             raise no_variance(self._simulation)
         return math.sqrt(self._variance.item()) if self._variance.size == 1 else np.sqrt(self._variance[0])
+
+    def __copy__(self) -> Stream:
+        """A copy forks the run, as a copy of the state does in C."""
+        twin = Stream(self._simulation, deepcopy(self._run), self._dtype, self._cost)
+        twin._samples, twin._from_rest = self._samples, self._from_rest
+        if self._variance is not None and twin._variance is not None:
+            twin._variance[:] = self._variance
+        return twin
+
+    def __deepcopy__(self, memo: object) -> Stream:
+        return self.__copy__()
+
+    def __reduce__(self) -> NoReturn:
+        raise NarmaxError(
+            "a stream cannot be pickled", "pickle the simulator, and start a stream where it arrives"
+        )
 
     def _feed(self, u: Array, given: Array, with_std: bool) -> tuple[Array, Array | None]:
         """The next rows of the run, of which the first are given."""

@@ -6,7 +6,8 @@ import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import Executor, Future, wait
+from contextlib import suppress
 from functools import cache
 from typing import Any, Generic, TypeVar
 
@@ -22,8 +23,10 @@ _Result = TypeVar("_Result")
 
 
 @cache
-def _pool() -> ThreadPoolExecutor:
+def _pool() -> Executor:
     """Starting threads takes as long as a small batch does, so they are kept."""
+    from concurrent.futures import ThreadPoolExecutor
+
     return ThreadPoolExecutor(_MOST_THREADS, "narmaxc")
 
 
@@ -32,8 +35,8 @@ if hasattr(os, "register_at_fork"):
 
 
 def thread_count(threads: object, executor: object) -> int:
-    if executor is not None and not callable(getattr(executor, "submit", None)):
-        raise NarmaxError(f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}")
+    if executor is not None and (isinstance(executor, type) or not hasattr(executor, "submit")):
+        raise NarmaxError(f"executor must be a concurrent.futures.Executor, not {executor!r:.60}")
     if threads is None:
         threads = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return min(check_count("threads", threads, 1), _MOST_THREADS)
@@ -49,9 +52,11 @@ def together(
     """
     others: list[Future[object]] = []
     try:
-        for thread in range(is_brief, threads):
-            others.append(_pool().submit(work, thread, False))
-        if is_brief and work(0, True):
+        # No thread can be had once the interpreter has begun to shut down.
+        with suppress(RuntimeError):
+            for thread in range(is_brief, threads):
+                others.append(_pool().submit(work, thread, False))
+        if (is_brief or not others) and work(0, True):
             return
         for future in others:
             while not is_brief and wait([future], _TICK_SECONDS).not_done:
@@ -112,7 +117,10 @@ def on_executor(
 
     try:
         for number, call in enumerate(calls):
-            flying.append((number, executor.submit(*call)))
+            try:
+                flying.append((number, executor.submit(*call)))
+            except RuntimeError as error:
+                raise NarmaxError(f"the executor takes no work: {error}") from error
             if len(flying) >= _MOST_IN_FLIGHT:
                 land()
         while flying:

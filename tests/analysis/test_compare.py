@@ -99,3 +99,10 @@ def test_a_model_with_no_noise_is_told_so():
 def test_a_made_up_input_that_the_model_cannot_take_is_named_as_the_cause():
     with pytest.raises(narmaxc.NarmaxError, match="input was made up"):
         narmaxc.compare(narmaxc.parse("y[k] = log(u[k]) + e[k]\ne ~ Normal(0, 1)"), runs=1000)
+
+
+def test_the_input_is_long_enough_for_a_long_lag_to_matter():
+    model = narmaxc.parse("y[k] = 0.1*u[k] + 0.2*y[k-300]^2 + e[k]\ne ~ Normal(0, 0.5)")
+    assert narmaxc.compare(model, runs=4000, max_cost=8).correction_matters
+    with pytest.warns(narmaxc.NarmaxWarning, match="longer input"):
+        narmaxc.compare(model, U, runs=1000, max_cost=8)

@@ -39,7 +39,7 @@ def test_the_true_model_passes(monkeypatch, compiler):
     n, x = len(e) - 1, e[1:] - e[1:].mean()
     q = n * (n + 2) * sum((x[lag:] @ x[:-lag] / (x @ x)) ** 2 / (n - lag) for lag in range(1, 21))
     assert scores.whiteness == pytest.approx(stats.chi2.sf(q, 20))
-    assert validation.notes == ()
+    assert validation.notes == () and validation == narmaxc.validate(model, U, y)
 
 
 def test_wrong_noise_is_pointed_out():

@@ -56,10 +56,13 @@ _CASES = {
     "functions": Case(FUNCTIONS + NOISE, libm=True),
     "no_libm": Case(NO_LIBM),
     "ring": Case(RING + NOISE),
+    "ring_gaussian": Case("y[k] = 0.4*y[k-1] - 0.1*y[k-19]^2 + u[k-20] + e[k]" + NOISE, "gaussian"),
     "shifted": Case(SHIFTED),
     "awkward": Case(AWKWARD),
     "table": Case(COUPLED, "gaussian", table=True),
     "table_functions": Case(FUNCTIONS + NOISE, table=True, libm=True),
+    "table_rings": Case("y[k] = 0.4*y[k-1] - 0.1*y[k-22]^2 + u[k-20] + e[k]" + NOISE, "gaussian", table=True),
+    "table_no_rows": Case("y[k] = u[k-20]; z[k] = u[k-1]", table=True),
     "table_lags": Case(SHIFTED + " + 0.2*y[k-1]*u[k-200]", table=True),
 }
 CASES = {f"{name}_{bits}": case for name, case in _CASES.items() for bits in (64, 32)}

@@ -28,7 +28,7 @@ extern "C" {
 
 /* The caller owns the state, and copying it forks the simulation.
  * Its members are private.
- * Each sample k puts one value into each past_ array, and its oldest drops out. The newest is first. */
+ * Each sample k puts one value at the front of each delay line, and its oldest drops out. */
 typedef struct {
     double past_u[2]; /* input u[k] */
     double past_y[2]; /* output y[k] */

@@ -24,9 +24,9 @@ int main(void)
                      0, SAMPLES * INPUTS, 0, GIVEN, SAMPLES, RUNS};
     nx_batch(memory, &b, 0, 1, 1, counters);
 #elif defined(MONTE_CARLO)
-    static const double laws[] = {0, 0.25, 0, 0}, mean_u[INPUTS];
+    static const double laws[] = {0, 0.25, 0, 0};
     double *const y = calloc(4 * count, sizeof(double));
-    const experiment e = {params, values(SAMPLES * INPUTS), mean_u, values(GIVEN * OUTPUTS), laws,
+    const experiment e = {params, values(SAMPLES * INPUTS), values(GIVEN * OUTPUTS), laws,
                           GIVEN, SAMPLES, 20, 0, 0, counters};
     nx_monte_carlo(memory, &e, 0, 100, y);
 #else

@@ -122,3 +122,10 @@ def test_a_nan_in_the_input_says_where(sample):
 def test_a_wrong_shape_is_named(simulator, arguments, message):
     with pytest.raises(narmaxc.NarmaxError, match=message):
         simulator.simulate_batch(**arguments)
+
+
+def test_the_first_axis_counts_the_runs_whatever_their_number():
+    simulator, y0 = narmaxc.compile(narmaxc.parse("y[k] = u[k] + 0.5*y[k-1]")), [[1], [2]]
+    np.testing.assert_array_equal(simulator.simulate_batch(np.zeros((2, 2)), y0), [[1, 0.5], [2, 1]])
+    with pytest.raises(narmaxc.NarmaxError, match="first axis counts the runs"):
+        simulator.simulate_batch(np.zeros((3, 2)), y0)

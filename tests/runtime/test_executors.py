@@ -1,13 +1,14 @@
 """An executor gives the very result that threads give."""
 
 import multiprocessing
-from concurrent.futures import ProcessPoolExecutor
+import sys
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
 import pytest
 
 import narmaxc
-from tests.support import example, need_module
+from tests.support import example, need_module, run
 
 
 @pytest.fixture(scope="module", params=["processes", "dask"])
@@ -45,3 +46,22 @@ def test_batch(executor, backend):
 def test_a_simulator_is_built_again_on_the_worker(executor):
     simulator, u = narmaxc.compile(example("duffing"), "gaussian"), np.linspace(0, 1, 20)
     np.testing.assert_array_equal(executor.submit(simulator.simulate, u).result(), simulator.simulate(u))
+
+
+def test_an_executor_that_cannot_work_is_named():
+    closed = ThreadPoolExecutor()
+    closed.shutdown()
+    for wrong in (closed, ThreadPoolExecutor):
+        with pytest.raises(narmaxc.NarmaxError, match="executor"):
+            narmaxc.monte_carlo(example("offset"), [1], executor=wrong)
+
+
+def test_a_thread_that_outlives_the_main_one_can_still_work():
+    program = """
+import threading, narmaxc
+def late():
+    threading.main_thread().join()
+    print(narmaxc.monte_carlo(narmaxc.parse("y[k] = 2"), 100, runs=100_000, threads=2).mean[-1])
+threading.Thread(target=late).start()
+"""
+    assert run(sys.executable, "-c", program).stdout == "2.0\n"

@@ -34,3 +34,22 @@ def test_5000_terms():
     assert simulator.ops > 10_000
     np.testing.assert_allclose(simulator.simulate(U), expected, atol=1e-12)
     np.testing.assert_allclose(simulator.simulate_batch([U] * 3)[1], expected, atol=1e-12)
+
+
+def test_gaussian_with_a_lag_of_1000():
+    model = narmaxc.parse("y[k] = u[k] + 0.5*y[k-1] + 0.2*y[k-1000] + e[k]\ne ~ Normal(0, 0.3)")
+    response = np.zeros(3500)
+    for k in range(1000, 3500):
+        response[k] = (k == 1000) + 0.5 * response[k - 1] + 0.2 * response[k - 1000]
+    y, std = narmaxc.compile(model, "gaussian").simulate(U, return_std=True)
+    np.testing.assert_allclose(y, np.convolve(U, response[1000:])[:2500], atol=1e-12)
+    np.testing.assert_allclose(std**2, 0.09 * np.cumsum(response[1000:] ** 2), rtol=1e-12)
+    with pytest.raises(narmaxc.NarmaxError, match="self-test would take"):
+        narmaxc.generate(model, "unused", method="gaussian", selftest=True)
+
+
+def test_many_long_lines_and_no_arithmetic_when_an_output_is_given():
+    model = narmaxc.parse("y[k] = " + " + ".join(f"u{i}[k-{20 + i}]" for i in range(110)))
+    u = np.random.default_rng(2).normal(size=(300, 110))
+    expected = sum(delayed(u[:, i], 20 + i) for i in range(110))
+    np.testing.assert_allclose(narmaxc.compile(model).simulate(u, expected[:50]), expected, atol=1e-12)

@@ -144,3 +144,26 @@ def test_antithetic_runs_cancel_what_is_linear():
 def test_what_cannot_be_run_is_refused(noise, arguments, message):
     with pytest.raises(narmaxc.NarmaxError, match=message):
         narmaxc.monte_carlo(narmaxc.parse(f"y[k] = u[k] + e[k]\ne ~ {noise}"), **{"u": U, **arguments})
+
+
+@pytest.mark.parametrize("equation", ["(1 - u[k]^2)*y[k-1]^2", "0*u[k] + 0.1*tanh(y[k-1])*log(abs(u[k]))"])
+def test_a_long_tail_is_no_escape(equation):
+    model = narmaxc.parse(f"y[k] = {equation} + e[k]\ne ~ Exponential(1)")
+    result = narmaxc.monte_carlo(model, [1, -1] * 5, runs=50_000)
+    assert result.escaped == 0
+    assert_near(result, 1)
+
+
+def test_an_offset_does_not_hide_a_late_escape():
+    plain, offset = (
+        narmaxc.monte_carlo(
+            narmaxc.parse(f"y[k] = {c} - 0.3*(y[k-1] - {c})^2 + e[k]\ne ~ Normal(0, 0.7)"), 12, 100_000, y0=c
+        )
+        for c in (0, 1000)
+    )
+    assert offset.escaped == plain.escaped > 0 and offset.std.max() < 0.8
+
+
+def test_a_huge_poisson_rate_keeps_its_spread():
+    std = narmaxc.monte_carlo(narmaxc.parse("y[k] = e[k]\ne ~ Poisson(1e17)"), 1).std
+    assert std[0] == pytest.approx(1e17**0.5, rel=0.03)

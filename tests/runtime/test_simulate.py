@@ -1,5 +1,6 @@
 """One run, and a stream, with input as people have it."""
 
+import copy
 import pickle
 import threading
 
@@ -232,3 +233,14 @@ def test_the_hint_names_a_start_from_zero_only_if_there_was_one():
         simulator.simulate([1, 1])
     with pytest.raises(narmaxc.DivergenceError, match="left its domain; or the model is unstable"):
         simulator.simulate([0, 1], y0=[1])
+
+
+@pytest.mark.parametrize("fork", [copy.copy, copy.deepcopy])
+def test_a_copy_of_a_stream_forks_the_run(two, fork):
+    stream = two.stream()
+    stream.step([1, 2])
+    twin = fork(stream)
+    np.testing.assert_array_equal(twin.std, stream.std)
+    np.testing.assert_array_equal(stream.step([3, 4]), twin.step([3, 4]))
+    with pytest.raises(narmaxc.NarmaxError, match="cannot be pickled"):
+        pickle.dumps(stream)

@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._base import limits
+from ..._base.errors import NarmaxError
 from ..._base.progress import progress
 from ..._program.program import Block, Program
 from ..._reference.predictor import ReferencePredictor
@@ -40,6 +42,12 @@ def vectors(job: Job, program: Program) -> Vectors:
     """`program` is the job's simulator or its predictor."""
     model, real, predicts = job.simulation.model, job.real, program is job.predictor
     depth, most = (0, _MOST_PREDICTOR_EPISODES) if predicts else (job.simulation.depth, _MOST_EPISODES)
+    if (model.max_lag + 10) * sum(program.lengths.values()) > limits.SELFTEST_WORK:
+        raise NarmaxError(
+            "a self-test would take the reference implementation too long: the largest lag times the "
+            f"values in the state is over the limit of {limits.SELFTEST_WORK:,}",
+            "the gaussian method's state grows with the square of the output lag; the others' does not",
+        )
     with progress("test vectors", None, "samples") as report:
         reference = partial(_expected, job, predicts, report)
         choice = choose(model, _in_halves(program) if predicts else program, depth, real, most, reference)

@@ -44,6 +44,9 @@ def batch() -> None:
         line(f"limit: {label}", f"{limit / u.size * 1e9:.2f} ns", f"{limit / times[1]:.0%} reached")
     times = race({threads: partial(ours, large, threads=threads) for threads in (1, 2)})
     ratio("two threads against one, 2,560 runs", times[1] / times[2], 1.7)
+    heavier = narmaxc.compile(model, "gaussian").simulate_batch
+    times = race({threads: partial(heavier, u, threads=threads) for threads in (1, 2)}, 30, 10)
+    ratio("two threads against one, 256 runs of gaussian", times[1] / times[2])
 
 
 def _ensemble(u: Any, runs: int) -> tuple[Any, Any]:

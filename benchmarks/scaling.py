@@ -38,7 +38,7 @@ def _peak(work: Callable[[], Any]) -> int:
 def run() -> None:
     heading("Ten times the size: time and peak memory, as multiples")
     model = example("silverbox")
-    simulator, u = narmaxc.compile(model), np.random.default_rng(0).normal(0, 0.02, 10_000_000)
+    simulator, u = narmaxc.compile(model), np.random.default_rng(0).normal(0, 0.02, 51_200_000)
     batch, sample = (
         partial(simulator.simulate_batch, threads=1),
         partial(narmaxc.monte_carlo, model, threads=1),
@@ -47,6 +47,7 @@ def run() -> None:
         "simulate, from 1,000,000 samples": lambda scale: simulator.simulate(u[: 1_000_000 * scale]),
         "simulate_batch, from 256 runs": lambda scale: batch(u[: 512_000 * scale].reshape(-1, 2000)),
         "simulate_batch, from 2,000 samples": lambda scale: batch(u[: 512_000 * scale].reshape(256, -1)),
+        "simulate_batch, from 2,560 runs": lambda scale: batch(u[: 5_120_000 * scale].reshape(-1, 2000)),
         "monte_carlo, from 10,000 runs": lambda scale: sample(u[:1000], 10_000 * scale),
         "monte_carlo, from 1,000 samples": lambda scale: sample(u[: 1000 * scale], 10_000),
     }

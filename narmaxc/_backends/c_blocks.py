@@ -82,6 +82,9 @@ class CBlocks:
     def work_array(self, slots: int) -> str:
         return f"{self.value_type} work[{slots}]"
 
+    def hoisted(self, block: Block) -> set[int]:
+        return set()
+
     def call(self, function: str, arguments: Sequence[str]) -> str:
         if function == RECIPROCAL:
             return f"({self.literal(1.0)} / ({arguments[0]}))"
@@ -126,7 +129,7 @@ class CBlocks:
         members = self.layout.members
         in_ring = sum(self._source(node) == _RING for node in block.nodes) + len(self.layout.rings)
         if block.operations <= table_above and in_ring <= _MOST_RING_ACCESSES:
-            text = statements(block, self)
+            text = statements(block, self, self.hoisted(block))
             pushes = [(members[line], value) for line, value in text.pushes.items()]
             return Body(unused, bool(block.pushes), text.results, pushes, text.loads, text.work)
         table = tables.tabulate(block, lambda leaf: self._source(leaf) or "")

@@ -5,8 +5,9 @@ They are GNU C where the compiler has it, and are never shown to a user. `templa
 
 from __future__ import annotations
 
+from .._optimizer.latency import arrivals
 from .._program.graph import Op
-from .._program.program import Program
+from .._program.program import Block, Program
 from .c_blocks import LIBM, CBlocks
 from .layout import Layout
 from .numbers import Real
@@ -33,6 +34,12 @@ class _HostBlocks(CBlocks):
 
     def work_array(self, slots: int) -> str:
         return "value *const work = s->work"
+
+    def hoisted(self, block: Block) -> set[int]:
+        """Of two products in a sum gcc fuses the first computed, which should be the last to arrive."""
+        times, nodes = arrivals(block), block.nodes
+        sums = (node.operands for node in nodes if node.op in (Op.ADD, Op.SUBTRACT))
+        return {b for a, b in sums if nodes[a].op is nodes[b].op is Op.MULTIPLY and times[b] > times[a]}
 
     def function_name(self, function: str) -> str:
         return f"lanes_{function}"

@@ -5,7 +5,7 @@ The text keeps the block's order of operations exactly, so it has the block's co
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import NamedTuple, Protocol
 
 from .._program.graph import Node, Op
@@ -56,7 +56,8 @@ class _Text(NamedTuple):
         return " ".join(self.terms)
 
 
-def statements(block: Block, dialect: Dialect) -> Statements:
+def statements(block: Block, dialect: Dialect, hoisted: Container[int] = ()) -> Statements:
+    """The nodes in `hoisted` get a statement of their own, and so are computed before what is inline."""
     writer = _Writer(dialect)
     root_names = {index: f"next_{identifier(line.name)}" for line, index in block.pushes.items()}
     for index, output in zip(block.results, dialect.layout.program.outputs, strict=False):
@@ -64,7 +65,7 @@ def statements(block: Block, dialect: Dialect) -> Statements:
     texts: list[_Text] = []
     for index, node in enumerate(block.nodes):
         text = writer.text(node, [texts[operand] for operand in node.operands])
-        if node.operands and (index in root_names or block.uses[index] > 1):
+        if node.operands and (index in root_names or index in hoisted or block.uses[index] > 1):
             text = writer.named(text, root_names.get(index, ""))
         texts.append(text)
     return Statements(

@@ -59,3 +59,10 @@ def test_a_kernel_stays_in_bounds_and_gives_the_same_result(machine, kernel, dty
     printed = np.array(run(*launcher, tmp_path / "driver").stdout.split(), float)
     is_double = dtype == "float64" and kernel != "monte_carlo"
     np.testing.assert_allclose(printed, expected.ravel(), atol=1e-12 if is_double else 1e-6)
+
+
+@pytest.mark.parametrize("sign", ["+", "-"])
+def test_the_product_with_the_newest_output_is_computed_first_so_that_it_is_the_one_fused(sign):
+    simulator = narmaxc.compile(narmaxc.parse(f"y[k] = 0.25*u[k] {sign} 0.5*y[k-1]"), backend="python")
+    source = kernel_source("run", simulator._simulation.program, REALS["float64"])
+    assert source.index("0.5 * y_k1") < source.index("0.25 * u_k0")

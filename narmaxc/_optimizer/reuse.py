@@ -17,6 +17,8 @@ _CALL_COST = 10
 # A remembered value costs a word of state and a move, so small savings are left alone.
 _LEAST_COST, _LEAST_SAVING, _LEAST_SHARE = 2, 3, 0.05
 _WORDS_AN_OPERATION = 8
+# Thousands of lines would bloat the state and stall the C compiler, so only the costliest values are kept.
+_MOST_LINES = 128
 _OPERATORS: dict[Op, Callable[..., float]] = {
     Op.ADD: operator.add,
     Op.SUBTRACT: operator.sub,
@@ -45,12 +47,28 @@ class Reuse(NamedTuple):
 def reuse_inputs(step: Block, inputs: Sequence[str]) -> Reuse:
     """`step` must be scheduled."""
     patterns = _patterns(step, inputs)
+    least_cost = _LEAST_COST
+    nodes, lines = _replaced(step, patterns, least_cost)
+    while len(lines) > _MOST_LINES:
+        least_cost *= 4
+        nodes, lines = _replaced(step, patterns, least_cost)
+    pushes = {line: source for source, line in lines.items()}
+    shorter = Block.of(nodes, step.results, {**step.pushes, **pushes}) if lines else step
+    if _cost(step) - _cost(shorter) < max(_LEAST_SAVING, _LEAST_SHARE * _cost(step)):
+        return Reuse(step, None, {})
+    at_rest = {line: patterns[source].at_rest for source, line in lines.items() if patterns[source].at_rest}
+    return Reuse(shorter, Block.of(step.nodes, [], pushes), at_rest)
+
+
+def _replaced(
+    step: Block, patterns: dict[int, _Pattern], least_cost: int
+) -> tuple[list[Node], dict[int, Line]]:
+    """The nodes with each later use of a pattern read from a line, and the line for each first use."""
     first: dict[int, tuple[int, int]] = {}
     for index, pattern in patterns.items():
-        if pattern.shift is not None and pattern.cost >= _LEAST_COST and math.isfinite(pattern.at_rest):
-            first[pattern.shape] = min(
-                first.get(pattern.shape, (pattern.shift, index)), (pattern.shift, index)
-            )
+        if pattern.shift is not None and pattern.cost >= least_cost and math.isfinite(pattern.at_rest):
+            use = pattern.shift, index
+            first[pattern.shape] = min(first.get(pattern.shape, use), use)
     nodes = list(step.nodes)
     lines: dict[int, Line] = {}
     needed = set(step.roots)
@@ -64,12 +82,7 @@ def reuse_inputs(step: Block, inputs: Sequence[str]) -> Reuse:
                 line = lines.setdefault(source, Line(REUSED, "", len(lines)))
                 nodes[index] = Node(Op.PAST, data=(line, found.shift - shift))
         needed.update(nodes[index].operands)
-    pushes = {line: source for source, line in lines.items()}
-    shorter = Block.of(nodes, step.results, {**step.pushes, **pushes}) if lines else step
-    if _cost(step) - _cost(shorter) < max(_LEAST_SAVING, _LEAST_SHARE * _cost(step)):
-        return Reuse(step, None, {})
-    at_rest = {line: patterns[source].at_rest for source, line in lines.items() if patterns[source].at_rest}
-    return Reuse(shorter, Block.of(step.nodes, [], pushes), at_rest)
+    return nodes, lines
 
 
 def with_reuse(program: Program, reuse: Reuse) -> Program:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import platform
+import sys
 from functools import cache
 from typing import Any
 
@@ -32,7 +33,9 @@ _TUNED = (
 
 _IS_X86 = platform.machine().lower() in ("x86_64", "amd64")
 _NATIVE = ("-march=native", "-mprefer-vector-width=512") if _IS_X86 else ("-mcpu=native",)
-HOST_FLAGS: Ladder = ((*_TUNED, *_NATIVE), _TUNED, ("-O2",))
+# Reading the C library is half of the linker's time, and the interpreter has it loaded already.
+_LEAN = ("-nodefaultlibs", "-nostartfiles") if _IS_X86 and sys.platform == "linux" else ()
+HOST_FLAGS: Ladder = ((*_TUNED, *_NATIVE, *_LEAN), (*_TUNED, *_NATIVE), _TUNED, ("-O2",))
 
 STOP, DONE = range(2)
 

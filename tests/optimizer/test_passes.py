@@ -132,3 +132,11 @@ def test_operation_counts_do_not_grow(name, method, most):
 def test_a_sum_with_a_negative_first_term_needs_no_negation():
     nodes = schedule(eliminate(step("y[k] = -a[k] + b[k] + 0.5*c[k]"))).nodes
     assert [node.op for node in nodes if node.operands].count(Op.NEGATE) == 0
+
+
+def test_a_large_model_does_not_get_a_delay_line_for_every_small_saving():
+    terms = (f"sin({gain}*u[k-{lag}])" for gain in range(2, 202) for lag in (0, 1))
+    program = optimize(
+        derive_simulation(narmaxc.parse(f"y[k] = {' + '.join(terms)}"), "noise-free", 0).program
+    )
+    assert len(program.lengths) < 130

@@ -1,4 +1,4 @@
-"""Operation counts, against those published for FORM."""
+"""Operation counts, against those known for FORM."""
 
 from __future__ import annotations
 

@@ -16,9 +16,10 @@ from .._model.model import Model
 from . import arrays, batch, workers
 from .arrays import Array, natural
 from .batch_shapes import make_batch
+from .divergence import cure
 from .engines import CEngine, Engine, PythonEngine, ReferenceEngine
 from .kernels import Kernel
-from .stream import Stream, cure, run_rows
+from .stream import Stream, run_rows
 
 BACKENDS = ("c", "python", "reference")
 _FEWEST_RUNS_IN_LANES = 3

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
+import os
 import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 
 @contextmanager
@@ -28,10 +30,18 @@ def progress(
     from tqdm import tqdm
 
     scaled = total is None or total >= 1000
-    with tqdm(
-        desc=label, total=total, unit=f" {unit}", unit_scale=scaled, delay=1, miniters=0, leave=False
-    ) as bar:
+    # tqdm draws nothing on a terminal that reports no size, as a serial line or a container may.
+    width = _columns() or 80
+    shape: dict[str, Any] = {"ncols": width - 1, "nrows": 24, "unit": f" {unit}", "unit_scale": scaled}
+    with tqdm(desc=label, total=total, delay=1, miniters=0, leave=False, **shape) as bar:
         yield bar.update
+
+
+def _columns() -> int:
+    try:
+        return os.get_terminal_size(sys.stderr.fileno()).columns
+    except OSError:  # some consoles call themselves terminals, and have no file behind them
+        return 0
 
 
 def steps(starts: range, label: str) -> Iterable[int]:

@@ -16,6 +16,11 @@ from tests.support import MODELS, NARMAXC, run
 QUADRATIC = MODELS / "quadratic.narmax"
 
 
+def heed_ctrl_c():
+    """A background job inherits an ignored SIGINT."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 def imported(*arguments):
     lines = run(sys.executable, "-X", "importtime", "-m", "narmaxc", *arguments).stderr.splitlines()
     return {line.rpartition("|")[2].strip() for line in lines}
@@ -43,7 +48,9 @@ def test_an_interrupted_command_leaves_earlier_output_intact(tmp_path, number):
     (tmp_path / "nar.narmax").write_text("y[k] = 0.5*y[k-1] + 1")
     (tmp_path / "y.csv").write_text("earlier")
     command = [*NARMAXC, "simulate", "nar.narmax", "--samples", "1000000000", "-o", "y.csv"]
-    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(
+        command, cwd=tmp_path, stderr=subprocess.PIPE, text=True, preexec_fn=heed_ctrl_c
+    ) as process:
         while process.poll() is None and not any(path.stat().st_size for path in tmp_path.glob(".narmaxc*")):
             time.sleep(0.05)
         process.send_signal(number)
@@ -54,11 +61,10 @@ def test_an_interrupted_command_leaves_earlier_output_intact(tmp_path, number):
 
 
 def test_long_work_shows_progress_on_a_terminal_and_stops_on_ctrl_c():
-    pty, termios = pytest.importorskip("pty"), pytest.importorskip("termios")
-    screen, terminal = pty.openpty()
-    if hasattr(termios, "tcsetwinsize"):
-        termios.tcsetwinsize(terminal, (24, 100))
-    process = subprocess.Popen([*NARMAXC, "compare", QUADRATIC, "--runs", "100000000000"], stderr=terminal)
+    screen, terminal = pytest.importorskip("pty").openpty()
+    process = subprocess.Popen(
+        [*NARMAXC, "compare", QUADRATIC, "--runs", "100000000000"], stderr=terminal, preexec_fn=heed_ctrl_c
+    )
     try:
         shown = b""
         while b"Monte Carlo" not in shown and select.select([screen], [], [], 60)[0]:

@@ -6,6 +6,7 @@ import math
 import os
 import sys
 import threading
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -34,7 +35,15 @@ def progress(
     width = _columns() or 80
     shape: dict[str, Any] = {"ncols": width - 1, "nrows": 24, "unit": f" {unit}", "unit_scale": scaled}
     with tqdm(desc=label, total=total, delay=1, miniters=0, leave=False, **shape) as bar:
-        yield bar.update
+        pending: deque[int] = deque()
+
+        def report(done: int) -> None:
+            """Only the main thread draws. Ctrl-C can leave it with tqdm's lock, which would hang others."""
+            pending.append(done)
+            if threading.current_thread() is threading.main_thread():
+                bar.update(sum(pending.popleft() for _ in range(len(pending))))
+
+        yield report
 
 
 def _columns() -> int:

@@ -19,7 +19,8 @@ from .._frontend.poles import spurious_radius
 from .._frontend.simulation import Simulation, derive_simulation, try_derive
 from .._frontend.structure import Structure
 from .._model.model import Model, check_model
-from .._pipeline import optimized
+from .._optimizer.optimize import optimize
+from .._program.program import Program
 from .._runtime.arrays import Array, check_size
 from .._runtime.monte_carlo import MANY_ESCAPE, EscapeError, Experiment, experiment
 from .._runtime.simulator import Simulator
@@ -87,6 +88,7 @@ def compare(
     if max_cost is None:
         plain = derive_simulation(model, "noise-free", 0).program.step.operations
         max_cost = max(_LEAST_COST, min(20 * plain, 10 * _LEAST_COST), 2 * plain)
+    max_cost = check_count("max_cost", max_cost, 1)
     if runs is None:
         runs = max(_LEAST_RUNS, min(_USUAL_RUNS, int(_PATIENCE_NANOSECONDS / setup.cost)))
     runs = check_count("runs", runs, 1000, limits.RUNS)
@@ -98,7 +100,7 @@ def compare(
         raise NarmaxError(message, made_up if u is None and model.inputs else error.hint) from None
     rows = []
     with progress("comparing", None, "methods") as report:
-        for row in _candidates(model, setup, params, truth, check_count("max_cost", max_cost, 1)):
+        for row in _candidates(model, setup, params, truth, max_cost):
             rows.append(row)
             report(1)
     error, noise, blur = float(rms(truth.error)), float(rms(truth.noise)), truth.share(truth.error)
@@ -156,6 +158,7 @@ def _candidates(
     model: Model, setup: Experiment, params: object, truth: _Truth, max_cost: int
 ) -> Iterator[Candidate]:
     structure = Structure(model)
+    seen: list[tuple[Program, Program]] = []
     for method, kind in METHODS.items():
         for depth in range(_DEEPEST + 1):
             if kind.depth_needed(structure, depth) < depth:
@@ -165,16 +168,24 @@ def _candidates(
             except NarmaxError as error:
                 yield Candidate(method, depth, note=error.message)
                 break
-            simulation = program and optimized(
-                Simulation(model, method, depth, kind.is_exact(structure), program)
-            )
-            if not simulation or simulation.program.step.operations > max_cost:
+            program = program and _optimized_once(program, seen)
+            if not program or program.step.operations > max_cost:
                 if depth == 0:
                     yield Candidate(method, depth, note=f"costs more than {max_cost:,} operations")
                 break
+            simulation = Simulation(model, method, depth, kind.is_exact(structure), program)
             is_spurious = method == "l-approx" and spurious_radius(structure, depth) >= 1
             note = SPURIOUS if is_spurious else "exact" if simulation.exact else ""
             yield _measure(simulation, setup, params, truth, note)
+
+
+def _optimized_once(program: Program, seen: list[tuple[Program, Program]]) -> Program:
+    """Methods often derive the same program, as l-approx and l-stable do at depth 0."""
+    for derived, result in seen:
+        if derived == program:
+            return result
+    seen.append((program, optimize(program)))
+    return seen[-1][1]
 
 
 def _measure(

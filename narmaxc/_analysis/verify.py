@@ -19,7 +19,7 @@ from .._backends.selftest import schedule
 from .._backends.targets import c
 from .._base.progress import progress
 from .._reference.simulator import Reference
-from .._runtime.arrays import Array
+from .._runtime.arrays import Array, finite_rows
 from .._runtime.cache import load_library
 
 _FLAGS = (("-std=c99", "-O2", "-ffp-contract=off"), ("-O2",))
@@ -109,7 +109,7 @@ def _random_signals(job: Job, build: _Build, samples: int) -> tuple[Array, int]:
     for given in (0, model.max_lag):
         for episode in schedule.candidates(model, 40):
             signals = schedule.signals(episode, schedule.Schedule(schedule.Stretch(given + samples)))
-            lasts = _finite_rows(build.run(signals, given))
+            lasts = finite_rows(build.run(signals, given))
             # The reference also evaluates terms that average to zero, which may not be finite.
             if lasts == samples and not np.isfinite(_reference(job, signals[: given + _PROBE], given)).all():
                 lasts = 0
@@ -138,7 +138,7 @@ def _reference(job: Job, signals: Array, given: int) -> Array:
 
 def _agreement(job: Job, wide: Array, narrow: Array, expected: Array, given: int) -> Finding:
     subject, outputs = "float64 against the reference", len(job.simulation.model.outputs)
-    n = _finite_rows(expected)
+    n = finite_rows(expected)
     note = f"; the model stops being finite at sample {given + n:,}" if n < len(expected) else ""
     if not n:
         return Finding(subject, f"nothing to compare{note}", True)
@@ -161,14 +161,14 @@ def _agreement(job: Job, wide: Array, narrow: Array, expected: Array, given: int
 
 
 def _drift(job: Job, wide: Array, narrow: Array, given: int) -> list[Finding]:
-    n = _finite_rows(np.hstack([wide, narrow]))
+    n = finite_rows(np.hstack([wide, narrow]))
     findings = []
     for name, exact, rounded in zip(_names(job), wide[:n].T, narrow[:n].T, strict=True) if n else ():
         error, peak = np.abs(rounded - exact), np.abs(exact).max()
         text = f"RMS {np.sqrt(np.square(error).mean()):.2g}, at most {error.max():.2g}"
         share = f" ({error.max() / peak:.1e} of the peak, at sample {given + error.argmax():,})"
         findings.append(Finding(f"float32 drift of {name}", text + share * bool(error.max() and peak)))
-    if n < _finite_rows(wide):
+    if n < finite_rows(wide):
         findings.append(Finding("float32", f"stops being finite at sample {given + n:,}, before float64"))
     return findings
 
@@ -176,8 +176,3 @@ def _drift(job: Job, wide: Array, narrow: Array, given: int) -> list[Finding]:
 def _names(job: Job) -> list[str]:
     program = job.simulation.program
     return [*program.outputs, *(f"var({line.signal})" for line in program.variances)]
-
-
-def _finite_rows(rows: Array) -> int:
-    """How many come before the first that is not finite."""
-    return int(np.append(np.isfinite(rows).all(axis=1), False).argmin())

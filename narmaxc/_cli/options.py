@@ -56,14 +56,15 @@ def first_rows(
         check_count("--warmup", warmup)
     measured = None if warmup is None else warmup > 0
     blocks: list[Rows] = []
+    available = 0
     for block in read_blocks(arguments.data, model.inputs, model.outputs, arguments.column, measured):
         blocks.append(block)
-        if sum(len(rows.u) for rows in blocks) > count:
+        available += len(block.u)
+        if available > count:
             break
     u = np.concatenate([rows.u for rows in blocks])
     outputs = [rows.y for rows in blocks if rows.y is not None]
     given = model.max_lag if warmup is None else warmup
-    available = len(u)
     if extend and not model.inputs:
         u = np.empty((count, 0))
     if outputs and (given > available or given >= min(len(u), count)):

@@ -130,6 +130,11 @@ def check_finite(rows: Array, what: str, names: Sequence[str], earlier: int = 0)
         )
 
 
+def finite_rows(rows: Array) -> int:
+    """How many come before the first that is not finite."""
+    return int(np.append(np.isfinite(rows).all(axis=1), False).argmin())
+
+
 def parameter_arrays(model: Model, params: object, dtype: str) -> list[Array]:
     """Every parameter's value or values, in the model's order."""
     values: dict[str, Any] = model.params

@@ -18,7 +18,7 @@ from .._frontend.simulation import Simulation
 from .._model.model import Model
 from .._program.program import Program
 from .._reference.simulator import Reference
-from .arrays import Array, natural
+from .arrays import Array, finite_rows, natural
 from .kernels import Kernel
 
 
@@ -144,5 +144,5 @@ def advance(
         in_part = min(max(given - start, 0), length)
         if not run.bind(u[part], measured[part], in_part, y[part], variances)():
             filled = np.hstack([rows for rows in (u[part], y[part], variances) if rows is not None])
-            return start + int(np.isfinite(filled).all(axis=1).argmin())
+            return start + finite_rows(filled)
     return None

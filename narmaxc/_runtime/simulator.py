@@ -118,10 +118,10 @@ class Simulator:
     def _blank_diverged(self, y: Array, flagged: Array, from_rest: bool) -> None:
         diverged = []
         for run in flagged:
-            finite = np.isfinite(y[run]).all(axis=1)
-            if not finite.all():
-                y[run, finite.argmin() :] = np.nan
-                diverged.append(f"run {run} at sample {finite.argmin()}")
+            sample = arrays.finite_rows(y[run])
+            if sample < y.shape[1]:
+                y[run, sample:] = np.nan
+                diverged.append(f"run {run} at sample {sample}")
         if diverged:
             warn(
                 f"{len(diverged):,} of {len(y):,} runs stopped being finite, and are NaN from there on "

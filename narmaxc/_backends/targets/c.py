@@ -62,21 +62,17 @@ class Interface:
         ) + f"{function}({', '.join(arguments)})"
 
     def _taken(self, name: str, count: int) -> str:
-        return (
-            ""
-            if not count
-            else f", {self.real} {name}"
-            if count == 1
-            else f", const {self.real} {name}[{count}]"
-        )
+        if not count:
+            return ""
+        return f", {self.real} {name}" if count == 1 else f", const {self.real} {name}[{count}]"
 
     @staticmethod
     def _passed(name: str, count: int, row: str) -> str:
         if not count:
             return ""
-        return (
-            f", {name}" if not row else f", {name}[{row}]" if count == 1 else f", &{name}[{row} * {count}u]"
-        )
+        if not row:
+            return f", {name}"
+        return f", {name}[{row}]" if count == 1 else f", &{name}[{row} * {count}u]"
 
 
 def files(job: Job) -> Files:

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 import narmaxc
-from narmaxc._optimizer.latency import loop_latency
+from narmaxc._program.latency import loop_latency
 
 from . import limits, peers
 from .measure import agree, example, heading, line, race, ratio

@@ -12,16 +12,17 @@ from ._base.version import __version__
 
 if _TYPE_CHECKING:
     from ._analysis.compare import compare
+    from ._analysis.monte_carlo import monte_carlo
+    from ._analysis.predict import predict
     from ._analysis.validate import validate
+    from ._driver.loading import compile
+    from ._driver.writing import generate
     from ._equations.derive import derive
     from ._importers.fastcan import from_fastcan
     from ._importers.sysidentpy import from_sysidentpy
     from ._language.reader import load, parse
     from ._language.symbolic import from_sympy
     from ._model.model import Model
-    from ._pipeline import compile, generate
-    from ._runtime.monte_carlo import monte_carlo
-    from ._runtime.predict import predict
     from ._runtime.simulator import Simulator
 
 __all__ = [
@@ -49,16 +50,16 @@ _HOMES = {
     "Model": "_model.model",
     "Simulator": "_runtime.simulator",
     "compare": "_analysis.compare",
-    "compile": "_pipeline",
+    "compile": "_driver.loading",
     "derive": "_equations.derive",
     "from_fastcan": "_importers.fastcan",
     "from_sympy": "_language.symbolic",
     "from_sysidentpy": "_importers.sysidentpy",
-    "generate": "_pipeline",
+    "generate": "_driver.writing",
     "load": "_language.reader",
-    "monte_carlo": "_runtime.monte_carlo",
+    "monte_carlo": "_analysis.monte_carlo",
     "parse": "_language.reader",
-    "predict": "_runtime.predict",
+    "predict": "_analysis.predict",
     "validate": "_analysis.validate",
 }
 

@@ -2,6 +2,9 @@ import os
 
 import pytest
 
+# Before narmaxc is imported: the checker then runs after every pass, in subprocesses too.
+os.environ["NARMAXC_CHECK"] = "1"
+
 
 @pytest.fixture(scope="session", autouse=True)
 def private_cache(tmp_path_factory):

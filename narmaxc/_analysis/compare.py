@@ -4,29 +4,26 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._backends.layout import Layout
-from .._backends.numbers import REALS
+from .._backends.numbers import FLOAT64
 from .._base import limits
 from .._base.errors import DivergenceError, NarmaxError, check_count, warn
 from .._base.progress import progress
-from .._frontend.methods import METHODS
-from .._frontend.poles import spurious_radius
-from .._frontend.simulation import Simulation, derive_simulation, try_derive
-from .._frontend.structure import Structure
+from .._driver.loading import any_simulator
+from .._driver.programs import derived_simulation
+from .._driver.sweep import Variant, variants
 from .._model.model import Model, check_model
-from .._optimizer.optimize import optimize
-from .._program.program import Program
 from .._runtime.arrays import Array, check_size
-from .._runtime.monte_carlo import MANY_ESCAPE, EscapeError, Experiment, experiment
-from .._runtime.simulator import Simulator
+from .._runtime.sampler import EscapeError, Experiment
 from .._runtime.workers import thread_count
-from .comparison import Candidate, Comparison
-from .recommendation import SPURIOUS, Yardstick, recommend
+from .compare_result import Candidate, Comparison
+from .monte_carlo import MANY_ESCAPE, experiment
+from .recommendation import Yardstick, recommend
 from .statistics import rms
 
 _RANDOM_SAMPLES = 200
@@ -34,9 +31,7 @@ _USUAL_RUNS, _LEAST_RUNS, _PATIENCE_NANOSECONDS = 100_000, 4_000, 1e10
 _INPUT_LEVELS = (1.0, 0.3, 0.1, 0.03, 0.01, 0.003, 0.001)
 # Antithetic runs are not independent, so the sampling error comes from the spread of independent batches.
 _BATCHES = 16
-_LEAST_COST, _DEEPEST = 2_000, 6
-# A derivation, start-up included, is up to this many times the size of its optimised step.
-_DERIVED_SHARE = 15
+_LEAST_COST = 2_000
 
 
 class _Truth(NamedTuple):
@@ -86,7 +81,7 @@ def compare(
     if len(setup.u) - len(setup.y0) <= model.max_lag:
         warn(f"the run ends before the largest lag, {model.max_lag:,}, has any effect; give a longer input")
     if max_cost is None:
-        plain = derive_simulation(model, "noise-free", 0).program.step.operations
+        plain = derived_simulation(model, "noise-free", 0).program.step.operations
         max_cost = max(_LEAST_COST, min(20 * plain, 10 * _LEAST_COST), 2 * plain)
     max_cost = check_count("max_cost", max_cost, 1)
     if runs is None:
@@ -100,8 +95,8 @@ def compare(
         raise NarmaxError(message, made_up if u is None and model.inputs else error.hint) from None
     rows = []
     with progress("comparing", None, "methods") as report:
-        for row in _candidates(model, setup, params, truth, max_cost):
-            rows.append(row)
+        for variant in variants(model, max_cost):
+            rows.append(_measure(variant, setup, params, truth))
             report(1)
     error, noise, blur = float(rms(truth.error)), float(rms(truth.noise)), truth.share(truth.error)
     yardstick = Yardstick(described, truth.runs, truth.escaped, error, noise, blur, len(model.outputs))
@@ -154,58 +149,26 @@ def _monte_carlo(setup: Experiment, runs: int, seed: int) -> _Truth:
     return _Truth(mean, noise, error, each * _BATCHES, sum(batch.escaped for batch in batches))
 
 
-def _candidates(
-    model: Model, setup: Experiment, params: object, truth: _Truth, max_cost: int
-) -> Iterator[Candidate]:
-    structure = Structure(model)
-    seen: list[tuple[Program, Program]] = []
-    for method, kind in METHODS.items():
-        for depth in range(_DEEPEST + 1):
-            if kind.depth_needed(structure, depth) < depth:
-                break
-            try:
-                program = try_derive(structure, kind, depth, _DERIVED_SHARE * max(max_cost, _LEAST_COST))
-            except NarmaxError as error:
-                yield Candidate(method, depth, note=error.message)
-                break
-            program = program and _optimized_once(program, seen)
-            if not program or program.step.operations > max_cost:
-                if depth == 0:
-                    yield Candidate(method, depth, note=f"costs more than {max_cost:,} operations")
-                break
-            simulation = Simulation(model, method, depth, kind.is_exact(structure), program)
-            is_spurious = method == "l-approx" and spurious_radius(structure, depth) >= 1
-            note = SPURIOUS if is_spurious else "exact" if simulation.exact else ""
-            yield _measure(simulation, setup, params, truth, note)
-
-
-def _optimized_once(program: Program, seen: list[tuple[Program, Program]]) -> Program:
-    """Methods often derive the same program, as l-approx and l-stable do at depth 0."""
-    for derived, result in seen:
-        if derived == program:
-            return result
-    seen.append((program, optimize(program)))
-    return seen[-1][1]
-
-
-def _measure(
-    simulation: Simulation, setup: Experiment, params: object, truth: _Truth, note: str
-) -> Candidate:
-    program = simulation.program
-    known = (
-        simulation.method,
-        simulation.depth,
-        program.step.operations,
-        Layout(program).size(REALS["float64"]),
-    )
+def _measure(variant: Variant, setup: Experiment, params: object, truth: _Truth) -> Candidate:
+    origin, simulation = variant.origin, variant.simulation
+    row = Candidate(origin.method, origin.depth, _origin=origin)
+    if simulation is None:
+        return replace(row, note=variant.refusal)
+    operations = simulation.program.step.operations
+    row = replace(row, ops=operations, state_bytes=Layout(simulation.program).size(FLOAT64))
     # A short run ends in Python before a C compiler would have started.
-    backend = "python" if len(setup.u) * program.step.operations < 5e6 else "c"
+    is_long = len(setup.u) * operations >= 5e6
     try:
-        y = Simulator(simulation, "float64", backend).simulate(setup.u, setup.y0, params)
+        y = any_simulator(simulation, prefer_c=is_long).simulate(setup.u, setup.y0, params)
     except DivergenceError:
-        return Candidate(*known, note="diverged")
+        return replace(row, note="diverged")
     distance = rms(y.reshape(len(setup.u), -1)[len(setup.y0) :] - truth.mean)
     if not (distance <= 1e6 * (rms(truth.mean) + truth.noise)).all():
-        return Candidate(*known, note="diverged")
-    unranked = (distance <= 2 * truth.error) | simulation.exact
-    return Candidate(*known, float(rms(distance)), truth.share(distance), bool(unranked.all()), note)
+        return replace(row, note="diverged")
+    return replace(
+        row,
+        distance=float(rms(distance)),
+        share=truth.share(distance),
+        within_sampling_error=origin.exact or bool((distance <= 2 * truth.error).all()),
+        note=origin.short_flaw or ("exact" if origin.exact else ""),
+    )

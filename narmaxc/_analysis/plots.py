@@ -12,9 +12,9 @@ from .._base.extras import require
 from .._base.files import replacing
 from .._model.model import Model
 from .._runtime.arrays import Array
-from .comparison import Comparison
+from .compare_result import Comparison
 from .statistics import BAND, autocorrelation
-from .validation import Validation
+from .validate_result import Validation
 
 _FORMATS = (".png", ".svg", ".pdf")
 _MOST_OUTPUTS, _MOST_POINTS, _CLOSE_UP = 8, 4000, 150

@@ -5,11 +5,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from .._base.errors import NarmaxError
-from .._frontend.simulation import label
-from .._runtime.monte_carlo import MANY_ESCAPE
-from .comparison import Candidate, Comparison
-
-SPURIOUS = "has a spurious unstable pole"
+from .compare_result import Candidate, Comparison
+from .monte_carlo import MANY_ESCAPE
 
 
 class Yardstick(NamedTuple):
@@ -25,9 +22,10 @@ class Yardstick(NamedTuple):
 
 
 def recommend(rows: list[Candidate], yardstick: Yardstick, tolerance: float) -> Comparison:
+    """The cheapest row that is good enough, or else the closest."""
     measured = [(row.share, row) for row in rows if row.share is not None]
     # Either can look right on one input, and be far off on the next.
-    usable = [(share, row) for share, row in measured if row.note != SPURIOUS and row.method != "truncated"]
+    usable = [(share, row) for share, row in measured if not (row._origin.flaw or row._origin.left_aside)]
     if not usable:
         raise NarmaxError(
             "no method stays finite on this input within the cost limit", "raise it with --max-cost"
@@ -41,7 +39,7 @@ def recommend(rows: list[Candidate], yardstick: Yardstick, tolerance: float) -> 
     )
     matters = not any(row.method == "noise-free" for row in good)
 
-    reasons, chosen = [], label(best.method, best.depth)
+    reasons, chosen = [], best._origin.label
     if yardstick.escaped > MANY_ESCAPE * yardstick.runs:
         reasons.append(
             f"{yardstick.escaped / yardstick.runs:.0%} of the noisy runs escape, so the mean does not exist. "
@@ -61,10 +59,10 @@ def recommend(rows: list[Candidate], yardstick: Yardstick, tolerance: float) -> 
         reasons.append(f"The cheapest with a bias below {bound} is {chosen}.")
     else:
         reasons.append(f"No method that was tried has a bias below {bound}; {chosen} comes closest.")
-    if matters and any(
-        row.method == "truncated" and (not good or (row.ops or 0) < (best.ops or 0)) for row in passing
-    ):
-        reasons.append("truncated is left aside: it forgets all that is older than its depth.")
+    would_win = [row for row in passing if not good or (row.ops or 0) < (best.ops or 0)]
+    left_aside = {row.method: row._origin.left_aside for row in would_win if row._origin.left_aside}
+    if matters:
+        reasons += [f"{method} is left aside: {why}." for method, why in left_aside.items()]
     return Comparison(
         method=best.method,
         depth=best.depth,

@@ -9,15 +9,15 @@ from typing import Any, TypeVar
 import numpy as np
 
 from .._base.errors import NarmaxError
-from .._base.toolchain import NoCompilerError
-from .._frontend.simulation import Simulation, derive_simulation
+from .._driver import programs
+from .._driver.loading import any_simulator
 from .._model.model import Model, check_model
-from .._pipeline import optimized
+from .._program.nodes import Machine
+from .._program.simulation import Simulation
 from .._runtime.arrays import Array, parameter_row
-from .._runtime.predict import measurements, one_step
-from .._runtime.simulator import Simulator
+from .predict import measurements, one_step
 from .statistics import BAND, rms, whiteness
-from .validation import Scores, Traces, Validation
+from .validate_result import Scores, Traces, Validation
 
 _T = TypeVar("_T")
 
@@ -39,7 +39,7 @@ def validate(
     """
     inputs, measured, given = measurements(check_model(model), u, y, warmup)
     values = parameter_row(model, params, "float64")
-    simulation = derive_simulation(model, method, depth, max_ops)
+    simulation = programs.simulation(model, method, depth, max_ops)
     notes: list[str] = []
 
     def attempt(what: str, work: Callable[[], _T]) -> _T | None:
@@ -49,12 +49,14 @@ def validate(
             notes.append(f"No {what}: {error.message}." if what else "")
             return None
 
-    def free_run(derived: Simulation, with_std: bool = False) -> Any:
-        result = np.array(_simulator(derived).simulate(inputs, measured[:given], params, return_std=with_std))
+    def free_run(derived: Simulation[Machine], with_std: bool = False) -> Any:
+        result = np.array(
+            any_simulator(derived).simulate(inputs, measured[:given], params, return_std=with_std)
+        )
         return result.reshape((2, *measured.shape) if with_std else measured.shape)
 
     def band() -> tuple[Array, Array]:
-        derived = simulation if method == "gaussian" else derive_simulation(model, "gaussian", 0, max_ops)
+        derived = simulation if method == "gaussian" else programs.simulation(model, "gaussian", 0, max_ops)
         mean, std = free_run(derived, True)
         return mean, std
 
@@ -70,7 +72,7 @@ def validate(
         attempt("band", band) if model.noises else None,
         None if predicted is None else (measured - predicted)[given:],
     )
-    noise_free = attempt("", lambda: free_run(derive_simulation(model, "noise-free", 0, max_ops)))
+    noise_free = attempt("", lambda: free_run(programs.simulation(model, "noise-free", 0, max_ops)))
     with np.errstate(all="ignore"):
         columns = _score(traces, given, noise_free, declared(2), declared(4))
     outputs = {
@@ -80,22 +82,14 @@ def validate(
     notes += [note for name, scores in outputs.items() for note in _remarks(name, scores, samples)]
     return Validation(
         method,
-        simulation.depth,
+        simulation.origin.depth,
         samples,
         given,
         outputs,
         tuple(filter(None, notes)),
-        simulation.label,
+        simulation.origin.label,
         traces,
     )
-
-
-def _simulator(derived: Simulation) -> Simulator:
-    simulation = optimized(derived)
-    try:
-        return Simulator(simulation, "float64", "c")
-    except NoCompilerError:
-        return Simulator(simulation, "float64", "python")
 
 
 def _score(traces: Traces, given: int, noise_free: Array | None, second: Array, fourth: Array) -> Array:

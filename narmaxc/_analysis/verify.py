@@ -3,21 +3,24 @@
 from __future__ import annotations
 
 import threading
+import warnings
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import cffi
 import numpy as np
 
+from .._backends.c_interface import Interface
 from .._backends.job import Job
 from .._backends.layout import Layout
-from .._backends.numbers import REALS, RangeError
+from .._backends.numbers import RangeError
 from .._backends.render import render
 from .._backends.selftest import schedule
-from .._backends.targets import c
+from .._base.errors import NarmaxWarning
 from .._base.progress import progress
+from .._driver.writing import Request, sources
+from .._model.model import Model
 from .._reference.simulator import Reference
 from .._runtime.arrays import Array, finite_rows
 from .._runtime.cache import load_library
@@ -34,20 +37,25 @@ _MEBIBYTE = 2**20
 
 
 class Finding(NamedTuple):
+    """A row of the report."""
+
     subject: str
     text: str
     failed: bool = False
 
 
 class _Build:
-    def __init__(self, job: Job) -> None:
-        self._job = job
+    """The portable C in one type, with its self-test, loaded."""
+
+    def __init__(self, model: Model, request: Request, dtype: str) -> None:
+        job, generated = sources(model, request._replace(name="model", dtype=dtype, selftest=True))
+        self.job = job
         self._ffi: Any = cffi.FFI()
-        program, api = job.simulation.program, c.Interface(job)
-        self._width = len(program.outputs) + len(program.variances)
+        program, api = job.simulator, Interface(job)
+        self._width = len(_names(job))
         self._state_bytes = Layout(program).size(job.real)
-        files = {name: str(text) for name, text in c.files(job).items()}
-        files["verify_drive.c"] = render("c/verify.c.j2", api=api, variances=program.variances)
+        files = {name: str(text) for name, text in generated.items()}
+        files["verify_drive.c"] = render("c/verify.c.j2", api=api, variances=program.gives_variance)
         self._ffi.cdef(
             f"int {api.name}_selftest(void); void verify_drive(void *, void *, size_t, void *, size_t);"
         )
@@ -62,11 +70,11 @@ class _Build:
                 failed = pool.submit(self._selftest).result() != 0
         finally:
             threading.stack_size(usual)
-        return Finding(f"{self._job.real.dtype} self-test", "FAILED" if failed else "passed", failed)
+        return Finding(f"{self.job.real.dtype} self-test", "FAILED" if failed else "passed", failed)
 
     def run(self, signals: Array, given: int) -> Array:
         """The outputs and variances of the samples that are not given."""
-        dtype, buffer = self._job.real.dtype, self._ffi.from_buffer
+        dtype, buffer = self.job.real.dtype, self._ffi.from_buffer
         rows, results = (
             np.ascontiguousarray(signals, dtype),
             np.empty((len(signals) - given, self._width), dtype),
@@ -76,14 +84,19 @@ class _Build:
         return results.astype(float)
 
 
-def verify(job: Job, u: Array | None, y0: Array | None, samples: int) -> Iterator[Finding]:
-    """`job` is in float64. The reference checks the first `samples`, and without `u` so many are drawn."""
-    model = job.simulation.model
-    double = _Build(job)
+def verify(
+    model: Model, request: Request, u: Array | None, y0: Array | None, samples: int
+) -> Iterator[Finding]:
+    """The reference checks the first `samples`, and without `u` so many are drawn."""
+    double = _Build(model, request, "float64")
+    job = double.job
+    yield Finding("method", job.origin.summary)
     yield double.selftest()
     single = None
     try:
-        single = _Build(replace(job, real=REALS["float32"]))
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", NarmaxWarning)  # float64 has given them all
+            single = _Build(model, request, "float32")
         yield single.selftest()
     except RangeError as error:
         yield Finding("float32", f"not usable: {error.message}")
@@ -104,7 +117,7 @@ def verify(job: Job, u: Array | None, y0: Array | None, samples: int) -> Iterato
 
 def _random_signals(job: Job, build: _Build, samples: int) -> tuple[Array, int]:
     """The plainest input on which the model lasts longest, from rest if it can start there."""
-    model = job.simulation.model
+    model = job.model
     best: tuple[int, Array, int] | None = None
     for given in (0, model.max_lag):
         for episode in schedule.candidates(model, 40):
@@ -121,15 +134,14 @@ def _random_signals(job: Job, build: _Build, samples: int) -> tuple[Array, int]:
 
 
 def _reference(job: Job, signals: Array, given: int) -> Array:
-    simulation, inputs = job.simulation, len(job.simulation.model.inputs)
-    reference, rows = Reference(simulation.model, simulation.method, simulation.depth), []
+    origin, inputs = job.origin, len(job.model.inputs)
+    reference, rows = Reference(origin.model, origin.method, origin.depth), []
     for row in signals[:given]:
         reference.observe(row[:inputs], row[inputs:])
     with progress("reference", len(signals) - given, "samples") as report:
         for row in signals[given:]:
-            rows.append(
-                reference.step(row[:inputs]) + reference.variance()[: len(simulation.program.variances)]
-            )
+            outputs = reference.step(row[:inputs])
+            rows.append(outputs + reference.variance() if job.simulator.gives_variance else outputs)
             report(1)
             if not np.isfinite(rows[-1]).all():
                 break
@@ -137,7 +149,7 @@ def _reference(job: Job, signals: Array, given: int) -> Array:
 
 
 def _agreement(job: Job, wide: Array, narrow: Array, expected: Array, given: int) -> Finding:
-    subject, outputs = "float64 against the reference", len(job.simulation.model.outputs)
+    subject, outputs = "float64 against the reference", len(job.model.outputs)
     n = finite_rows(expected)
     note = f"; the model stops being finite at sample {given + n:,}" if n < len(expected) else ""
     if not n:
@@ -174,5 +186,5 @@ def _drift(job: Job, wide: Array, narrow: Array, given: int) -> list[Finding]:
 
 
 def _names(job: Job) -> list[str]:
-    program = job.simulation.program
-    return [*program.outputs, *(f"var({line.signal})" for line in program.variances)]
+    variances = [f"var({name})" for name in job.model.outputs if job.simulator.gives_variance]
+    return [*job.model.outputs, *variances]

@@ -1,7 +1,6 @@
 """Blocks as the bodies of C functions, for both the portable C and the host's kernels.
 
-A body reads the state `s`, the inputs `u`, and `measured` and `noise` if the block has them.
-`templates/c/block.j2` prints it.
+A body reads the state `s` and the arguments of its entry point. `templates/c/block.j2` prints it.
 """
 
 from __future__ import annotations
@@ -9,31 +8,37 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
+from typing import NamedTuple
 
-from .._model.functions import ARITY, RECIPROCAL
-from .._program.graph import Node, Op
-from .._program.program import Block
+from .._model.functions import FUNCTIONS, RECIPROCAL
+from .._program.block import Block
+from .._program.nodes import Argument, Machine, Number, Operator, Param, Past, Read, Since
+from .._program.program import Entry, Port
 from . import tables
 from .layout import SHORT, Layout, Member
 from .numbers import Real
-from .statements import Assignment, statements
+from .statements import Assignment, read, statements
 
 # Straight-line code is several times faster to run, but past this size takes many seconds to compile.
 TABLE_ABOVE = 8_000
 # So does each access to the ring, past this many.
 _MOST_RING_ACCESSES = 100
 _RING = "ring"
-LIBM = ("cos", "exp", "log", "sin", "sqrt", "tanh")
 
 _FIRST, _SECOND, _CONSTANT = "work[first[row]]", "work[second[row]]", "constants[next]"
 _ROWS = {
-    Op.ADD.value: f"{_FIRST} + {_SECOND}",
-    Op.SUBTRACT.value: f"{_FIRST} - {_SECOND}",
-    Op.MULTIPLY.value: f"{_FIRST} * {_SECOND}",
-    Op.NEGATE.value: f"-{_FIRST}",
+    Operator.ADD.value: f"{_FIRST} + {_SECOND}",
+    Operator.SUBTRACT.value: f"{_FIRST} - {_SECOND}",
+    Operator.MULTIPLY.value: f"{_FIRST} * {_SECOND}",
+    Operator.NEGATE.value: f"-{_FIRST}",
     tables.SCALE: f"{_CONSTANT} * {_FIRST}",
     tables.ADD_SCALED: f"{_FIRST} + ({_CONSTANT} * {_SECOND})",
 }
+
+
+def is_in_libm(function: str) -> bool:
+    """Whether C takes a function from math.h."""
+    return not FUNCTIONS[function].c
 
 
 @dataclass
@@ -49,13 +54,27 @@ class Loop:
 
 @dataclass
 class Body:
-    unused: list[str]
+    """One block, as statements or as a loop."""
+
+    unused: list[str]  # the function's parameters that it does not read
     moves_on: bool  # whether it pushes into the lines
     results: list[str]
     pushes: list[tuple[Member, str]]
     loads: list[Assignment] = field(default_factory=list)
     work: list[Assignment] = field(default_factory=list)
     loop: Loop | None = None
+
+
+class Routine(NamedTuple):
+    """An entry point, with a body for each of its blocks."""
+
+    entry: Entry[Machine]
+    body: Body
+    start: list[tuple[int, Body]]
+
+    @property
+    def bodies(self) -> list[Body]:
+        return [*(body for _, body in self.start), self.body]
 
 
 class CBlocks:
@@ -70,20 +89,35 @@ class CBlocks:
         self.value_type = real.c_type
         self.functions: set[str] = set()
 
-    def literal(self, value: float) -> str:
+    def routines(self) -> dict[str, Routine]:
+        """Every entry point of the program."""
+        return {
+            name: Routine(
+                entry,
+                self.body(entry.block, entry),
+                [(limit, self.body(block, entry)) for limit, block in entry.start],
+            )
+            for name, entry in self.layout.program.entries.items()
+        }
+
+    def literal(self, value: Number) -> str:
         return self.real.literal(value)
 
     def widened(self, constant: str) -> str:
         return constant
 
-    def argument(self, name: str, index: int, count: int) -> str:
-        return name if count == 1 else f"{name}[{index}]"
+    def argument(self, port: Port, position: int) -> str:
+        return port.name if len(port.signals) == 1 else f"{port.name}[{position}]"
 
-    def work_array(self, slots: int) -> str:
-        return f"{self.value_type} work[{slots}]"
-
-    def hoisted(self, block: Block) -> set[int]:
-        return set()
+    def state(self, leaf: Param | Past | Since) -> str:
+        if isinstance(leaf, Param):
+            return f"s->{self.layout.parameters[leaf.position]}"
+        if isinstance(leaf, Since):
+            return self.widened(f"(s->age >= {leaf.samples}u) ? {self.literal(1.0)} : {self.literal(0.0)}")
+        member = self.layout.members[leaf.line]
+        if member.start is None:
+            return f"s->{member.name}[{leaf.lag - 1}]"
+        return self.in_ring(f"{member.start + leaf.lag - 1}u")
 
     def call(self, function: str, arguments: Sequence[str]) -> str:
         if function == RECIPROCAL:
@@ -92,84 +126,50 @@ class CBlocks:
         return f"{self.function_name(function)}({', '.join(arguments)})"
 
     def function_name(self, function: str) -> str:
-        return function + self.real.suffix if function in LIBM else f"{self.prefix}_{function}"
-
-    def read(self, leaf: Node) -> str:
-        program = self.layout.program
-        if leaf.op is Op.PAST:
-            line, lag = leaf.data
-            member = self.layout.members[line]
-            if member.start is None:
-                return f"s->{member.name}[{lag - 1}]"
-            return self.in_ring(f"{member.start + lag - 1}u")
-        if leaf.op is Op.PARAMETER:
-            return f"s->{self.layout.parameters[leaf.data]}"
-        if leaf.op is Op.SINCE:
-            return self.widened(f"(s->age >= {leaf.data}u) ? {self.literal(1.0)} : {self.literal(0.0)}")
-        if leaf.op is Op.INPUT:
-            return self.argument("u", leaf.data, len(program.inputs))
-        if leaf.op is Op.MEASURED:
-            return self.argument("measured", leaf.data, len(program.outputs))
-        return f"noise[{leaf.data}]"
+        return function + self.real.suffix if is_in_libm(function) else f"{self.prefix}_{function}"
 
     def in_ring(self, place: str) -> str:
         return f"s->ring[{self.prefix}_ring(s->head, {place}, {self.layout.ring_length}u)]"
 
-    def variances(self) -> list[str]:
-        return [self.read(Node(Op.PAST, data=(line, 1))) for line in self.layout.program.variances]
+    def work_array(self, slots: int) -> str:
+        return f"{self.value_type} work[{slots}]"
 
-    def body(self, block: Block, arguments: Sequence[str], table_above: int = TABLE_ABOVE) -> Body:
-        used = {
-            "s": bool(block.pushes) or any(map(block.has, (Op.PAST, Op.PARAMETER, Op.SINCE))),
-            "u": block.has(Op.INPUT),
-            "measured": block.has(Op.MEASURED),
-            "noise": block.has(Op.NOISE),
-        }
-        unused = [name for name in arguments if not used[name]]
-        members = self.layout.members
-        in_ring = sum(self._source(node) == _RING for node in block.nodes) + len(self.layout.rings)
-        if block.operations <= table_above and in_ring <= _MOST_RING_ACCESSES:
-            text = statements(block, self, self.hoisted(block))
+    def hoisted(self, block: Block[Machine]) -> set[int]:
+        """The nodes that must be computed before those that are inline."""
+        return set()
+
+    def table_above(self, block: Block[Machine], entry: Entry[Machine]) -> int:
+        """The most operations that a block may have as straight-line code."""
+        return TABLE_ABOVE
+
+    def body(self, block: Block[Machine], entry: Entry[Machine]) -> Body:
+        unused, moves_on, members = _unused(block, entry), bool(block.pushes), self.layout.members
+        ring_reads = sum(self._source(leaf) == _RING for leaf in block.reads)
+        is_short = block.operations <= self.table_above(block, entry)
+        if is_short and ring_reads + len(self.layout.rings) <= _MOST_RING_ACCESSES:
+            text = statements(block, entry, self, self.hoisted(block))
             pushes = [(members[line], value) for line, value in text.pushes.items()]
-            return Body(unused, bool(block.pushes), text.results, pushes, text.loads, text.work)
-        table = tables.tabulate(block, lambda leaf: self._source(leaf) or "")
+            return Body(unused, moves_on, text.results, pushes, text.loads, text.work)
+        table = tables.tabulate(block, self._source)
+        results = [f"work[{table.slot_of[index]}]" for index in block.results]
         slots = [(members[line], table.slot_of[index]) for line, index in block.pushes.items()]
         pushes = [(member, f"work[{slot}]") for member, slot in slots if member.start is None]
-        loop = self._loop(table, {member.start: slot for member, slot in slots if member.start is not None})
-        return Body(
-            unused,
-            bool(block.pushes),
-            [f"work[{table.slot_of[i]}]" for i in block.results],
-            pushes,
-            loop=loop,
-        )
+        ring_pushes = {member.start: slot for member, slot in slots if member.start is not None}
+        return Body(unused, moves_on, results, pushes, loop=self._loop(table, entry, ring_pushes))
 
-    def _source(self, node: Node) -> str | None:
-        """The array of the state that a node reads."""
-        if node.op is not Op.PAST:
-            return None
-        member = self.layout.members[node.data[0]]
+    def _source(self, leaf: Read) -> str:
+        """The array of the state that a leaf reads, if any."""
+        if not isinstance(leaf, Past):
+            return ""
+        member = self.layout.members[leaf.line]
         return member.name if member.start is None else _RING
 
-    def _loop(self, table: tables.Table, ring_pushes: dict[int, int]) -> Loop:
+    def _loop(self, table: tables.Table, entry: Entry[Machine], ring_pushes: dict[int, int]) -> Loop:
         kinds = sorted({kind for kind, _ in table.runs})
         expressions = [self._row(kind) for kind in kinds]
-        loads: list[tuple[int, int, str]] = []
-        lags: list[int] = []
-        slot = 0
-        for source, group in groupby(table.leaves, self._source):
-            leaves = list(group)
-            if source and len(leaves) > SHORT:
-                place = f"back[{len(lags)}u + i]"
-                loads.append(
-                    (slot, len(leaves), self.in_ring(place) if source == _RING else f"s->{source}[{place}]")
-                )
-                lags += [(self.layout.members[leaf.data[0]].start or 0) + leaf.data[1] - 1 for leaf in leaves]
-            else:
-                loads += [(slot + i, 1, self.read(leaf)) for i, leaf in enumerate(leaves)]
-            slot += len(leaves)
+        loads, back = self._loads(table, entry)
         indices = {
-            "back": lags,
+            "back": back,
             "starts": list(ring_pushes),
             "pushed": list(ring_pushes.values()),
             "kind": [kinds.index(kind) for kind, _ in table.runs],
@@ -178,18 +178,49 @@ class CBlocks:
             "first": table.first if any(_FIRST in text for text in expressions) else [],
             "second": table.second if any(_SECOND in text for text in expressions) else [],
         }
-        arrays = [
-            ("uint16_t" if max(values) < 2**16 else "uint32_t", name, [f"{value}u" for value in values])
-            for name, values in indices.items()
-            if values
-        ]
+        arrays = []
+        for name, values in indices.items():
+            if values:
+                c_type = "uint16_t" if max(values) < 2**16 else "uint32_t"
+                arrays.append((c_type, name, [f"{value}u" for value in values]))
         if table.constants:
             arrays.append((self.real.c_type, "constants", [self.literal(value) for value in table.constants]))
-        return Loop(
-            table.slots, arrays, loads, len(table.runs), [(text, _CONSTANT in text) for text in expressions]
-        )
+        cases = [(text, _CONSTANT in text) for text in expressions]
+        return Loop(table.slots, arrays, loads, len(table.runs), cases)
+
+    def _loads(
+        self, table: tables.Table, entry: Entry[Machine]
+    ) -> tuple[list[tuple[int, int, str]], list[int]]:
+        """How the first slots are filled. Many reads of one array are a loop, over the places in `back`."""
+        loads: list[tuple[int, int, str]] = []
+        back: list[int] = []
+        slot = 0
+        for source, group in groupby(table.leaves, self._source):
+            leaves = list(group)
+            if source and len(leaves) > SHORT:
+                place = f"back[{len(back)}u + i]"
+                element = self.in_ring(place) if source == _RING else f"s->{source}[{place}]"
+                loads.append((slot, len(leaves), element))
+                back += [self._place(leaf) for leaf in leaves if isinstance(leaf, Past)]
+            else:
+                loads += [(slot + i, 1, read(leaf, entry, self)) for i, leaf in enumerate(leaves)]
+            slot += len(leaves)
+        return loads, back
+
+    def _place(self, leaf: Past) -> int:
+        """Counted from the start of its array, or from the head of the ring."""
+        return (self.layout.members[leaf.line].start or 0) + leaf.lag - 1
 
     def _row(self, kind: str) -> str:
         if kind == tables.CONSTANT:
             return self.widened(_CONSTANT)
-        return _ROWS.get(kind) or self.call(kind, [_FIRST, _SECOND][: ARITY.get(kind, 1)])
+        if kind in _ROWS:
+            return _ROWS[kind]
+        return self.call(kind, [_FIRST, _SECOND][: len(FUNCTIONS[kind].arguments)])
+
+
+def _unused(block: Block[Machine], entry: Entry[Machine]) -> list[str]:
+    used = {node.port for node in block.nodes if isinstance(node, Argument)}
+    if block.pushes or any(isinstance(node, Param | Past | Since) for node in block.nodes):
+        used.add("s")
+    return [name for name in ("s", *(port.name for port in entry.arguments)) if name not in used]

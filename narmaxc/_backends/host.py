@@ -5,10 +5,11 @@ They are GNU C where the compiler has it, and are never shown to a user. `templa
 
 from __future__ import annotations
 
-from .._optimizer.latency import arrivals
-from .._program.graph import Op
-from .._program.program import Block, Program
-from .c_blocks import LIBM, CBlocks
+from .._program.block import Block
+from .._program.latency import arrivals
+from .._program.nodes import Machine, Operator, operator_of
+from .._program.program import MEASURED, STEP, Entry, Port, Scheduled
+from .c_blocks import TABLE_ABOVE, CBlocks
 from .layout import Layout
 from .numbers import Real
 from .render import render
@@ -17,55 +18,60 @@ from .render import render
 _RARE_TABLE_ABOVE = 100
 # A step up to this size is written out several times, so that its delay lines shift by renaming registers.
 _SMALL = 64
+_FEW_SIGNALS = 8
 
 
 class _HostBlocks(CBlocks):
     """`value` is a number in the kernel for one run, and a vector of runs in the others."""
 
-    def __init__(self, program: Program, real: Real) -> None:
+    def __init__(self, program: Scheduled, real: Real) -> None:
         super().__init__(Layout(program), real, "nx")
         self.value_type = "value"
 
     def widened(self, constant: str) -> str:
         return f"SPLAT({constant})"
 
-    def argument(self, name: str, index: int, count: int) -> str:
-        return f"{name}[{index}]"
+    def argument(self, port: Port, position: int) -> str:
+        return f"{port.name}[{position}]"
 
     def work_array(self, slots: int) -> str:
         return "value *const work = s->work"
 
-    def hoisted(self, block: Block) -> set[int]:
+    def table_above(self, block: Block[Machine], entry: Entry[Machine]) -> int:
+        is_rare = entry.restarts or block is not entry.block
+        return _RARE_TABLE_ABOVE if is_rare else TABLE_ABOVE
+
+    def hoisted(self, block: Block[Machine]) -> set[int]:
         """Of two products in a sum gcc fuses the first computed, which should be the last to arrive."""
-        times, nodes = arrivals(block), block.nodes
-        sums = (node.operands for node in nodes if node.op in (Op.ADD, Op.SUBTRACT))
-        return {b for a, b in sums if nodes[a].op is nodes[b].op is Op.MULTIPLY and times[b] > times[a]}
+        times = arrivals(block)
+        operators = [operator_of(node) for node in block.nodes]
+        hoisted = set()
+        for node, operator in zip(block.nodes, operators, strict=True):
+            if operator in (Operator.ADD, Operator.SUBTRACT):
+                first, second = node.operands[0], node.operands[-1]
+                are_products = operators[first] is operators[second] is Operator.MULTIPLY
+                if are_products and times[second] > times[first]:
+                    hoisted.add(second)
+        return hoisted
 
     def function_name(self, function: str) -> str:
         return f"lanes_{function}"
 
 
-def kernel_source(kernel: str, program: Program, real: Real, **context: object) -> str:
+def kernel_source(kernel: str, program: Scheduled, real: Real, **context: object) -> str:
     """`kernel` is "run", "batch" or "monte_carlo"."""
     c = _HostBlocks(program, real)
-    start = [(limit, c.body(block, (), _RARE_TABLE_ABOVE)) for limit, block in program.start]
-    steady = c.body(program.step, ())
-    observe = c.body(program.observe, (), _RARE_TABLE_ABOVE)
-    bodies = [steady, observe, *(body for _, body in start)]
-    signals = len(program.inputs) + len(program.outputs)
-    is_small = (
-        program.step.operations <= _SMALL and signals <= 8 and c.layout.fits_registers and not c.functions
-    )
+    routines = c.routines()
+    loops = [body.loop for routine in routines.values() for body in routine.bodies if body.loop]
+    has_few_signals = len(program.inputs) + len(program.outputs) <= _FEW_SIGNALS
+    is_small = program.step.operations <= _SMALL and has_few_signals and c.layout.fits_registers
     return render(
         f"host/{kernel}.c.j2",
         c=c,
         program=program,
-        start=start,
-        steady=steady,
-        observe=observe,
-        slots=max(body.loop.slots if body.loop else 1 for body in bodies),
-        small=is_small,
-        predicts=program.step.has(Op.MEASURED),
-        LIBM=LIBM,
+        routines=routines,
+        slots=max((loop.slots for loop in loops), default=1),
+        small=is_small and not c.functions,
+        step_measures=program.entries[STEP].takes(MEASURED),
         **context,
     )

@@ -4,41 +4,54 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from .._frontend.simulation import Simulation
-from .._program.program import Program
+from .._model.model import Model
+from .._program.program import Scheduled
+from .._program.simulation import Origin
 from .names import comment
 from .numbers import Real
 
 Files = dict[str, str | bytes]
+# The programs that a job can hold.
+SIMULATOR, PREDICTOR = "simulator", "predictor"
 _MOST_MODEL_LINES = 60
 
 
 @dataclass(frozen=True)
 class Job:
-    simulation: Simulation  # optimised
+    """Programs to print, and how."""
+
+    origin: Origin
+    programs: dict[str, Scheduled]  # the simulator first
     name: str  # as the user gave it: each target makes it safe
     real: Real
-    predictor: Program | None = None
     selftest: bool = False
     sample_time: float | None = None
     choice: tuple[str, ...] = ()  # why `--method auto` took this method
 
     @property
+    def model(self) -> Model:
+        return self.origin.model
+
+    @property
+    def simulator(self) -> Scheduled:
+        return self.programs[SIMULATOR]
+
+    @property
     def description(self) -> list[str]:
         """The model and the method, as lines that are safe in a comment or a docstring."""
-        simulation = self.simulation
-        operations = simulation.program.step.operations
-        model = str(simulation.model).splitlines()
+        model = str(self.model).splitlines()
         if len(model) > _MOST_MODEL_LINES:
-            model[_MOST_MODEL_LINES - 1 :] = [f"... and {len(model) - _MOST_MODEL_LINES + 1:,} more lines"]
+            shown = _MOST_MODEL_LINES - 1
+            model[shown:] = [f"... and {len(model) - shown:,} more lines"]
+        operations = self.simulator.step.operations
         lines = [
             "Model:",
             *(f"  {line}" for line in model),
             "",
-            f"Method:  {simulation.summary}",
+            f"Method:  {self.origin.summary}",
             *(f"         {line}" for line in self.choice),
-            f"Inputs:  {', '.join(simulation.model.inputs) or 'none'}",
-            f"Outputs: {', '.join(simulation.model.outputs)}",
+            f"Inputs:  {', '.join(self.model.inputs) or 'none'}",
+            f"Outputs: {', '.join(self.model.outputs)}",
             f"Cost:    {operations:,} additions, subtractions and multiplications a sample",
         ]
         return [comment(line) for line in lines]

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from typing import NamedTuple
 
-from .._program.graph import Op
+from .._program.check import require_stage
 from .._program.lines import Line
-from .._program.program import Program
+from .._program.nodes import Stage
+from .._program.program import Scheduled
 from .names import Scope, identifier
 from .numbers import Real
 
@@ -31,17 +33,21 @@ class Member(NamedTuple):
 class Layout:
     """Long lines lie end to end in one ring. One step of its head then ages them all."""
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Scheduled) -> None:
+        require_stage(program, (Stage.SCHEDULED,), "a back end")
         self.program = program
         scope = Scope()
-        reads = Counter(node.data[0] for node in program.step.nodes if node.op is Op.PAST)
+        every_sample = [entry.block for entry in program.entries.values() if not entry.restarts]
+        reads = Counter(read.line for read in {read for block in every_sample for read in block.reads})
         self.parameters = [scope.claim(f"param_{identifier(name)}") for name in program.parameters]
         self.members: dict[Line, Member] = {}
         self.ring_length = 0
         for line, length in program.lengths.items():
             name = scope.claim(f"past_{identifier(line.name)}")
-            start = self.ring_length if length > max(SHORT, _RING_READ * reads[line]) else None
-            self.ring_length += 0 if start is None else length
+            start = None
+            if length > max(SHORT, _RING_READ * reads[line]):
+                start = self.ring_length
+                self.ring_length += length
             self.members[line] = Member(name, line, length, start, program.at_rest.get(line, 0.0))
         self.arrays = [member for member in self.members.values() if member.start is None]
         self.rings = [member for member in self.members.values() if member.start is not None]
@@ -54,7 +60,8 @@ class Layout:
 
     def size(self, real: Real) -> int:
         """sizeof the state in the portable C."""
-        counters = (bool(self.rings) + bool(self.program.start)) * _COUNTER_BYTES
         if not self.values:
             return _COUNTER_BYTES
-        return self.values * real.size + -(-counters // real.size) * real.size
+        has_head, has_age = bool(self.rings), bool(self.program.settled_age)
+        counter_bytes = _COUNTER_BYTES * [has_head, has_age].count(True)
+        return real.size * (self.values + math.ceil(counter_bytes / real.size))

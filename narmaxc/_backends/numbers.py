@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._base.errors import NarmaxError
+from .._base.errors import NarmaxError, check_choice
+from .._program.nodes import Number
 
 
 class RangeError(NarmaxError):
@@ -15,14 +16,17 @@ class RangeError(NarmaxError):
 
 @dataclass(frozen=True)
 class Real:
+    """A floating-point type, by its names in NumPy and in C."""
+
     dtype: str
     c_type: str
     suffix: str  # of a literal, and of a function of math.h
     size: int
 
-    def literal(self, value: float) -> str:
+    def literal(self, number: Number) -> str:
+        value = float(number)
         if self.size == 8:
-            return repr(float(value))
+            return repr(value)
         limits = np.finfo(np.float32)
         if value and not float(limits.tiny) <= abs(value) <= float(limits.max):
             raise RangeError(
@@ -34,4 +38,17 @@ class Real:
         return f"{float(shortest)!r}f"
 
 
-REALS = {"float64": Real("float64", "double", "", 8), "float32": Real("float32", "float", "f", 4)}
+FLOAT64, FLOAT32 = Real("float64", "double", "", 8), Real("float32", "float", "f", 4)
+REALS = {real.dtype: real for real in (FLOAT64, FLOAT32)}
+
+
+def real_named(dtype: object) -> Real:
+    """The type that a user asks for. NumPy's types are accepted beside their names."""
+    if dtype is float:
+        return FLOAT64
+    if isinstance(dtype, str) and dtype in ("float", "single", "double"):
+        raise NarmaxError(
+            f"unknown dtype {dtype!r}", "write float32 for C's float, and float64 for its double"
+        )
+    name = getattr(dtype, "__name__", getattr(dtype, "name", dtype))
+    return REALS[check_choice("dtype", name, REALS)]

@@ -10,12 +10,15 @@ import jinja2
 from .._base.files import MARK
 from .._base.resources import resource_folder
 from .._base.version import __version__
+from .._model.functions import FUNCTIONS
+from .._program.program import STEP
 from .layout import SHORT
 from .names import comment
 from .statements import wrapped
 
 
 def render(template: str, **context: object) -> str:
+    """The text of a template, named by its path under templates/."""
     return _environment().get_template(template).render(context)
 
 
@@ -30,7 +33,9 @@ def _environment() -> jinja2.Environment:
         keep_trailing_newline=True,
         auto_reload=False,
     )
-    environment.globals.update(banner=f"{MARK} {__version__}. Do not edit.", SHORT=SHORT)
+    environment.globals.update(
+        banner=f"{MARK} {__version__}. Do not edit.", SHORT=SHORT, STEP=STEP, FUNCTIONS=FUNCTIONS
+    )
     environment.filters.update(comment=comment, wrapped=wrapped, rows=_rows)
     return environment
 
@@ -38,6 +43,5 @@ def _environment() -> jinja2.Environment:
 def _rows(literals: Sequence[str], indent: int) -> str:
     """The inside of an array's initialiser, in lines of about 100 characters."""
     count = max(1, (100 - indent) // (max(map(len, literals)) + 2))
-    return f",\n{' ' * indent}".join(
-        ", ".join(literals[i : i + count]) for i in range(0, len(literals), count)
-    )
+    rows = [", ".join(literals[i : i + count]) for i in range(0, len(literals), count)]
+    return f",\n{' ' * indent}".join(rows)

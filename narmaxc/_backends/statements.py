@@ -8,27 +8,44 @@ from __future__ import annotations
 from collections.abc import Container, Sequence
 from typing import NamedTuple, Protocol
 
-from .._program.graph import Node, Op
+from .._program.block import Block
 from .._program.lines import Line
-from .._program.program import Block
+from .._program.nodes import (
+    Apply,
+    Argument,
+    Constant,
+    Machine,
+    Number,
+    Operation,
+    Operator,
+    Param,
+    Past,
+    Read,
+    Since,
+)
+from .._program.program import INPUTS, Entry, Port
 from .layout import Layout
 from .names import Scope, identifier, lagged_name
 
 _LONGEST_INLINE = 60
 _MOST_TERMS = 24
-_SIGNS = {Op.ADD: "+", Op.SUBTRACT: "-"}
+_SIGNS = {Operator.ADD: "+", Operator.SUBTRACT: "-"}
 
 
 class Dialect(Protocol):
+    """How a language spells the parts of an expression."""
+
     layout: Layout
     brackets_products: bool  # inside a sum, as MISRA C asks
 
-    def literal(self, value: float) -> str: ...
+    def literal(self, value: Number) -> str: ...
 
     def widened(self, constant: str) -> str:
         """A constant as a value that can stand alone."""
 
-    def read(self, leaf: Node) -> str: ...
+    def argument(self, port: Port, position: int) -> str: ...
+
+    def state(self, leaf: Param | Past | Since) -> str: ...
 
     def call(self, function: str, arguments: Sequence[str]) -> str: ...
 
@@ -41,6 +58,8 @@ class Assignment(NamedTuple):
 
 
 class Statements(NamedTuple):
+    """A block's text: names for what it reads and computes, then what it returns and pushes."""
+
     loads: list[Assignment]
     work: list[Assignment]
     results: list[str]
@@ -49,19 +68,37 @@ class Statements(NamedTuple):
 
 class _Text(NamedTuple):
     terms: list[str]
-    op: Op | None = None  # the outermost operation, if brackets may be needed
+    operator: Operator | None = None  # the outermost one, if brackets may be needed
     constant: bool = False
 
     def __str__(self) -> str:
         return " ".join(self.terms)
 
 
-def statements(block: Block, dialect: Dialect, hoisted: Container[int] = ()) -> Statements:
+def read(leaf: Read, entry: Entry[Machine], dialect: Dialect) -> str:
+    """The expression for a value that a block of `entry` is handed."""
+    if isinstance(leaf, Argument):
+        return dialect.argument(entry.argument(leaf.port), leaf.position)
+    return dialect.state(leaf)
+
+
+def reading_order(leaf: Read) -> tuple[object, ...]:
+    """A key that sorts the inputs first, then other arguments, the parameters and the state."""
+    if isinstance(leaf, Argument):
+        return leaf.kind, leaf.port != INPUTS, leaf
+    return leaf.kind, leaf
+
+
+def statements(
+    block: Block[Machine], entry: Entry[Machine], dialect: Dialect, hoisted: Container[int] = ()
+) -> Statements:
     """The nodes in `hoisted` get a statement of their own, and so are computed before what is inline."""
-    writer = _Writer(dialect)
+    # Without pushes or arithmetic, there is no reason to name what is read.
+    is_plain_read = not block.pushes and not any(node.operands for node in block.nodes)
+    writer = _Writer(entry, dialect, names_reads=not is_plain_read)
     root_names = {index: f"next_{identifier(line.name)}" for line, index in block.pushes.items()}
-    for index, output in zip(block.results, dialect.layout.program.outputs, strict=False):
-        root_names[index] = f"{identifier(output)}_k0"
+    for index, signal in zip(block.results, entry.result.signals if entry.result else (), strict=True):
+        root_names[index] = f"{identifier(signal)}_k0"
     texts: list[_Text] = []
     for index, node in enumerate(block.nodes):
         text = writer.text(node, [texts[operand] for operand in node.operands])
@@ -69,7 +106,7 @@ def statements(block: Block, dialect: Dialect, hoisted: Container[int] = ()) -> 
             text = writer.named(text, root_names.get(index, ""))
         texts.append(text)
     return Statements(
-        [load for _, load in sorted(writer.loads)],
+        [writer.loads[leaf] for leaf in sorted(writer.loads, key=reading_order)],
         writer.work,
         [writer.alone(texts[index]) for index in block.results],
         {line: writer.alone(texts[index]) for line, index in block.pushes.items()},
@@ -77,71 +114,80 @@ def statements(block: Block, dialect: Dialect, hoisted: Container[int] = ()) -> 
 
 
 class _Writer:
-    def __init__(self, dialect: Dialect) -> None:
+    """Builds the text of one node after another, and gives a name to what would grow too long."""
+
+    def __init__(self, entry: Entry[Machine], dialect: Dialect, names_reads: bool) -> None:
+        self._entry = entry
         self._dialect = dialect
+        self._names_reads = names_reads
         self._scope = Scope()
         self._temporaries = 0
-        self.loads: list[tuple[tuple[object, ...], Assignment]] = []
+        self.loads: dict[Read, Assignment] = {}
         self.work: list[Assignment] = []
 
-    def text(self, node: Node, operands: list[_Text]) -> _Text:
-        if node.op is Op.CONSTANT:
-            literal = self._dialect.literal(node.data)
-            return _Text([literal], Op.NEGATE if literal.startswith("-") else None, True)
-        if not operands:
-            load = Assignment(self._scope.claim(self._leaf_name(node)), [self._dialect.read(node)])
-            self.loads.append(((node.op.value, node.data), load))
-            return _Text([load.name])
-        constant = all(operand.constant for operand in operands)
-        if node.op is Op.CALL:
-            return _Text(
-                [self._dialect.call(node.data, [self.alone(self._short(text)) for text in operands])]
-            )
-        if node.op is Op.NEGATE:
-            return _Text([f"-{self._factor(operands[0])}"], Op.NEGATE, constant)
-        left, right = operands
-        if node.op is Op.MULTIPLY:
-            first = str(self._short(left)) if left.op is Op.MULTIPLY else self._factor(left)
-            return _Text([f"{first} * {self._factor(right)}"], Op.MULTIPLY, constant)
-        if len(left.terms) >= _MOST_TERMS:
-            left = self.named(left)
-        start = left.terms if left.op in _SIGNS else [self._term(left)]
-        return _Text([*start, f"{_SIGNS[node.op]} {self._term(right)}"], node.op, constant)
+    def text(self, node: Machine, operands: list[_Text]) -> _Text:
+        if isinstance(node, Operation):
+            return self._operation(node.operator, operands)
+        if isinstance(node, Apply):
+            arguments = [self.alone(self._short(text)) for text in operands]
+            return _Text([self._dialect.call(node.function, arguments)])
+        if isinstance(node, Constant):
+            literal = self._dialect.literal(node.value)
+            return _Text([literal], Operator.NEGATE if literal.startswith("-") else None, constant=True)
+        source = read(node, self._entry, self._dialect)
+        if not self._names_reads:
+            return _Text([source])
+        self.loads[node] = Assignment(self._scope.claim(self._leaf_name(node)), [source])
+        return _Text([self.loads[node].name])
 
     def named(self, text: _Text, name: str = "") -> _Text:
         if not name:
             self._temporaries += 1
+            name = f"t{self._temporaries}"
         terms = [self.alone(text)] if text.constant else text.terms
-        self.work.append(Assignment(self._scope.claim(name or f"t{self._temporaries}"), terms))
+        self.work.append(Assignment(self._scope.claim(name), terms))
         return _Text([self.work[-1].name])
 
     def alone(self, text: _Text) -> str:
         return self._dialect.widened(str(text)) if text.constant else str(text)
+
+    def _operation(self, operator: Operator, operands: list[_Text]) -> _Text:
+        constant = all(operand.constant for operand in operands)
+        if operator is Operator.NEGATE:
+            return _Text([f"-{self._factor(operands[0])}"], operator, constant)
+        # Every language works from the left, so a left operand of the same kind needs no brackets.
+        left, right = operands
+        if operator is Operator.MULTIPLY:
+            first = str(self._short(left)) if left.operator is Operator.MULTIPLY else self._factor(left)
+            return _Text([f"{first} * {self._factor(right)}"], operator, constant)
+        if len(left.terms) >= _MOST_TERMS:
+            left = self.named(left)
+        start = left.terms if left.operator in _SIGNS else [self._term(left)]
+        return _Text([*start, f"{_SIGNS[operator]} {self._term(right)}"], operator, constant)
 
     def _short(self, text: _Text) -> _Text:
         return self.named(text) if len(str(text)) > _LONGEST_INLINE else text
 
     def _factor(self, text: _Text) -> str:
         text = self._short(text)
-        return f"({text})" if text.op else str(text)
+        return f"({text})" if text.operator else str(text)
 
     def _term(self, text: _Text) -> str:
-        if text.op is Op.MULTIPLY:
-            text = self.named(text) if len(str(text)) > 1.5 * _LONGEST_INLINE else text
-            return f"({text})" if text.op and self._dialect.brackets_products else str(text)
-        return self._factor(text)
+        if text.operator is not Operator.MULTIPLY:
+            return self._factor(text)
+        if len(str(text)) > 1.5 * _LONGEST_INLINE:
+            return str(self.named(text))
+        return f"({text})" if self._dialect.brackets_products else str(text)
 
-    def _leaf_name(self, leaf: Node) -> str:
-        layout = self._dialect.layout
-        if leaf.op is Op.PAST:
-            return lagged_name(*leaf.data)
-        if leaf.op is Op.PARAMETER:
-            return str(layout.parameters[leaf.data])
-        if leaf.op is Op.INPUT:
-            return f"{identifier(layout.program.inputs[leaf.data])}_k0"
-        if leaf.op is Op.MEASURED:
-            return f"measured_{identifier(layout.program.outputs[leaf.data])}"
-        return f"noise{leaf.data}" if leaf.op is Op.NOISE else f"simulated_k{leaf.data}"
+    def _leaf_name(self, leaf: Read) -> str:
+        if isinstance(leaf, Past):
+            return lagged_name(leaf.line, leaf.lag)
+        if isinstance(leaf, Param):
+            return self._dialect.layout.parameters[leaf.position]
+        if isinstance(leaf, Since):
+            return f"simulated_k{leaf.samples}"
+        signal = identifier(self._entry.argument(leaf.port).signals[leaf.position])
+        return f"{signal}_k0" if leaf.port == INPUTS else f"{leaf.port}_{signal}"
 
 
 def wrapped(terms: list[str], indent: int, width: int = 100) -> str:

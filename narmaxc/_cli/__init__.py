@@ -3,26 +3,30 @@
 from __future__ import annotations
 
 import io
+import logging
 import os
 import signal
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from importlib import import_module
 from typing import NoReturn
 
 from .._base.errors import NarmaxError, NarmaxWarning
+from .._base.log import LOGGER
 from .parser import parse
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command, and give its exit status."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     arguments = parse(sys.argv[1:] if argv is None else argv)
     previous = signal.signal(signal.SIGTERM, _terminate)
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), _logging() if arguments.verbose else nullcontext():
             warnings.simplefilter("always", NarmaxWarning)
             warnings.showwarning = _show_warning
             import_module(f"{__name__}.{arguments.module}").run(arguments)
@@ -42,6 +46,19 @@ def main(argv: Sequence[str] | None = None) -> int:
     finally:
         signal.signal(signal.SIGTERM, previous)
     return 0
+
+
+@contextmanager
+def _logging() -> Iterator[None]:
+    handler, level = logging.StreamHandler(sys.stderr), LOGGER.level
+    handler.setFormatter(logging.Formatter("narmaxc: %(message)s"))
+    LOGGER.addHandler(handler)
+    LOGGER.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        LOGGER.removeHandler(handler)
+        LOGGER.setLevel(level)
 
 
 def _terminate(number: int, _frame: object) -> NoReturn:

@@ -9,10 +9,9 @@ from .._base.errors import NarmaxError, warn
 from .._base.files import as_path
 from .._base.text import printable
 from .._data.names import listed
-from .._frontend.simulation import derive_simulation
+from .._driver.writing import Request, write
 from .._language.reader import load
 from .._model.model import Model
-from .._pipeline import Request, write
 from .comparing import DATA_SAMPLES
 from .options import first_rows, say
 
@@ -25,17 +24,26 @@ def run(arguments: Namespace) -> None:
         method, depth, choice = _choose(model, arguments)
     elif arguments.data or arguments.column:
         raise NarmaxError("--data and --column are for --method auto")
-    derived = derive_simulation(model, method, depth, arguments.max_ops)
     request = Request(
-        **{name: getattr(arguments, name) for name in Request._fields if name != "choice"}, choice=choice
+        target=arguments.target,
+        name=arguments.name,
+        method=method,
+        depth=depth,
+        dtype=arguments.dtype,
+        predictor=arguments.predictor,
+        selftest=arguments.selftest,
+        sample_time=arguments.sample_time,
+        max_ops=arguments.max_ops,
+        choice=choice,
     )
-    written = write(derived, as_path(arguments.output), request)
+    written = write(model, as_path(arguments.output), request, arguments.force)
+    before, after = written.derived_operations, written.job.simulator.step.operations
     roles = {"inputs": model.inputs, "outputs": model.outputs, "noises": model.noises}
     say("signals:    " + "; ".join(f"{role} {listed(names) or 'none'}" for role, names in roles.items()))
-    say(f"method:     {derived.summary}")
+    say(f"method:     {written.job.origin.summary}")
     for line in choice:
         say(f"            {line}")
-    say(f"operations: {derived.program.step.operations:,} before optimising, {written.operations:,} after")
+    say(f"operations: {before:,} before optimising, {after:,} after")
     say(f"state:      {written.state_bytes:,} bytes")
     for path in written.files:
         say(f"wrote       {path}")

@@ -2,13 +2,31 @@
 
 from argparse import Namespace
 
-from .._equations.derive import derive
+from .._base.errors import NarmaxError, check_choice
+from .._driver import programs
 from .._language.reader import load
+from .._model.model import Model
+from .._program.listing import listing
+from .parser import FORMS
 
 
 def run(arguments: Namespace) -> None:
     model = load(arguments.model)
+    if check_choice("form", arguments.form, FORMS) == "program":
+        print(_program(model, arguments))
+        return
+    if arguments.optimised:
+        raise NarmaxError("--optimised is for --form program")
+    from .._equations.derive import derive  # it needs SymPy, which a program does not
+
     equations = derive(
         model, arguments.method, arguments.depth, form=arguments.form, max_ops=arguments.max_ops
     )
     print(equations.latex() if arguments.format == "latex" else equations)
+
+
+def _program(model: Model, arguments: Namespace) -> str:
+    if arguments.format != "text":
+        raise NarmaxError("a program is printed as text only", "leave out --format")
+    derived = programs.derived_simulation(model, arguments.method, arguments.depth, arguments.max_ops)
+    return listing(programs.lowered(derived.program) if arguments.optimised else derived.program)

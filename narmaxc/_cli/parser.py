@@ -4,19 +4,15 @@ from __future__ import annotations
 
 import argparse
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+from .._backends.targets import TARGETS
 from .._base.resources import resource_folder
 from .._base.version import __version__
+from .._frontend.methods import DEFAULT_METHOD, METHODS
 
-_METHODS = """methods:
-  noise-free  set every noise to 0, as other tools do
-  truncated   replace the newest DEPTH outputs by their equations, and older ones by 0
-  l-approx    the same, with the simulator's own outputs for the older ones (can be unstable)
-  l-stable    the same, with the expected state of DEPTH+1 samples ago (the default)
-  gaussian    carry the variance too: the least bias, and an uncertainty band
-"""
+FORMS = ("simulation", "hermite", "program")
 _DATA = "a CSV, TSV, .npy, .npz, .mat or .xlsx file, or - for standard input"
 
 
@@ -27,6 +23,7 @@ class _PrintCMakeDir(argparse.Action):
 
 
 def parse(words: Sequence[str]) -> argparse.Namespace:
+    """The options, with `module` for the command's module. For a wrong word or --help, it exits."""
     parser = argparse.ArgumentParser(
         prog="narmaxc",
         description="Compile a polynomial NARMAX model to a fast simulator of its expected output.",
@@ -37,6 +34,7 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
     parser.add_argument(
         "--cmake-dir", action=_PrintCMakeDir, nargs=0, help="print the folder for find_package"
     )
+    _verbose(parser, False)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
     def command(
@@ -46,11 +44,13 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
             name,
             help=summary,
             description=f"{summary[0].upper()}{summary[1:]}.",
-            epilog=(_METHODS + "\n") * methods + f"example:\n  narmaxc {name} {example}",
+            epilog=f"{_methods_help() if methods else ''}example:\n  narmaxc {name} {example}",
             formatter_class=argparse.RawDescriptionHelpFormatter,
             allow_abbrev=False,
         )
         sub.set_defaults(module=module)
+        # With no default of its own, it leaves a -v before the command as it is.
+        _verbose(sub, argparse.SUPPRESS)
         return sub
 
     _compile(
@@ -76,10 +76,26 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
     )
     cache = command("cache", "caching", "show or clear the cache of built simulators", "--clear", False)
     cache.add_argument("--clear", action="store_true", help="delete its contents")
-    if words and words[0] in commands.choices:
+    is_verbose = bool(words) and words[0] in ("-v", "--verbose")
+    name, *options = (words[1:] if is_verbose else words) or [""]
+    if name in commands.choices:
         # Only this way does argparse find an optional DATA that stands after an option.
-        return commands.choices[words[0]].parse_intermixed_args(words[1:])
+        return commands.choices[name].parse_intermixed_args(options, argparse.Namespace(verbose=is_verbose))
     return parser.parse_args(words)
+
+
+def _methods_help() -> str:
+    width = max(map(len, METHODS))
+    rows = ["methods:"]
+    for name, method in METHODS.items():
+        remark = " (the default)" if name == DEFAULT_METHOD else ""
+        rows.append(f"  {name:{width}}  {method.summary}{remark}")
+    return "\n".join(rows) + "\n\n"
+
+
+def _verbose(parser: argparse.ArgumentParser, default: object) -> None:
+    help = "log each stage with its time and operation count"
+    parser.add_argument("-v", "--verbose", action="store_true", default=default, help=help)
 
 
 def _model(parser: argparse.ArgumentParser) -> None:
@@ -87,11 +103,18 @@ def _model(parser: argparse.ArgumentParser) -> None:
 
 
 def _method(parser: argparse.ArgumentParser, more: str = "") -> None:
-    parser.add_argument("--method", default="l-stable", help=f"one of those below{more} (default: l-stable)")
-    parser.add_argument(
-        "--depth", type=int, help="outputs replaced by their equations (default: 1; gaussian: 0)"
-    )
+    help = f"one of those below{more} (default: {DEFAULT_METHOD})"
+    parser.add_argument("--method", default=DEFAULT_METHOD, help=help)
+    depths = {name: method.default_depth for name, method in METHODS.items() if method.has_depth}
+    help = f"outputs replaced by their equations ({_defaults(depths, DEFAULT_METHOD)})"
+    parser.add_argument("--depth", type=int, help=help)
     parser.add_argument("--max-ops", type=int, metavar="N", help="raise the limit on the derivation's size")
+
+
+def _defaults(by_choice: Mapping[str, object], usual: str) -> str:
+    """The default of an option that depends on another, as in "default: 1; gaussian: 0"."""
+    others = [f"{name}: {value}" for name, value in by_choice.items() if value != by_choice[usual]]
+    return "; ".join([f"default: {by_choice[usual]}", *others])
 
 
 def _columns(parser: argparse.ArgumentParser) -> None:
@@ -123,8 +146,9 @@ def _compile(parser: argparse.ArgumentParser) -> None:
     _model(parser)
     parser.add_argument("-o", "--output", required=True, metavar="DIR", help="the folder to write into")
     parser.add_argument("--name", help="the name of the files and functions (default: the model file's stem)")
-    parser.add_argument("--target", default="c", help="c, python, cffi, arduino or fmu (default: c)")
-    parser.add_argument("--dtype", help="float64 or float32 (default: float64; arduino: float32)")
+    parser.add_argument("--target", default="c", help=f"one of {', '.join(TARGETS)} (default: c)")
+    dtypes = {name: target.dtype for name, target in TARGETS.items()}
+    parser.add_argument("--dtype", help=f"float64 or float32 ({_defaults(dtypes, 'c')})")
     _method(parser, ", or auto for the choice of compare")
     parser.add_argument("--data", help=f"the input for --method auto: {_DATA}")
     _columns(parser)
@@ -137,8 +161,13 @@ def _compile(parser: argparse.ArgumentParser) -> None:
 def _derive(parser: argparse.ArgumentParser) -> None:
     _model(parser)
     _method(parser)
-    help = "simulation, or hermite for the prediction model in orthogonal polynomials (default: simulation)"
+    help = (
+        "simulation; hermite for the prediction model in orthogonal polynomials; "
+        "or program for the compiler's own form (default: simulation)"
+    )
     parser.add_argument("--form", default="simulation", help=help)
+    help = "with --form program: print it after optimising, not before"
+    parser.add_argument("--optimised", "--optimized", action="store_true", help=help)
     parser.add_argument("--format", choices=("text", "latex"), default="text", help="(default: text)")
 
 

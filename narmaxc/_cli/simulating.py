@@ -17,9 +17,9 @@ from .._base.errors import DivergenceError, NarmaxError, check_count
 from .._base.files import replacing
 from .._base.progress import progress
 from .._data.reader import Rows, read_blocks
+from .._driver.loading import compile
 from .._language.reader import load
 from .._model.model import Model
-from .._pipeline import compile
 from .._runtime.arrays import Array
 from .._runtime.simulator import Simulator
 from .options import parameters, result_path, say
@@ -65,7 +65,7 @@ def run(arguments: Namespace) -> None:
                 kept.append(block)
             report(len(block.y))
         file.flush()
-    summary = simulator._simulation.summary
+    summary = simulator._origin.summary
     for name, error in zip(model.outputs, errors, strict=True) if compared else ():
         say(f"{name}: RMSE {np.sqrt(error / compared):.6g} over {compared:,} rows ({summary})")
     if compared and arguments.warmup is None and model.max_lag:
@@ -75,13 +75,13 @@ def run(arguments: Namespace) -> None:
             _joined([getattr(block, part) for block in kept]) for part in ("y", "std", "measured")
         )
         assert y is not None
-        plots.draw_run(picture, model, simulator._simulation.label, y, std, measured)
+        plots.draw_run(picture, model, simulator._origin.label, y, std, measured)
 
 
 def _simulate(simulator: Simulator, arguments: Namespace) -> Iterator[_Block]:
     model, stream = simulator.model, simulator.stream(parameters(arguments))
     warmup = left = check_count("--warmup", arguments.warmup or 0)
-    with_std = arguments.std or bool(arguments.plot and simulator._simulation.program.variances)
+    with_std = arguments.std or bool(arguments.plot and simulator._simulation.program.gives_variance)
     for u, measured in _rows(model, arguments):
         given = np.empty((0, len(model.outputs))) if measured is None else measured[:left]
         left -= len(given)

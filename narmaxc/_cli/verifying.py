@@ -6,15 +6,10 @@ from argparse import Namespace
 
 from .._analysis.reports import aligned
 from .._analysis.verify import verify
-from .._backends.job import Job
-from .._backends.numbers import REALS
 from .._base import limits
 from .._base.errors import NarmaxError, check_count
-from .._frontend.predictor import derive_predictor
-from .._frontend.simulation import derive_simulation
+from .._driver.writing import Request
 from .._language.reader import load
-from .._optimizer.optimize import optimize
-from .._pipeline import optimized
 from .options import first_rows
 
 _MOST_SAMPLES = 1_000_000
@@ -28,10 +23,14 @@ def run(arguments: Namespace) -> None:
         (u, y0), _ = first_rows(model, arguments, limits.ARRAY_VALUES, arguments.warmup)
     elif arguments.column or arguments.warmup is not None:
         raise NarmaxError("--column and --warmup need a DATA file")
-    simulation = optimized(derive_simulation(model, arguments.method, arguments.depth, arguments.max_ops))
-    predictor = optimize(derive_predictor(model)) if arguments.predictor else None
-    findings = list(verify(Job(simulation, "model", REALS["float64"], predictor, True), u, y0, samples))
-    rows = [("method:", simulation.summary), *((f"{found.subject}:", found.text) for found in findings)]
+    request = Request(
+        method=arguments.method,
+        depth=arguments.depth,
+        predictor=arguments.predictor,
+        max_ops=arguments.max_ops,
+    )
+    findings = list(verify(model, request, u, y0, samples))
+    rows = [(f"{found.subject}:", found.text) for found in findings]
     print(aligned(rows, left=(0, 1)), flush=True)
     if any(found.failed for found in findings):
         raise NarmaxError(

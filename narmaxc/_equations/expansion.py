@@ -11,17 +11,18 @@ from sympy import QQ
 from sympy.polys.rings import PolyRing
 
 from .._model.polynomial import Atom, Call, Polynomial
-from .._program.graph import Budget, Op, OverBudgetError
-from .._program.program import Block
+from .._program.block import Block
+from .._program.graph import Budget, OverBudgetError
+from .._program.nodes import Algebraic, Apply, Constant, Number, Product, Sum
 
 # A ring stores an exponent for each of its variables in every term.
 _MOST_VARIABLES = 400
 _PRODUCTS_PER_TERM = 200
 
 
-def expanded(block: Block, leaves: Mapping[int, Atom], most_terms: int) -> list[Polynomial] | None:
+def expanded(block: Block[Algebraic], leaves: Mapping[int, Atom], most_terms: int) -> list[Polynomial] | None:
     """The block's roots multiplied out, unless they have more than `most_terms` in all."""
-    variables = len(leaves) + sum(node.op is Op.CALL for node in block.nodes)
+    variables = len(leaves) + sum(isinstance(node, Apply) for node in block.nodes)
     if variables > _MOST_VARIABLES:
         return None
     ring = _Ring(variables, most_terms)
@@ -29,41 +30,46 @@ def expanded(block: Block, leaves: Mapping[int, Atom], most_terms: int) -> list[
     try:
         for index, node in enumerate(block.nodes):
             operands = [values[i] for i in node.operands]
-            if node.op is Op.SUM:
-                values.append(ring.add(operands, node.data))
-            elif node.op is Op.PRODUCT:
+            if isinstance(node, Sum):
+                values.append(ring.add(operands, node.coefficients))
+            elif isinstance(node, Product):
                 values.append(reduce(ring.multiply, operands))
-            elif node.op is Op.CALL:
-                values.append(ring.variable(Call(node.data, tuple(map(ring.polynomial, operands)))))
+            elif isinstance(node, Apply):
+                values.append(ring.variable(Call(node.function, tuple(map(ring.polynomial, operands)))))
+            elif isinstance(node, Constant):
+                values.append(ring.constant(node.value))
             else:
-                values.append(
-                    ring.constant(node.data) if node.op is Op.CONSTANT else ring.variable(leaves[index])
-                )
+                values.append(ring.variable(leaves[index]))
         return [ring.polynomial(values[root]) for root in block.roots]
     except OverBudgetError:
         return None
 
 
 def in_steps(
-    block: Block, leaves: Mapping[int, Atom], name: Callable[[int], Atom]
+    block: Block[Algebraic], leaves: Mapping[int, Atom], name: Callable[[int], Atom]
 ) -> tuple[list[Polynomial], list[tuple[Atom, Polynomial]]]:
     """The block's roots, and the steps they are written in: each sum or function that is shared, and
     each sum that is a factor. A step refers only to those before it."""
-    factors = {i for node in block.nodes if node.op is Op.PRODUCT for i in node.operands}
+    factors = {i for node in block.nodes if isinstance(node, Product) for i in node.operands}
     values: list[Polynomial] = []
     steps: list[tuple[Atom, Polynomial]] = []
     for index, node in enumerate(block.nodes):
         operands = [values[i] for i in node.operands]
-        if node.op is Op.SUM:
-            value = Polynomial.sum(operand * c for operand, c in zip(operands, node.data, strict=True))
-        elif node.op is Op.PRODUCT:
+        if isinstance(node, Sum):
+            value = Polynomial.sum(
+                operand * Fraction(c) for operand, c in zip(operands, node.coefficients, strict=True)
+            )
+        elif isinstance(node, Product):
             value = reduce(Polynomial.__mul__, operands)
-        elif node.op is Op.CALL:
-            value = Polynomial.of(Call(node.data, tuple(operands)))
+        elif isinstance(node, Apply):
+            value = Polynomial.of(Call(node.function, tuple(operands)))
+        elif isinstance(node, Constant):
+            value = Polynomial.constant(Fraction(node.value))
         else:
-            value = Polynomial.constant(node.data) if node.op is Op.CONSTANT else Polynomial.of(leaves[index])
+            value = Polynomial.of(leaves[index])
         is_sum = len(value.terms) > 1
-        if (is_sum and index in factors) or ((is_sum or node.op is Op.CALL) and block.uses[index] > 1):
+        is_shared = block.uses[index] > 1 and (is_sum or isinstance(node, Apply))
+        if is_shared or (is_sum and index in factors):
             steps.append((name(len(steps) + 1), value))
             value = Polynomial.of(steps[-1][0])
         values.append(value)
@@ -81,15 +87,15 @@ class _Ring:
         self._work = Budget(_PRODUCTS_PER_TERM * most_terms / (1 + variables / 50))
         self._shown = Budget(most_terms)
 
-    def constant(self, value: Fraction) -> Any:
-        return self._ring.ground_new(QQ(value.numerator, value.denominator))
+    def constant(self, value: Number) -> Any:
+        return self._ring.ground_new(QQ(*value.as_integer_ratio()))
 
     def variable(self, atom: Atom) -> Any:
         if isinstance(atom, Call):
             self._sizes[atom] = sum(map(self._size, atom.arguments))
         return self._ring.gens[self._atoms.setdefault(atom, len(self._atoms))]
 
-    def add(self, operands: list[Any], coefficients: tuple[Fraction, ...]) -> Any:
+    def add(self, operands: list[Any], coefficients: tuple[Number, ...]) -> Any:
         total: dict[tuple[int, ...], Any] = {}
         for operand, coefficient in zip(operands, coefficients, strict=True):
             for exponents, value in self.multiply(operand, self.constant(coefficient)).items():

@@ -9,7 +9,7 @@ from __future__ import annotations
 import unicodedata
 from fractions import Fraction
 
-from .._model.functions import ARITY, RECIPROCAL
+from .._model.functions import FUNCTIONS, RECIPROCAL
 from .._model.polynomial import Atom, Call, Monomial, Parameter, Polynomial, Signal
 from .._model.printing import in_reading_order, number_text, sum_text, term_text
 from .._program.lines import COVARIANCE
@@ -22,15 +22,11 @@ _GREEK = {
     letter: unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")
     for letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ"
 }
-_BRACKETS = {
-    "sqrt": (r"\sqrt{", "}"),
-    "abs": (r"\left|", r"\right|"),
-    "sign": (r"\operatorname{sign}\left(", r"\right)"),
-    RECIPROCAL: (r"\frac{1}{", "}"),
-}
 
 
 class Latex:
+    """Typesets one sheet."""
+
     def __init__(self, sheet: Sheet) -> None:
         self._sheet = sheet
 
@@ -78,8 +74,10 @@ class Latex:
             return self._signal(atom)
         if isinstance(atom, Parameter):
             return self._symbol(atom.name)
-        function = f"\\{atom.name}" if atom.name in ARITY else self._symbol(atom.name)
-        opening, closing = _BRACKETS.get(atom.name, (rf"{function}\left(", r"\right)"))
+        if atom.name in FUNCTIONS:
+            opening, closing = FUNCTIONS[atom.name].latex
+        else:  # an orthogonal polynomial
+            opening, closing = rf"{self._symbol(atom.name)}\left(", r"\right)"
         sums = (sum_text(self._term(*term) for term in argument.terms.items()) for argument in atom.arguments)
         return opening + ", ".join(sums) + closing
 

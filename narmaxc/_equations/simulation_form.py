@@ -6,30 +6,32 @@ from collections.abc import Collection
 from typing import Any
 
 from .._base.errors import NarmaxError
-from .._frontend.methods import METHODS
-from .._frontend.simulation import Simulation, derive_simulation, try_derive
-from .._frontend.structure import Structure
+from .._driver.programs import derived_simulation, exact_program
 from .._model.model import Model
 from .._model.polynomial import Atom, Monomial, Parameter, Polynomial, Signal, signals_in
-from .._program.graph import Op
-from .._program.lines import COVARIANCE, INPUT, OUTPUT, Line
-from .._program.program import Block, Program
+from .._program.block import Block
+from .._program.lines import COVARIANCE, OUTPUT, Line
+from .._program.nodes import Algebraic, Apply, Argument, Param, Past
+from .._program.program import Derived
+from .._program.simulation import Simulation
 from .expansion import expanded, in_steps
 from .sheet import Note, Sheet
 
 # Both come on top of the model's own size, which is no reason to refuse it.
 _MOST_EXPANDED_TERMS = 1_000
 _MOST_OPERATIONS = 20_000
-_NO_LIMIT = 2**62
 
 
 def simulation_form(model: Model, method: str, depth: int | None, max_ops: int | None) -> Sheet:
+    """The step of a method, multiplied out if it is small enough."""
     # Exact numbers grow with the depth, so the size is first found in floating point.
-    simulation = derive_simulation(model, method, depth, max_ops)
+    simulation = derived_simulation(model, method, depth, max_ops)
     _check_size(simulation, max_ops)
-    program = try_derive(Structure(model), METHODS[method], simulation.depth, _NO_LIMIT, exact_numbers=True)
+    program = exact_program(simulation.origin)
     if program is None:
-        raise NarmaxError(f"{simulation.summary}: its numbers are too large to show", "use a smaller depth")
+        raise NarmaxError(
+            f"{simulation.origin.summary}: its numbers are too large to show", "use a smaller depth"
+        )
 
     sheet = Sheet(model)
     block = _shown_block(program)
@@ -54,21 +56,21 @@ def simulation_form(model: Model, method: str, depth: int | None, max_ops: int |
     return sheet
 
 
-def _check_size(simulation: Simulation, max_ops: int | None) -> None:
-    terms = (monomial for _, equation in simulation.model._equations for monomial in equation.terms)
+def _check_size(simulation: Simulation[Algebraic], max_ops: int | None) -> None:
+    terms = (monomial for _, equation in simulation.origin.model._equations for monomial in equation.terms)
     own = sum(2 + sum(power for _, power in monomial) for monomial in terms)
     limit = max(_MOST_OPERATIONS + own, max_ops or 0)
     operations = simulation.program.step.operations
     if operations > limit:
         raise NarmaxError(
-            f"{simulation.method} at depth {simulation.depth} has {operations:,} operations, "
+            f"{simulation.origin.method} at depth {simulation.origin.depth} has {operations:,} operations, "
             f"too many to read as equations; the limit is {limit:,}",
             "use a smaller depth, or raise the limit with --max-ops N (max_ops=N in Python); "
             "it can be compiled as it is",
         )
 
 
-def _shown_block(program: Program) -> Block:
+def _shown_block(program: Derived) -> Block[Algebraic]:
     """The step, less the lines that only delay an input or an output."""
     step = program.step
     pushes = {}
@@ -76,24 +78,26 @@ def _shown_block(program: Program) -> Block:
         node = step.nodes[index]
         if line.kind == COVARIANCE:
             # A variance is clipped at zero against rounding, which is no part of the mathematics.
-            is_clipped = node.op is Op.CALL and (line.signal, line.offset) == (line.other, line.other_offset)
+            is_clipped = isinstance(node, Apply) and (line.signal, line.offset) == (
+                line.other,
+                line.other_offset,
+            )
             pushes[line] = node.operands[0] if is_clipped else index
         elif line.kind == OUTPUT and line.offset:
             pushes[line] = index
-    return Block.of(step.nodes, step.results, pushes)
+    return step.only(step.results, pushes)
 
 
-def _leaves(program: Program, block: Block, names: dict[Line, str]) -> dict[int, Atom]:
+def _leaves(program: Derived, block: Block[Algebraic], names: dict[Line, str]) -> dict[int, Atom]:
     parameters = list(program.parameters)
     leaves: dict[int, Atom] = {}
     for index, node in enumerate(block.nodes):
-        if node.op is Op.INPUT:
-            leaves[index] = Signal(program.inputs[node.data], 0)
-        elif node.op is Op.PARAMETER:
-            leaves[index] = Parameter(parameters[node.data])
-        elif node.op is Op.PAST:
-            line, lag = node.data
-            leaves[index] = Signal(line.signal if line.kind == INPUT else names.get(line, line.signal), lag)
+        if isinstance(node, Argument):
+            leaves[index] = Signal(program.inputs[node.position], 0)
+        elif isinstance(node, Param):
+            leaves[index] = Parameter(parameters[node.position])
+        elif isinstance(node, Past):
+            leaves[index] = Signal(names.get(node.line, node.line.signal), node.lag)
     return leaves
 
 
@@ -112,8 +116,8 @@ def _ordered(polynomial: Polynomial, remembered: Collection[str]) -> Polynomial:
     )
 
 
-def _heading(simulation: Simulation) -> list[Note]:
-    notes: list[Note] = [(f"Simulation model: {simulation.summary}.",)]
+def _heading(simulation: Simulation[Algebraic]) -> list[Note]:
+    notes: list[Note] = [(f"Simulation model: {simulation.origin.summary}.",)]
     if age := simulation.program.settled_age:
         first = "sample" if age == 1 else f"{age} samples"
         notes.append((f"This holds after the first {first}; the start has equations of its own.",))

@@ -2,31 +2,17 @@
 
 from __future__ import annotations
 
-from functools import partial
 from typing import Any
 
 import sympy
 
-from .._model.functions import RECIPROCAL
+from .._model.functions import FUNCTIONS
 from .._model.polynomial import Atom, Parameter, Polynomial, Signal
-
-_FUNCTIONS = {
-    "sin": sympy.sin,
-    "cos": sympy.cos,
-    "tanh": sympy.tanh,
-    "exp": sympy.exp,
-    "log": sympy.log,
-    "sqrt": sympy.sqrt,
-    "abs": sympy.Abs,
-    "sign": sympy.sign,
-    # Evaluating these would try to order their arguments, which is slow and cannot succeed.
-    "min": partial(sympy.Min, evaluate=False),
-    "max": partial(sympy.Max, evaluate=False),
-    RECIPROCAL: lambda x: 1 / x,
-}
 
 
 class Symbolic:
+    """Converts the equations of one sheet, and builds each atom once."""
+
     def __init__(self, time: str) -> None:
         self._time = sympy.Symbol(time)
         self._atoms: dict[Atom, Any] = {}
@@ -35,19 +21,23 @@ class Symbolic:
         return sympy.Eq(self._atom(left), self._polynomial(right), evaluate=False)
 
     def _polynomial(self, polynomial: Polynomial) -> Any:
-        terms = (
-            sympy.Mul(sympy.Rational(c.numerator, c.denominator), *(self._atom(a) ** p for a, p in monomial))
-            for monomial, c in polynomial.terms.items()
-        )
+        terms = []
+        for monomial, coefficient in polynomial.terms.items():
+            factors = [self._atom(atom) ** power for atom, power in monomial]
+            terms.append(sympy.Mul(sympy.Rational(coefficient.numerator, coefficient.denominator), *factors))
         return sympy.Add(*terms)
 
     def _atom(self, atom: Atom) -> Any:
         if atom not in self._atoms:
-            if isinstance(atom, Signal):
-                self._atoms[atom] = sympy.IndexedBase(sympy.Symbol(atom.name))[self._time - atom.lag]
-            elif isinstance(atom, Parameter):
-                self._atoms[atom] = sympy.Symbol(atom.name)
-            else:
-                function = _FUNCTIONS.get(atom.name) or sympy.Function(atom.name)
-                self._atoms[atom] = function(*map(self._polynomial, atom.arguments))
+            self._atoms[atom] = self._new_atom(atom)
         return self._atoms[atom]
+
+    def _new_atom(self, atom: Atom) -> Any:
+        if isinstance(atom, Signal):
+            return sympy.IndexedBase(sympy.Symbol(atom.name))[self._time - atom.lag]
+        if isinstance(atom, Parameter):
+            return sympy.Symbol(atom.name)
+        arguments = [self._polynomial(argument) for argument in atom.arguments]
+        if atom.name in FUNCTIONS:
+            return FUNCTIONS[atom.name].sympy(sympy, *arguments)
+        return sympy.Function(atom.name)(*arguments)  # an orthogonal polynomial

@@ -26,6 +26,7 @@ Random = dict[Monomial, Term]
 
 
 def known(term: Term) -> Random:
+    """A polynomial with nothing random in it."""
     return {(): term} if term[0] else {}
 
 
@@ -34,11 +35,18 @@ def around(mean: Term, variable: Variable) -> Random:
     return {**known(mean), ((variable, 1),): ONE}
 
 
+def varies(polynomial: Random) -> bool:
+    """Whether any term holds a random variable."""
+    return any(polynomial)
+
+
 def constant_part(polynomial: Random) -> Term:
+    """The term with no random variable."""
     return polynomial.get((), ZERO)
 
 
 def random_part(polynomial: Random) -> Random:
+    """All the other terms."""
     return {monomial: term for monomial, term in polynomial.items() if monomial}
 
 
@@ -47,13 +55,16 @@ def collect(graph: Graph, terms: Iterable[tuple[Monomial, Term]]) -> Random:
     groups: dict[Monomial, list[Term]] = defaultdict(list)
     for monomial, term in terms:
         groups[monomial].append(term)
-    sums = (
-        (monomial, group[0] if len(group) == 1 else graph.add(group)) for monomial, group in groups.items()
-    )
-    return {monomial: term for monomial, term in sums if term[0]}
+    collected: Random = {}
+    for monomial, group in groups.items():
+        total = group[0] if len(group) == 1 else graph.add(group)
+        if total[0]:
+            collected[monomial] = total
+    return collected
 
 
 def multiply(graph: Graph, left: Random, right: Random) -> Random:
+    """The product, multiplied out."""
     if len(left) > 1 and len(right) > 1:
         graph.budget.spend(len(left) * len(right))
     return collect(

@@ -1,51 +1,97 @@
-"""Samples to a Program: find the lines that they read, and have each sample fill them all."""
+"""Drafts of entry points to a Program: find the lines that they read, and have each sample fill them all."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from .._base import limits
 from .._base.errors import NarmaxError
+from .._model.model import Model
+from .._program.block import Block
+from .._program.graph import Graph, Term
 from .._program.lines import COVARIANCE, GIVEN, INPUT, NOISE, OUTPUT, Line
-from .._program.program import Block, Program
+from .._program.nodes import Algebraic, Stage
+from .._program.program import INPUTS, MEASURED, Derived, Entry, Kind, Port, Program
 from .sample import Sample
+from .structure import Structure
 
 _ORDER = (INPUT, OUTPUT, GIVEN, NOISE, COVARIANCE)
 
 
-def assemble(
-    step: Sample, observe: Sample, start: Sequence[tuple[int, Sample]] = (), variances: Sequence[Line] = ()
-) -> Program:
-    samples = [step, observe, *(sample for _, sample in start)]
-    results = [[sample.graph.node(term) for term in sample.results()] for sample in samples]
-    pushes: dict[Line, list[int]] = {}
-    pending = list(variances)
-    while True:
-        for sample in samples:
-            pending += sample.graph.lines_read
-            sample.graph.lines_read.clear()
-        if not pending:
-            break
-        line = pending.pop()
-        if line not in pushes:
-            step.graph.budget.spend(3 * len(samples))
-            pushes[line] = [sample.graph.node(sample.push(line)) for sample in samples]
-    lines = sorted(pushes, key=lambda line: (_ORDER.index(line.kind), line))
-    blocks = [
-        Block.of(sample.graph.nodes, results[i], {line: pushes[line][i] for line in lines})
-        for i, sample in enumerate(samples)
-    ]
-    model = step.structure.model
+class Reading:
+    """The code of an entry point that gives the newest value of some lines, and changes nothing."""
+
+    def __init__(self, lines: Sequence[Line], graph: Graph) -> None:
+        self.graph = graph
+        self._lines = lines
+
+    def results(self) -> list[Term]:
+        return [self.graph.past(line, 1) for line in self._lines]
+
+
+Code = Sample | Reading
+
+
+class Draft(NamedTuple):
+    """An Entry whose blocks are still to be built."""
+
+    purpose: str
+    kind: Kind
+    arguments: tuple[Port, ...]
+    result: Port | None
+    code: Code
+    start: Sequence[tuple[int, Sample]] = ()
+
+
+def _inputs(model: Model) -> tuple[Port, ...]:
+    """The argument for a sample's inputs, if the model has any."""
+    return (Port(INPUTS, model.inputs),) if model.inputs else ()
+
+
+def observing(purpose: str, model: Model, sample: Sample) -> Draft:
+    """An entry point that takes a sample whose outputs are given."""
+    return Draft(purpose, Kind.RESTARTS, (*_inputs(model), Port(MEASURED, model.outputs)), None, sample)
+
+
+def stepping(
+    purpose: str, model: Model, sample: Sample, *more: Port, start: Sequence[tuple[int, Sample]] = ()
+) -> Draft:
+    """An entry point that takes a sample's inputs and any `more` arguments, and gives its outputs."""
+    return Draft(purpose, Kind.ADVANCES, (*_inputs(model), *more), Port("y", model.outputs), sample, start)
+
+
+def reading_variances(purpose: str, model: Model, exact: bool = False) -> Draft:
+    """An entry point that gives what the latest sample pushed as each output's variance."""
+    lines = [Line(COVARIANCE, name, 0, name, 0) for name in model.outputs]
+    return Draft(purpose, Kind.READS, (), Port("variance", model.outputs), Reading(lines, Graph(exact=exact)))
+
+
+def assemble(structure: Structure, drafts: Mapping[str, Draft]) -> Derived:
+    """The program with these entry points, and just the lines that their results depend on."""
+    codes = [draft.code for draft in reversed(list(drafts.values()))]
+    codes += [sample for draft in drafts.values() for _, sample in draft.start]
+    results = {code: [code.graph.node(term) for term in code.results()] for code in codes}
+    pushes = _pushes(codes)
+    lines = tuple(sorted(pushes, key=lambda line: (_ORDER.index(line.kind), line)))
+
+    def block(code: Code) -> Block[Algebraic]:
+        pushed = {line: pushes[line][code] for line in lines} if isinstance(code, Sample) else {}
+        return Block.of(Stage.DERIVED, code.graph.nodes, results[code], pushed)
+
+    def entry(draft: Draft) -> Entry[Algebraic]:
+        start = tuple((limit, block(sample)) for limit, sample in draft.start)
+        return Entry(draft.purpose, draft.kind, draft.arguments, draft.result, block(draft.code), start)
+
+    model = structure.model
     program = Program(
         inputs=model.inputs,
         outputs=model.outputs,
         parameters=model.params,
-        start=tuple((limit, block) for (limit, _), block in zip(start, blocks[2:], strict=True)),
-        step=blocks[0],
-        observe=blocks[1],
-        variances=tuple(variances),
+        lines=lines,
+        entries={name: entry(draft) for name, draft in drafts.items()},
         at_rest={},
-        stated=step.structure.numbers,
+        stated=structure.numbers,
     ).pruned()
     if sum(program.lengths.values()) > limits.STATE_VALUES:
         raise NarmaxError(
@@ -53,3 +99,20 @@ def assemble(
             "the gaussian method's state grows with the square of the output lag; the others' does not",
         )
     return program
+
+
+def _pushes(codes: Sequence[Code]) -> dict[Line, dict[Sample, int]]:
+    """For each line that is read, the node that each sample pushes. Those nodes may read further lines."""
+    samples = [code for code in codes if isinstance(code, Sample)]
+    pushes: dict[Line, dict[Sample, int]] = {}
+    pending: list[Line] = []
+    while True:
+        for code in codes:
+            pending += code.graph.lines_read
+            code.graph.lines_read.clear()
+        if not pending:
+            return pushes
+        line = pending.pop()
+        if line not in pushes:
+            samples[0].graph.budget.spend(3 * len(samples))
+            pushes[line] = {sample: sample.graph.node(sample.push(line)) for sample in samples}

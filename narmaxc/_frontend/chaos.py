@@ -39,7 +39,7 @@ class Chaos:
         terms = []
         for (m, left), (n, right) in product(self._series.items(), other._series.items()):
             together = moment(multiply_monomials(m, n))
-            noise_covariance = graph.add([together, scaled(graph.multiply(moment(m), moment(n)), -1)])
+            noise_covariance = graph.subtract(together, graph.multiply(moment(m), moment(n)))
             means = constant_part(left.get(0, {})), constant_part(right.get(0, {}))
             terms.append(graph.multiply(noise_covariance, *means))
             if together[0]:
@@ -67,10 +67,11 @@ class Chaos:
         return self._graph.add([self._contract(rest, self._along(a, right)) for a, rest in by_first.items()])
 
     def _along(self, first: Variable, series: Random) -> Random:
-        graph, covariance = self._graph, self._moments.laws.tail_covariance
-        terms = (
-            (lowered(monomial, j), scaled(graph.multiply(coefficient, covariance(first, variable)), power))
-            for monomial, coefficient in series.items()
-            for j, (variable, power) in enumerate(monomial)
-        )
-        return collect(graph, terms)
+        """The sum over j of Cov(first, x_j) times the series' derivative by x_j."""
+        terms = []
+        for monomial, coefficient in series.items():
+            for position, (variable, power) in enumerate(monomial):
+                covariance = self._moments.laws.tail_covariance(first, variable)
+                term = scaled(self._graph.multiply(coefficient, covariance), power)
+                terms.append((lowered(monomial, position), term))
+        return collect(self._graph, terms)

@@ -31,6 +31,8 @@ class Laws(Protocol):
 
 
 class Moments:
+    """The expectations of one block, each derived once."""
+
     def __init__(self, laws: Laws) -> None:
         self.laws = laws
         self.graph = laws.graph
@@ -41,12 +43,10 @@ class Moments:
     def expect(self, polynomial: Random, times: Monomial = ()) -> Term:
         """E[polynomial * times]."""
         graph = self.graph
-        return graph.add(
-            [
-                graph.multiply(term, self.moment(multiply_monomials(m, times)))
-                for m, term in polynomial.items()
-            ]
-        )
+        terms = []
+        for monomial, coefficient in polynomial.items():
+            terms.append(graph.multiply(coefficient, self.moment(multiply_monomials(monomial, times))))
+        return graph.add(terms)
 
     def moment(self, monomial: Monomial) -> Term:
         """E[monomial]."""
@@ -80,10 +80,10 @@ class Moments:
             return self.graph.multiply(averaged, self.moment(remaining)) if averaged[0] else ZERO
         if first.kind != REPLACED:
             return self._normal_moment(monomial)
-        key = first, self.noises_in(rest) & self._noises_of(first)
-        if key not in self._splits:
-            self._splits[key] = _Split(self, self.laws.definition(first), key[1])
-        return self._splits[key].moment(power, rest)
+        shared = self.noises_in(rest) & self._noises_of(first)
+        if (first, shared) not in self._splits:
+            self._splits[first, shared] = _Split(self, self.laws.definition(first), shared)
+        return self._splits[first, shared].moment(power, rest)
 
     def _normal_moment(self, monomial: Monomial) -> Term:
         """Stein's lemma for a centred normal tail: E[x m] = sum over j of Cov(x, x_j) E[dm/dx_j]."""
@@ -94,9 +94,8 @@ class Moments:
         for position, (variable, power) in enumerate(rest):
             covariance = self.laws.tail_covariance(first, variable)
             if covariance[0]:
-                terms.append(
-                    scaled(self.graph.multiply(covariance, self.moment(lowered(rest, position))), power)
-                )
+                derivative = self.moment(lowered(rest, position))
+                terms.append(scaled(self.graph.multiply(covariance, derivative), power))
         return self.graph.add(terms)
 
 
@@ -106,6 +105,7 @@ class _Split:
     def __init__(self, moments: Moments, equation: Random, shared: frozenset[Variable]) -> None:
         self._moments = moments
         self._graph = graph = moments.graph
+        # D takes the terms in fresh noise alone, less those tied to the rest by a noise that they share.
         own = {m: term for m, term in random_part(equation).items() if all(v.kind == FRESH for v, _ in m)}
         shared = shared.union(*(moments.noises_in(m) for m in equation if m not in own))
         while tied := [m for m in own if moments.noises_in(m) & shared]:
@@ -128,13 +128,14 @@ class _Split:
         for i in orders:
             if (i, rest) not in self._remainder_moments:
                 self._remainder_moments[i, rest] = self._moments.expect(self._remainder[i], rest)
-        return graph.add(
-            [
-                graph.multiply(graph.constant(comb(power, i)), self._d_moment(power - i), r)
-                for i in reversed(orders)
-                if (r := self._remainder_moments[i, rest])[0]
-            ]
-        )
+        terms = []
+        for i in reversed(orders):
+            remainder = self._remainder_moments[i, rest]
+            if remainder[0]:
+                terms.append(
+                    graph.multiply(graph.constant(comb(power, i)), self._d_moment(power - i), remainder)
+                )
+        return graph.add(terms)
 
     def _normal_variance(self, own: Random) -> Term | None:
         """Var(D) if D is normal."""
@@ -153,13 +154,14 @@ class _Split:
         return self._d[n]
 
     def _any_moment(self, n: int) -> Term:
+        """E[D^n] for D = offset + own, by the binomial theorem."""
         graph = self._graph
-        return graph.add(
-            graph.multiply(
-                graph.constant(comb(n, i)), self._moments.expect(self._own[i]), *[self._offset] * (n - i)
-            )
-            for i in range(n + 1)
-        )
+        terms = []
+        for i in range(n + 1):
+            own_moment = self._moments.expect(self._own[i])
+            offset_power = [self._offset] * (n - i)
+            terms.append(graph.multiply(graph.constant(comb(n, i)), own_moment, *offset_power))
+        return graph.add(terms)
 
     def _normal(self, n: int, variance: Term) -> Term:
         graph, mean = self._graph, self._mean

@@ -24,9 +24,8 @@ def spurious_radius(structure: Structure, depth: int) -> float:
     response = [np.eye(size)]
     with np.errstate(all="ignore"):
         for n in range(1, depth + 1):
-            response.append(
-                sum((response[n - j] @ lagged[j] for j in range(1, n + 1)), np.zeros((size, size)))
-            )
+            terms = [response[n - j] @ lagged[j] for j in range(1, n + 1)]
+            response.append(np.sum(terms, axis=0))
     companion = np.eye(size * depth, k=-size)
     companion[:size] = -np.hstack(response[1:])
     return float(np.abs(np.linalg.eigvals(companion)).max()) if np.isfinite(companion).all() else 0.0

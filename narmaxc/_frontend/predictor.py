@@ -2,24 +2,24 @@
 
 from __future__ import annotations
 
-from .._base.errors import warn
 from .._model.functions import RECIPROCAL
-from .._model.model import Model
 from .._model.polynomial import Signal
 from .._program.graph import ONE, ZERO, Graph, Term, scaled
 from .._program.lines import COVARIANCE, NOISE, OUTPUT, Line
-from .._program.program import Program
+from .._program.program import MEASURED, OBSERVE, STEP, VARIANCE, Derived, Port
 from .algebra import FRESH, Powers, Random, Variable, around, known, random_part
-from .assembly import assemble
+from .assembly import assemble, observing, reading_variances, stepping
+from .noisy import Given
 from .sample import Sample
-from .stochastic import Given
 from .structure import Structure
 
 
 class _Prediction(Sample):
-    def __init__(self, structure: Structure, revealed_by: dict[str, str], order: int) -> None:
+    """A sample that is predicted, and then measured."""
+
+    def __init__(self, structure: Structure, order: int) -> None:
         super().__init__(structure, Graph())
-        self._revealed_by = revealed_by
+        self._revealed_by = _revealing_outputs(structure)
         self._order = order
 
     def output(self, name: str, lag: int) -> Random:
@@ -34,60 +34,76 @@ class _Prediction(Sample):
         if line.kind == OUTPUT:
             return self.measured(line.signal)
         if line.kind == COVARIANCE:
-            varying = random_part(self.equation(line.signal, 0))
-            error = {**varying, **known(scaled(self.moments.expect(varying), -1))}
-            return self.moments.expect(Powers(self.graph, error)[self._order])
+            return self._error_moment(line.signal)
         mean = self.noise_moment(Variable(FRESH, 0, line.signal), 1)
         return self.graph.add([mean, self._surprise(line.signal)])
+
+    def _error_moment(self, output: str) -> Term:
+        varying = random_part(self.equation(output, 0))
+        error = {**varying, **known(scaled(self.moments.expect(varying), -1))}
+        return self.moments.expect(Powers(self.graph, error)[self._order])
 
     def _surprise(self, noise: str) -> Term:
         """The noise less its mean: what is left of an output's residual, over the noise's gain in it."""
         graph, output = self.graph, self._revealed_by[noise]
-        parts: dict[str, Random] = {}
-        for monomial, coefficient in self.equation(output, 0).items():
-            if monomial and monomial[0][0].lag == 0:
-                parts.setdefault(monomial[0][0].name, {})[monomial[1:]] = coefficient
-        gains = {name: self.moments.expect(part) for name, part in parts.items()}
+        gains = self._gains(output)
         explained = [
-            graph.multiply(gain, self._surprise(name)) for name, gain in gains.items() if name != noise
+            graph.multiply(gain, self._surprise(other)) for other, gain in gains.items() if other != noise
         ]
-        left = graph.add([self.measured(output), *(scaled(t, -1) for t in (self.mean(output), *explained))])
+        measured = self.measured(output)
+        left = graph.add([measured, *(scaled(term, -1) for term in (self.mean(output), *explained))])
         # Where the gain is 0 the noise stays hidden, and so at its mean: divide by 1, and multiply by 0.
         gain = gains.get(noise, ZERO)
         shows = graph.call("abs", [graph.call("sign", [gain])])
-        hidden = graph.call("abs", [graph.add([ONE, scaled(shows, -1)])])
-        return graph.multiply(left, shows, graph.call(RECIPROCAL, [graph.add([gain, hidden])]))
+        is_hidden = graph.call("abs", [graph.subtract(ONE, shows)])
+        return graph.multiply(left, shows, graph.call(RECIPROCAL, [graph.add([gain, is_hidden])]))
+
+    def _gains(self, output: str) -> dict[str, Term]:
+        """What multiplies each of this sample's noises in an equation that is linear in them."""
+        factors: dict[str, Random] = {}
+        for monomial, coefficient in random_part(self.equation(output, 0)).items():
+            newest, _ = monomial[0]
+            if newest.lag == 0:
+                factors.setdefault(newest.name, {})[monomial[1:]] = coefficient
+        return {name: self.moments.expect(factor) for name, factor in factors.items()}
 
 
 class _WarmUp(Given):
     """A sample whose residual counts as zero, so that its noise is at its mean."""
 
     def remember(self, line: Line) -> Term:
-        return (
-            self.noise_moment(Variable(FRESH, 0, line.signal), 1)
-            if line.kind == NOISE
-            else super().remember(line)
-        )
+        if line.kind == NOISE:
+            return self.noise_moment(Variable(FRESH, 0, line.signal), 1)
+        return super().remember(line)
 
 
-def derive_predictor(model: Model, order: int = 0) -> Program:
-    """With an `order`, the program's variances are that central moment of the prediction's error."""
-    structure = Structure(model)
-    revealed_by = _revealing_outputs(structure)
-    for name in model.noises:
-        if not order and model._lags[name] and name not in revealed_by:
-            warn(
-                f"no equation can be solved for {name}[k], so the one-step predictor averages "
-                f"over the past values of {name} instead of feeding residuals back"
-            )
-    moments = [Line(COVARIANCE, name, 0, name, 0) for name in model.outputs if order]
-    return assemble(_Prediction(structure, revealed_by, order), _WarmUp(structure, Graph()), (), moments)
+def derive_predictor(structure: Structure, order: int = 0) -> Derived:
+    """A program whose step gives the prediction and takes the measurement.
+
+    With an `order`, its `variance` gives that central moment of the prediction's error.
+    """
+    model = structure.model
+    warm_up = "Take one of the first samples, which cannot be predicted yet: its residual counts as zero."
+    step = "Predict one sample, and then take its measurement."
+    drafts = {
+        OBSERVE: observing(warm_up, model, _WarmUp(structure, Graph())),
+        STEP: stepping(step, model, _Prediction(structure, order), Port(MEASURED, model.outputs)),
+    }
+    if order:
+        drafts[VARIANCE] = reading_variances(f"Moment {order} of the latest prediction's error.", model)
+    return assemble(structure, drafts)
+
+
+def hidden_noises(structure: Structure) -> list[str]:
+    """The lagged noises that no measurement reveals, over which the predictor must average."""
+    model, revealed = structure.model, _revealing_outputs(structure)
+    return [name for name in model.noises if model._lags[name] and name not in revealed]
 
 
 def _revealing_outputs(structure: Structure) -> dict[str, str]:
     """For each noise that a measurement reveals, the output whose equation can be solved for it."""
     current = {Signal(name, 0) for name in structure.noises}
-    linear: dict[str, set[str]] = {}
+    linear: dict[str, set[str]] = {}  # the equations of first degree in this sample's noises, with those
     for output, equation in structure.equations.items():
         terms = [[(atom.name, p) for atom, p in monomial if atom in current] for monomial in equation.terms]
         if all(sum(power for _, power in term) <= 1 for term in terms):

@@ -14,6 +14,8 @@ _EFFORT = 4
 
 
 class Obstacle(Enum):
+    """Why a derivation stopped."""
+
     DEPTH = auto()
     OPERATIONS = auto()
     DEGREE = auto()
@@ -38,8 +40,10 @@ def refusal(
             fits, spent[trial], effort = trial, result, effort + result
     if fits + 1 < fails:
         largest = f"depth {fits} fits, and depth {fails} does not"
+    elif fits >= 0:
+        largest = f"the largest depth that fits is {fits}"
     else:
-        largest = f"the largest depth that fits is {fits}" if fits >= 0 else "no depth of this method fits"
+        largest = "no depth of this method fits"
     if obstacle is Obstacle.DEPTH:
         return NarmaxError(f"depth {depth} is above the limit of {limits.DEPTH}; {largest}")
     if obstacle is Obstacle.DEGREE:
@@ -58,9 +62,13 @@ def _likely_largest(spent: dict[int, int], limit: int) -> int:
     if len(spent) < 2:
         return 0
     (before, cheaper), (last, cost) = list(spent.items())[-2:]
-    growth, room = math.log(max(cost / max(cheaper, 1), 1.01)), math.log(limit / max(cost, 1))
+    growth = math.log(max(cost / max(cheaper, 1), 1.01))
+    room = math.log(limit / max(cost, 1))
     if room > math.log(30):
-        return min(last + int((room - math.log(10)) / growth * (last - before)), last + 1 + last // 3)
-    return min(
-        int((last + 1) * ((last + 1) / (before + 1)) ** min(room / growth, 20)) - 1, last + 1 + last // 2
-    )
+        # Aim at a tenth of the limit, and go at most a third deeper.
+        strides = (room - math.log(10)) / growth
+        return min(last + int(strides * (last - before)), last + 1 + last // 3)
+    # Aim at the limit itself, and go at most half as deep again.
+    strides = min(room / growth, 20)
+    samples = (last + 1) * ((last + 1) / (before + 1)) ** strides
+    return min(int(samples) - 1, last + 1 + last // 2)

@@ -9,16 +9,18 @@ from .._base.errors import NarmaxError
 from .._model.distributions import Distribution
 from .._model.polynomial import Atom, Call, Monomial, Parameter, Polynomial, Signal
 from .._model.printing import term_text
-from .._program.graph import Graph, Op, Term
+from .._program.graph import Graph, Term
 from .._program.lines import INPUT, Line
+from .._program.nodes import Argument, Param
+from .._program.program import INPUTS, MEASURED
 from . import algebra
-from .algebra import Powers, Random, Variable, constant_part, known
+from .algebra import Powers, Random, Variable, constant_part, known, varies
 from .moments import Moments
 from .structure import Structure
 
 
 class _RandomArgumentError(Exception):
-    pass
+    """A function would receive a random argument."""
 
 
 class Sample(ABC):
@@ -57,7 +59,7 @@ class Sample(ABC):
         return self._input(line.signal, 0) if line.kind == INPUT else self.remember(line)
 
     def measured(self, name: str) -> Term:
-        return self.graph.leaf(Op.MEASURED, self.structure.model.outputs.index(name))
+        return self.graph.read(Argument(MEASURED, self.structure.model.outputs.index(name)))
 
     def equation(self, name: str, lag: int) -> Random:
         """The right side of an output's equation, `lag` samples ago."""
@@ -83,7 +85,7 @@ class Sample(ABC):
         """The value of a polynomial that holds nothing random."""
         terms = (item for term in polynomial.terms.items() for item in self._term(*term, shift).items())
         value = algebra.collect(self.graph, terms)
-        if any(value):
+        if varies(value):
             raise _RandomArgumentError
         return constant_part(value)
 
@@ -117,20 +119,20 @@ class Sample(ABC):
     def _input(self, name: str, lag: int) -> Term:
         if lag:
             return self.graph.past(Line(INPUT, name), lag)
-        return self.graph.leaf(Op.INPUT, self.structure.input_index[name])
+        return self.graph.read(Argument(INPUTS, self.structure.input_index[name]))
 
     def _term(self, monomial: Monomial, coefficient: Fraction, shift: int) -> Random:
         self.graph.budget.spend(len(monomial))
         factors = [self.factor(atom, power, shift, monomial) for atom, power in monomial]
-        certain = [constant_part(factor) for factor in factors if not any(factor)]
+        certain = [constant_part(factor) for factor in factors if not varies(factor)]
         result = known(self.graph.multiply(self.graph.constant(coefficient), *certain))
-        for factor in filter(any, factors):
+        for factor in filter(varies, factors):
             result = algebra.multiply(self.graph, result, factor)
         return result
 
     def _atom(self, atom: Atom, shift: int) -> Random:
         if isinstance(atom, Parameter):
-            return known(self.graph.leaf(Op.PARAMETER, self.structure.parameter_index[atom.name]))
+            return known(self.graph.read(Param(self.structure.parameter_index[atom.name])))
         if isinstance(atom, Call):
             return known(self.graph.call(atom.name, [self.known_value(a, shift) for a in atom.arguments]))
         if atom.name in self.structure.equations:
@@ -142,9 +144,8 @@ class Sample(ABC):
     def _random_argument(self, monomial: Monomial, coefficient: Fraction) -> NarmaxError:
         lag = self.structure.function_lag
         if lag:
-            hint = (
-                f"use method l-stable at depth {lag - 1}{' or less' if lag > 1 else ''}, or method noise-free"
-            )
+            depths = f"{lag - 1} or less" if lag > 1 else "0"
+            hint = f"use method l-stable at depth {depths}, or method noise-free"
         else:
             hint = "noise can be averaged only where it is polynomial; use method noise-free"
         term = term_text(monomial, coefficient)

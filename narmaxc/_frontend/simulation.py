@@ -3,142 +3,158 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from .._base import limits
-from .._base.errors import NarmaxError, check_choice, check_count, warn
-from .._model.model import Model
-from .._program.graph import Budget, Graph, Node, Op, OverBudgetError
-from .._program.lines import COVARIANCE, GIVEN, Line
-from .._program.program import Block, Program
-from .assembly import assemble
+from .._base.errors import NarmaxError, check_choice, check_count
+from .._program.block import Block, with_zeros
+from .._program.graph import Budget, Graph, OverBudgetError
+from .._program.lines import GIVEN
+from .._program.nodes import Algebraic, Constant, Number, Past, Since, Sum
+from .._program.program import OBSERVE, STEP, VARIANCE, Derived, Program
+from .._program.simulation import Origin
+from .assembly import Draft, assemble, observing, reading_variances, stepping
 from .methods import METHODS
-from .poles import spurious_radius
 from .refusal import Obstacle, refusal
 from .structure import Structure
 from .window import Phase, Window
 
 # The default depth costs up to this many operations for each term and factor of a large model.
 _OWN_SIZE = 12
-_ZERO = Node(Op.CONSTANT, data=0)
 
 
-@dataclass(frozen=True)
-class Simulation:
-    """A derived simulation model. `depth` is the one used, which is 0 where more would change nothing."""
-
-    model: Model
-    method: str
-    depth: int
-    exact: bool
-    program: Program
-
-    @property
-    def label(self) -> str:
-        return label(self.method, self.depth)
-
-    @property
-    def summary(self) -> str:
-        if not self.exact:
-            return self.label
-        reason = "" if self.method == "noise-free" else " at depth 0"
-        more = f", and the variance is derived at depth {self.depth}" if self.depth else ""
-        return f"{self.method}; the mean is exact{reason}{more}"
-
-
-def label(method: str, depth: int, joint: str = " at depth ") -> str:
-    return method if method == "noise-free" else f"{method}{joint}{depth}"
-
-
-def derive_simulation(
-    model: Model, method: str, depth: int | None, max_ops: int | None = None, exact_numbers: bool = False
-) -> Simulation:
+def origin_of(structure: Structure, method: str, depth: int | None) -> Origin:
+    """What a user's choice of method and depth comes to for this model."""
     if isinstance(method, str) and method == "auto":
         raise NarmaxError(
             "only the compile command has the method auto", "run compare, and pass what it recommends"
         )
     kind = METHODS[check_choice("method", method, METHODS)]
-    structure = Structure(model)
-    depth = kind.depth_needed(structure, kind.default_depth if depth is None else check_count("depth", depth))
-    if max_ops is None:
-        # A model's own size is no reason to refuse it.
-        max_ops = max(
-            limits.OPERATIONS,
-            _OWN_SIZE * sum(1 + len(term) for e in structure.equations.values() for term in e.terms),
-        )
-    limit = check_count("max_ops", max_ops, 1)
-    program = _attempt(structure, kind, depth, Budget(limit), exact_numbers)
-    if isinstance(program, Obstacle):
-
-        def cost(trial: int) -> int | Obstacle:
-            budget = Budget(limit)
-            result = _attempt(structure, kind, trial, budget)
-            return result if isinstance(result, Obstacle) else budget.spent
-
-        raise refusal(method, depth, limit, program, cost)
-    if method == "l-approx" and (radius := spurious_radius(structure, depth)) >= 1:
-        warn(
-            f"l-approx at depth {depth} gives this model a spurious pole of magnitude {radius:.3g} "
-            "about rest, so its output may grow without bound; l-stable has no such pole"
-        )
-    return Simulation(model, method, depth, kind.is_exact(structure), program)
+    wanted = kind.default_depth if depth is None else check_count("depth", depth)
+    depth = kind.depth_needed(structure, wanted)
+    flaw, short_flaw = kind.flaw(structure, depth) if depth <= limits.DEPTH else ("", "")
+    return Origin(
+        model=structure.model,
+        method=method,
+        depth=depth,
+        exact=kind.is_exact(structure),
+        has_depth=kind.has_depth,
+        flaw=flaw,
+        short_flaw=short_flaw,
+        divergence_hint=kind.divergence_hint(structure, depth),
+        adds_poles=kind.adds_poles(structure, depth),
+        left_aside=kind.left_aside,
+    )
 
 
-def try_derive(
-    structure: Structure, kind: type[Window], depth: int, limit: int, exact_numbers: bool = False
-) -> Program | None:
-    """The program, if it fits `limit` and its constants fit float64."""
-    program = _attempt(structure, kind, depth, Budget(limit), exact_numbers)
+def derive_simulator(structure: Structure, origin: Origin, max_ops: int | None = None) -> Derived:
+    """A program with `observe`, `step`, and `variance` if the method gives one."""
+    kind = METHODS[origin.method]
+    limit = _default_limit(structure) if max_ops is None else check_count("max_ops", max_ops, 1)
+    program = _attempt(structure, kind, origin.depth, Budget(limit))
+    if isinstance(program, Program):
+        return program
+
+    def cost(depth: int) -> int | Obstacle:
+        budget = Budget(limit)
+        result = _attempt(structure, kind, depth, budget)
+        return result if isinstance(result, Obstacle) else budget.spent
+
+    raise refusal(origin.method, origin.depth, limit, program, cost)
+
+
+def try_derive(structure: Structure, origin: Origin, limit: float, exact: bool = False) -> Derived | None:
+    """The program, if it fits `limit` and its constants fit float64. With `exact`, they are fractions."""
+    program = _attempt(structure, METHODS[origin.method], origin.depth, Budget(limit), exact)
     return program if isinstance(program, Program) else None
 
 
+def _default_limit(structure: Structure) -> int:
+    """A model's own size is no reason to refuse it."""
+    size = sum(1 + len(term) for equation in structure.equations.values() for term in equation.terms)
+    return max(limits.OPERATIONS, _OWN_SIZE * size)
+
+
 def _attempt(
-    structure: Structure, kind: type[Window], depth: int, budget: Budget, exact_numbers: bool = False
-) -> Program | Obstacle:
+    structure: Structure, kind: type[Window], depth: int, budget: Budget, exact: bool = False
+) -> Derived | Obstacle:
     if depth > limits.DEPTH:
         return Obstacle.DEPTH
-
-    def sample(phase: Phase, reach: int) -> Window:
-        return kind(structure, Graph(budget, exact_numbers), depth, phase, reach)
-
-    start = [(age + 1, sample(Phase.START, age)) for age in range(depth)]
-    settling = kind.settling(structure)
-    if settling:
-        start.append((depth + settling, sample(Phase.SETTLE, depth)))
-    variances = [Line(COVARIANCE, name, 0, name, 0) for name in structure.equations if kind.gives_variance]
     try:
-        program = assemble(sample(Phase.STEADY, depth), sample(Phase.OBSERVE, 0), start, variances)
+        program = assemble(structure, _drafts(structure, kind, depth, budget, exact))
     except OverBudgetError:
         return Obstacle.OPERATIONS
     except (OverflowError, RecursionError):
         return Obstacle.DEGREE
-    if settling:
-        *earlier, (limit, block) = program.start
+    if kind.settling(structure):
+        program = _with_least_settling(program, exact)
+    program = _without_zero_lines(program, exact).pruned()
+    if not exact and not all(map(_is_finite, program.blocks)):
+        return Obstacle.DEGREE
+    return program
+
+
+def _drafts(
+    structure: Structure, kind: type[Window], depth: int, budget: Budget, exact: bool
+) -> dict[str, Draft]:
+    def sample(phase: Phase, reach: int) -> Window:
+        return kind(structure, Graph(budget, exact), depth, phase, reach)
+
+    model = structure.model
+    start = [(age + 1, sample(Phase.START, age)) for age in range(depth)]
+    if settling := kind.settling(structure):
+        start.append((depth + settling, sample(Phase.SETTLE, depth)))
+    observe = "Take one sample whose output was measured, in place of simulating it."
+    steady = sample(Phase.STEADY, depth)
+    drafts = {
+        OBSERVE: observing(observe, model, sample(Phase.OBSERVE, 0)),
+        STEP: stepping("Simulate one sample.", model, steady, start=start),
+    }
+    if kind.gives_variance:
+        outputs = "outputs" if len(model.outputs) > 1 else "output"
+        purpose = f"The variance of the latest sample's {outputs}; never negative."
+        drafts[VARIANCE] = reading_variances(purpose, model, exact)
+    return drafts
+
+
+def _with_least_settling(program: Derived, exact: bool) -> Derived:
+    """The last block of the start-up goes if it is no different from the step."""
+    step = program.entries[STEP]
+    *start, (limit, settling) = step.start
+    if _looks_back(settling):
         # The block stops running at the age `limit`, so it never sees a sample that old as simulated.
-        needed = block.without(lambda node: node.op is Op.SINCE and node.data >= limit, exact_numbers)
-        program = replace(program, start=(*earlier, *[(limit, needed)] * _looks_back(block)))
-    program = _without_zero_lines(program, exact_numbers).pruned()
-    return program if exact_numbers or all(map(_is_finite, program.blocks)) else Obstacle.DEGREE
+        needed = with_zeros(settling, lambda node: isinstance(node, Since) and node.samples >= limit, exact)
+        start.append((limit, needed))
+    return replace(program, entries={**program.entries, STEP: replace(step, start=tuple(start))})
 
 
-def _looks_back(block: Block) -> bool:
+def _looks_back(block: Block[Algebraic]) -> bool:
     """Whether a block depends on which samples were given."""
-    return block.has(Op.SINCE) or any(
-        node.op is Op.PAST and node.data[0].kind == GIVEN for node in block.nodes
-    )
+    reads_age = any(isinstance(node, Since) for node in block.nodes)
+    return reads_age or any(read.line.kind == GIVEN for read in block.reads)
 
 
-def _without_zero_lines(program: Program, exact_numbers: bool) -> Program:
+def _without_zero_lines(program: Derived, exact: bool) -> Derived:
     """Some covariances are zero for ever, such as that of an output with a noise that reaches it later."""
-    blocks = program.blocks
-    zero = {line for line in program.step.pushes if all(b.nodes[b.pushes[line]] == _ZERO for b in blocks)}
-    if not zero:
-        return program
-    return program.mapped(lambda b: b.without(lambda n: n.op is Op.PAST and n.data[0] in zero, exact_numbers))
+    pushing = [block for block in program.blocks if block.pushes]
+    zero_lines = {
+        line
+        for line in program.lines
+        if all(block.nodes[block.pushes[line]] == Constant(0) for block in pushing)
+    }
+
+    def is_zero(node: Algebraic) -> bool:
+        return isinstance(node, Past) and node.line in zero_lines
+
+    # An entry point that only reads the state goes on reading it.
+    return program.mapped(lambda block: with_zeros(block, is_zero, exact) if block.pushes else block)
 
 
-def _is_finite(block: Block) -> bool:
-    constants = (
-        n.data if n.op is Op.SUM else (n.data,) for n in block.nodes if n.op in (Op.SUM, Op.CONSTANT)
-    )
-    return all(math.isfinite(value) for values in constants for value in values)
+def _is_finite(block: Block[Algebraic]) -> bool:
+    numbers: list[Number] = []
+    for node in block.nodes:
+        if isinstance(node, Sum):
+            numbers += node.coefficients
+        elif isinstance(node, Constant):
+            numbers.append(node.value)
+    return all(map(math.isfinite, numbers))

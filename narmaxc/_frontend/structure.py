@@ -12,6 +12,8 @@ from .._model.polynomial import Call, Monomial, Signal, signals_in
 
 
 class Structure:
+    """A model's equations by name, and the facts about them that the methods ask for."""
+
     def __init__(self, model: Model) -> None:
         self.model = model
         self.equations = dict(model._equations)

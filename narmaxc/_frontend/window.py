@@ -6,14 +6,17 @@ from abc import abstractmethod
 from enum import Enum, auto
 from typing import ClassVar
 
-from .._program.graph import ONE, ZERO, Graph, Op, Term
+from .._program.graph import ONE, ZERO, Graph, Term
 from .._program.lines import OUTPUT, Line
-from .algebra import FRESH, REPLACED, Random, Variable, around, known
+from .._program.nodes import Since
+from .algebra import FRESH, REPLACED, Random, Variable, around, known, varies
 from .sample import Sample
 from .structure import Structure
 
 
 class Phase(Enum):
+    """Which of a simulator's blocks is being built."""
+
     OBSERVE = auto()  # the outputs are given
     START = auto()  # fewer than `depth` samples have been simulated; all older ones are known
     SETTLE = auto()  # the tail may still reach back to samples that were given, and so had no noise
@@ -23,8 +26,12 @@ class Phase(Enum):
 class Window(Sample):
     """The base of every method. Outputs up to `reach` samples old are replaced; older ones are the tail."""
 
+    summary: ClassVar[str]  # for the command's help
+    has_depth: ClassVar[bool] = True
     default_depth: ClassVar[int] = 1
     gives_variance: ClassVar[bool] = False
+    # Why `compare` never recommends it, if so.
+    left_aside: ClassVar[str] = ""
 
     def __init__(self, structure: Structure, graph: Graph, depth: int, phase: Phase, reach: int) -> None:
         super().__init__(structure, graph)
@@ -47,6 +54,21 @@ class Window(Sample):
         """For how many samples after the start-up the tail can tell given samples from simulated ones."""
         return structure.noise_lag
 
+    @staticmethod
+    def flaw(structure: Structure, depth: int) -> tuple[str, str]:
+        """What is wrong with the method for this model: as a warning, and in a few words."""
+        return "", ""
+
+    @staticmethod
+    def adds_poles(structure: Structure, depth: int) -> bool:
+        """Whether the simulator has poles that the plant has not."""
+        return False
+
+    @classmethod
+    def divergence_hint(cls, structure: Structure, depth: int) -> str:
+        """Why the method's output may stop being finite where the plant's does not."""
+        return "high moments grow fast: try a smaller depth" if depth else ""
+
     @abstractmethod
     def tail(self, name: str, lag: int) -> Term:
         """What stands for an output older than `reach`."""
@@ -61,7 +83,7 @@ class Window(Sample):
         if lag > self.reach:
             return known(self.tail(name, lag))
         equation = self.equation(name, lag)
-        return around(ZERO, Variable(REPLACED, lag, name)) if any(equation) else equation
+        return around(ZERO, Variable(REPLACED, lag, name)) if varies(equation) else equation
 
     def noise(self, name: str, lag: int) -> Random:
         return around(ZERO, Variable(FRESH, lag, name)) if self.while_live(ONE, lag)[0] else {}
@@ -70,7 +92,7 @@ class Window(Sample):
         if lag <= self.reach or self.phase is Phase.STEADY:
             return term
         if self.phase is Phase.SETTLE and term[0]:
-            return self.graph.multiply(term, self.graph.leaf(Op.SINCE, lag))
+            return self.graph.multiply(term, self.graph.read(Since(lag)))
         return ZERO
 
     def remember(self, line: Line) -> Term:

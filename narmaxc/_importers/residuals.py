@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._analysis.predict import predict
 from .._base.errors import NarmaxError, warn
 from .._data.names import listed
-from .._runtime.predict import predict
 from .fit import Fit, to_model
 
 ESTIMATED = "The noise level is the standard deviation of the one-step residuals."

@@ -1,10 +1,15 @@
-"""The functions of the model language, and what they give for numbers."""
+"""The mathematical functions: one table with all that any stage needs to know about each.
+
+To add one, add a row here, and give the reference implementation its own version.
+"""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 from .._base.errors import NarmaxError
 from .polynomial import Call, Parameter, Polynomial, Signal
@@ -12,28 +17,181 @@ from .polynomial import Call, Parameter, Polynomial, Signal
 # Division by a parameter. Users cannot type this name, so it clashes with none of theirs.
 RECIPROCAL = "1/"
 
-_FUNCTIONS: dict[str, Callable[..., float]] = {
-    "sin": math.sin,
-    "cos": math.cos,
-    "tanh": math.tanh,
-    "exp": math.exp,
-    "log": math.log,
-    "sqrt": math.sqrt,
-    "abs": abs,
-    "sign": lambda x: (x > 0) - (x < 0),
-    "min": min,
-    "max": max,
-    RECIPROCAL: lambda x: 1 / x,
+
+@dataclass(frozen=True)
+class Function:
+    """A row of the table. In the spellings, the argument is `x`, or the arguments are `a` and `b`."""
+
+    # For numbers. It is exact for fractions where it can be, and may raise outside its domain.
+    value: Callable[..., Any]
+    # The derivative by each argument, as `slopes(f, value, *arguments)`. It may use + - * and
+    # `f(name, *arguments)`, another function of the table, so it serves numbers, arrays and symbols alike.
+    slopes: Callable[..., tuple[Any, ...]]
+    # The least and the greatest value.
+    bounds: tuple[float, float]
+    # A C expression, with {0} and {1} for the literals 0 and 1; or nothing, if math.h has the function.
+    c: str
+    # A Python expression that never raises.
+    python: str
+    numpy: str
+    # A function of the sympy module and the arguments.
+    sympy: Callable[..., Any]
+    # What stands before and after the arguments.
+    latex: tuple[str, str]
+    arguments: tuple[str, ...] = ("x",)
+    # For the helper that generated code defines, if the function's own name is no identifier.
+    identifier: str = ""
+    # Whether finite arguments can give a value that is not.
+    can_fail: bool = False
+    # Whether it has one formula for a positive argument and another for a negative one.
+    branches_at_zero: bool = False
+
+
+def _latex(command: str) -> tuple[str, str]:
+    return rf"{command}\left(", r"\right)"
+
+
+def _is_negative(f: Callable[..., Any], x: Any) -> Any:
+    """1 where x < 0, and 0 elsewhere."""
+    return f("max", -f("sign", x), 0 * x)
+
+
+_ANY, _POSITIVE, _UNIT = (-math.inf, math.inf), (0.0, math.inf), (-1.0, 1.0)
+
+FUNCTIONS: dict[str, Function] = {
+    "sin": Function(
+        value=math.sin,
+        slopes=lambda f, value, x: (f("cos", x),),
+        bounds=_UNIT,
+        c="",
+        python="math.sin(x) if math.isfinite(x) else math.nan",
+        numpy="sin",
+        sympy=lambda sympy, x: sympy.sin(x),
+        latex=_latex(r"\sin"),
+    ),
+    "cos": Function(
+        value=math.cos,
+        slopes=lambda f, value, x: (-f("sin", x),),
+        bounds=_UNIT,
+        c="",
+        python="math.cos(x) if math.isfinite(x) else math.nan",
+        numpy="cos",
+        sympy=lambda sympy, x: sympy.cos(x),
+        latex=_latex(r"\cos"),
+    ),
+    "tanh": Function(
+        value=math.tanh,
+        slopes=lambda f, value, x: (1 - value * value,),
+        bounds=_UNIT,
+        c="",
+        python="math.tanh(x)",
+        numpy="tanh",
+        sympy=lambda sympy, x: sympy.tanh(x),
+        latex=_latex(r"\tanh"),
+    ),
+    "exp": Function(
+        value=math.exp,
+        slopes=lambda f, value, x: (value,),
+        bounds=_POSITIVE,
+        c="",
+        python="math.inf if x > 709.782712893384 else math.exp(x)",
+        numpy="exp",
+        sympy=lambda sympy, x: sympy.exp(x),
+        latex=_latex(r"\exp"),
+        can_fail=True,
+    ),
+    "log": Function(
+        value=math.log,
+        slopes=lambda f, value, x: (f(RECIPROCAL, x),),
+        bounds=_ANY,
+        c="",
+        python="math.log(x) if x > 0.0 else -math.inf if x == 0.0 else math.nan",
+        numpy="log",
+        sympy=lambda sympy, x: sympy.log(x),
+        latex=_latex(r"\log"),
+        can_fail=True,
+    ),
+    "sqrt": Function(
+        value=math.sqrt,
+        slopes=lambda f, value, x: (f(RECIPROCAL, 2 * value),),
+        bounds=_POSITIVE,
+        c="",
+        python="math.sqrt(x) if x >= 0.0 else math.nan",
+        numpy="sqrt",
+        sympy=lambda sympy, x: sympy.sqrt(x),
+        latex=(r"\sqrt{", "}"),
+        can_fail=True,
+    ),
+    "abs": Function(
+        value=abs,
+        slopes=lambda f, value, x: (1 - 2 * _is_negative(f, x),),
+        bounds=_POSITIVE,
+        c="(x < {0}) ? -x : x",
+        python="abs(x)",
+        numpy="abs",
+        sympy=lambda sympy, x: sympy.Abs(x),
+        latex=(r"\left|", r"\right|"),
+        branches_at_zero=True,
+    ),
+    "sign": Function(
+        value=lambda x: (x > 0) - (x < 0),
+        slopes=lambda f, value, x: (0 * x,),
+        bounds=_UNIT,
+        c="(x > {0}) ? {1} : ((x < {0}) ? -{1} : {0})",
+        python="float((x > 0.0) - (x < 0.0))",
+        numpy="sign",
+        sympy=lambda sympy, x: sympy.sign(x),
+        latex=_latex(r"\operatorname{sign}"),
+        branches_at_zero=True,
+    ),
+    "min": Function(
+        value=min,
+        slopes=lambda f, value, a, b: (1 - _is_negative(f, b - a), _is_negative(f, b - a)),
+        bounds=_ANY,
+        c="(b < a) ? b : a",
+        python="min(a, b)",
+        numpy="minimum",
+        # Evaluating it would try to order the arguments, which is slow and cannot succeed.
+        sympy=lambda sympy, a, b: sympy.Min(a, b, evaluate=False),
+        latex=_latex(r"\min"),
+        arguments=("a", "b"),
+    ),
+    "max": Function(
+        value=max,
+        slopes=lambda f, value, a, b: (1 - _is_negative(f, a - b), _is_negative(f, a - b)),
+        bounds=_ANY,
+        c="(b > a) ? b : a",
+        python="max(a, b)",
+        numpy="maximum",
+        sympy=lambda sympy, a, b: sympy.Max(a, b, evaluate=False),
+        latex=_latex(r"\max"),
+        arguments=("a", "b"),
+    ),
+    RECIPROCAL: Function(
+        value=lambda x: 1 / x,
+        slopes=lambda f, value, x: (-value * value,),
+        bounds=_ANY,
+        c="{1} / x",
+        python="1.0 / x if x else math.copysign(math.inf, x)",
+        numpy="reciprocal",
+        sympy=lambda sympy, x: 1 / x,
+        latex=(r"\frac{1}{", "}"),
+        identifier="reciprocal",
+        can_fail=True,
+    ),
 }
-ARITY = {name: 2 if name in ("min", "max") else 1 for name in _FUNCTIONS if name != RECIPROCAL}
+
+# The functions that a model file can name, with the number of arguments of each.
+ARITY = {name: len(function.arguments) for name, function in FUNCTIONS.items() if name.isidentifier()}
 
 
 def apply(name: str, *arguments: float | Fraction) -> float | Fraction:
     """The function's value: exact where it can be, and NaN where there is no finite one."""
     try:
-        return _FUNCTIONS[name](*arguments)
+        value: float | Fraction = FUNCTIONS[name].value(*arguments)
     except (ValueError, OverflowError, ZeroDivisionError):
         return math.nan
+    return value
 
 
 def call(name: str, *arguments: Polynomial) -> Polynomial:

@@ -9,83 +9,108 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 
-from .._program.graph import UNIT, Graph, Node, Number, Op
-from .._program.program import Block
-from .pairs import Pair, Row, extract
+from .._program.block import Block
+from .._program.check import compiler_pass
+from .._program.graph import UNIT, ZERO, Graph
+from .._program.nodes import Algebraic, Number, Product, Stage, Sum, with_operands
+from .pairs import Pair, Row, share_factors, share_terms
+
+# A sign and a node.
+_Signed = tuple[int, int]
 
 
-def eliminate(block: Block) -> Block:
-    block = _without_coefficients(block)
+@compiler_pass(takes=(Stage.DERIVED,), gives=Stage.SHARED)
+def eliminate(block: Block[Algebraic]) -> Block[Algebraic]:
+    """The block with each pair that recurs computed once."""
+    block = _CoefficientRemover(block).result()
     nodes = list(block.nodes)
-    products = {i: dict(Counter(node.operands)) for i, node in enumerate(nodes) if node.op is Op.PRODUCT}
-    sums = {i: dict(zip(n.operands, n.data, strict=True)) for i, n in enumerate(nodes) if n.op is Op.SUM}
+    products: dict[int, Row] = {}
+    sums: dict[int, Row] = {}
+    for index, node in enumerate(nodes):
+        if isinstance(node, Product):
+            products[index] = dict(Counter(node.operands))
+        elif isinstance(node, Sum):
+            sums[index] = dict(zip(node.operands, map(int, node.coefficients), strict=True))
 
-    def append(node: Node) -> int:
-        nodes.append(node)
+    def new_product(pair: Pair) -> int:
+        first, second, _ = pair
+        nodes.append(Product((first, second)))
         return len(nodes) - 1
 
-    def product_of(pair: Pair) -> int:
-        return append(Node(Op.PRODUCT, pair[:2]))
+    def new_sum(pair: Pair) -> int:
+        first, second, sign = pair
+        nodes.append(Sum((first, second), (1, sign)))
+        return len(nodes) - 1
 
-    def sum_of(pair: Pair) -> int:
-        return append(Node(Op.SUM, pair[:2], (1, pair[2])))
-
-    extract(list(products.values()), False, product_of)
-    extract(list(sums.values()), True, sum_of)
-    for index, row in products.items():
-        nodes[index] = Node(Op.PRODUCT, tuple(item for item, power in row.items() for _ in range(power)))
-    for index, row in sums.items():
-        nodes[index] = Node(Op.SUM, tuple(row), tuple(row.values()))
-    return block.rebuilt(nodes, lambda index: index)
+    share_factors(list(products.values()), new_product)
+    share_terms(list(sums.values()), new_sum)
+    for index, powers in products.items():
+        nodes[index] = Product(tuple(factor for factor, power in powers.items() for _ in range(power)))
+    for index, signs in sums.items():
+        nodes[index] = Sum(tuple(signs), tuple(signs.values()))
+    return block.rebuilt(Stage.SHARED, nodes)
 
 
-def _without_coefficients(block: Block) -> Block:
-    """Turn each coefficient into a factor, once for all the terms of a sum that share it."""
-    graph = Graph()
-    new: list[int] = []
+class _CoefficientRemover:
+    """Turns each coefficient into a factor, once for all the terms of a sum that share it."""
 
-    def signed_sum(row: Row) -> tuple[int, int]:
-        """A sign and a node, such that a sum and its negative are one node."""
-        operands = tuple(sorted(item for item in row if row[item]))
-        if not operands:
-            return 1, graph.node((0, UNIT))
-        if any(abs(row[item]) > 1 for item in operands):
-            return signed_sum({weighted(abs(row[i]), i, False): 1 if row[i] > 0 else -1 for i in operands})
-        sign = row[operands[0]]
-        if len(operands) == 1:
-            return sign, operands[0]
-        return sign, graph.intern(Node(Op.SUM, operands, tuple(sign * row[item] for item in operands)))
+    def __init__(self, block: Block[Algebraic]) -> None:
+        self._block = block
+        self._graph = Graph()
+        self._new: list[int] = []  # where each of the block's nodes is in the graph
 
-    def weighted(size: Number, index: int, merge: bool) -> int:
-        node, constant = graph.nodes[index], graph.node((size, UNIT))
-        if size == 1 or index == UNIT:
-            return index if size == 1 else constant
-        factors = node.operands if merge and node.op is Op.PRODUCT else (index,)
-        return graph.intern(Node(Op.PRODUCT, tuple(sorted((constant, *factors)))))
+    def result(self) -> Block[Algebraic]:
+        for node in self._block.nodes:
+            self._new.append(self._sum(node) if isinstance(node, Sum) else self._copy(node))
+        return self._block.rebuilt(Stage.SHARED, self._graph.nodes, self._new.__getitem__)
 
-    for node in block.nodes:
-        if node.op is not Op.SUM:
-            operands = [new[operand] for operand in node.operands]
-            new.append(
-                graph.intern(
-                    node._replace(operands=tuple(sorted(operands) if node.op is Op.PRODUCT else operands))
-                )
-            )
-            continue
-        by_size: dict[Number, list[tuple[int, int]]] = defaultdict(list)
-        row: Row = defaultdict(int)
-        for operand, coefficient in zip(node.operands, node.data, strict=True):
+    def _copy(self, node: Algebraic) -> int:
+        operands = [self._new[operand] for operand in node.operands]
+        if isinstance(node, Product):
+            operands.sort()
+        return self._graph.intern(with_operands(node, tuple(operands)))
+
+    def _sum(self, node: Sum) -> int:
+        terms: Row = defaultdict(int)
+        by_size: dict[Number, list[_Signed]] = defaultdict(list)
+        for operand, coefficient in zip(node.operands, node.coefficients, strict=True):
             sign = 1 if coefficient > 0 else -1
-            if abs(coefficient) == 1 or new[operand] == UNIT:
-                row[weighted(abs(coefficient), new[operand], False)] += sign
+            size = sign * coefficient
+            if size == 1 or self._new[operand] == UNIT:
+                terms[self._weighted(size, self._new[operand])] += sign
             else:
-                by_size[abs(coefficient)].append((operand, sign))
+                by_size[size].append((sign, operand))
         for size, group in by_size.items():
             inner: Row = defaultdict(int)
-            for operand, sign in group:
-                inner[new[operand]] += sign
-            sign, index = signed_sum(inner)
-            row[weighted(size, index, len(group) == 1 and block.uses[group[0][0]] == 1)] += sign
-        sign, index = signed_sum(row)
-        new.append(index if sign > 0 else graph.intern(Node(Op.SUM, (index,), (-1,))))
-    return block.rebuilt(graph.nodes, new.__getitem__)
+            for sign, operand in group:
+                inner[self._new[operand]] += sign
+            sign, total = self._signed_sum(inner)
+            # A product that nothing else uses takes the coefficient as one more factor.
+            is_private = len(group) == 1 and self._block.uses[group[0][1]] == 1
+            terms[self._weighted(size, total, merge=is_private)] += sign
+        sign, total = self._signed_sum(terms)
+        return total if sign > 0 else self._graph.intern(Sum((total,), (-1,)))
+
+    def _signed_sum(self, counts: Row) -> _Signed:
+        """The sum with its first sign taken out, so that a sum and its negative are one node."""
+        operands = tuple(sorted(item for item, count in counts.items() if count))
+        if not operands:
+            return 1, self._graph.node(ZERO)
+        if any(abs(counts[item]) > 1 for item in operands):
+            signs = {self._weighted(abs(counts[i]), i): 1 if counts[i] > 0 else -1 for i in operands}
+            return self._signed_sum(signs)
+        sign = counts[operands[0]]
+        if len(operands) == 1:
+            return sign, operands[0]
+        return sign, self._graph.intern(Sum(operands, tuple(sign * counts[item] for item in operands)))
+
+    def _weighted(self, size: Number, index: int, merge: bool = False) -> int:
+        """A node for `size` times the node at `index`."""
+        constant = self._graph.node((size, UNIT))
+        if size == 1:
+            return index
+        if index == UNIT:
+            return constant
+        node = self._graph.nodes[index]
+        factors = node.operands if merge and isinstance(node, Product) else (index,)
+        return self._graph.intern(Product(tuple(sorted((constant, *factors)))))

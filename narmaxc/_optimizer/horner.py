@@ -4,16 +4,22 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from heapq import heapify, heappop, heapreplace
 
-from .._program.graph import Graph, Number, Op, Term, scaled
-from .._program.program import Block
-from .latency import arrivals, is_fed_back
+from .._program.block import Block
+from .._program.check import compiler_pass
+from .._program.graph import Graph, Term, scaled
+from .._program.latency import arrivals, is_fed_back
+from .._program.nodes import Algebraic, Constant, Number, Product, Stage, Sum
 
 # A coefficient and the nodes that it multiplies, a power as repeats.
 Monomial = tuple[Number, tuple[int, ...]]
+# The factors that some terms share, and those terms.
+_Group = tuple[tuple[int, ...], list[Monomial]]
+# Brackets are nested no deeper than this, only to stay within Python's stack.
+_DEEPEST = 200
 
 
 @dataclass(frozen=True)
@@ -25,22 +31,23 @@ class Strategy:
     in_pairs: bool = False  # and by its square (Estrin): one more operation, a shorter chain
 
 
-def polynomials(block: Block) -> dict[int, list[Monomial]]:
+def polynomials(block: Block[Algebraic]) -> dict[int, list[Monomial]]:
     """Each sum as a polynomial in the nodes under it. A sum that only another sum uses is merged into it."""
-    nodes = block.nodes
     found: dict[int, list[Monomial]] = {}
-    for index, node in enumerate(nodes):
-        if node.op is not Op.SUM:
+    for index, node in enumerate(block.nodes):
+        if not isinstance(node, Sum):
             continue
         terms: list[Monomial] = []
-        for operand, coefficient in zip(node.operands, node.data, strict=True):
-            inner = nodes[operand]
-            if inner.op is Op.SUM and block.uses[operand] == 1:
+        for operand, coefficient in zip(node.operands, node.coefficients, strict=True):
+            inner = block.nodes[operand]
+            if isinstance(inner, Sum) and block.uses[operand] == 1:
                 terms += [(coefficient * c, factors) for c, factors in found.pop(operand)]
-            elif inner.op is Op.CONSTANT:
-                terms.append((coefficient * inner.data, ()))
+            elif isinstance(inner, Constant):
+                terms.append((coefficient * inner.value, ()))
+            elif isinstance(inner, Product):
+                terms.append((coefficient, inner.operands))
             else:
-                terms.append((coefficient, inner.operands if inner.op is Op.PRODUCT else (operand,)))
+                terms.append((coefficient, (operand,)))
         merged: dict[tuple[int, ...], Number] = {}
         for coefficient, factors in terms:
             merged[factors] = merged.get(factors, 0) + coefficient
@@ -60,7 +67,9 @@ def content(coefficients: Sequence[Number]) -> Number:
     return size if coefficients[0] > 0 else -size
 
 
-def horner(block: Block, strategy: Strategy) -> Block:
+@compiler_pass(takes=(Stage.DERIVED,), gives=Stage.DERIVED)
+def horner(block: Block[Algebraic], strategy: Strategy) -> Block[Algebraic]:
+    """The block with each of its sums in Horner form."""
     graph = Graph()
     sums = polynomials(block)
     values: dict[int, Term] = {}
@@ -68,12 +77,14 @@ def horner(block: Block, strategy: Strategy) -> Block:
     for index, node in enumerate(block.nodes):
         if index in sums:
             values[index] = nester.nest(sums[index])
-        elif node.op is not Op.SUM:
+        elif not isinstance(node, Sum):  # any other sum was merged into its user
             values[index] = graph.copy(node, [values[operand] for operand in node.operands])
-    return block.rebuilt(graph.nodes, lambda index: graph.node(values[index]))
+    return block.rebuilt(Stage.DERIVED, graph.nodes, lambda index: graph.node(values[index]))
 
 
 class _Nester:
+    """Builds one polynomial after another. `values` has the new term for each node so far."""
+
     def __init__(
         self, graph: Graph, values: Mapping[int, Term], strategy: Strategy, times: list[float]
     ) -> None:
@@ -84,21 +95,24 @@ class _Nester:
         self._rank = {node: rank for rank, node in enumerate(strategy.order)}
 
     def nest(self, terms: list[Monomial], depth: int = 0) -> Term:
-        graph, values = self._graph, self._values
-        parts = []
-        # The depth is bounded only to stay within Python's stack.
-        for shared, group in self._groups(terms) if depth < 200 else (((), [term]) for term in terms):
-            if len(group) == 1:
-                coefficient, factors = group[0]
-                parts.append(scaled(graph.multiply(*(values[f] for f in factors)), coefficient))
-            else:
-                inner = self.nest([(c, _without(factors, shared)) for c, factors in group], depth + 1)
-                parts.append(graph.multiply(inner, *(values[f] for f in shared)))
+        groups: Iterable[_Group] = self._groups(terms) if depth < _DEEPEST else _alone(terms)
+        parts = [self._group_value(shared, group, depth) for shared, group in groups]
         parts = sorted((part for part in parts if part[0]), key=lambda part: part[1])
-        common = content([coefficient for coefficient, _ in parts]) if len(parts) > 1 and depth else 1
-        return scaled(graph.add((coefficient / common, node) for coefficient, node in parts), common)
+        is_bracket = depth > 0 and len(parts) > 1
+        common = content([coefficient for coefficient, _ in parts]) if is_bracket else 1
+        total = self._graph.add((coefficient / common, node) for coefficient, node in parts)
+        return scaled(total, common)
+
+    def _group_value(self, shared: tuple[int, ...], group: list[Monomial], depth: int) -> Term:
+        graph, values = self._graph, self._values
+        if len(group) == 1:
+            coefficient, factors = group[0]
+            return scaled(graph.multiply(*(values[factor] for factor in factors)), coefficient)
+        bracket = self.nest([(c, _without(factors, shared)) for c, factors in group], depth + 1)
+        return graph.multiply(bracket, *(values[factor] for factor in shared))
 
     def _priority(self, variable: int, count: int) -> tuple[float, ...]:
+        """The least comes out first. `count` is the number of terms that hold the variable."""
         time = self._times[variable]
         if self._rank:
             return (self._rank.get(variable, math.inf), -count, variable)
@@ -106,9 +120,9 @@ class _Nester:
             return (-math.inf, -time, -count, variable)
         return (-count, -time, 0, variable)
 
-    def _groups(self, terms: list[Monomial]) -> Iterator[tuple[tuple[int, ...], list[Monomial]]]:
+    def _groups(self, terms: list[Monomial]) -> Iterator[_Group]:
         """The terms in groups, each with factors that all its terms share."""
-        holders: dict[int, set[int]] = defaultdict(set)
+        holders: dict[int, set[int]] = defaultdict(set)  # the terms, not yet grouped, that hold a variable
         for position, (_, factors) in enumerate(terms):
             for factor in factors:
                 holders[factor].add(position)
@@ -116,28 +130,28 @@ class _Nester:
         heapify(queue)
         left = set(range(len(terms)))
         while queue:
-            priority, variable = queue[0]
+            queued_priority, variable = queue[0]
             held = holders[variable]
             if len(held) < 2:
                 heappop(queue)
-            elif priority != self._priority(variable, len(held)):
-                heapreplace(queue, (self._priority(variable, len(held)), variable))
-            else:
-                powers = {position: terms[position][1].count(variable) for position in sorted(held)}
-                high = {position: power for position, power in powers.items() if power >= 2}
-                if (
-                    self._strategy.in_pairs
-                    and max(powers.values()) > 2
-                    and is_fed_back(self._times[variable])
-                ):
-                    powers = high
-                for position in powers:
-                    left.remove(position)
-                    for factor in terms[position][1]:
-                        holders[factor].discard(position)
-                yield (variable,) * min(powers.values()), [terms[position] for position in powers]
-        for position in sorted(left):
-            yield (), [terms[position]]
+                continue
+            priority = self._priority(variable, len(held))
+            if priority != queued_priority:
+                heapreplace(queue, (priority, variable))
+                continue
+            powers = {position: terms[position][1].count(variable) for position in sorted(held)}
+            if self._strategy.in_pairs and max(powers.values()) > 2 and is_fed_back(self._times[variable]):
+                powers = {position: power for position, power in powers.items() if power >= 2}
+            for position in powers:
+                left.remove(position)
+                for factor in terms[position][1]:
+                    holders[factor].discard(position)
+            yield (variable,) * min(powers.values()), [terms[position] for position in powers]
+        yield from _alone(terms[position] for position in sorted(left))
+
+
+def _alone(terms: Iterable[Monomial]) -> Iterator[_Group]:
+    return (((), [term]) for term in terms)
 
 
 def _without(factors: tuple[int, ...], shared: tuple[int, ...]) -> tuple[int, ...]:

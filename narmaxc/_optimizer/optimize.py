@@ -1,13 +1,16 @@
-"""The passes in order, and the choice between their variants."""
+"""The optimizer's passes in order, and the choice between their variants."""
 
 from __future__ import annotations
 
 import math
 
-from .._program.program import Block, Program
+from .._program.block import Block
+from .._program.check import compiler_pass
+from .._program.latency import loop_latency
+from .._program.nodes import Algebraic, Machine, Stage
+from .._program.program import Derived, Scheduled
 from .cse import eliminate
 from .horner import Strategy, horner
-from .latency import loop_latency
 from .rescale import rescale
 from .reuse import Reuse, reuse_inputs, with_reuse
 from .schedule import schedule
@@ -20,12 +23,20 @@ _LATENCY_WEIGHT = 2
 _SEVERAL_UP_TO = 3_000
 
 
-def optimize(program: Program) -> Program:
-    def finish(block: Block) -> Block:
+@compiler_pass(takes=(Stage.DERIVED,), gives=Stage.SCHEDULED)
+def optimize(program: Derived) -> Scheduled:
+    """The step gets the best of several forms, and every other block the plain Horner form."""
+
+    def scheduled(block: Block[Algebraic]) -> Block[Machine]:
         return schedule(eliminate(tidy(block, program.stated)))
 
-    best = _quickest([reuse_inputs(finish(step), program.inputs) for step in _variants(program.step)])
-    return with_reuse(program.mapped(lambda block: finish(horner(block, Strategy())), best.step), best)
+    candidates = [reuse_inputs(scheduled(variant), program.inputs) for variant in _variants(program.step)]
+    best = _quickest(candidates)
+
+    def optimized(block: Block[Algebraic]) -> Block[Machine]:
+        return best.step if block is program.step else scheduled(horner(block, Strategy()))
+
+    return with_reuse(program.mapped(optimized), best)
 
 
 def _quickest(candidates: list[Reuse]) -> Reuse:
@@ -39,12 +50,18 @@ def _quickest(candidates: list[Reuse]) -> Reuse:
     return best
 
 
-def _variants(step: Block) -> list[Block]:
-    variants = [horner(step, Strategy())]
+def _variants(step: Block[Algebraic]) -> list[Block[Algebraic]]:
+    """The forms worth trying, each once."""
+    greedy = horner(step, Strategy())
+    variants = [greedy]
     if order := search_order(step):
         variants.append(horner(step, Strategy(order=order)))
     if step.operations <= _SEVERAL_UP_TO:
-        variants += [horner(step, Strategy(newest_first=True, in_pairs=pairs)) for pairs in (False, True)]
-        variants.append(step)
-        variants += [rescale(variants[0]), rescale(step)]
+        variants += [
+            horner(step, Strategy(newest_first=True)),
+            horner(step, Strategy(newest_first=True, in_pairs=True)),
+            step,
+            rescale(greedy),
+            rescale(step),
+        ]
     return [block for i, block in enumerate(variants) if block not in variants[:i]]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from heapq import heapify, heappop, heappush
 from itertools import combinations
 
@@ -15,26 +15,63 @@ Pair = tuple[int, int, int]
 _LONGEST = 48
 
 
-def extract(rows: list[Row], signed: bool, define: Callable[[Pair], int]) -> None:
-    """Rewrite `rows` in place. `define` gives a new item for a pair."""
+def share_factors(products: list[Row], define: Callable[[Pair], int]) -> None:
+    """Rewrite the products in place. `define` gives a new item for a pair of factors."""
+    _extract(products, _factor_pairs, _replace_factors, define)
+
+
+def share_terms(sums: list[Row], define: Callable[[Pair], int]) -> None:
+    """Rewrite the sums in place. `define` gives a new item for the sum or difference of two terms."""
+    _extract(sums, _term_pairs, _replace_terms, define)
+
+
+def _factor_pairs(powers: Row, holders: Counter[int]) -> dict[Pair, int]:
+    """How many times a product holds each pair that might recur."""
+    items = sorted(item for item, power in powers.items() if holders[item] > 1 or power > 1)
+    if len(items) > _LONGEST:
+        return {}
+    pairs = {(a, b, 1): min(powers[a], powers[b]) for a, b in combinations(items, 2)}
+    squares = {(a, a, 1): powers[a] // 2 for a in items if powers[a] > 1}
+    return pairs | squares
+
+
+def _term_pairs(signs: Row, holders: Counter[int]) -> dict[Pair, int]:
+    items = sorted(item for item in signs if holders[item] > 1)
+    if len(items) > _LONGEST:
+        return {}
+    return {(a, b, signs[a] * signs[b]): 1 for a, b in combinations(items, 2)}
+
+
+def _replace_factors(powers: Row, pair: Pair, item: int, times: int) -> None:
+    for factor in pair[:2]:
+        powers[factor] -= times
+        if not powers[factor]:
+            del powers[factor]
+    powers[item] = times
+
+
+def _replace_terms(signs: Row, pair: Pair, item: int, times: int) -> None:
+    first, second, _ = pair
+    signs[item] = signs.pop(first)
+    del signs[second]
+
+
+def _extract(
+    rows: list[Row],
+    pairs_of: Callable[[Row, Counter[int]], dict[Pair, int]],
+    replace: Callable[[Row, Pair, int, int], None],
+    define: Callable[[Pair], int],
+) -> None:
     holders = Counter(item for row in rows for item in row)
-
-    def pairs_of(row: Row) -> Iterator[tuple[Pair, int]]:
-        items = sorted(item for item in row if holders[item] > 1 or (row[item] > 1 and not signed))
-        if len(items) > _LONGEST:
-            return
-        for a, b in combinations(items, 2):
-            yield ((a, b, row[a] * row[b]), 1) if signed else ((a, b, 1), min(row[a], row[b]))
-        if not signed:
-            yield from (((a, a, 1), row[a] // 2) for a in items if row[a] > 1)
-
-    counted = [dict(pairs_of(row)) for row in rows]
+    pairs_by_row = [pairs_of(row, holders) for row in rows]
     counts: dict[Pair, int] = defaultdict(int)
     places: dict[Pair, set[int]] = defaultdict(set)
-    for index, pairs in enumerate(counted):
+    for index, pairs in enumerate(pairs_by_row):
         for pair, times in pairs.items():
             counts[pair] += times
             places[pair].add(index)
+
+    # The commonest pair is on top. An entry whose count has fallen since is put back when it surfaces.
     queue = [(-count, pair) for pair, count in counts.items() if count > 1]
     heapify(queue)
     while queue:
@@ -47,9 +84,9 @@ def extract(rows: list[Row], signed: bool, define: Callable[[Pair], int]) -> Non
         holders[item] = counts[best]
         raised = set()
         for index in sorted(places[best]):
-            before = counted[index]
-            _substitute(rows[index], best, item, before[best], signed)
-            after = counted[index] = dict(pairs_of(rows[index]))
+            before = pairs_by_row[index]
+            replace(rows[index], best, item, before[best])
+            after = pairs_by_row[index] = pairs_of(rows[index], holders)
             for pair, times in before.items() - after.items():
                 counts[pair] -= times
                 places[pair].discard(index)
@@ -60,16 +97,3 @@ def extract(rows: list[Row], signed: bool, define: Callable[[Pair], int]) -> Non
         for pair in raised:
             if counts[pair] > 1:
                 heappush(queue, (-counts[pair], pair))
-
-
-def _substitute(row: Row, pair: Pair, item: int, times: int, signed: bool) -> None:
-    first, second, _ = pair
-    if signed:
-        row[item] = row.pop(first)
-        del row[second]
-        return
-    for factor in (first, second):
-        row[factor] -= times
-        if not row[factor]:
-            del row[factor]
-    row[item] = times

@@ -2,31 +2,40 @@
 
 from __future__ import annotations
 
-from .._program.graph import UNIT, Graph, Op, Term, scaled
-from .._program.program import Block
+from .._program.block import Block
+from .._program.check import compiler_pass
+from .._program.graph import UNIT, Graph, Term, scaled
+from .._program.nodes import Algebraic, Product, Stage, Sum
 
 # Rescaling by more than this could push a value out of the range of float32.
 _LARGEST_FACTOR = 1e4
 
 
-def rescale(block: Block) -> Block:
+@compiler_pass(takes=(Stage.DERIVED,), gives=Stage.DERIVED)
+def rescale(block: Block[Algebraic]) -> Block[Algebraic]:
+    """Each such sum gets a term with the coefficient 1, which saves a multiplication."""
     absorbed = _absorbed(block)
     graph = Graph()
     values: list[Term] = []
     for index, node in enumerate(block.nodes):
         operands = [values[operand] for operand in node.operands]
-        if node.op is Op.SUM and absorbed[index]:
-            terms = [scaled(term, c) for term, c in zip(operands, node.data, strict=True)]
-            sizes = [abs(float(c)) for c, inner in terms if inner != UNIT]
-            size = max(sizes, default=1)
-            if 1 not in sizes and 1 / _LARGEST_FACTOR <= size <= _LARGEST_FACTOR:
-                values.append(scaled(graph.add((c / size, inner) for c, inner in terms), size))
-                continue
-        values.append(graph.copy(node, operands))
-    return block.rebuilt(graph.nodes, lambda index: graph.node(values[index]))
+        if isinstance(node, Sum) and absorbed[index]:
+            terms = [scaled(term, c) for term, c in zip(operands, node.coefficients, strict=True)]
+            values.append(_normalised_sum(graph, terms))
+        else:
+            values.append(graph.copy(node, operands))
+    return block.rebuilt(Stage.DERIVED, graph.nodes, lambda index: graph.node(values[index]))
 
 
-def _absorbed(block: Block) -> list[bool]:
+def _normalised_sum(graph: Graph, terms: list[Term]) -> Term:
+    sizes = [abs(float(coefficient)) for coefficient, node in terms if node != UNIT]
+    largest = max(sizes, default=1)
+    if 1 in sizes or not 1 / _LARGEST_FACTOR <= largest <= _LARGEST_FACTOR:
+        return graph.add(terms)
+    return scaled(graph.add((coefficient / largest, node) for coefficient, node in terms), largest)
+
+
+def _absorbed(block: Block[Algebraic]) -> list[bool]:
     """Whether each node can be scaled at no cost to those that use it."""
     free = [True] * len(block.nodes)
     for root in block.roots:
@@ -34,8 +43,8 @@ def _absorbed(block: Block) -> list[bool]:
     for index in reversed(range(len(block.nodes))):
         node = block.nodes[index]
         for position, operand in enumerate(node.operands):
-            if node.op is Op.SUM:
-                free[operand] &= abs(node.data[position]) != 1
+            if isinstance(node, Sum):
+                free[operand] &= abs(node.coefficients[position]) != 1
             else:
-                free[operand] &= node.op is Op.PRODUCT and free[index]
+                free[operand] &= isinstance(node, Product) and free[index]
     return free

@@ -3,157 +3,128 @@
 from __future__ import annotations
 
 import math
-import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from .._model.functions import apply
-from .._program.graph import Graph, Node, Op
-from .._program.lines import INPUT, REUSED, Line
-from .._program.program import Block, Program
+from .._program.block import Block
+from .._program.check import require_stage
+from .._program.graph import NodeList
+from .._program.lines import REUSED, Line
+from .._program.nodes import Apply, Constant, Machine, Past, Stage, with_operands
+from .._program.program import Entry, Scheduled
+from .patterns import CALL_COST, Pattern, input_patterns
 
-_CALL_COST = 10
 # A remembered value costs a word of state and a move, so small savings are left alone.
 _LEAST_COST, _LEAST_SAVING, _LEAST_SHARE = 2, 3, 0.05
 _WORDS_AN_OPERATION = 8
 # Thousands of lines would bloat the state and stall the C compiler, so only the costliest values are kept.
 _MOST_LINES = 128
-_OPERATORS: dict[Op, Callable[..., float]] = {
-    Op.ADD: operator.add,
-    Op.SUBTRACT: operator.sub,
-    Op.MULTIPLY: operator.mul,
-    Op.NEGATE: operator.neg,
-}
-
-
-class _Pattern(NamedTuple):
-    """A node is the expression numbered `shape`, delayed by `shift` samples (None for a constant)."""
-
-    shape: int
-    shift: int | None
-    cost: int
-    at_rest: float
 
 
 class Reuse(NamedTuple):
     """A step that reads new lines, and a block that fills those lines from the inputs themselves."""
 
-    step: Block
-    filler: Block | None
+    step: Block[Machine]
+    filler: Block[Machine] | None
     at_rest: dict[Line, float]
 
 
-def reuse_inputs(step: Block, inputs: Sequence[str]) -> Reuse:
-    """`step` must be scheduled."""
-    patterns = _patterns(step, inputs)
+def reuse_inputs(step: Block[Machine], inputs: Sequence[str]) -> Reuse:
+    """The step with what recurs read from lines, if that saves enough."""
+    require_stage(step, (Stage.SCHEDULED,), "reuse_inputs")
+    patterns = input_patterns(step, inputs)
     least_cost = _LEAST_COST
     nodes, lines = _replaced(step, patterns, least_cost)
     while len(lines) > _MOST_LINES:
         least_cost *= 4
         nodes, lines = _replaced(step, patterns, least_cost)
+    if not lines:
+        return Reuse(step, None, {})
     pushes = {line: source for source, line in lines.items()}
-    shorter = Block.of(nodes, step.results, {**step.pushes, **pushes}) if lines else step
-    if _cost(step) - _cost(shorter) < max(_LEAST_SAVING, _LEAST_SHARE * _cost(step)):
+    shorter = Block.of(Stage.SCHEDULED, nodes, step.results, {**step.pushes, **pushes})
+    saving = _cost(step) - _cost(shorter)
+    if saving < max(_LEAST_SAVING, _LEAST_SHARE * _cost(step)):
         return Reuse(step, None, {})
     at_rest = {line: patterns[source].at_rest for source, line in lines.items() if patterns[source].at_rest}
-    return Reuse(shorter, Block.of(step.nodes, [], pushes), at_rest)
+    return Reuse(shorter, step.only([], pushes), at_rest)
 
 
 def _replaced(
-    step: Block, patterns: dict[int, _Pattern], least_cost: int
-) -> tuple[list[Node], dict[int, Line]]:
+    step: Block[Machine], patterns: dict[int, Pattern], least_cost: int
+) -> tuple[list[Machine], dict[int, Line]]:
     """The nodes with each later use of a pattern read from a line, and the line for each first use."""
-    first: dict[int, tuple[int, int]] = {}
+    first_uses: dict[int, tuple[int, int]] = {}  # by shape: the least shift, and the node that has it
     for index, pattern in patterns.items():
         if pattern.shift is not None and pattern.cost >= least_cost and math.isfinite(pattern.at_rest):
             use = pattern.shift, index
-            first[pattern.shape] = min(first.get(pattern.shape, use), use)
+            first_uses[pattern.shape] = min(first_uses.get(pattern.shape, use), use)
     nodes = list(step.nodes)
     lines: dict[int, Line] = {}
     needed = set(step.roots)
+    # From the roots down, so that the largest part that recurs is taken whole.
     for index in reversed(range(len(nodes))):
         if index not in needed:
             continue
         found = patterns.get(index)
-        if found and found.shift is not None and found.shape in first:
-            shift, source = first[found.shape]
-            if 0 < found.shift - shift <= _WORDS_AN_OPERATION * found.cost:
+        if found and found.shift is not None and found.shape in first_uses:
+            first_shift, source = first_uses[found.shape]
+            lag = found.shift - first_shift
+            if 0 < lag <= _WORDS_AN_OPERATION * found.cost:
                 line = lines.setdefault(source, Line(REUSED, "", len(lines)))
-                nodes[index] = Node(Op.PAST, data=(line, found.shift - shift))
+                nodes[index] = Past(line, lag)
         needed.update(nodes[index].operands)
     return nodes, lines
 
 
-def with_reuse(program: Program, reuse: Reuse) -> Program:
+def with_reuse(program: Scheduled, reuse: Reuse) -> Scheduled:
     """`program` has the step of `reuse`. Its other blocks must fill the new lines too."""
     if (filler := reuse.filler) is None:
         return program
+    program = replace(program, lines=(*program.lines, *filler.pushes))
     zero = len(filler.nodes)
+    nodes_with_zero: list[Machine] = [*filler.nodes, Constant(0.0)]
 
-    def filling(block: Block, age_after: int) -> Block:
+    def is_read(line: Line, age: int) -> bool:
         """Only the step reads the lines, so what would drop out of them before then is not computed."""
-        wait = program.settled_age - age_after
-        pushes = {
-            line: node if program.lengths[line] > wait else zero for line, node in filler.pushes.items()
-        }
-        return _merged(block, Block.of([*filler.nodes, Node(Op.CONSTANT, data=0.0)], [], pushes))
+        return program.lengths[line] > program.settled_age - age
 
-    start = tuple((limit, filling(block, limit)) for limit, block in program.start)
-    at_rest = {
-        line: value for line, value in reuse.at_rest.items() if program.lengths[line] > program.settled_age
-    }
-    return replace(program, start=start, observe=filling(program.observe, 0), at_rest=at_rest).pruned()
+    def filling(block: Block[Machine], age_after: int) -> Block[Machine]:
+        if block is reuse.step:
+            return block
+        pushes = {line: node if is_read(line, age_after) else zero for line, node in filler.pushes.items()}
+        return _merged(block, Block.of(Stage.SCHEDULED, nodes_with_zero, [], pushes))
 
+    def filled(entry: Entry[Machine]) -> Entry[Machine]:
+        if not entry.moves_on:
+            return entry
+        start = tuple((limit, filling(block, limit)) for limit, block in entry.start)
+        age_after = 0 if entry.restarts else program.settled_age
+        return replace(entry, start=start, block=filling(entry.block, age_after))
 
-def _cost(block: Block) -> int:
-    return block.operations + _CALL_COST * sum(node.op is Op.CALL for node in block.nodes)
-
-
-def _patterns(step: Block, inputs: Sequence[str]) -> dict[int, _Pattern]:
-    """The step's nodes that hold only inputs and constants. Parameters may change, so they do not count."""
-    shapes: dict[object, int] = {}
-    found: dict[int, _Pattern] = {}
-    for index, node in enumerate(step.nodes):
-        key: object
-        if node.op is Op.CONSTANT:
-            key, shift, cost, at_rest = node, None, 0, node.data
-        elif node.op is Op.INPUT:
-            key, shift, cost, at_rest = inputs[node.data], 0, 0, 0.0
-        elif node.op is Op.PAST and node.data[0].kind == INPUT:
-            key, shift, cost, at_rest = node.data[0].signal, node.data[1], 0, 0.0
-        elif node.operands and all(operand in found for operand in node.operands):
-            parts = [found[operand] for operand in node.operands]
-            shift = min((part.shift for part in parts if part.shift is not None), default=None)
-            relative = [
-                (part.shape, (part.shift or 0) - (shift or 0) if part.shift is not None else 0)
-                for part in parts
-            ]
-            key = (
-                node.op,
-                node.data,
-                tuple(sorted(relative) if node.op in (Op.ADD, Op.MULTIPLY) else relative),
-            )
-            cost = sum(part.cost for part in parts) + (_CALL_COST if node.op is Op.CALL else 1)
-            values = [part.at_rest for part in parts]
-            at_rest = float(apply(node.data, *values)) if node.op is Op.CALL else _OPERATORS[node.op](*values)
-        else:
-            continue
-        found[index] = _Pattern(shapes.setdefault(key, len(shapes)), shift, min(cost, 1000), at_rest)
-    return found
+    entries = {name: filled(entry) for name, entry in program.entries.items()}
+    at_rest = {line: value for line, value in reuse.at_rest.items() if is_read(line, 0)}
+    return replace(program, entries=entries, at_rest={**program.at_rest, **at_rest}).pruned()
 
 
-def _merged(block: Block, extra: Block) -> Block:
-    graph = Graph()
+def _cost(block: Block[Machine]) -> int:
+    calls = sum(isinstance(node, Apply) for node in block.nodes)
+    return block.operations + CALL_COST * calls
 
-    def copied(source: Block) -> list[int]:
+
+def _merged(block: Block[Machine], extra: Block[Machine]) -> Block[Machine]:
+    """`block` with the pushes of `extra` too."""
+    shared: NodeList[Machine] = NodeList()
+
+    def copied(source: Block[Machine]) -> list[int]:
         new: list[int] = []
         for node in source.nodes:
-            new.append(graph.intern(node._replace(operands=tuple(new[operand] for operand in node.operands))))
+            operands = tuple(new[operand] for operand in node.operands)
+            new.append(shared.intern(with_operands(node, operands)))
         return new
 
     own, added = copied(block), copied(extra)
-    pushes = {line: own[i] for line, i in block.pushes.items()} | {
-        line: added[i] for line, i in extra.pushes.items()
-    }
-    return Block.of(graph.nodes, [own[result] for result in block.results], pushes)
+    results = [own[index] for index in block.results]
+    pushes = {line: own[index] for line, index in block.pushes.items()}
+    pushes |= {line: added[index] for line, index in extra.pushes.items()}
+    return Block.of(Stage.SCHEDULED, shared.nodes, results, pushes)

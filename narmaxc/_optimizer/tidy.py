@@ -3,27 +3,31 @@
 from __future__ import annotations
 
 from collections.abc import Container
+from dataclasses import replace
 from math import ulp
 
-from .._program.graph import Op
-from .._program.program import Block
+from .._program.block import Block
+from .._program.check import compiler_pass
+from .._program.nodes import Algebraic, Constant, Number, Stage, Sum
 
 _DIGITS, _MOST_ULPS = 11, 4
 
 
-def tidy(block: Block, stated: Container[float]) -> Block:
+@compiler_pass(takes=(Stage.DERIVED,), gives=Stage.DERIVED)
+def tidy(block: Block[Algebraic], stated: Container[float]) -> Block[Algebraic]:
     """The magnitudes in `stated` are the model's own, and keep every digit."""
 
-    def short(value: float) -> float:
-        rounded = float(f"{value:.{_DIGITS}g}")
-        return (
-            rounded if abs(rounded - value) <= _MOST_ULPS * ulp(value) and abs(value) not in stated else value
-        )
+    def short(value: Number) -> Number:
+        if abs(value) == 1 or abs(value) in stated:
+            return value
+        rounded = float(f"{float(value):.{_DIGITS}g}")
+        return rounded if abs(rounded - value) <= _MOST_ULPS * ulp(value) else value
 
-    nodes = list(block.nodes)
-    for index, node in enumerate(nodes):
-        if node.op is Op.CONSTANT:
-            nodes[index] = node._replace(data=short(node.data))
-        elif node.op is Op.SUM:
-            nodes[index] = node._replace(data=tuple(c if c in (1, -1) else short(c) for c in node.data))
-    return Block(tuple(nodes), block.results, block.pushes)
+    def tidied(node: Algebraic) -> Algebraic:
+        if isinstance(node, Constant):
+            return Constant(short(node.value))
+        if isinstance(node, Sum):
+            return Sum(node.operands, tuple(map(short, node.coefficients)))
+        return node
+
+    return replace(block, nodes=tuple(map(tidied, block.nodes)))

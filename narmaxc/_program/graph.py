@@ -4,44 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from enum import Enum
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, Generic
 
 from .._model.functions import apply, as_float
 from .lines import Line
+from .nodes import Algebraic, Apply, Constant, N, Number, Past, Product, Read, Sum
 
-
-class Op(str, Enum):
-    """What a node computes. The comment gives its `data`."""
-
-    CONSTANT = "constant"  # the value
-    INPUT = "input"  # an index into this sample's inputs
-    MEASURED = "measured"  # an index into this sample's measured outputs
-    NOISE = "noise"  # an index into this sample's drawn noises
-    PARAMETER = "parameter"  # an index into the parameters
-    PAST = "past"  # (line, lag)
-    SINCE = "since"  # n: the node is 1 once n samples have been simulated in a row, and 0 before
-    CALL = "call"  # the function's name
-    # Before scheduling, any number of operands:
-    SUM = "sum"  # a coefficient for each operand
-    PRODUCT = "product"
-    # After scheduling, one machine operation each:
-    ADD = "add"
-    SUBTRACT = "subtract"
-    MULTIPLY = "multiply"
-    NEGATE = "negate"
-
-
-class Node(NamedTuple):
-    """Operands are the indices of earlier nodes."""
-
-    op: Op
-    operands: tuple[int, ...] = ()
-    data: Any = None
-
-
-Number = float | Fraction
 # A coefficient times a node. Carrying the coefficient outside lets constants meet and fold.
 Term = tuple[Number, int]
 UNIT = 0  # every Graph starts with the constant 1
@@ -66,34 +35,43 @@ class Budget:
             raise OverBudgetError
 
 
-class Graph:
-    """A growing list of nodes. With `exact`, coefficients are fractions instead of floats."""
+class NodeList(Generic[N]):
+    """A growing list of nodes that holds each once."""
 
-    def __init__(self, budget: Budget | None = None, exact: bool = False) -> None:
-        self.budget = budget or Budget()
-        self.nodes: list[Node] = []
-        self.lines_read: list[Line] = []
-        self._number: Callable[[Any], Number] = Fraction if exact else as_float
-        self._index: dict[Node, int] = {}
-        self.intern(Node(Op.CONSTANT, data=self._number(1)))
+    def __init__(self) -> None:
+        self.nodes: list[N] = []
+        self._index: dict[N, int] = {}
 
-    def intern(self, node: Node) -> int:
+    def intern(self, node: N) -> int:
+        """The node's index. It is added if it is new."""
         index = self._index.get(node)
         if index is None:
             index = self._index[node] = len(self.nodes)
             self.nodes.append(node)
-            if node.op is Op.PAST:
-                self.lines_read.append(node.data[0])
         return index
+
+
+class Graph(NodeList[Algebraic]):
+    """Algebra on Terms. With `exact`, coefficients are fractions instead of floats."""
+
+    def __init__(self, budget: Budget | None = None, exact: bool = False) -> None:
+        super().__init__()
+        self.budget = budget or Budget()
+        self.lines_read: list[Line] = []
+        self._number: Callable[[Any], Number] = Fraction if exact else as_float
+        self.intern(Constant(self._number(1)))
 
     def constant(self, value: Number) -> Term:
         return self._number(value), UNIT
 
-    def leaf(self, op: Op, data: object) -> Term:
-        return 1, self.intern(Node(op, data=data))
+    def read(self, leaf: Read) -> Term:
+        is_new = leaf not in self._index
+        if is_new and isinstance(leaf, Past):
+            self.lines_read.append(leaf.line)
+        return 1, self.intern(leaf)
 
     def past(self, line: Line, lag: int) -> Term:
-        return self.leaf(Op.PAST, (line, lag))
+        return self.read(Past(line, lag))
 
     def add(self, terms: Iterable[Term]) -> Term:
         merged: dict[int, Number] = {}
@@ -101,9 +79,15 @@ class Graph:
             merged[node] = merged.get(node, 0) + coefficient
         self.budget.spend(len(merged))
         operands = sorted(node for node, coefficient in merged.items() if coefficient)
-        if len(operands) < 2:
-            return (merged[operands[0]], operands[0]) if operands else ZERO
-        return 1, self.intern(Node(Op.SUM, tuple(operands), tuple(merged[node] for node in operands)))
+        if not operands:
+            return ZERO
+        if len(operands) == 1:
+            return merged[operands[0]], operands[0]
+        coefficients = tuple(merged[node] for node in operands)
+        return 1, self.intern(Sum(tuple(operands), coefficients))
+
+    def subtract(self, left: Term, right: Term) -> Term:
+        return self.add([left, scaled(right, -1)])
 
     def multiply(self, *terms: Term) -> Term:
         product: Number = 1
@@ -113,39 +97,42 @@ class Graph:
                 return ZERO
             product *= coefficient
             node = self.nodes[index]
-            if node.op is Op.PRODUCT:
+            if isinstance(node, Product):
                 factors += node.operands
             elif index != UNIT:
                 factors.append(index)
         self.budget.spend(1 + len(factors) // 8)
         if len(factors) < 2:
             return product, factors[0] if factors else UNIT
-        return product, self.intern(Node(Op.PRODUCT, tuple(sorted(factors))))
+        return product, self.intern(Product(tuple(sorted(factors))))
 
     def call(self, function: str, arguments: Sequence[Term]) -> Term:
         if all(node == UNIT for _, node in arguments):
             value = apply(function, *(coefficient for coefficient, _ in arguments))
             if math.isfinite(value):
                 return self.constant(value)
-        return 1, self.intern(Node(Op.CALL, tuple(map(self.node, arguments)), function))
+        return 1, self.intern(Apply(function, tuple(map(self.node, arguments))))
 
     def node(self, term: Term) -> int:
         """A node with the term's whole value."""
         coefficient, index = term
         if index == UNIT or not coefficient:
-            return self.intern(Node(Op.CONSTANT, data=self._number(coefficient)))
-        return index if coefficient == 1 else self.intern(Node(Op.SUM, (index,), (coefficient,)))
+            return self.intern(Constant(self._number(coefficient)))
+        return index if coefficient == 1 else self.intern(Sum((index,), (coefficient,)))
 
-    def copy(self, node: Node, operands: Sequence[Term]) -> Term:
-        """An unscheduled node of another graph, over new operands."""
-        if node.op is Op.SUM:
-            return self.add(scaled(term, c) for term, c in zip(operands, node.data, strict=True))
-        if node.op is Op.PRODUCT:
+    def copy(self, node: Algebraic, operands: Sequence[Term]) -> Term:
+        """A node of another graph, over new operands."""
+        if isinstance(node, Sum):
+            return self.add(scaled(term, c) for term, c in zip(operands, node.coefficients, strict=True))
+        if isinstance(node, Product):
             return self.multiply(*operands)
-        if node.op is Op.CALL:
-            return self.call(node.data, operands)
-        return self.constant(node.data) if node.op is Op.CONSTANT else self.leaf(node.op, node.data)
+        if isinstance(node, Apply):
+            return self.call(node.function, operands)
+        if isinstance(node, Constant):
+            return self.constant(node.value)
+        return self.read(node)
 
 
 def scaled(term: Term, factor: Number) -> Term:
+    """The term times a number."""
     return term[0] * factor, term[1]

@@ -1,165 +1,178 @@
-"""A simulator as data: its state, its start-up and its step."""
+"""A program: a state made of delay lines, and named entry points that work on it."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from enum import Enum
 from functools import cached_property
+from typing import Generic, NamedTuple, cast
 
-from .graph import ZERO, Graph, Node, Op, Term
+from .block import Block
 from .lines import Line
+from .nodes import N2, Algebraic, Machine, N, Past, Stage
 
-_ARITHMETIC = (Op.ADD, Op.SUBTRACT, Op.MULTIPLY)
+# The entry points that the runtime knows how to call. A program may have any others.
+STEP, OBSERVE, VARIANCE = "step", "observe", "variance"
+# The arguments that the runtime knows how to fill.
+INPUTS, MEASURED, NOISES = "u", "measured", "noise"
+
+
+class Port(NamedTuple):
+    """An argument or the result of an entry point: one value for each of some signals."""
+
+    name: str
+    signals: tuple[str, ...]
+
+
+class Kind(Enum):
+    """What an entry point does with the state."""
+
+    READS = "reads"  # it tells of the latest sample, and changes nothing
+    PREVIEWS = "previews"  # it tells of the coming sample, and changes nothing
+    ADVANCES = "advances"  # it moves on by a sample
+    RESTARTS = "restarts"  # it moves on, and sets the age back to 0; it is called for a few samples only
 
 
 @dataclass(frozen=True)
-class Block:
-    """Straight-line code for one sample: its results, and the value it pushes into each line."""
+class Entry(Generic[N]):
+    """A function of a program.
 
-    nodes: tuple[Node, ...]
-    results: tuple[int, ...]
-    pushes: Mapping[Line, int]
+    A program's age is the number of samples that it has computed since it was at rest or last restarted.
+    An entry with a `start` counts them: it runs the first of those blocks whose limit is above the age,
+    and past them all its `block`.
+    """
 
-    @staticmethod
-    def of(nodes: Sequence[Node], results: Sequence[int], pushes: Mapping[Line, int]) -> Block:
-        """The block of just those nodes that the roots need, each soon after its operands."""
-        place: dict[int, int] = {}
-        kept: list[Node] = []
-        stack = [*reversed(list(pushes.values())), *reversed(results)]
-        while stack:
-            index = stack.pop()
-            if index < 0:  # its operands are done
-                op, operands, data = nodes[~index]
-                place[~index] = len(kept)
-                kept.append(Node(op, tuple(map(place.__getitem__, operands)), data))
-            elif index not in place:
-                if operands := nodes[index].operands:
-                    stack.append(~index)
-                    stack += operands[::-1]
-                else:
-                    place[index] = len(kept)
-                    kept.append(nodes[index])
-        return Block(tuple(kept), tuple(place[r] for r in results), {k: place[v] for k, v in pushes.items()})
-
-    def rebuilt(self, nodes: Sequence[Node], new_index: Callable[[int], int]) -> Block:
-        """The same roots over other nodes."""
-        results = [new_index(result) for result in self.results]
-        return Block.of(nodes, results, {line: new_index(node) for line, node in self.pushes.items()})
-
-    def without(self, is_zero: Callable[[Node], bool], exact: bool) -> Block:
-        """An unscheduled block with some leaves set to 0, and folded again."""
-        if not any(map(is_zero, self.nodes)):
-            return self
-        graph = Graph(exact=exact)
-        values: list[Term] = []
-        for node in self.nodes:
-            values.append(ZERO if is_zero(node) else graph.copy(node, [values[i] for i in node.operands]))
-        return self.rebuilt(graph.nodes, lambda index: graph.node(values[index]))
+    purpose: str  # a sentence for the generated code's reader
+    kind: Kind
+    arguments: tuple[Port, ...]
+    result: Port | None
+    block: Block[N]
+    start: tuple[tuple[int, Block[N]], ...] = ()
 
     @property
-    def roots(self) -> list[int]:
-        return [*self.results, *self.pushes.values()]
+    def moves_on(self) -> bool:
+        return self.kind in (Kind.ADVANCES, Kind.RESTARTS)
 
-    @cached_property
-    def uses(self) -> list[int]:
-        """How often each node is an operand or a root."""
-        counts = [0] * len(self.nodes)
-        for index in self.roots:
-            counts[index] += 1
-        for node in self.nodes:
-            for operand in node.operands:
-                counts[operand] += 1
-        return counts
+    @property
+    def restarts(self) -> bool:
+        return self.kind is Kind.RESTARTS
 
-    @cached_property
-    def operations(self) -> int:
-        """Additions, subtractions and multiplications, with every node computed as it stands."""
-        count = 0
-        for node in self.nodes:
-            if node.op in _ARITHMETIC:
-                count += 1
-            elif node.op in (Op.SUM, Op.PRODUCT):
-                count += len(node.operands) - 1
-            if node.op is Op.SUM:
-                terms = zip(node.operands, node.data, strict=True)
-                count += sum(abs(c) != 1 and self.nodes[i].op is not Op.CONSTANT for i, c in terms)
-        return count
+    @property
+    def blocks(self) -> list[Block[N]]:
+        return [*(block for _, block in self.start), self.block]
 
-    def has(self, op: Op) -> bool:
-        return any(node.op is op for node in self.nodes)
+    def block_at(self, age: int) -> Block[N]:
+        """The block that runs at an age."""
+        return next((block for limit, block in self.start if age < limit), self.block)
+
+    def takes(self, name: str) -> bool:
+        return any(port.name == name for port in self.arguments)
+
+    def argument(self, name: str) -> Port:
+        return next(port for port in self.arguments if port.name == name)
+
+    def mapped(self, rewrite: Callable[[Block[N]], Block[N2]]) -> Entry[N2]:
+        """With every block rewritten."""
+        start = tuple((limit, rewrite(block)) for limit, block in self.start)
+        return Entry(self.purpose, self.kind, self.arguments, self.result, rewrite(self.block), start)
 
 
 @dataclass(frozen=True)
-class Program:
-    """Every block pushes into every line.
-
-    A simulator's age is the number of samples it has simulated since it was at rest or last given
-    an output. The first start-up block whose limit is above the age runs; past them all, `step`.
-    """
+class Program(Generic[N]):
+    """What the frontend derives, each pass rewrites and each back end prints. `check.py` has its rules."""
 
     inputs: tuple[str, ...]
     outputs: tuple[str, ...]
-    parameters: Mapping[str, float]
-    start: tuple[tuple[int, Block], ...]
-    step: Block
-    observe: Block  # takes a sample whose outputs are given
-    variances: tuple[Line, ...]  # each output's variance is the newest value of its line
+    parameters: Mapping[str, float]  # with their defaults
+    lines: tuple[Line, ...]
+    entries: Mapping[str, Entry[N]]
     at_rest: Mapping[Line, float]  # the lines that do not start at 0
     stated: frozenset[float]  # the magnitudes of the numbers in the model itself
 
     @property
-    def blocks(self) -> list[Block]:
-        return [*(block for _, block in self.start), self.step, self.observe]
+    def blocks(self) -> list[Block[N]]:
+        return [block for entry in self.entries.values() for block in entry.blocks]
+
+    @property
+    def stage(self) -> Stage:
+        return self.blocks[0].stage
+
+    @property
+    def step(self) -> Block[N]:
+        """What runs for each sample once the start-up is over, and so decides the cost."""
+        return self.entries[STEP].block
+
+    @property
+    def gives_variance(self) -> bool:
+        return VARIANCE in self.entries
 
     @property
     def settled_age(self) -> int:
-        return self.start[-1][0] if self.start else 0
+        """The age at which the start-up is over."""
+        return max((limit for entry in self.entries.values() for limit, _ in entry.start), default=0)
 
     @cached_property
     def lengths(self) -> dict[Line, int]:
         """How many values each line must hold."""
-        lengths = dict.fromkeys(self.step.pushes, 1)
+        lengths = dict.fromkeys(self.lines, 1)
         for block in self.blocks:
-            for node in block.nodes:
-                if node.op is Op.PAST:
-                    line, lag = node.data
-                    lengths[line] = max(lengths[line], lag)
+            for read in block.reads:
+                lengths[read.line] = max(lengths[read.line], read.lag)
         return lengths
 
-    def halves(self) -> tuple[Block, Block]:
-        """The step as two blocks: one for its results, and one for its pushes."""
-        step = self.step
-        return Block.of(step.nodes, step.results, {}), Block.of(step.nodes, [], step.pushes)
+    def mapped(self, rewrite: Callable[[Block[N]], Block[N2]]) -> Program[N2]:
+        """With every block rewritten."""
+        entries = {name: entry.mapped(rewrite) for name, entry in self.entries.items()}
+        return replace(cast("Program[N2]", self), entries=entries)
 
-    def mapped(self, rewrite: Callable[[Block], Block], step: Block | None = None) -> Program:
-        """With every block rewritten, or every block but the step if that is given."""
-        start = tuple((limit, rewrite(block)) for limit, block in self.start)
-        return replace(self, start=start, step=step or rewrite(self.step), observe=rewrite(self.observe))
-
-    def pruned(self) -> Program:
+    def pruned(self) -> Program[N]:
         """Without the lines that no result depends on."""
-        live = set(self.variances)
-        seen: list[set[int]] = [set() for _ in self.blocks]
-        pending = [[*block.results, *(block.pushes[line] for line in live)] for block in self.blocks]
-        while any(pending):
-            for block, visited, stack in zip(self.blocks, seen, pending, strict=True):
-                for line in _lines_reached(block, stack, visited):
-                    if line not in live:
-                        live.add(line)
-                        for other, roots in zip(self.blocks, pending, strict=True):
-                            roots.append(other.pushes[line])
-        if len(live) == len(self.step.pushes):
+        live = self._live_lines()
+        if len(live) == len(self.lines):
             return self
-        order = [line for line in self.step.pushes if line in live]
-        return self.mapped(lambda b: Block.of(b.nodes, b.results, {line: b.pushes[line] for line in order}))
+        lines = tuple(line for line in self.lines if line in live)
+
+        def shortened(block: Block[N]) -> Block[N]:
+            return block.only(block.results, {line: block.pushes[line] for line in lines if block.pushes})
+
+        at_rest = {line: value for line, value in self.at_rest.items() if line in live}
+        return replace(self.mapped(shortened), lines=lines, at_rest=at_rest)
+
+    def _live_lines(self) -> set[Line]:
+        """The lines that results read, then those that the pushes into these read, and so on."""
+        walks = [_Walk(block) for block in self.blocks]
+        pending = [line for walk in walks for line in walk.lines_under(*walk.block.results)]
+        live: set[Line] = set()
+        while pending:
+            line = pending.pop()
+            if line in live:
+                continue
+            live.add(line)
+            for walk in walks:
+                if walk.block.pushes:
+                    pending += walk.lines_under(walk.block.pushes[line])
+        return live
 
 
-def _lines_reached(block: Block, stack: list[int], visited: set[int]) -> Iterable[Line]:
-    while stack:
-        index = stack.pop()
-        if index not in visited:
-            visited.add(index)
-            node = block.nodes[index]
-            stack += node.operands
-            if node.op is Op.PAST:
-                yield node.data[0]
+class _Walk(Generic[N]):
+    """Visits each node of a block at most once, over any number of calls."""
+
+    def __init__(self, block: Block[N]) -> None:
+        self.block = block
+        self._visited: set[int] = set()
+
+    def lines_under(self, *roots: int) -> Iterator[Line]:
+        stack = list(roots)
+        while stack:
+            index = stack.pop()
+            if index not in self._visited:
+                self._visited.add(index)
+                node = self.block.nodes[index]
+                stack += node.operands
+                if isinstance(node, Past):
+                    yield node.line
+
+
+Derived = Program[Algebraic]
+Scheduled = Program[Machine]

@@ -3,37 +3,31 @@
 from __future__ import annotations
 
 from .._base.errors import DivergenceError
-from .._frontend.simulation import Simulation
-from .._frontend.structure import Structure
-from .._model.functions import RECIPROCAL
-from .._program.graph import Op
+from .._model.functions import FUNCTIONS
+from .._program.nodes import Machine
+from .._program.simulation import Simulation
 from .arrays import Array, natural
 
-_CAN_FAIL = ("log", "sqrt", "exp", RECIPROCAL)
 
-
-def divergence(simulation: Simulation, index: int, outputs: Array, from_rest: bool) -> DivergenceError:
-    message = f"the output of {simulation.label} stopped being finite at sample {index}"
+def divergence(
+    simulation: Simulation[Machine], index: int, outputs: Array, from_rest: bool
+) -> DivergenceError:
+    """The error for a run that gave `outputs`, and failed at the sample `index`."""
+    message = f"the output of {simulation.origin.label} stopped being finite at sample {index}"
     return DivergenceError(message, cure(simulation, from_rest), index, natural(outputs))
 
 
-def cure(simulation: Simulation, from_rest: bool) -> str:
+def cure(simulation: Simulation[Machine], from_rest: bool) -> str:
     """The likely causes, the likeliest first."""
-    structure = Structure(simulation.model)
-    # With one output lag, l-stable is the same simulator.
-    if simulation.method == "l-approx" and simulation.depth and structure.output_lag > 1:
-        return "l-approx can add an unstable pole to a stable model; use the method l-stable, which adds none"
+    origin = simulation.origin
+    if origin.adds_poles:
+        return origin.divergence_hint
     causes = []
-    if any(
-        node.op is Op.CALL and node.data in _CAN_FAIL
-        for block in simulation.program.blocks
-        for node in block.nodes
-    ):
+    functions = {function for block in simulation.program.blocks for function in block.functions}
+    if any(FUNCTIONS[function].can_fail for function in functions):
         causes.append("a function may have left its domain")
-    if from_rest and simulation.model.max_lag:
+    if from_rest and origin.model.max_lag:
         causes.append("the run started from zero, which may be far from the data: give y0 (--warmup)")
-    if simulation.method == "gaussian":
-        causes.append("the variance has no bound where noisy runs escape: compare shows what stays finite")
-    elif simulation.depth:
-        causes.append("high moments grow fast: try a smaller depth")
+    if origin.divergence_hint:
+        causes.append(origin.divergence_hint)
     return "; or ".join([*causes, "the model is unstable for this input"])

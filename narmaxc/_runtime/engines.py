@@ -9,20 +9,24 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from .._backends.job import Job
 from .._backends.numbers import Real
 from .._backends.targets import python
 from .._base.errors import NarmaxError
+from .._base.log import stage
 from .._base.progress import steps
-from .._frontend.simulation import Simulation
-from .._model.model import Model
-from .._program.program import Program
+from .._program.program import MEASURED, STEP, Scheduled
+from .._program.simulation import Origin
 from .._reference.simulator import Reference
 from .arrays import Array, finite_rows, natural
 from .kernels import Kernel
 
+# What a sample costs beside its arithmetic, in operations.
+_OVERHEAD = 10
+
 
 class Run(Protocol):
+    """The state of one run."""
+
     def bind(
         self, u: Array, measured: Array, given: int, y: Array, variance: Array | None
     ) -> Callable[[], int]:
@@ -33,22 +37,27 @@ class Run(Protocol):
 
 
 class Engine(Protocol):
-    slowness: float  # roughly, the nanoseconds that an operation takes
+    """A program with the entry points `observe` and `step`, ready to run."""
+
+    cost: float  # roughly, the nanoseconds that a sample takes
 
     def start(self, params: Sequence[float]) -> Run: ...
 
 
 class CEngine:
-    slowness = 0.25
+    """Runs the host's kernel for one run."""
 
-    def __init__(self, program: Program, real: Real) -> None:
+    def __init__(self, program: Scheduled, real: Real) -> None:
         self._kernel = Kernel.of("run", program, real)
+        self.cost = 0.25 * (program.step.operations + _OVERHEAD)
 
     def start(self, params: Sequence[float]) -> Run:
         return _CRun(self._kernel, params)
 
 
 class _CRun:
+    """The kernel's state, in memory of its own."""
+
     def __init__(self, kernel: Kernel, params: Sequence[float]) -> None:
         self._kernel = kernel
         self._memory = kernel.scratch()
@@ -70,42 +79,45 @@ class _CRun:
 
 
 class PythonEngine:
-    """Runs the very module that the python target writes."""
+    """Runs the very class that the python target writes."""
 
-    slowness = 60.0
-
-    def __init__(self, job: Job) -> None:
-        self._job = job
+    def __init__(self, program: Scheduled, real: Real) -> None:
+        self._program, self._real = program, real
+        self.cost = 60.0 * (program.step.operations + _OVERHEAD)
         self._module: dict[str, Any] = {}
-        exec(compile(python.source(job), "<generated simulator>", "exec"), self._module)
+        with stage("print and load Python") as outcome:
+            exec(compile(python.class_source(program, real), "<generated simulator>", "exec"), self._module)
+            outcome.operations = program.step.operations
 
     def start(self, params: Sequence[float]) -> Run:
-        named = dict(zip(self._job.simulation.model.params, params, strict=True))
-        return _Stepper(self._module["Predictor" if self._job.predictor else "Simulator"](named))
+        named = dict(zip(self._program.parameters, params, strict=True))
+        return _Stepper(self._module["Machine"](named), self._program.entries[STEP].takes(MEASURED))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return PythonEngine, (self._job,)
+        return PythonEngine, (self._program, self._real)
 
 
 class ReferenceEngine:
-    slowness = 20_000.0
+    """Runs the reference implementation. The program only tells how long that will take."""
 
-    def __init__(self, simulation: Simulation, real: Real) -> None:
+    def __init__(self, origin: Origin, program: Scheduled, real: Real) -> None:
         if real.dtype != "float64":
             raise NarmaxError("the reference implementation computes in float64 only", "float32 needs C")
-        self._model: Model = simulation.model
-        self._method, self._depth = simulation.method, simulation.depth
+        self._origin = origin
+        self.cost = 20_000.0 * (program.step.operations + _OVERHEAD)
 
     def start(self, params: Sequence[float]) -> Run:
-        named = dict(zip(self._model.params, params, strict=True))
-        return _Stepper(Reference(self._model, self._method, self._depth, named))
+        origin = self._origin
+        named = dict(zip(origin.model.params, params, strict=True))
+        return _Stepper(Reference(origin.model, origin.method, origin.depth, named), step_measures=False)
 
 
 class _Stepper:
     """Drives an object that takes a sample at a time."""
 
-    def __init__(self, machine: Any) -> None:
+    def __init__(self, machine: Any, step_measures: bool) -> None:
         self._machine = machine
+        self._step_measures = step_measures
 
     def bind(
         self, u: Array, measured: Array, given: int, y: Array, variance: Array | None
@@ -114,14 +126,12 @@ class _Stepper:
 
     def _advance(self, u: Array, measured: Array, given: int, y: Array, variance: Array | None) -> int:
         machine, outputs = self._machine, natural(measured).tolist()
-        predicts = hasattr(machine, "predict")
         for k, row in enumerate(natural(u).tolist()):
             if k < given:
                 machine.observe(row, outputs[k])
                 y[k] = outputs[k]
-            elif predicts:
-                y[k] = machine.predict(row)
-                machine.update(row, outputs[k])
+            elif self._step_measures:
+                y[k] = machine.step(row, outputs[k])
             else:
                 y[k] = machine.step(row)
             if variance is not None:

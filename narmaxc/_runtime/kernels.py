@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 
 from .._backends.host import kernel_source
 from .._backends.numbers import Real
+from .._base.log import stage
 from .._base.toolchain import Ladder
-from .._program.program import Program
+from .._program.program import Scheduled
 from .cache import load_library
 
 # Fast-math would let the compiler delete the checks for divergence.
@@ -80,8 +81,12 @@ class Kernel:
         self._words = self.library.nx_scratch_bytes() // 8 + 1
 
     @staticmethod
-    def of(kernel: str, program: Program, real: Real, **context: object) -> Kernel:
-        return Kernel(kernel_source(kernel, program, real, **context))
+    def of(kernel: str, program: Scheduled, real: Real, **context: object) -> Kernel:
+        with stage(f"print the kernel {kernel}") as outcome:
+            source = kernel_source(kernel, program, real, **context)
+            outcome.operations = program.step.operations
+        with stage("build or find it, and load it"):
+            return Kernel(source)
 
     def scratch(self) -> Any:
         return self.ffi.new("double[]", self._words)

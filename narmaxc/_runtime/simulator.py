@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from .._backends.job import Job
-from .._backends.numbers import REALS
+from .._backends.numbers import Real
 from .._base.errors import warn
-from .._frontend.simulation import Simulation
 from .._model.model import Model
+from .._program.nodes import Machine
+from .._program.simulation import Simulation
 from . import arrays, batch, workers
 from .arrays import Array, natural
 from .batch_shapes import make_batch
@@ -29,35 +29,35 @@ _LANES_GAIN = 6
 class Simulator:
     """Made by `narmaxc.compile`. It holds no state of a run, so threads can share it; it also pickles."""
 
-    def __init__(self, simulation: Simulation, dtype: str, backend: str) -> None:
-        self._simulation, self._dtype, self._backend = simulation, dtype, backend
-        real = REALS[dtype]
+    def __init__(self, simulation: Simulation[Machine], real: Real, backend: str) -> None:
+        self._simulation, self._real, self._backend = simulation, real, backend
+        self._origin, self._dtype = simulation.origin, real.dtype
         self._engine: Engine
         if backend == "c":
             self._engine = CEngine(simulation.program, real)
         elif backend == "python":
-            self._engine = PythonEngine(Job(simulation, "", real))
+            self._engine = PythonEngine(simulation.program, real)
         else:
-            self._engine = ReferenceEngine(simulation, real)
-        self._cost = self._engine.slowness * (self.ops + 10)
+            self._engine = ReferenceEngine(simulation.origin, simulation.program, real)
+        self._cost = self._engine.cost
 
     @property
     def model(self) -> Model:
-        return self._simulation.model
+        return self._origin.model
 
     @property
     def method(self) -> str:
-        return self._simulation.method
+        return self._origin.method
 
     @property
     def depth(self) -> int:
         """The depth in use, which is 0 where more would change nothing."""
-        return self._simulation.depth
+        return self._origin.depth
 
     @property
     def exact(self) -> bool:
         """Whether the output is the model's exact mean."""
-        return self._simulation.exact
+        return self._origin.exact
 
     @property
     def ops(self) -> int:
@@ -71,7 +71,7 @@ class Simulator:
         outputs are those given. `params` maps names to values. With `return_std`, which needs the
         gaussian method, the result is the pair (y, std).
         """
-        model, dtype = self._simulation.model, self._dtype
+        model, dtype = self._origin.model, self._dtype
         rows = arrays.input_rows(model, u, dtype)
         given = arrays.given_rows(model, y0, len(rows), dtype)
         run = self._engine.start(arrays.parameter_row(model, params, dtype))
@@ -113,7 +113,7 @@ class Simulator:
 
     @cached_property
     def _lanes(self) -> Kernel:
-        return Kernel.of("batch", self._simulation.program, REALS[self._dtype])
+        return Kernel.of("batch", self._simulation.program, self._real)
 
     def _blank_diverged(self, y: Array, flagged: Array, from_rest: bool) -> None:
         diverged = []
@@ -129,8 +129,8 @@ class Simulator:
             )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Simulator, (self._simulation, self._dtype, self._backend)
+        return Simulator, (self._simulation, self._real, self._backend)
 
     def __repr__(self) -> str:
-        what = f"{self._simulation.summary}, {self.ops:,} operations a sample"
+        what = f"{self._origin.summary}, {self.ops:,} operations a sample"
         return f"<Simulator {self.model.name}: {what}, {self._dtype}, {self._backend}>"

@@ -11,7 +11,8 @@ import numpy as np
 
 from .._base.errors import NarmaxError
 from .._data.frames import sample_by_name
-from .._frontend.simulation import Simulation
+from .._program.nodes import Machine
+from .._program.simulation import Simulation
 from . import arrays
 from .arrays import Array
 from .divergence import divergence
@@ -21,14 +22,14 @@ from .engines import Run, advance
 class Stream:
     """One run, a sample at a time. `Simulator.stream` makes one; each thread needs its own."""
 
-    def __init__(self, simulation: Simulation, run: Run, dtype: str, cost: float) -> None:
+    def __init__(self, simulation: Simulation[Machine], run: Run, dtype: str, cost: float) -> None:
         self._simulation, self._run, self._dtype, self._cost = simulation, run, dtype, cost
-        model = self._model = simulation.model
+        model = self._model = simulation.origin.model
         self._samples, self._from_rest = 0, True
         self._largest = float(np.finfo(dtype).max) if len(model.inputs) == 1 else -1.0
         self._u = np.zeros((1, len(model.inputs)), dtype)
         self._y = np.zeros((1, len(model.outputs)), dtype)
-        self._variance = np.zeros_like(self._y) if simulation.program.variances else None
+        self._variance = np.zeros_like(self._y) if simulation.program.gives_variance else None
         self._step = run.bind(self._u, self._y[:0], 0, self._y, self._variance)
 
     def step(self, u: Any = ()) -> Any:
@@ -52,7 +53,7 @@ class Stream:
     def std(self) -> Any:
         """The standard deviation of the latest sample's output. Only the gaussian method has one."""
         if self._variance is None:
-            raise no_variance(self._simulation)
+            raise _no_variance(self._simulation)
         return math.sqrt(self._variance.item()) if self._variance.size == 1 else np.sqrt(self._variance[0])
 
     def __copy__(self) -> Stream:
@@ -93,7 +94,7 @@ class Stream:
 
 
 def run_rows(
-    simulation: Simulation,
+    simulation: Simulation[Machine],
     run: Run,
     cost: float,
     u: Array,
@@ -103,20 +104,20 @@ def run_rows(
     from_rest: bool,
 ) -> tuple[Array, Array | None]:
     """The outputs for `u`, and their standard deviations if wanted. `earlier` samples came before."""
-    if with_std and not simulation.program.variances:
-        raise no_variance(simulation)
-    shape, dtype = (len(u), len(simulation.model.outputs)), u.dtype
+    if with_std and not simulation.program.gives_variance:
+        raise _no_variance(simulation)
+    shape, dtype = (len(u), len(simulation.origin.model.outputs)), u.dtype
     y = arrays.allocate(shape, dtype)
     variance = arrays.allocate(shape, dtype) if with_std else None
     failed = advance(run, cost, u, given, len(given), y, variance)
     if failed is not None:
-        arrays.check_finite(u, "u", simulation.model.inputs, earlier)
-        arrays.check_finite(given, "y0", simulation.model.outputs, earlier)
+        arrays.check_finite(u, "u", simulation.origin.model.inputs, earlier)
+        arrays.check_finite(given, "y0", simulation.origin.model.outputs, earlier)
         raise divergence(simulation, earlier + failed, y[:failed].copy(), from_rest)
     return y, None if variance is None else np.sqrt(variance, out=variance)
 
 
-def no_variance(simulation: Simulation) -> NarmaxError:
+def _no_variance(simulation: Simulation[Machine]) -> NarmaxError:
     return NarmaxError(
-        f"the method {simulation.method} gives no standard deviation", "use the method gaussian"
+        f"the method {simulation.origin.method} gives no standard deviation", "use the method gaussian"
     )

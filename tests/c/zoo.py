@@ -7,10 +7,10 @@ from unittest import mock
 import numpy as np
 
 import narmaxc
-from narmaxc._backends.c_blocks import CBlocks
+from narmaxc._backends import c_blocks
+from narmaxc._backends.c_interface import Interface
 from narmaxc._backends.job import Job
 from narmaxc._backends.numbers import REALS
-from narmaxc._backends.targets.c import Interface
 from tests.support import MODELS
 
 NOISE = "; e ~ Normal(0, 0.3)"
@@ -153,11 +153,11 @@ def signals(model):
 
 def generate(folder, names):
     """Write each model with its predictor and self-test, `main.c`, and `all.c`, which includes the rest."""
-    body, drivers, sources = CBlocks.body, [], []
+    drivers, sources = [], []
     for name in names:
         case, model = CASES[name], narmaxc.parse(CASES[name].text)
-        as_table = (lambda self, block, arguments: body(self, block, arguments, 2)) if case.table else body
-        with mock.patch.object(CBlocks, "body", as_table), warnings.catch_warnings():
+        table_above = 2 if case.table else c_blocks.TABLE_ABOVE
+        with mock.patch.object(c_blocks, "TABLE_ABOVE", table_above), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "l-approx at depth")
             options = {"method": case.method, "depth": case.depth, "dtype": dtype_of(name)}
             files = narmaxc.generate(model, folder, name=name, predictor=True, selftest=True, **options)
@@ -171,7 +171,7 @@ def generate(folder, names):
 
 def _driver(name, sim):
     real = REALS[dtype_of(name)]
-    api = Interface(Job(sim._simulation, name, real))
+    api = Interface(Job(sim._origin, {}, name, real))
     u, measured = (", ".join(map(real.literal, rows.ravel())) or "0" for rows in signals(sim.model))
     variance = f"{api.call(f'{name}_variance', '&s', result='y')}; put_values(y, {api.outputs}, sizeof *y);"
     return _DRIVER.format(

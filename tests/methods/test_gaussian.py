@@ -7,7 +7,7 @@ import pytest
 from numpy.polynomial.hermite_e import hermegauss
 
 import narmaxc
-from narmaxc._runtime.monte_carlo import experiment
+from narmaxc._analysis.monte_carlo import experiment
 from tests.support import example, measured
 
 U = np.random.default_rng(0).normal(size=200)

@@ -8,30 +8,20 @@ from hypothesis import given
 
 import narmaxc
 from benchmarks.resultant import resultant_model
-from narmaxc._frontend.simulation import derive_simulation
+from narmaxc._driver.programs import derived_simulation
 from narmaxc._model.functions import apply
 from narmaxc._optimizer.cse import eliminate
 from narmaxc._optimizer.horner import Strategy, horner
-from narmaxc._optimizer.latency import loop_latency
 from narmaxc._optimizer.optimize import optimize
 from narmaxc._optimizer.rescale import rescale
 from narmaxc._optimizer.schedule import schedule
 from narmaxc._optimizer.search import search_order
 from narmaxc._optimizer.tidy import tidy
-from narmaxc._program.graph import Op
+from narmaxc._program.latency import loop_latency
+from narmaxc._program.nodes import Apply, Constant, Operation, Operator, Product, Sum, operator_of
 from tests.random_models import model_texts, seeded
 from tests.support import example
 
-OPERATIONS = {
-    Op.SUM: lambda x, data: float(np.dot(x, data)),
-    Op.PRODUCT: lambda x, _: math.prod(x),
-    Op.MULTIPLY: lambda x, _: x[0] * x[1],
-    Op.ADD: lambda x, _: x[0] + x[1],
-    Op.SUBTRACT: lambda x, _: x[0] - x[1],
-    Op.NEGATE: lambda x, _: -x[0],
-    Op.CALL: lambda x, data: apply(data, *x),
-    Op.CONSTANT: lambda _, data: data,
-}
 PASSES = {
     "horner": lambda block: horner(block, Strategy()),
     "horner, newest first": lambda block: horner(block, Strategy(newest_first=True, in_pairs=True)),
@@ -42,18 +32,33 @@ PASSES = {
 }
 
 
+OPERATORS = {
+    Operator.MULTIPLY: lambda a, b: a * b,
+    Operator.ADD: lambda a, b: a + b,
+    Operator.SUBTRACT: lambda a, b: a - b,
+    Operator.NEGATE: lambda a: -a,
+}
+VALUES = {
+    Sum: lambda node, x: float(np.dot(x, node.coefficients)),
+    Product: lambda node, x: math.prod(x),
+    Operation: lambda node, x: OPERATORS[node.operator](*x),
+    Apply: lambda node, x: apply(node.function, *x),
+    Constant: lambda node, x: node.value,
+}
+
+
 def values(block, leaves):
     random, found = np.random.default_rng(len(leaves)), []
     for node in block.nodes:
-        if node.op in OPERATIONS:
-            found.append(OPERATIONS[node.op]([found[i] for i in node.operands], node.data))
+        if type(node) in VALUES:
+            found.append(VALUES[type(node)](node, [found[i] for i in node.operands]))
         else:
             found.append(leaves.setdefault(node, random.uniform(-1, 1)))
     return [found[root] for root in block.roots]
 
 
 def step(text, method="noise-free", depth=0):
-    return derive_simulation(narmaxc.parse(text), method, depth).program.step
+    return derived_simulation(narmaxc.parse(text), method, depth).program.step
 
 
 @pytest.mark.parametrize("name", PASSES)
@@ -85,8 +90,8 @@ def test_constants_are_folded():
 
 def test_a_derived_constant_is_short_and_a_stated_one_keeps_every_digit():
     model = narmaxc.parse("y[k] = 0.30000000000000004*u[k] + 0.1*v[k]*e[k]^2\ne ~ Normal(0, var=0.1)")
-    nodes = optimize(derive_simulation(model, "l-stable", 0).program).step.nodes
-    assert {node.data for node in nodes if node.op is Op.CONSTANT} == {0.30000000000000004, 0.01}
+    nodes = optimize(derived_simulation(model, "l-stable", 0).program).step.nodes
+    assert {node.value for node in nodes if isinstance(node, Constant)} == {0.30000000000000004, 0.01}
 
 
 def test_the_searched_order_beats_the_greedy_one_and_repeats():
@@ -103,15 +108,15 @@ def test_the_searched_order_beats_the_greedy_one_and_repeats():
 
 def test_a_function_of_the_input_is_computed_once_and_kept():
     model = narmaxc.parse("y[k] = exp(u[k]) + 0.5*exp(u[k-1]) + 0.25*exp(u[k-2])")
-    nodes = optimize(derive_simulation(model, "noise-free", 0).program).step.nodes
-    assert sum(node.op is Op.CALL for node in nodes) == 1
+    nodes = optimize(derived_simulation(model, "noise-free", 0).program).step.nodes
+    assert sum(isinstance(node, Apply) for node in nodes) == 1
     y = narmaxc.compile(model, "noise-free").simulate([1.0, 2.0, 3.0], y0=[7.0])
     np.testing.assert_allclose(y, [7, np.exp([2, 1, 0]) @ [1, 0.5, 0.25], np.exp([3, 2, 1]) @ [1, 0.5, 0.25]])
 
 
 @pytest.mark.parametrize("name", ["silverbox", "f16"])
 def test_the_newest_output_enters_last(name):
-    assert loop_latency(optimize(derive_simulation(example(name), "noise-free", 0).program).step) == 2
+    assert loop_latency(optimize(derived_simulation(example(name), "noise-free", 0).program).step) == 2
 
 
 @pytest.mark.filterwarnings("ignore:.*spurious pole")
@@ -131,12 +136,12 @@ def test_operation_counts_do_not_grow(name, method, most):
 
 def test_a_sum_with_a_negative_first_term_needs_no_negation():
     nodes = schedule(eliminate(step("y[k] = -a[k] + b[k] + 0.5*c[k]"))).nodes
-    assert [node.op for node in nodes if node.operands].count(Op.NEGATE) == 0
+    assert [operator_of(node) for node in nodes].count(Operator.NEGATE) == 0
 
 
 def test_a_large_model_does_not_get_a_delay_line_for_every_small_saving():
     terms = (f"sin({gain}*u[k-{lag}])" for gain in range(2, 202) for lag in (0, 1))
     program = optimize(
-        derive_simulation(narmaxc.parse(f"y[k] = {' + '.join(terms)}"), "noise-free", 0).program
+        derived_simulation(narmaxc.parse(f"y[k] = {' + '.join(terms)}"), "noise-free", 0).program
     )
     assert len(program.lengths) < 130

@@ -8,8 +8,7 @@ import pytest
 import narmaxc
 from narmaxc._backends.host import kernel_source
 from narmaxc._backends.numbers import REALS
-from narmaxc._frontend.stochastic import derive_stochastic
-from narmaxc._optimizer.optimize import optimize
+from narmaxc._driver.programs import noisy
 from tests.support import need_tool, run
 
 DRIVER = Path(__file__).with_name("kernel_driver.c")
@@ -40,7 +39,7 @@ def test_a_kernel_stays_in_bounds_and_gives_the_same_result(machine, kernel, dty
     simulator = narmaxc.compile(model, depth=depth, backend="python")
     program, context = simulator._simulation.program, {}
     if kernel == "monte_carlo":
-        program, context = optimize(derive_stochastic(model)), {"noises": [model._noises[0][1]]}
+        program, context = noisy(model), {"noises": [model._noises[0][1]]}
         expected = narmaxc.monte_carlo(model, values(45, 3), 100, y0=y0).mean
     else:
         expected = simulator.simulate_batch(values(19 if kernel == "batch" else 1, 45, 3), y0)

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import narmaxc
-from narmaxc._runtime.monte_carlo import experiment
+from narmaxc._analysis.monte_carlo import experiment
 from tests.support import example, need_tool
 
 U = np.random.default_rng(0).normal(size=100)

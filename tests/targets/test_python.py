@@ -8,8 +8,7 @@ import numpy as np
 import pytest
 
 import narmaxc
-from narmaxc._frontend.simulation import derive_simulation
-from narmaxc._pipeline import Request, write
+from narmaxc._driver.writing import Request, write
 from tests.support import run
 from tests.targets.models import (
     AWKWARD,
@@ -120,9 +119,8 @@ def test_the_module_can_be_imported_whatever_the_name(tmp_path, name, module):
 def test_hostile_text_stays_out_of_the_code(tmp_path):
     plain = generate(tmp_path / "plain", LAGGED)
     # --method auto quotes the name of its data file in the docstring.
-    request = Request("python", HOSTILE_NAME, None, False, False, None, False, (HOSTILE_NAME, "\\N \0 \\"))
-    derived = derive_simulation(narmaxc.parse(LAGGED), "l-stable", None, None)
-    (hostile,) = write(derived, tmp_path / "hostile", request).files
+    request = Request("python", HOSTILE_NAME, choice=(HOSTILE_NAME, "\\N \0 \\"))
+    (hostile,) = write(narmaxc.parse(LAGGED), tmp_path / "hostile", request).files
     trees = [ast.parse(path.read_text(encoding="ascii")) for path in (plain, hostile)]
     assert "#error" in ast.get_docstring(trees[1])
     assert [ast.dump(node) for node in trees[0].body[1:]] == [ast.dump(node) for node in trees[1].body[1:]]

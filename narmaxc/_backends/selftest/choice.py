@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._model.model import Model, value_at
-from ..._program.program import Program
+from ..._program.program import Scheduled
 from ..numbers import RangeError, Real
 from .schedule import Array, Episode, Schedule, candidates, schedules, signals
 from .tape import Tape
@@ -26,6 +26,8 @@ _MOST_TRIES = 50
 
 
 class Choice(NamedTuple):
+    """The episodes of a self-test, and what each must give."""
+
     schedule: Schedule
     episodes: list[Episode]
     # For each episode: a row of outputs and variances for each checked sample.
@@ -35,17 +37,15 @@ class Choice(NamedTuple):
 
 def choose(
     model: Model,
-    program: Program,
+    program: Scheduled,
     depth: int,
     real: Real,
     most: int,
     reference: Callable[[Schedule, Episode], Array],
 ) -> Choice:
+    """At most `most` episodes on the first schedule that has any. `reference` gives their expected values."""
     for schedule in schedules(model, program, depth):
-        nodes = sum(len((program.observe if given else program.step).nodes) for given in schedule.given)
-        checks = len(schedule.checked) * (len(program.outputs) + len(program.variances))
-        count = min(max(_MOST_PRODUCTS // (nodes * checks), _FEWEST_CANDIDATES), _MOST_CANDIDATES)
-        episodes = candidates(model, count)
+        episodes = candidates(model, _affordable(program, schedule))
         with np.errstate(all="ignore"):
             tolerances, shown, usable = _measure(model, program, schedule, episodes, real)
         expected = cache(partial(reference, schedule))
@@ -68,8 +68,18 @@ def choose(
     )
 
 
+def _affordable(program: Scheduled, schedule: Schedule) -> int:
+    """How many candidates to try. Each costs a product for every node run and every value checked."""
+    entries = program.entries.values()
+    nodes = sum(
+        len(entry.block.nodes) for given in schedule.given for entry in entries if entry.restarts == given
+    )
+    checks = len(schedule.checked) * sum(len(entry.block.results) for entry in entries)
+    return min(max(_MOST_PRODUCTS // (nodes * checks), _FEWEST_CANDIDATES), _MOST_CANDIDATES)
+
+
 def _measure(
-    model: Model, program: Program, schedule: Schedule, episodes: list[Episode], real: Real
+    model: Model, program: Scheduled, schedule: Schedule, episodes: list[Episode], real: Real
 ) -> tuple[Array, Array, Array]:
     """The tolerances, how well each coefficient shows, and whether to use it: a column for each episode."""
     rows = np.stack([signals(episode, schedule) for episode in episodes], axis=2)
@@ -78,7 +88,7 @@ def _measure(
     arrays = (rows, parameters, np.array([episode.widening for episode in episodes]))
     tape = Tape(program, schedule, *arrays)
     rounding, effects = tape.derivatives(
-        unit, float(limits.tiny), _offsets(model) if program.variances else {}
+        unit, float(limits.tiny), _offsets(model) if program.gives_variance else {}
     )
     tolerances = _MARGIN * rounding
 
@@ -92,8 +102,10 @@ def _measure(
     usable &= (tolerances.reshape(shape) <= loosest)[:, is_output].all(axis=(0, 1))
     usable &= (levels < np.sqrt(limits.max) ** 1.5).all(axis=0) & (tolerances < limits.max).all(axis=0)
 
-    seen = np.array([(np.abs(effect) / tolerances).max(axis=0) for effect in effects])
-    shown = np.log2(np.clip(np.nan_to_num(seen.reshape(-1, len(episodes))), 1, 1 / (_SHOWN_ROUNDINGS * unit)))
+    # How many tolerances each coefficient is worth at best, in bits, up to what is enough.
+    worth = np.array([(np.abs(effect) / tolerances).max(axis=0) for effect in effects])
+    worth = np.nan_to_num(worth.reshape(-1, len(episodes)))
+    shown = np.log2(np.clip(worth, 1, 1 / (_SHOWN_ROUNDINGS * unit)))
     return tolerances, shown, usable
 
 

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from ..._model.model import Model
 from ..._program.lines import COVARIANCE, Line
-from ..._program.program import Program
+from ..._program.program import Scheduled
 
 Array = NDArray[Any]
 
@@ -44,6 +44,8 @@ class Stretch(NamedTuple):
 
 
 class Schedule:
+    """Stretches in a row, and for each of their samples what happens at it."""
+
     def __init__(self, *stretches: Stretch) -> None:
         self.stretches = [stretch for stretch in stretches if stretch.samples]
         self.given: list[bool] = []  # for each sample
@@ -52,16 +54,21 @@ class Schedule:
         for samples, given, widened in self.stretches:
             start = len(self.given)
             self.given += [given] * samples
-            self.checked += [start + k for k in range(samples) if not (given or EDGE <= k < samples - EDGE)]
-            self.widened_at = start if widened else self.widened_at
+            if not given:
+                self.checked += [start + k for k in range(samples) if k < EDGE or k >= samples - EDGE]
+            if widened:
+                self.widened_at = start
         self.length = len(self.given)
 
 
-def is_widened(line: Line, program: Program) -> bool:
+def is_widened(line: Line, program: Scheduled) -> bool:
+    """Whether a line holds a covariance of two outputs."""
     return line.kind == COVARIANCE and line.signal in program.outputs and line.other in program.outputs
 
 
 class Episode(NamedTuple):
+    """What fills a schedule: the signals' seed and ranges, and the parameters."""
+
     seed: int
     ranges: tuple[tuple[float, float], ...]  # the low and the step of each input, then of each output
     varied: bool  # whether the parameters leave their defaults
@@ -74,13 +81,14 @@ class Episode(NamedTuple):
         return {name: VARIATION * value or VARIATION for name, value in model.params.items()}
 
 
-def schedules(model: Model, program: Program, depth: int) -> Iterator[Schedule]:
+def schedules(model: Model, program: Scheduled, depth: int) -> Iterator[Schedule]:
     """First one that reaches every delay line; then shorter ones, for a model that cannot last so long."""
-    affordable = max(depth + 3, _MOST_WORK // (program.step.operations + 1))
+    operations = sum(entry.block.operations for entry in program.entries.values() if not entry.restarts)
+    affordable = max(depth + 3, _MOST_WORK // (operations + 1))
     length = min(max(program.settled_age, model.max_lag) + depth + 2, affordable)
     while length:
         observed = [Stretch(max(model.max_lag, 1), given=True), Stretch(length)]
-        widened = Stretch(min(depth + 2, length) if program.variances else 0, widened=True)
+        widened = Stretch(min(depth + 2, length) if program.gives_variance else 0, widened=True)
         yield Schedule(Stretch(length), *observed, widened)
         # At rest, a model with log(u[k-1]) is not finite.
         yield Schedule(*observed, widened)
@@ -96,20 +104,21 @@ def candidates(model: Model, count: int) -> list[Episode]:
     def pick(choices: range) -> int:
         return choices[(next(numbers) >> 16) % len(choices)]
 
+    # For each episode and signal: the power of two that gives its size, and its low in steps.
     settings = [[(level, low)] * (inputs + outputs) for level, low in product(_LEVELS, _LOWS[:2])]
     while len(settings) < count:
         of_u, of_y, spread = pick(range(-10, 11)), pick(range(-10, 14)), pick(range(0, 9, 4))
         levels = [level + pick(range(-spread, spread + 1)) for level in [of_u] * inputs + [of_y] * outputs]
         settings.append([(level, _LOWS[pick(range(6)) % len(_LOWS)]) for level in levels])
-    return [
-        Episode(
-            next(numbers),
-            tuple((low * 2.0 ** (level - 9), 2.0 ** (level - 9)) for level, low in setting),
-            bool(model.params) and number % 3 == 2,
-            1.0 if number < _NEVER_WIDENED else 4.0 ** pick(range(13)),
-        )
-        for number, setting in enumerate(settings[:count])
-    ]
+    episodes = []
+    for number, setting in enumerate(settings[:count]):
+        seed = next(numbers)
+        steps = [(2.0 ** (level - 9), low) for level, low in setting]
+        ranges = tuple((low * step, step) for step, low in steps)
+        is_varied = bool(model.params) and number % 3 == 2
+        widening = 1.0 if number < _NEVER_WIDENED else 4.0 ** pick(range(13))
+        episodes.append(Episode(seed, ranges, is_varied, widening))
+    return episodes
 
 
 def signals(episode: Episode, schedule: Schedule) -> Array:

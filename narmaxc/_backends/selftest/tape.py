@@ -6,36 +6,19 @@ The derivatives say how far rounding can move each checked value, and how far ea
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._model.functions import RECIPROCAL
-from ..._program.graph import Node, Op
+from ..._model.functions import FUNCTIONS
+from ..._program.arithmetic import OPERATORS
+from ..._program.block import Block
 from ..._program.lines import COVARIANCE, Line
-from ..._program.program import Block, Program
-from ..c_blocks import LIBM
+from ..._program.nodes import Apply, Argument, Constant, Machine, Operation, Param, Past
+from ..._program.program import INPUTS, Entry, Scheduled
+from ..c_blocks import is_in_libm
 from .schedule import Array, Schedule, is_widened
 
-# Each operation, and its slopes as a function of its value and its operands.
-_RULES: dict[object, tuple[Callable[..., Any], Callable[..., tuple[Any, ...]]]] = {
-    Op.ADD: (np.add, lambda v, a, b: (1.0, 1.0)),
-    Op.SUBTRACT: (np.subtract, lambda v, a, b: (1.0, -1.0)),
-    Op.MULTIPLY: (np.multiply, lambda v, a, b: (b, a)),
-    Op.NEGATE: (np.negative, lambda v, a: (-1.0,)),
-    RECIPROCAL: (np.reciprocal, lambda v, a: (-v * v,)),
-    "sin": (np.sin, lambda v, a: (np.cos(a),)),
-    "cos": (np.cos, lambda v, a: (-np.sin(a),)),
-    "tanh": (np.tanh, lambda v, a: (1 - v * v,)),
-    "exp": (np.exp, lambda v, a: (v,)),
-    "log": (np.log, lambda v, a: (1 / a,)),
-    "sqrt": (np.sqrt, lambda v, a: (np.where(v > 0, 0.5 / v, 0.0),)),
-    "abs": (np.abs, lambda v, a: (np.where(a < 0, -1.0, 1.0),)),
-    "sign": (np.sign, lambda v, a: (0.0,)),
-    "min": (np.minimum, lambda v, a, b: (a <= b, b < a)),
-    "max": (np.maximum, lambda v, a, b: (a >= b, b > a)),
-}
 # A small board's maths library may be off by this many roundings.
 _LIBM_ROUNDINGS = 8
 # The reference takes a covariance as E[ab] - E[a]E[b], which is uncertain by this share of E[a]E[b].
@@ -49,40 +32,39 @@ class Derivatives(NamedTuple):
     effects: list[Array]  # for each use of a coefficient: the coefficient times the slope in it
 
 
+class _Call(NamedTuple):
+    """One run of a block, with the value of each node."""
+
+    block: Block[Machine]
+    sample: int
+    pushes_before: int  # how many samples had been pushed into the lines
+    values: list[Any]
+
+
 class Tape:
-    """`signals` is indexed by sample, signal and episode; `parameters` by parameter and episode."""
+    """`signals` is indexed by sample, signal and episode; `parameters` by parameter and episode.
+
+    A given sample calls the entry points that restart, and any other sample calls the rest in their order.
+    """
 
     def __init__(
-        self, program: Program, schedule: Schedule, signals: Array, parameters: Array, widening: Array
+        self, program: Scheduled, schedule: Schedule, signals: Array, parameters: Array, widening: Array
     ) -> None:
-        self._program, self._episodes = program, signals.shape[2]
+        self._program, self._signals, self._parameters = program, signals, parameters
         self._widened_at, self._widening = schedule.widened_at, widening
-        self._samples: list[tuple[Block, list[Any]]] = []
-        real, age = signals.dtype.type, 0
-        for k, row in enumerate(signals):
-            starting = (block for limit, block in program.start if age < limit)
-            block = program.observe if schedule.given[k] else next(starting, program.step)
-            values: list[Any] = []
-            for node in block.nodes:
-                if node.operands:
-                    values.append(_rule(node)[0](*(values[i] for i in node.operands)))
-                elif node.op is Op.PAST:
-                    values.append(
-                        real(self._pushed(node.data[0], k - node.data[1]) * self._scale(k, *node.data))
-                    )
-                elif node.op in (Op.CONSTANT, Op.SINCE):
-                    values.append(real(node.data if node.op is Op.CONSTANT else age >= node.data))
-                elif node.op is Op.PARAMETER:
-                    values.append(parameters[node.data])
-                else:
-                    values.append(row[node.data + len(program.inputs) * (node.op is Op.MEASURED)])
-            self._samples.append((block, values))
-            age = 0 if schedule.given[k] else age + 1
-        self._checks = [(k, index) for k in schedule.checked for index in self._checked_nodes(k)]
-        self.checked = np.array(
-            [np.broadcast_to(self._samples[k][1][index], self._episodes) for k, index in self._checks]
-        )
-        self._levels = self._output_levels(signals)
+        self._calls: list[_Call] = []
+        self._pushers: list[int] = []  # for each sample, the call that pushed
+        self._checks: list[tuple[int, int]] = []  # a call and a node
+        checked, age = set(schedule.checked), 0
+        for sample, is_given in enumerate(schedule.given):
+            for entry in program.entries.values():
+                if entry.restarts == is_given:
+                    self._run(entry, sample, age, sample in checked)
+            age = 0 if is_given else age + 1
+        episodes = signals.shape[2]
+        values = [self._calls[call].values[node] for call, node in self._checks]
+        self.checked = np.array([np.broadcast_to(value, episodes) for value in values])
+        self._levels = self._output_levels(len(schedule.checked))
 
     def derivatives(self, unit: float, tiny: float, offsets: dict[str, float]) -> Derivatives:
         """A rounding changes a value by at most the share `unit` of it, or flushes it from `tiny` to zero.
@@ -90,80 +72,121 @@ class Tape:
         `offsets` has, for each output, the size of the constants that may cancel in its mean.
         """
         levels = {name: self._levels[name] + offset for name, offset in offsets.items()}
-
-        def cancellation(line: Line) -> Any:
-            return _CANCELLATION * levels.get(line.signal, 1.0) * levels.get(line.other, 1.0)
-
         rounding = unit * np.abs(self.checked) + tiny
-        outputs, variances = len(self._program.outputs), self._program.variances
-        for row, line in enumerate(variances, outputs):
-            rounding[row :: outputs + len(variances)] += cancellation(line)
         effects: dict[tuple[object, ...], Any] = defaultdict(float)
-        pending: dict[int, dict[int, Array]] = {}
+        # For each call and node, the slope of every checked value in that node.
+        slopes: dict[int, dict[int, Array]] = defaultdict(dict)
 
-        def flow(k: int, index: int, slope: Array, user: int) -> None:
-            block, values = self._samples[k]
-            slopes = pending.setdefault(k, {})
-            slopes[index] = slopes.get(index, 0.0) + slope
-            if block.nodes[index].op in (Op.CONSTANT, Op.PARAMETER) and np.any(values[index]):
-                effects[id(block), index, user] += slope * values[index]
+        def flow(number: int, index: int, slope: Array, user: int) -> None:
+            call = self._calls[number]
+            slopes[number][index] = slopes[number].get(index, 0.0) + slope
+            if isinstance(call.block.nodes[index], Constant | Param) and np.any(call.values[index]):
+                effects[id(call.block), index, user] += slope * call.values[index]
 
-        for row, (k, index) in enumerate(self._checks):
+        for row, (number, index) in enumerate(self._checks):
             seed = np.zeros_like(rounding)
             seed[row] = 1.0
-            flow(k, index, seed, index)
-        for k in reversed(range(len(self._samples))):
-            (block, values), slopes = self._samples[k], pending.setdefault(k, {})
-            for index in reversed(range(len(values))):
-                if (slope := slopes.pop(index, None)) is None:
+            flow(number, index, seed, index)
+        for number, call in reversed(list(enumerate(self._calls))):
+            for index, node in reversed(list(enumerate(call.block.nodes))):
+                if (slope := slopes[number].pop(index, None)) is None:
                     continue
-                node = block.nodes[index]
-                if node.op is Op.PAST and k >= node.data[1]:
-                    earlier = k - node.data[1]
-                    pushed = self._samples[earlier][0].pushes[node.data[0]]
-                    flow(earlier, pushed, slope * self._scale(k, *node.data), pushed)
-                elif node.operands:
-                    local = _rule(node)[1](values[index], *(values[i] for i in node.operands))
-                    for operand, factor in zip(node.operands, local, strict=True):
-                        flow(k, operand, slope * factor, index)
-                if node.op is Op.CALL and node.data in ("abs", "sign"):
+                value, operands = call.values[index], [call.values[i] for i in node.operands]
+                error = _roundings(node) * (unit * np.abs(value) + tiny)
+                if isinstance(node, Apply | Operation):
+                    for operand, factor in zip(node.operands, _slopes(node, value, operands), strict=True):
+                        flow(number, operand, slope * factor, index)
+                elif isinstance(node, Past):
+                    scale = self._scale(call.sample, call.pushes_before, node)
+                    if (source := self._pusher(call.pushes_before, node)) is not None:
+                        pushed = self._calls[source].block.pushes[node.line]
+                        flow(source, pushed, slope * scale, pushed)
+                    error = error + _cancellation(node.line, levels) * scale
+                if isinstance(node, Apply) and FUNCTIONS[node.function].branches_at_zero:
                     # Each branch counts as a coefficient, so that the arguments take both signs.
-                    positive = values[node.operands[0]] > 0
-                    effects[id(block), index, "+"] += slope * values[index] * positive
-                    effects[id(block), index, "-"] += slope * values[index] * ~positive
-                error = _roundings(node) * (unit * np.abs(values[index]) + tiny)
-                if node.op is Op.PAST and node.data[0].kind == COVARIANCE:
-                    error = error + cancellation(node.data[0]) * self._scale(k, *node.data)
+                    is_positive = operands[0] > 0
+                    effects[id(call.block), index, "+"] += slope * value * is_positive
+                    effects[id(call.block), index, "-"] += slope * value * ~is_positive
                 rounding += np.abs(slope) * error
         return Derivatives(rounding, list(effects.values()))
 
-    def _scale(self, k: int, line: Line, lag: int) -> Any:
-        return self._widening if k - lag < self._widened_at <= k and is_widened(line, self._program) else 1.0
+    def _run(self, entry: Entry[Machine], sample: int, age: int, is_checked: bool) -> None:
+        call = _Call(entry.block_at(age), sample, len(self._pushers), [])
+        for node in call.block.nodes:
+            call.values.append(self._value(node, call, age))
+        number = len(self._calls)
+        self._calls.append(call)
+        if entry.moves_on:
+            self._pushers.append(number)
+        if is_checked:
+            self._checks += [(number, index) for index in call.block.results]
 
-    def _pushed(self, line: Line, k: int) -> Any:
-        if k < 0:
-            return self._program.at_rest.get(line, 0.0)
-        block, values = self._samples[k]
-        return values[block.pushes[line]]
+    def _value(self, node: Machine, call: _Call, age: int) -> Any:
+        real = self._signals.dtype.type
+        operands = [call.values[index] for index in node.operands]
+        if isinstance(node, Operation):
+            return OPERATORS[node.operator].value(*operands)
+        if isinstance(node, Apply):
+            return _function(node.function, *operands)
+        if isinstance(node, Constant):
+            return real(node.value)
+        if isinstance(node, Param):
+            return self._parameters[node.position]
+        if isinstance(node, Argument):
+            first = 0 if node.port == INPUTS else len(self._program.inputs)
+            return self._signals[call.sample, first + node.position]
+        if isinstance(node, Past):
+            return real(
+                self._pushed(call.pushes_before, node) * self._scale(call.sample, call.pushes_before, node)
+            )
+        return real(age >= node.samples)
 
-    def _checked_nodes(self, k: int) -> list[int]:
-        block = self._samples[k][0]
-        return [*block.results, *(block.pushes[line] for line in self._program.variances)]
+    def _pusher(self, pushes_before: int, read: Past) -> int | None:
+        """The call that pushed what is read, unless that is from before the first sample."""
+        return self._pushers[pushes_before - read.lag] if read.lag <= pushes_before else None
 
-    def _output_levels(self, signals: Array) -> dict[str, Array]:
+    def _pushed(self, pushes_before: int, read: Past) -> Any:
+        source = self._pusher(pushes_before, read)
+        if source is None:
+            return self._program.at_rest.get(read.line, 0.0)
+        call = self._calls[source]
+        return call.values[call.block.pushes[read.line]]
+
+    def _scale(self, sample: int, pushes_before: int, read: Past) -> Any:
+        """The self-test scales some lines once, so a value pushed before that and read after it has grown."""
+        was_in_line = pushes_before - read.lag < self._widened_at <= sample
+        return self._widening if was_in_line and is_widened(read.line, self._program) else 1.0
+
+    def _output_levels(self, checked_samples: int) -> dict[str, Array]:
+        """The largest magnitude of each output, computed or given."""
         program = self._program
-        width = len(program.outputs) + len(program.variances)
+        computed = self.checked.reshape(checked_samples, -1, self.checked.shape[1])
+        given = self._signals[:, len(program.inputs) :]
         return {
-            name: np.abs([*self.checked[i::width], *signals[:, len(program.inputs) + i]]).max(axis=0)
+            name: np.abs([*computed[:, i], *given[:, i]]).max(axis=0)
             for i, name in enumerate(program.outputs)
         }
 
 
-def _rule(node: Node) -> tuple[Callable[..., Any], Callable[..., tuple[Any, ...]]]:
-    return _RULES[node.data if node.op is Op.CALL else node.op]
+def _function(name: str, *arguments: Any) -> Any:
+    return getattr(np, FUNCTIONS[name].numpy)(*arguments)
 
 
-def _roundings(node: Node) -> int:
-    if node.op is Op.CALL and node.data in LIBM:
+def _slopes(node: Apply | Operation, value: Any, operands: list[Any]) -> tuple[Any, ...]:
+    if isinstance(node, Operation):
+        return OPERATORS[node.operator].slopes(*operands)
+    slopes = FUNCTIONS[node.function].slopes(_function, value, *operands)
+    # At the edge of a function's domain, as for sqrt(0), the argument is exact or the value not finite.
+    return tuple(np.where(np.isinf(slope), 0.0, slope) for slope in slopes)
+
+
+def _cancellation(line: Line, levels: dict[str, Any]) -> Any:
+    if line.kind != COVARIANCE:
+        return 0.0
+    return _CANCELLATION * levels.get(line.signal, 1.0) * levels.get(line.other, 1.0)
+
+
+def _roundings(node: Machine) -> int:
+    if isinstance(node, Apply) and is_in_libm(node.function):
         return _LIBM_ROUNDINGS
-    return int(bool(node.operands) or node.op in (Op.CONSTANT, Op.PARAMETER, Op.PAST))
+    return 1 if isinstance(node, Apply | Operation | Constant | Param | Past) else 0

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -12,10 +11,9 @@ import numpy as np
 from ..._base import limits
 from ..._base.errors import NarmaxError
 from ..._base.progress import progress
-from ..._program.program import Block, Program
 from ..._reference.predictor import ReferencePredictor
 from ..._reference.simulator import Estimate, Reference
-from ..job import Job
+from ..job import PREDICTOR, Job
 from ..numbers import Real
 from .choice import choose
 from .schedule import Array, Episode, Schedule, signals
@@ -26,6 +24,8 @@ Pair = tuple[str, str]
 
 
 class Case(NamedTuple):
+    """One episode, as literals."""
+
     seed: int
     widening: str
     varied: bool
@@ -34,14 +34,16 @@ class Case(NamedTuple):
 
 
 class Vectors(NamedTuple):
+    """What the self-test holds for one program."""
+
     schedule: Schedule
     cases: list[Case]
 
 
-def vectors(job: Job, program: Program) -> Vectors:
-    """`program` is the job's simulator or its predictor."""
-    model, real, predicts = job.simulation.model, job.real, program is job.predictor
-    depth, most = (0, _MOST_PREDICTOR_EPISODES) if predicts else (job.simulation.depth, _MOST_EPISODES)
+def vectors(job: Job, role: str) -> Vectors:
+    """For the job's simulator or its predictor."""
+    model, real, program, predicts = job.model, job.real, job.programs[role], role == PREDICTOR
+    depth, most = (0, _MOST_PREDICTOR_EPISODES) if predicts else (job.origin.depth, _MOST_EPISODES)
     if (model.max_lag + 10) * sum(program.lengths.values()) > limits.SELFTEST_WORK:
         raise NarmaxError(
             "a self-test would take the reference implementation too long: the largest lag times the "
@@ -50,7 +52,7 @@ def vectors(job: Job, program: Program) -> Vectors:
         )
     with progress("test vectors", None, "samples") as report:
         reference = partial(_expected, job, predicts, report)
-        choice = choose(model, _in_halves(program) if predicts else program, depth, real, most, reference)
+        choice = choose(model, program, depth, real, most, reference)
     cases = [
         Case(
             episode.seed,
@@ -66,24 +68,15 @@ def vectors(job: Job, program: Program) -> Vectors:
     return Vectors(choice.schedule, cases)
 
 
-def _in_halves(predictor: Program) -> Program:
-    """As the C has it: predict and update each hold their own copy of a coefficient."""
-    predict, update = predictor.halves()
-    shift = len(predict.nodes)
-    moved = [node._replace(operands=tuple(shift + i for i in node.operands)) for node in update.nodes]
-    pushes = {line: shift + index for line, index in update.pushes.items()}
-    return replace(predictor, step=Block((*predict.nodes, *moved), predict.results, pushes))
-
-
 def _expected(
     job: Job, predicts: bool, report: Callable[[int], object], schedule: Schedule, episode: Episode
 ) -> Array:
-    simulation, model = job.simulation, job.simulation.model
+    origin, model = job.origin, job.model
     params, inputs = episode.parameters(model), len(model.inputs)
     machine = (
         ReferencePredictor(model, params)
         if predicts
-        else Reference(model, simulation.method, simulation.depth, params)
+        else Reference(model, origin.method, origin.depth, params)
     )
     results = {}
     for k, row in enumerate(signals(episode, schedule).tolist()):
@@ -96,7 +89,7 @@ def _expected(
                 results[k] = machine.step(row[:inputs], row[inputs:])
         else:
             results[k] = machine.step(row[:inputs])
-            results[k] += machine.variance() if simulation.program.variances else []
+            results[k] += machine.variance() if job.simulator.gives_variance else []
         report(1)
     return np.array([results[k] for k in schedule.checked])
 

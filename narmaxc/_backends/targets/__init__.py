@@ -1,22 +1,34 @@
-"""The targets, by name. Each is a function from a Job to its files."""
+"""The targets, by name. Each is a module of this package with a function `files(job)`.
 
-from collections.abc import Callable
-from typing import NamedTuple
+A module is imported only when it is used, so that the command's help need not wait for Jinja2.
+"""
 
-from ..job import Files, Job
-from . import arduino, c, cffi, fmu, python
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from ..job import Files, Job
 
 
 class Target(NamedTuple):
-    files: Callable[[Job], Files]
+    """What a user can ask of a target."""
+
     options: tuple[str, ...]  # those of predictor, selftest and sample_time that it takes
     dtype: str = "float64"  # its default
 
 
 TARGETS = {
-    "c": Target(c.files, ("predictor", "selftest")),
-    "python": Target(python.files, ("predictor",)),
-    "cffi": Target(cffi.files, ()),
-    "arduino": Target(arduino.files, ("predictor", "selftest"), "float32"),
-    "fmu": Target(fmu.files, ("sample_time",)),
+    "c": Target(("predictor", "selftest")),
+    "python": Target(("predictor",)),
+    "cffi": Target(()),
+    "arduino": Target(("predictor", "selftest"), "float32"),
+    "fmu": Target(("sample_time",)),
 }
+
+
+def files_of(target: str, job: Job) -> Files:
+    """The files that a target writes, by their paths."""
+    files: Files = import_module(f"{__name__}.{target}").files(job)
+    return files

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 
+from ..c_interface import Interface
 from ..job import Files, Job
 from ..layout import Layout
 from ..names import c_name
@@ -21,19 +22,19 @@ _TAKEN = re.compile(
 
 
 def files(job: Job) -> Files:
+    """The library's manifests, its sources and its sketches."""
     name = c_name(job.name)
     job = replace(job, name=f"{name}_model" if _TAKEN.fullmatch(name) else name)
-    api, program = c.Interface(job), job.simulation.program
+    api, program = Interface(job), job.simulator
     context = {"job": job, "api": api, "name": api.name, "program": program, "layout": Layout(program)}
     sources = c.files(job)
     header = f"{api.name}.h"
     sources[header] = render("arduino/header.h.j2", portable=sources[header], **context)
-    sketches = ["Simulate", "SelfTest"] if job.selftest else ["Simulate"]
-    return {
-        **{file: render(f"arduino/{file}.j2", **context) for file in ("library.properties", "library.json")},
-        **{f"src/{file}": text for file, text in sources.items()},
-        **{
-            f"examples/{sketch}/{sketch}.ino": render(f"arduino/{sketch}.ino.j2", **context)
-            for sketch in sketches
-        },
-    }
+    written: Files = {}
+    for manifest in ("library.properties", "library.json"):
+        written[manifest] = render(f"arduino/{manifest}.j2", **context)
+    for file, text in sources.items():
+        written[f"src/{file}"] = text
+    for sketch in ["Simulate", "SelfTest"] if job.selftest else ["Simulate"]:
+        written[f"examples/{sketch}/{sketch}.ino"] = render(f"arduino/{sketch}.ino.j2", **context)
+    return written

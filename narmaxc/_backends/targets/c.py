@@ -2,118 +2,62 @@
 
 from __future__ import annotations
 
-from ..c_blocks import LIBM, CBlocks
-from ..job import Files, Job
+from ..c_blocks import CBlocks, is_in_libm
+from ..c_interface import Interface
+from ..job import PREDICTOR, SIMULATOR, Files, Job
 from ..layout import Layout
-from ..names import Scope, c_name, identifier
 from ..render import render
 from ..selftest import schedule
 from ..selftest.vectors import vectors
 
+# A function is NAME_entry in the simulator and NAME_program_entry elsewhere, but for these.
+_SHORT_NAMES = {(PREDICTOR, "predict"): "predict"}
 
-class Interface:
-    """How the functions pass a sample: one signal by value, and several as an array."""
 
-    def __init__(self, job: Job) -> None:
-        self.name = c_name(job.name)
-        self.real = job.real.c_type
-        self.inputs = len(job.simulation.model.inputs)
-        self.outputs = len(job.simulation.model.outputs)
-        self.result = self.real if self.outputs == 1 else "void"
-        scope, model = Scope(), job.simulation.model
-        self.indices = {
-            scope.claim(f"{self.name}_{role}_{identifier(signal) or index}".upper()): index
-            for role, signals in (("in", model.inputs), ("out", model.outputs))
-            for index, signal in enumerate(signals)
-            if len(signals) > 1
-        }
-        # Each of these follows the state in a list of parameters.
-        self.u = self._taken("u", self.inputs)
-        self.measured = self._taken("measured", self.outputs)
-        self.y = self.given_back("y")
+class _Unit:
+    """One program in C: a type for its state, and a function for each entry point."""
 
-    def given_back(self, name: str) -> str:
-        return "" if self.outputs == 1 else f", {self.real} {name}[{self.outputs}]"
+    def __init__(self, job: Job, role: str, api: Interface) -> None:
+        self.role = role
+        self.program = job.programs[role]
+        self.c = CBlocks(Layout(self.program), job.real, api.name)
+        self.routines = self.c.routines()
+        self.prefix = api.name if role == SIMULATOR else f"{api.name}_{role}"
+        self.state_type = f"{api.name}_state" if role == SIMULATOR else self.prefix
+        self._api = api
 
-    def step(self, function: str, state: str, row: str = "", u: str = "u", y: str = "y") -> str:
-        """A call that computes one sample: from and to `row` of the arrays, or else the variables."""
-        arguments = state + self._passed(u, self.inputs, row)
-        if self.outputs == 1:
-            return f"{y}{f'[{row}]' if row else ''} = {function}({arguments})"
-        return f"{function}({arguments}{self._passed(y, self.outputs, row)})"
+    def function(self, entry: str) -> str:
+        short = _SHORT_NAMES.get((self.role, entry))
+        return f"{self._api.name}_{short}" if short else f"{self.prefix}_{entry}"
 
-    def observe(self, function: str, state: str, row: str = "", u: str = "u", y: str = "y") -> str:
-        """A call that hands over one measured sample."""
-        return f"{function}({state}{self._passed(u, self.inputs, row)}{self._passed(y, self.outputs, row)})"
-
-    def call(
-        self, function: str, state: str, signals: str = "", measured: bool = False, result: str = ""
-    ) -> str:
-        """A call on arrays: `signals` holds a sample's inputs, and after them its `measured` outputs."""
-        arguments = [state]
-        if signals and self.inputs:
-            arguments.append(signals if self.inputs > 1 else f"{signals}[0]")
-        if measured:
-            arguments.append(f"{'&' if self.outputs > 1 else ''}{signals}[{self.inputs}]")
-        if result and self.outputs > 1:
-            arguments.append(result)
-        return (
-            f"{result}[0] = " if result and self.outputs == 1 else ""
-        ) + f"{function}({', '.join(arguments)})"
-
-    def _taken(self, name: str, count: int) -> str:
-        if not count:
-            return ""
-        return f", {self.real} {name}" if count == 1 else f", const {self.real} {name}[{count}]"
-
-    @staticmethod
-    def _passed(name: str, count: int, row: str) -> str:
-        if not count:
-            return ""
-        if not row:
-            return f", {name}"
-        return f", {name}[{row}]" if count == 1 else f", &{name}[{row} * {count}u]"
+    def signature(self, entry: str, function: str = "") -> str:
+        """That of an entry point's function, or of a helper for it."""
+        routine = self.routines[entry]
+        return self._api.signature(function or self.function(entry), self.state_type, routine.entry)
 
 
 def files(job: Job) -> Files:
+    """The header and the source of every program of the job, and their self-test if it is wanted."""
     api = Interface(job)
-    program = job.simulation.program
-    takes = ["s", "u"] if api.inputs else ["s"]
-    simulator = CBlocks(Layout(program), job.real, api.name)
-    start = [(limit, simulator.body(block, takes)) for limit, block in program.start]
-    bodies = {
-        "steady": simulator.body(program.step, takes),
-        "observe": simulator.body(program.observe, [*takes, "measured"]),
-    }
-    predictor = job.predictor and CBlocks(Layout(job.predictor), job.real, api.name)
-    if predictor and job.predictor:
-        predict, update = job.predictor.halves()
-        bodies["predict"] = predictor.body(predict, takes)
-        bodies["take"] = predictor.body(update, [*takes, "measured"])
-        bodies["warm_up"] = predictor.body(job.predictor.observe, [*takes, "measured"])
-    machines = [machine for machine in (simulator, predictor) if machine]
-    functions = {function for machine in machines for function in machine.functions}
-    loops = [body.loop for body in (*(body for _, body in start), *bodies.values()) if body.loop]
+    units = {role: _Unit(job, role, api) for role in job.programs}
+    functions = {function for unit in units.values() for function in unit.c.functions}
+    bodies = [
+        body for unit in units.values() for routine in unit.routines.values() for body in routine.bodies
+    ]
     context = {
         "job": job,
         "api": api,
         "name": api.name,
-        "program": program,
-        "simulator": simulator,
-        "predictor": predictor,
-        "bodies": {**bodies, "start": start},
-        "work_slots": max((loop.slots for loop in loops), default=0),
+        "program": job.simulator,
+        "units": units,
+        "work_slots": max((body.loop.slots for body in bodies if body.loop), default=0),
         "functions": functions,
-        "needs_libm": bool(functions & set(LIBM)),
-        "needs_ring": any(machine.layout.rings for machine in machines),
+        "needs_libm": any(map(is_in_libm, functions)),
+        "needs_ring": any(unit.c.layout.rings for unit in units.values()),
     }
     written: Files = {f"{api.name}.{kind}": render(f"c/model.{kind}.j2", **context) for kind in ("h", "c")}
     if job.selftest:
-        context |= {
-            "generator": schedule,
-            "simulator_vectors": vectors(job, program),
-            "predictor_vectors": job.predictor and vectors(job, job.predictor),
-        }
+        context |= {"generator": schedule, "vectors": {role: vectors(job, role) for role in job.programs}}
         for kind in ("h", "c"):
             written[f"{api.name}_selftest.{kind}"] = render(f"c/selftest.{kind}.j2", **context)
     return written

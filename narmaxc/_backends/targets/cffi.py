@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from ..c_interface import Interface
 from ..job import Files, Job
 from ..layout import Layout
 from ..names import python_name
@@ -15,9 +16,10 @@ _TAKEN = ("build", "cffi", "narmaxc", "numpy", "pip", "pycparser", "setuptools",
 
 
 def files(job: Job) -> Files:
+    """The project: its build files, the package and the C."""
     name = python_name(job.name)
     job = replace(job, name=f"{name}_model" if name.lower() in _TAKEN else name)
-    api, program = c.Interface(job), job.simulation.program
+    api, program = Interface(job), job.simulator
     context = {
         "job": job,
         "api": api,

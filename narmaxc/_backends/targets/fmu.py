@@ -18,6 +18,7 @@ from ..._base.toolchain import find_compiler
 from ..._base.version import __version__
 from ..._model.functions import as_float
 from ..._model.model import Model
+from ..c_interface import Interface
 from ..job import Files, Job
 from ..layout import Layout
 from ..names import c_name
@@ -42,10 +43,11 @@ class _Variable(NamedTuple):
 
 
 def files(job: Job) -> Files:
+    """The archive."""
     name = c_name(job.name)
     name = f"{name}_model" if name.lower() in _STANDARD_HEADERS else name
     job = replace(job, name=name, sample_time=_checked(job.sample_time))
-    api, model = c.Interface(job), job.simulation.model
+    api, model = Interface(job), job.model
     sources = c.files(job)
     variables = _variables(job)
     guid = uuid.uuid5(_GUID_NAMESPACE, ascii((sources, variables, job.sample_time)))
@@ -56,7 +58,7 @@ def files(job: Job) -> Files:
         "version": __version__,
         "guid": f"{{{guid}}}",
         "variables": variables,
-        "parameters": Layout(job.simulation.program).parameters,
+        "parameters": Layout(job.simulator).parameters,
         "feedthrough": _has_feedthrough(model),
     }
     sources[f"{api.name}_fmu.c"] = render("fmu/wrapper.c.j2", **context)
@@ -89,7 +91,7 @@ def _has_feedthrough(model: Model) -> bool:
 
 def _variables(job: Job) -> list[_Variable]:
     """Inputs, parameters, outputs, then standard deviations."""
-    model = job.simulation.model
+    model = job.model
     taken = {*model.inputs, *model.params, *model.outputs, "time"}
 
     def free(name: str) -> str:
@@ -105,7 +107,7 @@ def _variables(job: Job) -> list[_Variable]:
     ]
     deviations = [
         _Variable(free(f"{name}_std"), "output", f"Standard deviation of {name}[k]")
-        for name in (model.outputs if job.simulation.program.variances else ())
+        for name in (model.outputs if job.simulator.gives_variance else ())
     ]
     # Importers keep the name time for their own clock.
     return [v._replace(name=free(v.name)) if v.name == "time" else v for v in own] + deviations

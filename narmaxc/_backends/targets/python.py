@@ -3,85 +3,91 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from ..._base.errors import NarmaxError
-from ..._model.functions import RECIPROCAL
-from ..._program.graph import Node, Op
-from ..._program.program import Block, Program
+from ..._model.functions import FUNCTIONS
+from ..._program.nodes import Machine, Number, Param, Past, Since
+from ..._program.program import INPUTS, Entry, Kind, Port, Scheduled
 from ..job import Files, Job
 from ..layout import Layout
 from ..names import python_name
+from ..numbers import Real
 from ..render import render
 from ..statements import Statements, statements
 
-_SPELLING = {"abs": "abs", "max": "max", "min": "min", "tanh": "math.tanh", RECIPROCAL: "_reciprocal"}
+
+class _Method(NamedTuple):
+    entry: Entry[Machine]
+    parameters: str
+    body: Statements
+    start: list[tuple[int, Statements]]
 
 
-class _PythonBlocks:
+class _Class:
+    """One program as a class, and the dialect of its methods."""
+
     brackets_products = False
 
-    def __init__(self, program: Program, functions: set[str]) -> None:
+    def __init__(self, program: Scheduled) -> None:
         self.layout = Layout(program)
-        self._functions = functions
+        self.helpers: set[str] = set()  # the functions that the module must define
+        self.methods = {name: self._method(entry) for name, entry in program.entries.items()}
 
-    def literal(self, value: float) -> str:
+    def literal(self, value: Number) -> str:
         return repr(float(value))
 
     def widened(self, constant: str) -> str:
         return constant
 
     def call(self, function: str, arguments: Sequence[str]) -> str:
-        self._functions.add(function)
-        return f"{_SPELLING.get(function, f'_{function}')}({', '.join(arguments)})"
+        row = FUNCTIONS[function]
+        callee = row.python.removesuffix(f"({', '.join(row.arguments)})")
+        is_plain_call = callee.replace(".", "_").isidentifier()
+        if not is_plain_call:
+            self.helpers.add(function)
+            callee = f"_{row.identifier or function}"
+        return f"{callee}({', '.join(arguments)})"
 
-    def read(self, leaf: Node) -> str:
-        program = self.layout.program
-        if leaf.op is Op.PAST:
-            return f"self._{self.layout.members[leaf.data[0]].name}[{leaf.data[1] - 1}]"
-        if leaf.op is Op.PARAMETER:
-            return f"self.params[{list(program.parameters)[leaf.data]!a}]"
-        if leaf.op is Op.SINCE:
-            return f"float(self._age >= {leaf.data})"
-        name, signals = ("u", program.inputs) if leaf.op is Op.INPUT else ("measured", program.outputs)
-        return f"float({name})" if len(signals) == 1 else f"float({name}[{leaf.data}])"
+    def argument(self, port: Port, position: int) -> str:
+        return f"float({port.name})" if len(port.signals) == 1 else f"float({port.name}[{position}])"
 
-    def variances(self) -> list[str]:
-        return [self.read(Node(Op.PAST, data=(line, 1))) for line in self.layout.program.variances]
+    def state(self, leaf: Param | Past | Since) -> str:
+        if isinstance(leaf, Past):
+            return f"self._{self.layout.members[leaf.line].name}[{leaf.lag - 1}]"
+        if isinstance(leaf, Param):
+            return f"self.params[{list(self.layout.program.parameters)[leaf.position]!a}]"
+        return f"float(self._age >= {leaf.samples})"
 
-    def body(self, block: Block) -> Statements:
-        return statements(block, self)
+    def _method(self, entry: Entry[Machine]) -> _Method:
+        start = [(limit, statements(block, entry, self)) for limit, block in entry.start]
+        return _Method(entry, _parameters(entry), statements(entry.block, entry, self), start)
+
+
+def _parameters(entry: Entry[Machine]) -> str:
+    """A method that takes a sample has `u` even if the model has no input, so all models are called alike."""
+    if entry.kind is Kind.READS:
+        return "self"
+    others = [port.name for port in entry.arguments if port.name != INPUTS]
+    is_optional = not entry.arguments
+    return ", ".join(["self", "u=()" if is_optional else "u", *others])
 
 
 def files(job: Job) -> Files:
-    return {f"{python_name(job.name)}.py": source(job)}
+    """The module, with a class for each program of the job."""
+    _check_type(job.real)
+    classes = {role: _Class(program) for role, program in job.programs.items()}
+    helpers = {function for each in classes.values() for function in each.helpers}
+    context = {"job": job, "program": job.simulator, "classes": classes, "helpers": helpers, "ascii": ascii}
+    return {f"{python_name(job.name)}.py": render("python/module.py.j2", **context)}
 
 
-def source(job: Job) -> str:
-    if job.real.dtype != "float64":
+def class_source(program: Scheduled, real: Real) -> str:
+    """A module with just the class for one program, named `Machine`."""
+    _check_type(real)
+    return render("python/machine.py.j2", py=_Class(program))
+
+
+def _check_type(real: Real) -> None:
+    if real.dtype != "float64":
         raise NarmaxError("Python computes in float64 only", "float32 needs C")
-    functions: set[str] = set()
-    program = job.simulation.program
-    simulator = _PythonBlocks(program, functions)
-    bodies = {
-        "start": [(limit, simulator.body(block)) for limit, block in program.start],
-        "steady": simulator.body(program.step),
-        "observe": simulator.body(program.observe),
-    }
-    predictor = job.predictor and _PythonBlocks(job.predictor, functions)
-    if predictor and job.predictor:
-        predict, update = job.predictor.halves()
-        bodies |= {
-            "predict": predictor.body(predict),
-            "take": predictor.body(update),
-            "warm_up": predictor.body(job.predictor.observe),
-        }
-    return render(
-        "python/module.py.j2",
-        job=job,
-        program=program,
-        simulator=simulator,
-        predictor=predictor,
-        bodies=bodies,
-        functions=functions,
-        ascii=ascii,
-    )

@@ -14,3 +14,4 @@ METHODS: dict[str, type[Window]] = {
     "l-stable": LStable,
     "gaussian": Gaussian,
 }
+DEFAULT_METHOD = "l-stable"

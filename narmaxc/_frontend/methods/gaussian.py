@@ -11,7 +11,7 @@ from ..._model.polynomial import Atom, Signal
 from ..._program.graph import ZERO, Graph, Term, scaled
 from ..._program.lines import COVARIANCE, Line
 from .. import algebra
-from ..algebra import FRESH, REPLACED, TAIL, Random, Variable, around, known, random_part
+from ..algebra import FRESH, REPLACED, TAIL, Random, Variable, around, known, random_part, varies
 from ..chaos import Chaos
 from ..orthogonal import normal_stand_in
 from ..structure import Structure
@@ -20,6 +20,9 @@ from .l_stable import LStable
 
 
 class Gaussian(LStable):
+    """l-stable with a random tail."""
+
+    summary = "carry the variance too: the least bias, and an uncertainty band"
     default_depth = 0
     gives_variance = True
     centred = True
@@ -33,6 +36,10 @@ class Gaussian(LStable):
     @classmethod
     def depth_needed(cls, structure: Structure, depth: int) -> int:
         return 0 if structure.variance_is_exact else depth
+
+    @classmethod
+    def divergence_hint(cls, structure: Structure, depth: int) -> str:
+        return "the variance has no bound where noisy runs escape: compare shows what stays finite"
 
     def tail(self, name: str, lag: int) -> Term:
         return self.own_past(name, lag) if self.structure.mean_is_exact else super().tail(name, lag)
@@ -48,25 +55,18 @@ class Gaussian(LStable):
         deviation = self._deviation(name, lag)
         if deviation is None:
             return {}
-        return around(
-            self.while_live(self.known_value(self.structure.noises[name].moment(1)), lag), deviation
-        )
+        mean = self.known_value(self.structure.noises[name].moment(1))
+        return around(self.while_live(mean, lag), deviation)
 
     def factor(self, atom: Atom, power: int, shift: int, within: polynomial.Monomial) -> Random:
         """In a term with no past output, a noise in the tail keeps its exact moments."""
-        noises = self.structure.noises
-        if (
-            power > 1
-            and isinstance(atom, Signal)
-            and atom.name in noises
-            and noises[atom.name].family != "Normal"
-            and (deviation := self._deviation(atom.name, atom.lag + shift))
-            and deviation.kind == TAIL
-            and not any(
-                a.name in self.structure.equations and self.structure.is_random(a.name) for a, _ in within
-            )
-        ):
-            return self._stand_in(deviation, power)
+        structure = self.structure
+        noise = structure.noises.get(atom.name)
+        if power > 1 and isinstance(atom, Signal) and noise and noise.family != "Normal":
+            deviation = self._deviation(atom.name, atom.lag + shift)
+            outputs = (other.name for other, _ in within if other.name in structure.equations)
+            if deviation and deviation.kind == TAIL and not any(map(structure.is_random, outputs)):
+                return self._stand_in(deviation, power)
         return super().factor(atom, power, shift, within)
 
     def definition(self, output: Variable) -> Random:
@@ -94,10 +94,8 @@ class Gaussian(LStable):
             return super().remember(line)
         if self.phase is Phase.OBSERVE:
             return ZERO
-        first, second = (
-            self._deviation(line.signal, line.offset),
-            self._deviation(line.other, line.other_offset),
-        )
+        first = self._deviation(line.signal, line.offset)
+        second = self._deviation(line.other, line.other_offset)
         if first is None or second is None:
             return ZERO
         if self.depth == 0:
@@ -115,7 +113,7 @@ class Gaussian(LStable):
             return Variable(TAIL, lag, name) if self._tail_is_random else None
         if name in self.structure.noises:
             return Variable(FRESH, lag, name)
-        return Variable(REPLACED, lag, name) if any(self.equation(name, lag)) else None
+        return Variable(REPLACED, lag, name) if varies(self.equation(name, lag)) else None
 
     def _expansion(self, variable: Variable) -> Chaos:
         if variable not in self._chaos:

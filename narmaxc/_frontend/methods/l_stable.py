@@ -9,6 +9,10 @@ from ..window import Window
 
 
 class LStable(Window):
+    """At each sample it goes back depth+1 samples, takes the outputs as estimated then, and works forward."""
+
+    summary = "the same, with the expected state of DEPTH+1 samples ago"
+
     def tail(self, name: str, lag: int) -> Term:
         offset, line_lag = self.locate(lag)
         return self.graph.past(Line(OUTPUT, name, offset), line_lag)

@@ -7,6 +7,10 @@ from ..window import Window
 
 
 class NoiseFree(Window):
+    """The plain recursion."""
+
+    summary = "set every noise to 0, as other tools do"
+    has_depth = False
     default_depth = 0
 
     @staticmethod

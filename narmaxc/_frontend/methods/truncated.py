@@ -7,6 +7,11 @@ from ..window import Phase, Window
 
 
 class Truncated(Window):
+    """It remembers no output of its own, only those that were given."""
+
+    summary = "replace the newest DEPTH outputs by their equations, and older ones by 0"
+    left_aside = "it forgets all that is older than its depth"
+
     @staticmethod
     def is_exact(structure: Structure) -> bool:
         return structure.output_lag == 0

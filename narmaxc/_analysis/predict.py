@@ -2,20 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
-from .._backends.job import Job
-from .._backends.numbers import REALS
 from .._base.errors import DivergenceError, NarmaxError, check_count
-from .._base.toolchain import NoCompilerError
-from .._frontend.predictor import derive_predictor
-from .._frontend.simulation import derive_simulation
+from .._driver.loading import predictor
 from .._model.model import Model, check_model
-from .._optimizer.optimize import optimize
-from . import arrays
-from .arrays import Array, natural
-from .engines import CEngine, Engine, PythonEngine, advance
+from .._runtime import arrays
+from .._runtime.arrays import Array, natural
+from .._runtime.engines import advance
 
 
 def predict(model: Model, u: Any, y: Any, *, warmup: int | None = None, params: Any = None) -> Array:
@@ -25,27 +19,18 @@ def predict(model: Model, u: Any, y: Any, *, warmup: int | None = None, params: 
     largest lag, are not predicted: they are returned as measured, and their residuals count as zero.
     """
     inputs, measured, given = measurements(check_model(model), u, y, warmup)
-    return natural(
-        one_step(model, inputs, measured, given, arrays.parameter_row(model, params, "float64"))[0]
-    )
+    predicted, _ = one_step(model, inputs, measured, given, arrays.parameter_row(model, params, "float64"))
+    return natural(predicted)
 
 
 def one_step(
     model: Model, inputs: Array, measured: Array, given: int, params: list[float], order: int = 0
 ) -> tuple[Array, Array]:
     """The predictions, and with an `order`, that central moment of their errors according to the model."""
-    program, real = optimize(derive_predictor(model, order)), REALS["float64"]
-    engine: Engine
-    try:
-        engine = CEngine(program, real)
-    except NoCompilerError:
-        plain = derive_simulation(model, "noise-free", 0)
-        engine = PythonEngine(Job(replace(plain, program=optimize(plain.program)), "", real, program))
+    engine = predictor(model, order)
     predicted, moments = arrays.allocate((2, *measured.shape), "float64")
-    cost = engine.slowness * (program.step.operations + 10)
-    failed = advance(
-        engine.start(params), cost, inputs, measured, given, predicted, moments if order else None
-    )
+    run = engine.start(params)
+    failed = advance(run, engine.cost, inputs, measured, given, predicted, moments if order else None)
     if failed is not None:
         raise DivergenceError(
             f"the one-step prediction stopped being finite at sample {failed}",

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from .._frontend.simulation import label
+from .._program.simulation import Origin
 from .reports import aligned, paragraphs
 
 
@@ -20,6 +20,7 @@ class Candidate:
     share: float | None = None  # the distance over the noise in the output, for the worst output
     within_sampling_error: bool = False
     note: str = ""
+    _origin: Origin = field(kw_only=True, compare=False, repr=False)
 
 
 @dataclass(frozen=True, repr=False)
@@ -65,7 +66,8 @@ class Comparison:
             opening.append(
                 "Those figures pool the outputs, while the share of the noise is that of the worst one."
             )
-        flags = "--method " + label(self.method, self.depth, " --depth ")
+        has_depth = next(row._origin.has_depth for row in self.rows if row.method == self.method)
+        flags = f"--method {self.method} --depth {self.depth}" if has_depth else f"--method {self.method}"
         return "\n\n".join(
             [paragraphs(opening), aligned(table, (0, 6)), paragraphs([*self._reasons, f"Use: {flags}"])]
         )

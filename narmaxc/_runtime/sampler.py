@@ -5,19 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from functools import lru_cache, partial
-from typing import Any, NamedTuple
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from .._backends.numbers import REALS
-from .._base import limits
-from .._base.errors import NarmaxError, check_count, warn
-from .._base.progress import progress
-from .._frontend.stochastic import derive_stochastic
-from .._frontend.structure import Structure
-from .._model.model import Model, check_model, value_at
-from .._optimizer.optimize import optimize
+from .._backends.numbers import FLOAT64
+from .._base.errors import NarmaxError
+from .._model.model import Model, value_at
+from .._program.program import Scheduled
 from . import arrays, workers
 from .arrays import Array, natural
 from .kernels import Kernel, counters
@@ -25,8 +21,6 @@ from .kernels import Kernel, counters
 _GROUP = 64
 # The split into tasks fixes the order of the sums, so it must depend on the runs and samples alone.
 _SAMPLES_A_TASK, _MOST_TASKS = 1_000_000, 256
-# Above this share of escaped runs, the mean of the others says little about the model.
-MANY_ESCAPE = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,79 +92,41 @@ class EscapeError(NarmaxError):
     """Too few runs are left to take a mean."""
 
 
-def monte_carlo(
-    model: Model,
-    u: Any,
-    runs: int = 10_000,
-    seed: int = 0,
-    y0: Any = None,
-    threads: int | None = None,
-    *,
-    params: Any = None,
-    executor: Executor | None = None,
-) -> MonteCarlo:
-    """Simulate the model with its noise, `runs` times. `u`, `y0` and `params` are as in `simulate`.
+class Sampler(NamedTuple):
+    """A noisy model, built."""
 
-    The result has `mean`, `std` and `stderr` for each sample, and counts the runs that `escaped` to
-    infinity, which are left out whole. A seed gives the same result on any threads or executor.
-    """
-    runs = check_count("runs", runs, 2, limits.RUNS)
-    seed = check_count("seed", seed, 0, 2**64 - 1)
-    threads = workers.thread_count(threads, executor)
-    setup = experiment(check_model(model), u, y0, params)
-    with progress("Monte Carlo", runs, "runs", setup.cost * runs) as report:
-        result = setup.run(runs, seed, threads, executor, report=report)
-    if result.escaped > MANY_ESCAPE * runs:
-        warn(
-            f"{result.escaped:,} of {runs:,} runs escaped to infinity, so the mean does not exist; "
-            "the result describes the other runs only"
-        )
-    return result
+    model: Model
+    kernel: Kernel
+    cost: float  # nanoseconds a sample
+    lag: int  # over which a run can escape
 
+    @staticmethod
+    def of(model: Model, program: Scheduled, lag: int) -> Sampler:
+        for name, noise in model._noises:
+            if noise.family == "Moments":
+                raise NarmaxError(
+                    f"the noise {name} is given by its moments only, so it cannot be sampled",
+                    "name a distribution with those moments",
+                )
+        noises = [noise for _, noise in model._noises]
+        by_rejection = sum(noise.family in ("Gamma", "Beta", "StudentT", "Poisson") for noise in noises)
+        cost = 0.5 * (1 + len(noises)) + 50 * by_rejection + 0.1 * program.step.operations
+        return Sampler(model, Kernel.of("monte_carlo", program, FLOAT64, noises=noises), cost, lag)
 
-def experiment(model: Model, u: object, y0: object, params: object) -> Experiment:
-    rows = arrays.input_rows(model, u, "float64")
-    arrays.check_finite(rows, "u", model.inputs)
-    arrays.check_size((len(rows), len(model.outputs)))
-    given = arrays.given_rows(model, y0, len(rows), "float64")
-    values = arrays.parameter_row(model, params, "float64")
-    named = dict(zip(model.params, values, strict=True))
-    laws = []
-    for name, noise in model._noises:
-        if noise.family == "Moments":
-            raise NarmaxError(
-                f"the noise {name} is given by its moments only, so it cannot be sampled",
-                "name a distribution with those moments",
-            )
-        laws.append(
-            [value_at(noise.location, named), value_at(noise.scale, named), *map(float, noise.shape), 0, 0][
-                :4
+    def experiment(self, u: Array, y0: Array, params: list[float]) -> Experiment:
+        """The arguments are checked rows."""
+        named = dict(zip(self.model.params, params, strict=True))
+        laws = np.zeros((len(self.model.noises), 4))
+        for law, (_, noise) in zip(laws, self.model._noises, strict=True):
+            numbers = [
+                value_at(noise.location, named),
+                value_at(noise.scale, named),
+                *map(float, noise.shape),
             ]
-        )
-    kernel, cost, lag = _built(model)
-    return Experiment(
-        kernel,
-        cost * (len(rows) + 16 * lag + 16),
-        lag,
-        np.array(values, float),
-        rows,
-        given,
-        np.array(laws, float),
-    )
-
-
-@lru_cache(maxsize=16)
-def _built(model: Model) -> tuple[Kernel, float, int]:
-    """The kernel, its nanoseconds a sample, and the lag over which a run can escape."""
-    program = optimize(derive_stochastic(model))
-    noises = [noise for _, noise in model._noises]
-    by_rejection = sum(noise.family in ("Gamma", "Beta", "StudentT", "Poisson") for noise in noises)
-    cost = 0.5 * (1 + len(noises)) + 50 * by_rejection + 0.1 * program.step.operations
-    return (
-        Kernel.of("monte_carlo", program, REALS["float64"], noises=noises),
-        cost,
-        Structure(model).escape_lag,
-    )
+            law[: len(numbers)] = numbers
+        # The search for late escapes goes on for 16 samples a lag.
+        samples = len(u) + 16 * (self.lag + 1)
+        return Experiment(self.kernel, self.cost * samples, self.lag, np.array(params, float), u, y0, laws)
 
 
 def _sample(

@@ -1,0 +1,57 @@
+"""Statistics of the model's noisy runs."""
+
+from __future__ import annotations
+
+from concurrent.futures import Executor
+from typing import Any
+
+from .._base import limits
+from .._base.errors import check_count, warn
+from .._base.progress import progress
+from .._driver.loading import sampler
+from .._model.model import Model, check_model
+from .._runtime import arrays, workers
+from .._runtime.sampler import Experiment, MonteCarlo
+
+# Above this share of escaped runs, the mean of the others says little about the model.
+MANY_ESCAPE = 0.01
+
+
+def monte_carlo(
+    model: Model,
+    u: Any,
+    runs: int = 10_000,
+    seed: int = 0,
+    y0: Any = None,
+    threads: int | None = None,
+    *,
+    params: Any = None,
+    executor: Executor | None = None,
+) -> MonteCarlo:
+    """Simulate the model with its noise, `runs` times. `u`, `y0` and `params` are as in `simulate`.
+
+    The result has `mean`, `std` and `stderr` for each sample, and counts the runs that `escaped` to
+    infinity, which are left out whole. A seed gives the same result on any threads or executor.
+    """
+    runs = check_count("runs", runs, 2, limits.RUNS)
+    seed = check_count("seed", seed, 0, 2**64 - 1)
+    threads = workers.thread_count(threads, executor)
+    setup = experiment(check_model(model), u, y0, params)
+    with progress("Monte Carlo", runs, "runs", setup.cost * runs) as report:
+        result = setup.run(runs, seed, threads, executor, report=report)
+    if result.escaped > MANY_ESCAPE * runs:
+        warn(
+            f"{result.escaped:,} of {runs:,} runs escaped to infinity, so the mean does not exist; "
+            "the result describes the other runs only"
+        )
+    return result
+
+
+def experiment(model: Model, u: object, y0: object, params: object) -> Experiment:
+    """The noisy model with a user's input, start and parameters, once those are checked."""
+    rows = arrays.input_rows(model, u, "float64")
+    arrays.check_finite(rows, "u", model.inputs)
+    arrays.check_size((len(rows), len(model.outputs)))
+    given = arrays.given_rows(model, y0, len(rows), "float64")
+    values = arrays.parameter_row(model, params, "float64")
+    return sampler(model).experiment(rows, given, values)

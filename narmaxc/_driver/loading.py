@@ -1,0 +1,58 @@
+"""From a model to something that runs in this process."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+from .._backends.numbers import FLOAT64, real_named
+from .._base.errors import check_choice
+from .._base.toolchain import NoCompilerError
+from .._frontend.structure import Structure
+from .._model.model import Model, check_model
+from .._program.nodes import Machine
+from .._program.simulation import Simulation
+from .._runtime.engines import CEngine, Engine, PythonEngine
+from .._runtime.sampler import Sampler
+from .._runtime.simulator import BACKENDS, Simulator
+from . import programs
+
+
+def compile(
+    model: Model,
+    method: str = "l-stable",
+    depth: int | None = None,
+    dtype: str = "float64",
+    backend: str = "c",
+    *,
+    max_ops: int | None = None,
+) -> Simulator:
+    """Derive, optimise, build and load a simulator of the model's expected output.
+
+    `method` is noise-free, truncated, l-approx, l-stable or gaussian; `depth` defaults to the method's
+    own. `backend` is c, python or reference. `max_ops` raises the limit on the derivation's size.
+    """
+    real, backend = real_named(dtype), check_choice("backend", backend, BACKENDS)
+    return Simulator(programs.simulation(check_model(model), method, depth, max_ops), real, backend)
+
+
+def any_simulator(simulation: Simulation[Machine], prefer_c: bool = True) -> Simulator:
+    """In float64: in C if that is preferred and there is a compiler, and otherwise in Python."""
+    try:
+        return Simulator(simulation, FLOAT64, "c" if prefer_c else "python")
+    except NoCompilerError:
+        return Simulator(simulation, FLOAT64, "python")
+
+
+def predictor(model: Model, order: int = 0) -> Engine:
+    """The one-step predictor in float64: in C if there is a compiler, and otherwise in Python."""
+    program = programs.predictor(model, order)
+    try:
+        return CEngine(program, FLOAT64)
+    except NoCompilerError:
+        return PythonEngine(program, FLOAT64)
+
+
+@lru_cache(maxsize=16)
+def sampler(model: Model) -> Sampler:
+    """The noisy model, built for Monte Carlo."""
+    return Sampler.of(model, programs.noisy(model), Structure(model).escape_lag)

@@ -1,0 +1,114 @@
+"""From a model to a target's files."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+from .._backends.job import PREDICTOR, SIMULATOR, Files, Job
+from .._backends.layout import Layout
+from .._backends.numbers import real_named
+from .._backends.targets import TARGETS, files_of
+from .._base.errors import NarmaxError, check_choice
+from .._base.files import as_path, write_generated
+from .._base.log import stage
+from .._model.model import Model, check_model
+from .._optimizer.split import split_at_measurement
+from . import programs
+
+
+class Request(NamedTuple):
+    """What to write. The fields are the options of `narmaxc compile`."""
+
+    target: str = "c"
+    name: str | None = None
+    method: str = "l-stable"
+    depth: int | None = None
+    dtype: str | None = None
+    predictor: bool = False
+    selftest: bool = False
+    sample_time: float | None = None
+    max_ops: int | None = None
+    choice: tuple[str, ...] = ()  # why `--method auto` took this method
+
+
+class Written(NamedTuple):
+    """What was written, and what `narmaxc compile` reports of it."""
+
+    files: list[Path]
+    job: Job
+    derived_operations: int
+
+    @property
+    def state_bytes(self) -> int:
+        return Layout(self.job.simulator).size(self.job.real)
+
+
+def generate(
+    model: Model,
+    out_dir: str | os.PathLike[str],
+    target: str = "c",
+    *,
+    name: str | None = None,
+    method: str = "l-stable",
+    depth: int | None = None,
+    dtype: str | None = None,
+    predictor: bool = False,
+    selftest: bool = False,
+    sample_time: float | None = None,
+    max_ops: int | None = None,
+    force: bool = False,
+) -> list[Path]:
+    """Write a standalone simulator into `out_dir`, and return the files' paths.
+
+    The arguments are the options of `narmaxc compile`.
+    """
+    request = Request(target, name, method, depth, dtype, predictor, selftest, sample_time, max_ops)
+    return write(check_model(model), as_path(out_dir), request, force).files
+
+
+def write(model: Model, folder: Path, request: Request, force: bool = False) -> Written:
+    """Write all of a target's files into `folder`, or none."""
+    job, derived_operations = _job(model, request)
+    return Written(write_generated(folder, _printed(request.target, job), force), job, derived_operations)
+
+
+def sources(model: Model, request: Request) -> tuple[Job, Files]:
+    """A target's files, without writing them."""
+    job, _ = _job(model, request)
+    return job, _printed(request.target, job)
+
+
+def _job(model: Model, request: Request) -> tuple[Job, int]:
+    """The job, and the simulator's operations before it was optimised."""
+    _check(request)
+    real = real_named(TARGETS[request.target].dtype if request.dtype is None else request.dtype)
+    derived = programs.derived_simulation(model, request.method, request.depth, request.max_ops)
+    scheduled = {SIMULATOR: programs.lowered(derived.program)}
+    if request.predictor:
+        scheduled[PREDICTOR] = split_at_measurement(programs.predictor(model))
+    name = model.name if request.name is None else request.name
+    job = Job(derived.origin, scheduled, name, real, request.selftest, request.sample_time, request.choice)
+    return job, derived.program.step.operations
+
+
+def _check(request: Request) -> None:
+    target = TARGETS[check_choice("target", request.target, TARGETS)]
+    for option in ("predictor", "selftest", "sample_time"):
+        value = getattr(request, option)
+        is_given = value is not None and value is not False
+        if is_given and option not in target.options:
+            takers = [name for name, other in TARGETS.items() if option in other.options]
+            raise NarmaxError(
+                f"the target {request.target} has no {option.replace('_', ' ')}",
+                f"that option is for: {', '.join(takers)}",
+            )
+    if not isinstance(request.name, str | None):
+        raise NarmaxError(f"name must be text, not {type(request.name).__name__}")
+
+
+def _printed(target: str, job: Job) -> Files:
+    with stage(f"print for the target {target}") as outcome:
+        outcome.operations = job.simulator.step.operations
+        return files_of(target, job)

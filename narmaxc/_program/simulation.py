@@ -1,0 +1,48 @@
+"""A simulator's program, with what later stages may say about where it came from."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Generic
+
+from .._model.model import Model
+from .nodes import N
+from .program import Program
+
+
+@dataclass(frozen=True)
+class Origin:
+    """A model and a method. `depth` is the one used, which is 0 where more would change nothing."""
+
+    model: Model
+    method: str
+    depth: int
+    exact: bool  # whether the output is the model's exact mean
+    has_depth: bool  # whether the method takes one at all
+    # What is wrong with the method for this model, as a warning and in a few words.
+    flaw: str = ""
+    short_flaw: str = ""
+    # Why this method's output may stop being finite where the plant's does not.
+    divergence_hint: str = ""
+    adds_poles: bool = False  # if so, that is the one likely cause
+    left_aside: str = ""  # why `compare` never recommends it, if so
+
+    @property
+    def label(self) -> str:
+        return f"{self.method} at depth {self.depth}" if self.has_depth else self.method
+
+    @property
+    def summary(self) -> str:
+        if not self.exact:
+            return self.label
+        reason = " at depth 0" if self.has_depth else ""
+        more = f", and the variance is derived at depth {self.depth}" if self.depth else ""
+        return f"{self.method}; the mean is exact{reason}{more}"
+
+
+@dataclass(frozen=True)
+class Simulation(Generic[N]):
+    """A program with the entry points `observe` and `step`, and for some methods `variance`."""
+
+    origin: Origin
+    program: Program[N]

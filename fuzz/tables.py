@@ -11,19 +11,19 @@ import atheris
 with atheris.instrument_imports(include=["narmaxc._importers", "narmaxc._data"]):
     from narmaxc import NarmaxError
     from narmaxc._base.text import decode
-    from narmaxc._importers.fit import to_model
     from narmaxc._importers.printed import read_printed
+    from narmaxc._importers.terms import to_model
 
 
 def check(data):
     try:
-        fit = read_printed(decode(data, "table"), "table")
+        imported = read_printed(decode(data, "table"), "table")
     except NarmaxError as error:
         assert str(error).startswith("table")
         return
     # An error here would point into text that the user has never seen.
-    model = to_model(fit, [1.0] * len(fit.outputs))
-    assert (model.inputs, model.outputs) == (fit.inputs, fit.outputs)
+    model = to_model(imported, [1.0] * len(imported.outputs))
+    assert (model.inputs, model.outputs) == (imported.inputs, imported.outputs)
 
 
 if __name__ == "__main__":

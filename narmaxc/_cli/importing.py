@@ -12,9 +12,9 @@ from .._base.errors import NarmaxError, warn
 from .._base.files import as_path, write_generated
 from .._base.text import decode, printable, read_text
 from .._data.reader import read_all
-from .._importers.fit import Fit, model_text, to_model
 from .._importers.printed import read_printed
 from .._importers.residuals import ESTIMATED, NO_CORRECTION, check_sigma, noise_levels, one_step
+from .._importers.terms import ImportedTerms, model_text, to_model
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -22,11 +22,11 @@ def run(arguments: argparse.Namespace) -> None:
         raise NarmaxError("--column names a column of the data, but there is no --data")
     if arguments.file == arguments.data == "-":
         raise NarmaxError("the model and the data cannot both come from standard input")
-    fit = read_printed(*_text_and_name(arguments.file))
-    sigmas, note = _noise(fit, arguments)
+    imported = read_printed(*_text_and_name(arguments.file))
+    sigmas, note = _noise(imported, arguments)
     # Parsing is the proof that every other command will accept the file.
-    to_model(fit, sigmas, note)
-    text = model_text(fit, sigmas, note)
+    to_model(imported, sigmas, note)
+    text = model_text(imported, sigmas, note)
     if arguments.output in (None, "-"):
         sys.stdout.flush()
         sys.stdout.buffer.write(text.encode())
@@ -39,7 +39,7 @@ def run(arguments: argparse.Namespace) -> None:
         )
     first, _, rest = text.encode().partition(b"\n")
     write_generated(path.parent, {path.name: first + _checksum(rest) + b"\n" + rest}, force=True)
-    signals = f"({', '.join(fit.inputs)}) -> ({', '.join(fit.outputs)})"
+    signals = f"({', '.join(imported.inputs)}) -> ({', '.join(imported.outputs)})"
     levels = ", ".join(f"{sigma:.4g}" for sigma in sigmas)
     print(f"wrote {printable(str(path))}: {signals}, noise level {levels}", file=sys.stderr)
 
@@ -67,14 +67,15 @@ def _text_and_name(file: str) -> tuple[str, str]:
     return decode(content, "<stdin>"), "<stdin>"
 
 
-def _noise(fit: Fit, arguments: argparse.Namespace) -> tuple[list[float], str]:
+def _noise(imported: ImportedTerms, arguments: argparse.Namespace) -> tuple[list[float], str]:
     """The standard deviations, and a comment on where they are from."""
     if arguments.sigma is not None:
-        return check_sigma(arguments.sigma, fit), ""
+        return check_sigma(arguments.sigma, imported), ""
     if arguments.data is None:
         warn(f"the noise level is set to 0, {NO_CORRECTION}; give --sigma S, or --data DATA to estimate it")
-        return [0.0] * len(fit.outputs), "The noise level was not given. Put it in place of the last number."
-    u, y = read_all(arguments.data, fit.inputs, fit.outputs, arguments.column or (), measured=True)
+        note = "The noise level was not given. Put it in place of the last number."
+        return [0.0] * len(imported.outputs), note
+    u, y = read_all(arguments.data, imported.inputs, imported.outputs, arguments.column or (), measured=True)
     assert y is not None
     causes = "check that the columns are the right ones and that the coefficients have enough digits"
-    return noise_levels(fit, y, one_step(fit, u, y), causes), ESTIMATED
+    return noise_levels(imported, y, one_step(imported, u, y), causes), ESTIMATED

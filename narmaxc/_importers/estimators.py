@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from .._base.errors import NarmaxError, warn
 from .._model.model import Model
-from .fit import RESERVED, Fit, to_model
 from .residuals import ESTIMATED, NO_CORRECTION, check_sigma, noise_levels, one_step
+from .terms import RESERVED, ImportedTerms, to_model
 
 Array = NDArray[np.float64]
 _LIBRARIES = {"sysidentpy": "SysIdentPy", "fastcan": "fastcan"}
@@ -54,7 +54,7 @@ def coefficient_texts(values: Any) -> list[str]:
 
 
 def with_noise(
-    fit: Fit,
+    imported: ImportedTerms,
     sigma: object,
     X: object,
     y: object,
@@ -63,22 +63,22 @@ def with_noise(
     check: Callable[[Array, Array, Array], None] | None = None,
 ) -> Model:
     """The model with the noise that `sigma` or the data gives. `check` gets u, y and our prediction."""
-    sigmas = None if sigma is None else check_sigma(sigma, fit)
+    sigmas = None if sigma is None else check_sigma(sigma, imported)
     if X is None and y is None:
         if sigmas is None:
             warn(f"the model has no noise, {NO_CORRECTION}; pass sigma=, or X= and y= to estimate it")
-        return to_model(fit, sigmas)
-    if y is None or (X is None and fit.inputs):
+        return to_model(imported, sigmas)
+    if y is None or (X is None and imported.inputs):
         raise NarmaxError(f"estimating the noise needs both X and y; {'y' if y is None else 'X'} is missing")
-    measured = _matrix(y, "y", len(fit.outputs))
-    u = _matrix(X, "X", len(fit.inputs)) if fit.inputs else np.empty((len(measured), 0))
+    measured = _matrix(y, "y", len(imported.outputs))
+    u = _matrix(X, "X", len(imported.inputs)) if imported.inputs else np.empty((len(measured), 0))
     if len(u) != len(measured):
         raise NarmaxError(f"X has {len(u):,} rows and y has {len(measured):,}", "each needs a row a sample")
-    predicted = one_step(fit, u, measured, warmup)
+    predicted = one_step(imported, u, measured, warmup)
     if check:
         check(u, measured, predicted)
-    levels = noise_levels(fit, measured, predicted, causes)
-    return to_model(fit, levels, ESTIMATED) if sigmas is None else to_model(fit, sigmas)
+    levels = noise_levels(imported, measured, predicted, causes)
+    return to_model(imported, levels, ESTIMATED) if sigmas is None else to_model(imported, sigmas)
 
 
 def _matrix(value: object, name: str, columns: int) -> Array:

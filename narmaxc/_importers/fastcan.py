@@ -12,7 +12,7 @@ from .._data.names import listed
 from .._model.model import Model
 from .._model.polynomial import Signal
 from .estimators import can_name_inputs, check_library, coefficient_texts, with_noise
-from .fit import Fit, Term, numbered
+from .terms import ImportedTerms, Term, numbered
 
 NUMBERING = "fastcan counts from 0: its X[k,0] is x1[k] here."
 
@@ -44,7 +44,7 @@ def from_fastcan(
     return with_noise(_read(fitted, labels), sigma, _in_order(X, labels), y, int(fitted.max_delay_), causes)
 
 
-def _read(estimator: Any, labels: list[str]) -> Fit:
+def _read(estimator: Any, labels: list[str]) -> ImportedTerms:
     outputs, noises = numbered("y", estimator.n_outputs_), numbered("e", estimator.n_outputs_)
     if can_name_inputs(labels, (*outputs, *noises)):
         inputs, notes = tuple(labels), []
@@ -61,7 +61,7 @@ def _read(estimator: Any, labels: list[str]) -> Fit:
         # A term of less than the full degree is padded with -1.
         factors = (Signal(names[f], delay) for f, delay in zip(features, delays, strict=True) if f >= 0)
         terms.append(Term(outputs[output], coefficient, Counter(factors)))
-    return Fit("fastcan's NARX", inputs, outputs, noises, tuple(terms), tuple(notes))
+    return ImportedTerms("fastcan's NARX", inputs, outputs, noises, tuple(terms), tuple(notes))
 
 
 def _in_order(X: Any, labels: list[str]) -> object:

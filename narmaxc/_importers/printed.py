@@ -1,4 +1,4 @@
-"""A printed table or equation as a Fit: which of its signals are outputs, inputs and noises."""
+"""A printed table or equation as ImportedTerms: which of its signals are outputs, inputs and noises."""
 
 from __future__ import annotations
 
@@ -16,17 +16,17 @@ from .._model.polynomial import Signal
 from .._model.printing import natural_order
 from .equations import equation_rows, is_equation
 from .fastcan import NUMBERING
-from .fit import RESERVED, Fit, Term, numbered, term_text
 from .regressors import LineError, Row, powers_of, tidy
 from .rounding import warn_of_rounding
 from .tables import table_rows
+from .terms import RESERVED, ImportedTerms, Term, numbered, term_text
 
 _OUTPUT = re.compile("[yY][0-9]*")
 _INPUT = re.compile("[uUxX][0-9]*")
 _NOISE = re.compile("(?:e|xi|ξ|eps|ε)[0-9]*")
 
 
-def read_printed(text: str, name: str) -> Fit:
+def read_printed(text: str, name: str) -> ImportedTerms:
     """Read the text of the file `name`."""
     original = re.split("\r\r\n|\r\n|[\r\n\x85\u2028\u2029]", text.rstrip("\x1a"))
     try:
@@ -37,7 +37,7 @@ def read_printed(text: str, name: str) -> Fit:
         rows = equation_rows(lines) if equation else table_rows(lines)
         if len(rows) > limits.TERMS:
             raise NarmaxError(f"the model has more terms than the limit, {limits.TERMS:,}")
-        fit = _fit(rows, PurePath(name).name)
+        imported = _imported_terms(rows, PurePath(name).name)
     except NarmaxError as error:
         if not isinstance(error, LineError):
             raise NarmaxError(error.message, error.hint, printable(name)) from None
@@ -47,11 +47,11 @@ def read_printed(text: str, name: str) -> Fit:
     tool = (
         "equation" if equation else "fastcan" if "@" in terms else "results" if "x1(k" in terms else "other"
     )
-    warn_of_rounding(printable(name), fit.terms, tool)
-    return fit
+    warn_of_rounding(printable(name), imported.terms, tool)
+    return imported
 
 
-def _fit(rows: list[Row], origin: str) -> Fit:
+def _imported_terms(rows: list[Row], origin: str) -> ImportedTerms:
     factors = [powers_of(row) for row in rows]
     first_use: dict[str, Row] = {}
     for row, powers in zip(rows, factors, strict=True):
@@ -82,7 +82,7 @@ def _fit(rows: list[Row], origin: str) -> Fit:
         if not _is_fresh_noise(term, row, outputs, noises):
             terms.append(term)
     notes = (NUMBERING,) if any(name.startswith("X@") for name in first_use) else ()
-    return Fit(origin, inputs, outputs, noises, tuple(terms), notes)
+    return ImportedTerms(origin, inputs, outputs, noises, tuple(terms), notes)
 
 
 def _outputs(rows: list[Row], first_use: dict[str, Row]) -> tuple[tuple[str, ...], dict[str, str]]:

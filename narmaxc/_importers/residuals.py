@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from .._analysis.predict import predict
 from .._base.errors import NarmaxError, warn
 from .._data.names import listed
-from .fit import Fit, to_model
+from .terms import ImportedTerms, to_model
 
 ESTIMATED = "The noise level is the standard deviation of the one-step residuals."
 NO_CORRECTION = "so no correction is possible and every method gives the noise-free output"
@@ -19,26 +19,26 @@ _LEAST_RESIDUALS = 3
 _BATCHES = 20
 
 
-def check_sigma(sigma: Any, fit: Fit) -> list[float]:
+def check_sigma(sigma: Any, imported: ImportedTerms) -> list[float]:
     """A standard deviation for each output, from one number or one for each."""
     try:
         given = np.asarray(sigma)
         values = given.astype(float).reshape(-1).tolist() if given.dtype.kind not in "bc" else []
     except (TypeError, ValueError, OverflowError):
         values = []
-    if len(values) not in (1, len(fit.outputs)) or not all(0 <= value < math.inf for value in values):
-        each = f", or one for each of {listed(fit.outputs)}" if len(fit.outputs) > 1 else ""
+    if len(values) not in (1, len(imported.outputs)) or not all(0 <= value < math.inf for value in values):
+        each = f", or one for each of {listed(imported.outputs)}" if len(imported.outputs) > 1 else ""
         raise NarmaxError(
             f"sigma must be a standard deviation: a number of 0 or more{each}, not {sigma!r:.60}"
         )
-    return [abs(value) for value in values] * (len(fit.outputs) // len(values))
+    return [abs(value) for value in values] * (len(imported.outputs) // len(values))
 
 
 def one_step(
-    fit: Fit, u: NDArray[np.float64], y: NDArray[np.float64], warmup: int = 0
+    imported: ImportedTerms, u: NDArray[np.float64], y: NDArray[np.float64], warmup: int = 0
 ) -> NDArray[np.float64]:
     """The prediction of each row from those before it. It is NaN where too few of those are known."""
-    model = to_model(fit, [1.0] * len(fit.outputs))
+    model = to_model(imported, [1.0] * len(imported.outputs))
     warmup = max(warmup, model.max_lag)
     predicted = np.full(y.shape, np.nan)
     # fastcan's users put a row of NaN between one experiment and the next.
@@ -56,12 +56,12 @@ def one_step(
 
 
 def noise_levels(
-    fit: Fit, y: NDArray[np.float64], predicted: NDArray[np.float64], causes: str
+    imported: ImportedTerms, y: NDArray[np.float64], predicted: NDArray[np.float64], causes: str
 ) -> list[float]:
     """The residuals' standard deviations. `causes` says what to suspect if the model does not fit."""
     rows = ~np.isnan(predicted).any(axis=1)
     levels = []
-    for output, measured, prediction in zip(fit.outputs, y[rows].T, predicted[rows].T, strict=True):
+    for output, measured, prediction in zip(imported.outputs, y[rows].T, predicted[rows].T, strict=True):
         with np.errstate(all="ignore"):
             residuals = measured - prediction
             mean, level, spread = float(residuals.mean()), float(residuals.std()), float(measured.std())

@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from .._base.errors import warn
 from .._data.names import listed
-from .fit import Term, term_text
+from .terms import Term, term_text
 
 LEAST_DIGITS = 4
 ADVICE = {

@@ -14,7 +14,7 @@ from .._base.errors import NarmaxError, warn
 from .._model.model import Model
 from .._model.polynomial import Signal
 from .estimators import Array, can_name_inputs, check_library, coefficient_texts, with_noise
-from .fit import Fit, Term
+from .terms import ImportedTerms, Term
 
 # A regressor's code is 1000 + lag for y, 2000 + lag for x1, and so on; 0 stands for no factor.
 _SIGNAL_STEP = 1000
@@ -30,14 +30,14 @@ def from_sysidentpy(
     """
     check_library(estimator, "sysidentpy")
     fitted: Any = estimator
-    fit = _read(fitted, list(getattr(X, "columns", ())))
+    imported = _read(fitted, list(getattr(X, "columns", ())))
     causes = "check that this is the data it was fitted to"
     if getattr(getattr(fitted, "estimator", None), "unbiased", False):
         causes = "SysIdentPy's unbiased=True can halve the constant term, so try a fit without it"
-    return with_noise(fit, sigma, X, y, int(fitted.max_lag), causes, partial(_compare, fitted))
+    return with_noise(imported, sigma, X, y, int(fitted.max_lag), causes, partial(_compare, fitted))
 
 
-def _read(estimator: Any, labels: list[Any]) -> Fit:
+def _read(estimator: Any, labels: list[Any]) -> ImportedTerms:
     kind = type(estimator).__name__
     _check_polynomial(estimator, kind)
     codes = np.asarray(estimator.final_model, dtype=int)
@@ -64,7 +64,7 @@ def _read(estimator: Any, labels: list[Any]) -> Fit:
         for row, coefficient in zip(codes.tolist(), coefficients, strict=True)
     )
     note = f"To start as SysIdentPy's free run does, simulate with y0=y[:{estimator.max_lag}]."
-    return Fit(f"SysIdentPy's {kind}", names[1:], ("y",), ("e",), terms, (note,))
+    return ImportedTerms(f"SysIdentPy's {kind}", names[1:], ("y",), ("e",), terms, (note,))
 
 
 def _check_polynomial(estimator: Any, kind: str) -> None:

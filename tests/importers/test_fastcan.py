@@ -7,8 +7,8 @@ import pytest
 
 import narmaxc
 from narmaxc import NarmaxError, NarmaxWarning
-from narmaxc._importers.fit import to_model
 from narmaxc._importers.printed import read_printed
+from narmaxc._importers.terms import to_model
 from tests.support import need_module
 
 narx = need_module("fastcan.narx")

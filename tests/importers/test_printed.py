@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 
 import narmaxc
 from narmaxc import NarmaxError, NarmaxWarning
-from narmaxc._importers.fit import model_text, to_model
 from narmaxc._importers.printed import read_printed
+from narmaxc._importers.terms import model_text, to_model
 
 PRINTED = Path(__file__).parent / "printed"
 SEEDED = settings(derandomize=True, deadline=None, database=None, max_examples=200)
@@ -42,8 +42,8 @@ def printed(name):
 def imported(text):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", NarmaxWarning)
-        fit = read_printed(text, "table.txt")
-    return to_model(fit, [0.5] * len(fit.outputs))
+        imported = read_printed(text, "table.txt")
+    return to_model(imported, [0.5] * len(imported.outputs))
 
 
 @pytest.mark.parametrize("name", sorted(path.stem for path in PRINTED.iterdir()))

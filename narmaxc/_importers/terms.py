@@ -30,7 +30,7 @@ class Term(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Fit:
+class ImportedTerms:
     """Equations that lack their last term, the fresh noise. `noises` names that of each output."""
 
     origin: str
@@ -52,15 +52,15 @@ def term_text(powers: dict[Signal, int]) -> str:
     )
 
 
-def model_text(fit: Fit, sigmas: Sequence[float] | None, noise_note: str = "") -> str:
+def model_text(imported: ImportedTerms, sigmas: Sequence[float] | None, noise_note: str = "") -> str:
     """A model file with a term a line. Without `sigmas` it has no noise."""
-    lines = _comment(f"Imported by narmaxc {__version__} from {fit.origin}.", *fit.notes)
-    if fit.inputs:
-        lines.append(f"input {', '.join(fit.inputs)}")
-    for output, noise in zip(fit.outputs, fit.noises, strict=True):
+    lines = _comment(f"Imported by narmaxc {__version__} from {imported.origin}.", *imported.notes)
+    if imported.inputs:
+        lines.append(f"input {', '.join(imported.inputs)}")
+    for output, noise in zip(imported.outputs, imported.noises, strict=True):
         parts = [
             f"{term.coefficient}*{term_text(term.powers)}" if term.powers else term.coefficient
-            for term in fit.terms
+            for term in imported.terms
             if term.output == output
         ]
         first, *rest = parts + ([] if sigmas is None else [f"{noise}[k]"]) or ["0"]
@@ -69,16 +69,20 @@ def model_text(fit: Fit, sigmas: Sequence[float] | None, noise_note: str = "") -
         lines += [f"{indent}- {part[1:]}" if part[0] == "-" else f"{indent}+ {part}" for part in rest]
     if sigmas is not None:
         lines += ["", *_comment(noise_note)]
-        lines += [f"{noise} ~ Normal(0, {sigma!r})" for noise, sigma in zip(fit.noises, sigmas, strict=True)]
+        lines += [
+            f"{noise} ~ Normal(0, {sigma!r})" for noise, sigma in zip(imported.noises, sigmas, strict=True)
+        ]
     return "\n".join(lines) + "\n"
 
 
-def to_model(fit: Fit, sigmas: Sequence[float] | None, noise_note: str = "") -> Model:
+def to_model(imported: ImportedTerms, sigmas: Sequence[float] | None, noise_note: str = "") -> Model:
     try:
-        return parse_named(model_text(fit, sigmas, noise_note), "<imported model>", "model")
+        return parse_named(model_text(imported, sigmas, noise_note), "<imported model>", "model")
     except NarmaxError as error:
         # The place would be in text that the user has never seen.
-        raise NarmaxError(f"cannot import {printable(fit.origin)}: {error.message}", error.hint) from error
+        raise NarmaxError(
+            f"cannot import {printable(imported.origin)}: {error.message}", error.hint
+        ) from error
 
 
 def _comment(*sentences: str) -> list[str]:

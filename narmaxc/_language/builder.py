@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from fractions import Fraction
+from typing import NamedTuple
 
 from .._base import limits
-from .._base.errors import NarmaxError, did_you_mean, warn
+from .._base.errors import NarmaxError, did_you_mean
 from .._model.distributions import Distribution
 from .._model.functions import ARITY
-from .._model.model import DEFAULT_NOISES, Model, value_at
+from .._model.model import DEFAULT_NOISES, Model, SourceText, value_at
 from .._model.polynomial import Parameter, Polynomial
 from .._model.printing import natural_order
 from . import statements
@@ -23,33 +25,73 @@ from .tokens import END, NAME, TIME_INDICES, Source, Token, tokenize
 _STANDARD_NORMAL = Distribution("Normal", (("mean", Polynomial()), ("std", Polynomial.constant(1))))
 
 
+class Definition(NamedTuple):
+    """What follows the = of a constant or parameter. `value` is None if it depends on a parameter."""
+
+    tokens: list[Token]
+    value: Fraction | None
+
+
 class Builder:
+    """Reads one model's text, once. It leaves its `warnings` for the caller to give."""
+
     def __init__(self, source: Source) -> None:
+        self.warnings: list[str] = []
         self._source = source
         self._scope = Scope(source)
         self._defined: dict[str, tuple[str, Token]] = {}
         self._parameters: dict[str, Fraction] = {}
         self._inputs: list[str] = []
         self._noises: dict[str, Distribution] = {}
+        self._definitions: dict[str, Definition] = {}
 
     def build(self, name: str) -> Model:
-        # Definitions come first, wherever they stand, and all left sides before any right side.
-        handlers = {"param": self._parameter, "constant": self._constant, "input": self._input}
-        later: dict[str, list[Parser]] = {"noise": [], "equation": []}
-        for tokens in statements.split(self._source, tokenize(self._source)):
-            kind, parser = statements.kind_of(tokens), Parser(self._scope, tokens)
-            if kind == "constant" and statements.is_subscripted_equation(tokens, self._scope.values):
-                kind = "equation"
-                self._scope.subscripts.add(statements.subscript_of(tokens[0].text))
-            elif kind == "equation" and tokens[1].kind == "_{":
-                self._scope.subscripts.update({tokens[2].text} & {*TIME_INDICES})
-            if kind in handlers:
-                handlers[kind](parser)
-            else:
-                later[kind].append(parser)
-        for parser in later["noise"]:
+        """The model. Definitions are read first, wherever they stand, then noises, then equations."""
+        noise_lines, equation_lines = self._read_definitions()
+        for parser in noise_lines:
             self._noise(parser)
-        right_sides = {self._left_side(parser): parser for parser in later["equation"]}
+        equations = self._equations(equation_lines)
+        self._classify_undeclared()
+        model = Model(
+            tuple(self._inputs),
+            tuple(equations.items()),
+            tuple(self._noises.items()),
+            tuple(self._parameters.items()),
+            name,
+        )
+        return replace(model, _source=SourceText(self._source.text, model))
+
+    def definitions(self) -> dict[str, Definition]:
+        """The constants and parameters alone, in the order of the text."""
+        self._read_definitions()
+        return self._definitions
+
+    def _read_definitions(self) -> tuple[list[Parser], list[Parser]]:
+        """Read the parameters, constants and inputs. Return the noises and the equations, still unread."""
+        noise_lines, equation_lines = [], []
+        for tokens in statements.split(self._source, tokenize(self._source)):
+            kind = statements.kind_of(tokens)
+            parser = Parser(self._scope, tokens)
+            if kind == "param":
+                self._parameter(parser)
+            elif kind == "input":
+                self._input(parser)
+            elif kind == "noise":
+                noise_lines.append(parser)
+            elif kind == "equation":
+                if tokens[1].kind == "_{" and tokens[2].text in TIME_INDICES:
+                    self._scope.subscripts.add(tokens[2].text)
+                equation_lines.append(parser)
+            elif statements.is_subscripted_equation(tokens, self._scope.values):
+                self._scope.subscripts.add(statements.subscript_of(tokens[0].text))
+                equation_lines.append(parser)
+            else:
+                self._constant(parser)
+        return noise_lines, equation_lines
+
+    def _equations(self, parsers: list[Parser]) -> dict[str, Polynomial]:
+        # All left sides come first, since a right side must know which signals are outputs.
+        right_sides = {self._left_side(parser): parser for parser in parsers}
         if not right_sides:
             raise NarmaxError(
                 "there is no equation", "write one such as y[k] = u[k-1]", self._source.place(0)
@@ -57,15 +99,7 @@ class Builder:
         equations = {output: self._value(parser) for output, parser in right_sides.items()}
         if sum(len(equation.terms) for equation in equations.values()) > limits.TERMS:
             raise NarmaxError(f"the model has more terms than the limit, {limits.TERMS:,}")
-        self._classify_undeclared()
-        return Model(
-            tuple(self._inputs),
-            tuple(equations.items()),
-            tuple(self._noises.items()),
-            tuple(self._parameters.items()),
-            name,
-            self._source.text,
-        )
+        return equations
 
     def _define(self, name: str, role: str, token: Token) -> None:
         if name in ARITY:
@@ -98,10 +132,12 @@ class Builder:
         name = parser.expect(NAME, "a name")
         self._define(name.text, role, name)
         parser.expect("=", "'=' and a value", f"write {name.text} = 1, for example")
+        tokens = parser.remaining()
         value = self._value(parser)
         if self._scope.first_use:
             hint = f"for an output, write {name.text}[k] = ..."
             raise parser.error(name, f"{name.text} is {role}, so it cannot depend on a signal", hint)
+        self._definitions[name.text] = Definition(tokens, value.value)
         return name, value
 
     def _constant(self, parser: Parser) -> None:
@@ -163,29 +199,34 @@ class Builder:
     def _classify_undeclared(self) -> None:
         """Make each undeclared signal an input or the paper's noise, and warn of likely slips."""
         uses = self._scope.first_use
+        for name in self._noises:
+            if name not in uses:
+                _, token = self._defined[name]
+                self._warn(token, f"the noise {name} is in no equation")
+
         declared = list(self._defined)
-        problems = [
-            (self._defined[n][1], f"the noise {n} is in no equation") for n in self._noises if n not in uses
-        ]
-        by_case: dict[str, str] = {}
         undeclared = [name for name in uses if name not in self._defined]
         unused = [name for name in self._inputs if name not in uses]
-        # Each slip leaves one declared input unused; with more newcomers, the list was just not complete.
+        # A misspelt input leaves one declared input unused. If there are more new inputs than unused
+        # ones, the list of inputs was merely incomplete.
         if len(set(undeclared) - set(DEFAULT_NOISES)) > len(unused):
             unused = []
+
+        first_spelling: dict[str, str] = {}
         for name in undeclared:
             self._define(name, "an input", uses[name])
-            by_case.setdefault(name.casefold(), name)
+            first_spelling.setdefault(name.casefold(), name)
         for name in natural_order(undeclared):
             if name in DEFAULT_NOISES:
                 self._noises[name] = _STANDARD_NORMAL
                 problem = f"{name} has no ~ line and is taken as Normal(0, 1)"
-                problems.append((uses[name], f"{problem}; state it with '{name} ~ Normal(0, 1)'"))
+                self._warn(uses[name], f"{problem}; state it with '{name} ~ Normal(0, 1)'")
                 continue
             self._inputs.append(name)
-            meant = meant_by_input(name, self._scope, declared, unused) or by_case[name.casefold()]
+            meant = meant_by_input(name, self._scope, declared, unused) or first_spelling[name.casefold()]
             if meant != name:
                 problem = f"{name} is taken as an input; did you mean {meant}?"
-                problems.append((uses[name], f"{problem} If not, add 'input {name}'"))
-        for token, problem in problems:
-            warn(f"{self._source.place(token.start)}: {problem}")
+                self._warn(uses[name], f"{problem} If not, add 'input {name}'")
+
+    def _warn(self, token: Token, problem: str) -> None:
+        self.warnings.append(f"{self._source.place(token.start)}: {problem}")

@@ -38,6 +38,10 @@ class Cursor:
         index = self._position + ahead
         return self.tokens[index if index < len(self.tokens) else -1]
 
+    def remaining(self) -> list[Token]:
+        """The tokens not yet taken, without the END."""
+        return self.tokens[self._position : -1]
+
     def take(self) -> Token:
         token = self.tokens[self._position]
         self._position += token.kind != END

@@ -6,7 +6,7 @@ import os
 import re
 
 from .._base import limits
-from .._base.errors import NarmaxError
+from .._base.errors import NarmaxError, warn
 from .._base.files import as_path
 from .._base.text import read_text
 from .._model.model import Model
@@ -16,6 +16,8 @@ from .tokens import Source
 # One on its own: a table may be ruled with a row of them.
 _EQUALS = re.compile("(?<!=)[=＝]{1,2}(?!=)")
 _REGRESSOR = re.compile(r"\w[(\[]\s*[ktn]\s*[-,)\]]")
+_FILE_NAME = re.compile(r"\.(narmax|txt)$")
+_LINE_END = re.compile("\r\n?|[\x85\u2028\u2029]")
 
 
 def parse(text: str) -> Model:
@@ -31,20 +33,32 @@ def load(path: str | os.PathLike[str]) -> Model:
     return parse_named(read_text(file), str(file), file.stem)
 
 
-def parse_named(text: str, origin: str, name: str) -> Model:
-    """Parse `text`, calling it `origin` in messages and the model `name`."""
+def parse_named(text: str, origin: str, name: str, *, quiet: bool = False) -> Model:
+    """Parse `text`, calling it `origin` in messages and the model `name`. `quiet` drops the warnings."""
     if len(text) > limits.MODEL_BYTES or len(text.encode(errors="replace")) > limits.MODEL_BYTES:
         raise NarmaxError(f"the model is longer than the limit, {limits.MODEL_BYTES:,} bytes")
-    source = Source(re.sub("\r\n?|[\x85\u2028\u2029]", "\n", text.lstrip("\ufeff")), origin)
+    source = Source(_LINE_END.sub("\n", text.lstrip("\ufeff")), origin)
+    builder = Builder(source)
     try:
-        return Builder(source).build(name)
+        model = builder.build(name)
     except NarmaxError as error:
-        code = re.sub("#.*", "", source.text)
-        if not _EQUALS.search(code):
-            if _REGRESSOR.search(code):
-                error.hint = "this looks like a printed table; convert it with: narmaxc import FILE -o MODEL"
-            elif re.search(r"\.(narmax|txt)$", code.strip()):
-                error.hint = "to read a file, use narmaxc.load"
-            elif origin.lower().endswith((".csv", ".tsv")):
-                error.hint = "this looks like data; the model comes first, as in: narmaxc simulate MODEL DATA"
+        error.hint = _hint_if_no_model(source) or error.hint
         raise
+    if not quiet:
+        for message in builder.warnings:
+            warn(message)
+    return model
+
+
+def _hint_if_no_model(source: Source) -> str:
+    """A hint for text that has no equation and looks like something else."""
+    code = re.sub("#.*", "", source.text)
+    if _EQUALS.search(code):
+        return ""
+    if _REGRESSOR.search(code):
+        return "this looks like a printed table; convert it with: narmaxc import FILE -o MODEL"
+    if _FILE_NAME.search(code.strip()):
+        return "to read a file, use narmaxc.load"
+    if source.name.lower().endswith((".csv", ".tsv")):
+        return "this looks like data; the model comes first, as in: narmaxc simulate MODEL DATA"
+    return ""

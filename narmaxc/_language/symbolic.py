@@ -49,7 +49,7 @@ def from_sympy(
     except RecursionError:
         raise NarmaxError("the equations are nested too deeply") from None
     # The text above was written for the parser, so a saved file gets the tidy form instead.
-    return replace(parse_named("\n".join(lines), "<sympy>", "model"), _source="")
+    return replace(parse_named("\n".join(lines), "<sympy>", "model"), _source=None)
 
 
 def _name(symbol: Any) -> str:

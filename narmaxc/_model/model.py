@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
+from typing import NamedTuple
 
 from .._base.errors import NarmaxError
 from .._base.files import as_path, replacing
@@ -15,6 +16,13 @@ from .distributions import Distribution
 from .functions import evaluate
 from .polynomial import Parameter, Polynomial
 from .printing import distribution_text, natural_order, number_text, polynomial_text
+
+
+class SourceText(NamedTuple):
+    """The text that a model was parsed from, and the model that this text means."""
+
+    text: str
+    meaning: Model
 
 
 @dataclass(frozen=True, repr=False)
@@ -26,7 +34,8 @@ class Model:
     _noises: tuple[tuple[str, Distribution], ...]
     _parameters: tuple[tuple[str, Fraction], ...]
     name: str = field(default="model", compare=False)
-    _source: str = field(default="", compare=False)
+    # Read it through `_text`, since `dataclasses.replace` copies it to models that it does not describe.
+    _source: SourceText | None = field(default=None, compare=False)
 
     @cached_property
     def outputs(self) -> tuple[str, ...]:
@@ -50,10 +59,17 @@ class Model:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a model file. Nothing is lost, not even comments and the names of constants."""
-        text = (self._source or str(self)).rstrip("\n") + "\n"
+        text = (self._text or str(self)).rstrip("\n") + "\n"
         with replacing(as_path(path)) as file:
             # A comment may hold what a text file cannot.
             file.write(text.replace("\0", " ").encode(errors="replace"))
+
+    @property
+    def _text(self) -> str | None:
+        """The text of this very model as its author wrote it, if there is one."""
+        if self._source is None or self._source.meaning != self:
+            return None
+        return self._source.text
 
     @cached_property
     def _lags(self) -> dict[str, int]:

@@ -15,6 +15,7 @@ from .._model.polynomial import Parameter, Polynomial
 from .._model.printing import natural_order
 from . import statements
 from .arithmetic import check_range
+from .centres import find_centres
 from .cursor import Scope
 from .expressions import Parser
 from .noise import distribution
@@ -58,6 +59,7 @@ class Builder:
             tuple(self._noises.items()),
             tuple(self._parameters.items()),
             name,
+            _centres=find_centres(self._scope.brackets, [*self._inputs, *equations], self._defaults()),
         )
         return replace(model, _source=SourceText(self._source.text, model))
 
@@ -172,9 +174,12 @@ class Builder:
         parser.expect("~", hint="each noise needs a line of its own, such as e ~ Normal(0, 1)")
         family = parser.peek()
         noise = self._noises[name] = distribution(parser)
-        defaults = {name: float(value) for name, value in self._parameters.items()}
+        defaults = self._defaults()
         parser.located(family, noise.check, lambda argument: value_at(argument, defaults))
         parser.expect(END, "the end of the line")
+
+    def _defaults(self) -> dict[str, float]:
+        return {name: float(value) for name, value in self._parameters.items()}
 
     def _left_side(self, parser: Parser) -> str:
         first = parser.peek()

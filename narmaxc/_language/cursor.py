@@ -9,6 +9,7 @@ from typing import TypeVar
 from .._base.errors import NarmaxError
 from .._model.polynomial import Polynomial
 from .arithmetic import Arithmetic
+from .centres import MOST_TERMS
 from .tokens import END, NUMBER, Source, Token
 
 _Result = TypeVar("_Result")
@@ -26,6 +27,14 @@ class Scope:
     # The time indices that left sides have as subscripts. Only with those is a bare u_k a signal.
     subscripts: set[str] = field(default_factory=set)
     arithmetic: Arithmetic = field(default_factory=Arithmetic)
+    # The short sums that stand in brackets or as a function's argument. They may show operating points.
+    brackets: list[Polynomial] = field(default_factory=list)
+
+    def note_bracket(self, content: Polynomial) -> None:
+        """Keep what a bracket holds if it may be c*signal + d. Doubled brackets count once."""
+        is_doubled = bool(self.brackets) and self.brackets[-1] is content
+        if 2 <= len(content.terms) <= MOST_TERMS and not is_doubled:
+            self.brackets.append(content)
 
 
 class Cursor:

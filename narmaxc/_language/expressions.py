@@ -97,6 +97,7 @@ class Parser(Cursor):
             self.take()
             inner = self.expression()
             self.expect(CLOSES[token.kind])
+            self.scope.note_bracket(inner)
             return inner
         if token.kind != NAME:
             hint = "a comment starts with #" if self.at_touching("/", "/") else ""
@@ -133,4 +134,7 @@ class Parser(Cursor):
         if len(arguments) != ARITY[name.text] or any(keyword for keyword, _ in arguments):
             takes = "two arguments" if ARITY[name.text] == 2 else "one argument"
             raise self.error(name, f"{name.text} takes {takes}", "decimals are written with a point")
-        return self.located(name, self._arithmetic.call, name.text, [value for _, value in arguments])
+        values = [value for _, value in arguments]
+        for value in values:
+            self.scope.note_bracket(value)
+        return self.located(name, self._arithmetic.call, name.text, values)

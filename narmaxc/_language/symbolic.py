@@ -16,6 +16,7 @@ from .._base.errors import NarmaxError
 from .._model.distributions import FAMILIES
 from .._model.functions import ARITY
 from .._model.model import Model
+from .._model.printing import sum_text
 from .reader import parse_named
 from .tokens import is_name
 
@@ -34,22 +35,30 @@ def from_sympy(
     for what, mapping in (("noise", noise), ("params", params)):
         if mapping is not None and not isinstance(mapping, Mapping):
             raise NarmaxError(f"{what} must be a dict keyed by name, not {type(mapping).__name__}")
-    is_one = isinstance(inputs, str) or not isinstance(inputs, Iterable)
-    writer = _Writer({_name(name) for name in params or {}})
+    params, noise = params or {}, noise or {}
+    writer = _Writer({_name(name) for name in params})
     try:
-        lines = [f"param {_name(name)} = {writer.text(value)}" for name, value in (params or {}).items()]
+        lines = [f"param {_name(name)} = {writer.text(value)}" for name, value in params.items()]
         if inputs is not None:
-            lines += [f"input {_name(name)}" for name in ([inputs] if is_one else inputs)]
-        is_many = isinstance(equations, Iterable) and not isinstance(equations, str)
-        for equation in equations if is_many else [equations]:
+            lines += [f"input {_name(name)}" for name in _one_or_many(inputs)]
+        for equation in _one_or_many(equations):
             if not isinstance(equation, sympy.Eq):
                 raise NarmaxError(f"expected sympy.Eq(y[k], ...), not {equation!r:.60}", "parse reads text")
             lines.append(f"{writer.text(equation.lhs)} = {writer.text(equation.rhs)}")
-        lines += [f"{_name(name)} ~ {writer.distribution(value)}" for name, value in (noise or {}).items()]
+        lines += [f"{_name(name)} ~ {writer.distribution(value)}" for name, value in noise.items()]
     except RecursionError:
         raise NarmaxError("the equations are nested too deeply") from None
-    # The text above was written for the parser, so a saved file gets the tidy form instead.
-    return replace(parse_named("\n".join(lines), "<sympy>", "model"), _source=None)
+    model = parse_named("\n".join(lines), "<sympy>", "model")
+    # Only the text shows the operating points, as in (y[k-1] - 300)^3. Where it can show none, a saved
+    # file gets the tidier form of `str`.
+    if writer.has_brackets or model._centres:
+        return model
+    return replace(model, _source=None)
+
+
+def _one_or_many(given: Any) -> Iterable[Any]:
+    is_many = isinstance(given, Iterable) and not isinstance(given, str)
+    return list(given) if is_many else [given]
 
 
 def _name(symbol: Any) -> str:
@@ -63,6 +72,7 @@ class _Writer:
     """SymPy's trees as text."""
 
     def __init__(self, parameters: set[str]) -> None:
+        self.has_brackets = False  # whether a sum was written as a factor or raised to a power
         self._parameters = parameters
         self._time: Any = None
         self._nodes = 0
@@ -76,7 +86,9 @@ class _Writer:
             return f"Normal(0, {self.text(noise)})"
         distribution = getattr(noise.pspace, "distribution", noise)
         family = type(distribution).__name__.removesuffix("Distribution")
-        if family not in FAMILIES or (family == "Bernoulli" and distribution.args[1:] != (1, 0)):
+        # SymPy's Bernoulli also lists its two values, which here can only be 1 and 0.
+        has_other_values = family == "Bernoulli" and distribution.args[1:] != (1, 0)
+        if family not in FAMILIES or has_other_values:
             hint = 'give it as "Moments(m1, m2, ...)"'
             raise NarmaxError(f"this {family} distribution is not supported", hint)
         # sympy.stats lists each family's arguments in the same order as the model language.
@@ -100,21 +112,43 @@ class _Writer:
                 raise NarmaxError(f"the symbol {node} has no value", hint)
             return _name(node)
         if isinstance(node, sympy.Add):
-            return f"({' + '.join(map(self.text, node.args))})"
+            return sum_text(map(self._factor, node.args))
         if isinstance(node, sympy.Mul):
-            return "*".join(map(self.text, node.args))
+            return "*".join(map(self._factor, node.args))
         if isinstance(node, sympy.Pow):
-            if node.exp.is_Rational and node.exp.q == 2:
-                return f"sqrt({self.text(node.base)})^{_number(node.exp.p)}"
-            return f"({self.text(node.base)})^({self.text(node.exp)})"
+            return self._power(node.base, node.exp)
         function = type(node).__name__.lower()
         if isinstance(node, sympy.Expr) and function in ARITY:
-            text, *others = map(self.text, node.args)
-            for other in others:
-                text = f"{function}({text}, {other})"
-            return text if others else f"{function}({text})"
+            return self._call(function, node.args)
         hint = f"a model holds numbers, parameters, signals and the functions {', '.join(ARITY)}"
         raise NarmaxError(f"{node!r:.60} cannot be part of a model", hint)
+
+    def _factor(self, node: Any) -> str:
+        if isinstance(node, sympy.Add):
+            self.has_brackets = True
+            return f"({self.text(node)})"
+        return self.text(node)
+
+    def _power(self, base: Any, exponent: Any) -> str:
+        if exponent.is_Rational and exponent.q == 2:
+            return f"sqrt({self.text(base)})^{_number(exponent.p)}"
+        if isinstance(base, sympy.Add | sympy.Symbol | sympy.Indexed | sympy.Function):
+            base_text = self._factor(base)
+        else:
+            base_text = f"({self.text(base)})"
+        exponent_text = self.text(exponent)
+        if not exponent_text.isdigit():
+            exponent_text = f"({exponent_text})"
+        return f"{base_text}^{exponent_text}"
+
+    def _call(self, function: str, arguments: Iterable[Any]) -> str:
+        text, *others = map(self.text, arguments)
+        if not others:
+            return f"{function}({text})"
+        # SymPy's Min and Max take any number of arguments, and ours take two.
+        for other in others:
+            text = f"{function}({text}, {other})"
+        return text
 
     def _signal(self, base: Any, index: Any) -> str:
         offset, time = index.as_coeff_Add()
@@ -130,7 +164,10 @@ def _number(number: Any) -> str:
     if isinstance(number, numbers.Rational):
         top, bottom = int(number.numerator), int(number.denominator)
         if max(top.bit_length(), bottom.bit_length()) <= limits.NUMBER_BITS:
-            return str(top) if bottom == 1 else f"({top}/{bottom})"
-    elif math.isfinite(value := float(number)) and (value or abs(number) <= 0):
-        return f"({value!r})"
+            return str(top) if bottom == 1 else f"{top}/{bottom}"
+    else:
+        value = float(number)
+        underflows = value == 0 and abs(number) > 0
+        if math.isfinite(value) and not underflows:
+            return repr(value)
     raise NarmaxError("a number in the equations is not finite, or lies outside the range of float64")

@@ -36,6 +36,8 @@ class Model:
     name: str = field(default="model", compare=False)
     # Read it through `_text`, since `dataclasses.replace` copies it to models that it does not describe.
     _source: SourceText | None = field(default=None, compare=False)
+    # The operating points that the text shows: ("y", 300.0) for (y[k-1] - 300)^3.
+    _centres: tuple[tuple[str, float], ...] = field(default=(), compare=False)
 
     @cached_property
     def outputs(self) -> tuple[str, ...]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from fractions import Fraction
+from typing import NamedTuple
 
 from .._base import limits
 from .._base.errors import NarmaxError
@@ -12,13 +13,18 @@ from .._model import functions
 from .._model.polynomial import Call, Polynomial
 
 _TOO_MANY_DIGITS = "this number is too large, too small or has too many digits"
+_SLICE = 64
 
 
 def number(text: str) -> Polynomial:
+    """The exact value of a number's token."""
     digits, _, exponent = text.lower().partition("e")
-    if len(digits) > limits.NUMBER_BITS // 2 or len(exponent.lstrip("+-0")) > 3 or len(exponent) > 8:
+    # The text is measured first, since Fraction would compute any power of ten that it is given.
+    is_exponent_long = len(exponent.lstrip("+-0")) > 3 or len(exponent) > 8
+    if len(digits) > limits.NUMBER_BITS // 2 or is_exponent_long:
         raise NarmaxError(_TOO_MANY_DIGITS)
-    return Polynomial.constant(_checked(Fraction(int(text)) if text.isdigit() else Fraction(text)))
+    value = Fraction(int(text)) if text.isdigit() else Fraction(text)
+    return Polynomial.constant(_checked(value))
 
 
 def check_range(polynomial: Polynomial) -> None:
@@ -32,23 +38,33 @@ def check_range(polynomial: Polynomial) -> None:
                     check_range(argument)
 
 
+class _Extent(NamedTuple):
+    """How deep the functions in a call are nested, and how many terms all their arguments have."""
+
+    depth: int
+    size: int
+
+
 class Arithmetic:
     """The operations of one model's text, which share one budget."""
 
     def __init__(self) -> None:
         self._budget = limits.EXPANSION
-        self._calls: dict[Call, tuple[int, int]] = {}
+        self._calls: dict[Call, _Extent] = {}
 
     def add(self, parts: list[Polynomial]) -> Polynomial:
         if len(parts) == 1:
             return parts[0]
         self._spend(sum(self._weight(part) - 1 for part in parts if part.terms) // 4)
-        merged = Polynomial()
-        # In slices, so that a long sum of unlike fractions is stopped before it grows out of hand.
-        for start in range(0, len(parts), step := max(64, len(parts) // 8)):
-            slices = (parts[i : min(i + 64, start + step)] for i in range(start, start + step, 64))
-            merged = self._within_limits(Polynomial.sum([merged, *map(self._sum, slices)]))
-        return merged
+        # A long sum of unlike fractions must be stopped before it grows out of hand, so the limits are
+        # checked for each slice of the parts. The total is costly to check, and is checked about 8 times.
+        total = Polynomial()
+        step = max(_SLICE, len(parts) // 8)
+        for start in range(0, len(parts), step):
+            group = parts[start : start + step]
+            subtotals = [self._sum(group[i : i + _SLICE]) for i in range(0, len(group), _SLICE)]
+            total = self._sum([total, *subtotals])
+        return total
 
     def negate(self, polynomial: Polynomial) -> Polynomial:
         self._spend(self._weight(polynomial) // 4)
@@ -89,15 +105,15 @@ class Arithmetic:
     def call(self, name: str, arguments: list[Polynomial]) -> Polynomial:
         # Named constants can nest calls to any depth and size in few characters, so both are counted.
         inner = [self._calls[atom] for argument in arguments for atom in _calls_in(argument)]
-        depth = 1 + max((depth for depth, _ in inner), default=0)
-        size = sum(len(argument.terms) for argument in arguments) + sum(size for _, size in inner)
+        depth = 1 + max((extent.depth for extent in inner), default=0)
+        size = sum(len(argument.terms) for argument in arguments) + sum(extent.size for extent in inner)
         if depth > limits.NESTING:
             raise NarmaxError(f"functions are nested more than {limits.NESTING} deep")
         self._spend(size + 1)
         for argument in arguments:
             if argument.value is not None and name != functions.RECIPROCAL:
                 check_range(argument)
-        self._calls[Call(name, tuple(arguments))] = depth, size
+        self._calls[Call(name, tuple(arguments))] = _Extent(depth, size)
         return functions.call(name, *arguments)
 
     def use(self, polynomial: Polynomial) -> Polynomial:
@@ -112,7 +128,7 @@ class Arithmetic:
             weight += 1 + _bits(coefficient) // 512 + len(monomial) // 8
             for atom, _ in monomial:
                 if isinstance(atom, Call):
-                    weight += self._calls[atom][1] - 1
+                    weight += self._calls[atom].size - 1
         return weight
 
     def _sum(self, parts: list[Polynomial]) -> Polynomial:

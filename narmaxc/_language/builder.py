@@ -125,8 +125,9 @@ class Builder:
     def _value(self, parser: Parser) -> Polynomial:
         first = parser.peek()
         value = parser.expression()
-        hint = "each statement needs a line of its own, or a semicolon after it"
-        parser.expect(END, "an operator or the end of the line", "" if parser.peek().kind in ")]}" else hint)
+        is_stray_bracket = parser.peek().kind in (")", "]", "}")
+        hint = "" if is_stray_bracket else "each statement needs a line of its own, or a semicolon after it"
+        parser.expect(END, "an operator or the end of the line", hint)
         parser.located(first, check_range, value)
         return value
 
@@ -173,7 +174,8 @@ class Builder:
         self._define(name, "a noise", first)
         parser.expect("~", hint="each noise needs a line of its own, such as e ~ Normal(0, 1)")
         family = parser.peek()
-        noise = self._noises[name] = distribution(parser)
+        noise = distribution(parser)
+        self._noises[name] = noise
         defaults = self._defaults()
         parser.located(family, noise.check, lambda argument: value_at(argument, defaults))
         parser.expect(END, "the end of the line")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import TypeVar
 
 from .._base.errors import NarmaxError
@@ -24,7 +25,8 @@ class Scope:
     values: dict[str, Polynomial] = field(default_factory=dict)  # constants and parameters
     outputs: set[str] = field(default_factory=set)
     first_use: dict[str, Token] = field(default_factory=dict)  # of each signal
-    # The time indices that left sides have as subscripts. Only with those is a bare u_k a signal.
+    # The time indices that left sides use as subscripts. If one is written y_k, then u_k is the signal
+    # u[k]. Otherwise u_k is an ordinary name.
     subscripts: set[str] = field(default_factory=set)
     arithmetic: Arithmetic = field(default_factory=Arithmetic)
     # The short sums that stand in brackets or as a function's argument. They may show operating points.
@@ -38,6 +40,8 @@ class Scope:
 
 
 class Cursor:
+    """Reads one statement's tokens in order. It never moves past the END that closes them."""
+
     def __init__(self, scope: Scope, tokens: list[Token]) -> None:
         self.scope = scope
         self.tokens = tokens
@@ -53,12 +57,14 @@ class Cursor:
 
     def take(self) -> Token:
         token = self.tokens[self._position]
-        self._position += token.kind != END
+        if token.kind != END:
+            self._position += 1
         return token
 
     def accept(self, kind: str) -> bool:
         found = self.tokens[self._position].kind == kind
-        self._position += found and kind != END
+        if found and kind != END:
+            self._position += 1
         return found
 
     def expect(self, kind: str, what: str = "", hint: str = "") -> Token:
@@ -88,9 +94,9 @@ class Cursor:
     def at_touching(self, *kinds: str) -> bool:
         """Whether the last token taken and those after it are of these kinds, with no space between."""
         tokens = [self.peek(i - 1) for i in range(len(kinds))]
-        return all(token.kind == kind for token, kind in zip(tokens, kinds, strict=True)) and all(
-            tokens[i].end == tokens[i + 1].start for i in range(len(kinds) - 1)
-        )
+        if tuple(token.kind for token in tokens) != kinds:
+            return False
+        return all(before.end == after.start for before, after in pairwise(tokens))
 
     def at_decimal_comma(self) -> bool:
         return self.at_touching(NUMBER, ",", NUMBER) and self.peek(-1).text.isdigit()

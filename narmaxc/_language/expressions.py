@@ -15,6 +15,8 @@ _PI = "3.141592653589793"
 
 
 class Parser(Cursor):
+    """Reads expressions. From the loosest binding: sums, products, signs and powers, operands."""
+
     def __init__(self, scope: Scope, tokens: list[Token]) -> None:
         super().__init__(scope, tokens)
         self._arithmetic = scope.arithmetic
@@ -31,21 +33,25 @@ class Parser(Cursor):
         """A bracketed list of expressions, each with its keyword if it has one."""
         self.expect("(")
         found: list[tuple[Token | None, Polynomial]] = []
-        suspect, spaced = None, False
+        split_number = None  # the numbers on each side of the first comma that may be a decimal one
+        has_spaced_comma = False
         while self.peek().kind != ")":
-            keyword = self.take() if (self.peek().kind, self.peek(1).kind) == (NAME, "=") else None
-            if keyword:
+            keyword = None
+            if self.peek().kind == NAME and self.peek(1).kind == "=":
+                keyword = self.take()
                 self.take()
             found.append((keyword, self.expression()))
             if self.peek().kind != ",":
                 break
-            if not suspect and self.at_decimal_comma():
-                suspect = self.peek(-1), self.peek(1)
-            spaced |= self.peek().end < self.peek(1).start
-            self.take()
-        # Normal(0,1) has two arguments, but in Normal(0, 0,5) one comma is not like the other.
-        if suspect and spaced:
-            raise self.decimal_comma(*suspect)
+            if not split_number and self.at_decimal_comma():
+                split_number = self.peek(-1), self.peek(1)
+            comma = self.take()
+            if comma.end < self.peek().start:
+                has_spaced_comma = True
+        # Normal(0,1) has two arguments. In Normal(0, 0,5) only one comma has a space after it, so the
+        # other is probably a decimal comma.
+        if split_number and has_spaced_comma:
+            raise self.decimal_comma(*split_number)
         self.expect(")")
         return found
 
@@ -79,7 +85,8 @@ class Parser(Cursor):
             raise self.scope.source.error(first, first, message, "multiply out some of the brackets")
         negative = False
         while self.peek().kind in ("+", "-"):
-            negative ^= self.take().kind == "-"
+            if self.take().kind == "-":
+                negative = not negative
         base = self.peek()
         result = self._operand()
         if self.peek().kind == SUPERSCRIPT:
@@ -120,7 +127,8 @@ class Parser(Cursor):
     def _named_value(self) -> Polynomial:
         name, values = self.take(), self.scope.values
         # With a constant called k, a(k-1) is a product.
-        if at_index(self) and not (self.peek().kind == "(" and self.peek(1).text in values):
+        is_product = self.peek().kind == "(" and self.peek(1).text in values
+        if at_index(self) and not is_product:
             message = f"{name.text} is a constant or parameter, so it has no time index"
             raise self.error(name, message, "give the signal another name, or write * before the bracket")
         return self.located(name, self._arithmetic.use, values[name.text])

@@ -14,14 +14,13 @@ _Arguments = list[tuple[Token | None, Polynomial]]
 
 
 def distribution(parser: Parser) -> Distribution:
+    """Read a family's name and its arguments."""
     family = parser.expect(NAME, "a distribution such as Normal(0, 1)")
     if family.text not in FAMILIES:
-        guess = (
-            "did you mean Normal?"
-            if family.text in ("N", "Gaussian")
-            else did_you_mean(family.text, FAMILIES)
-        )
-        hint = guess or f"choose from {', '.join(FAMILIES)}"
+        if family.text in ("N", "Gaussian"):
+            hint = "did you mean Normal?"
+        else:
+            hint = did_you_mean(family.text, FAMILIES) or f"choose from {', '.join(FAMILIES)}"
         raise parser.error(family, f"unknown distribution {family.text}", hint)
     return parser.located(family, _bind, family.text, parser.arguments())
 
@@ -34,13 +33,23 @@ def _bind(family: str, arguments: _Arguments) -> Distribution:
         if len(value.terms) > 2:
             raise NarmaxError("an argument of a distribution can have two terms at most")
     if family == "Moments":
-        if any(keyword for keyword, _ in arguments) or not 0 < len(arguments) <= 4 * limits.DEGREE:
-            raise NarmaxError(
-                f"Moments takes 1 to {4 * limits.DEGREE} raw moments in order, with no keywords"
-            )
-        return Distribution(family, tuple((f"m{i}", value) for i, (_, value) in enumerate(arguments, 1)))
+        return _bind_moments(arguments)
+    return _bind_keywords(family, arguments)
+
+
+def _bind_moments(arguments: _Arguments) -> Distribution:
+    most = 4 * limits.DEGREE
+    if any(keyword for keyword, _ in arguments) or not 0 < len(arguments) <= most:
+        raise NarmaxError(f"Moments takes 1 to {most} raw moments in order, with no keywords")
+    moments = [(f"m{order}", value) for order, (_, value) in enumerate(arguments, 1)]
+    return Distribution("Moments", tuple(moments))
+
+
+def _bind_keywords(family: str, arguments: _Arguments) -> Distribution:
+    """Give each argument its keyword, and put them in the family's order."""
     places = FAMILIES[family]
-    usage = f"write {family}({', '.join(' or '.join(keywords) for keywords in places)})"
+    signature = ", ".join(" or ".join(keywords) for keywords in places)
+    usage = f"write {family}({signature})"
     bound: dict[int, tuple[str, Polynomial]] = {}
     for position, (keyword, value) in enumerate(arguments):
         if position >= len(places):
@@ -49,9 +58,10 @@ def _bind(family: str, arguments: _Arguments) -> Distribution:
             )
         name = keyword.text if keyword else places[position][0]
         place = next((i for i, keywords in enumerate(places) if name in keywords), None)
-        if place is None or place in bound:
-            problem = "has no argument" if place is None else "is given a second value by"
-            raise NarmaxError(f"{family} {problem} {name}", usage)
+        if place is None:
+            raise NarmaxError(f"{family} has no argument {name}", usage)
+        if place in bound:
+            raise NarmaxError(f"{family} is given a second value by {name}", usage)
         bound[place] = name, value
     for place in range(len(places) - OPTIONAL.get(family, 0)):
         if place not in bound:

@@ -13,7 +13,7 @@ from .._model.model import Model
 from .builder import Builder
 from .tokens import Source
 
-# One on its own: a table may be ruled with a row of them.
+# An equals sign, but not the long row of them that may rule a table.
 _EQUALS = re.compile("(?<!=)[=＝]{1,2}(?!=)")
 _REGRESSOR = re.compile(r"\w[(\[]\s*[ktn]\s*[-,)\]]")
 _FILE_NAME = re.compile(r"\.(narmax|txt)$")

@@ -14,6 +14,7 @@ _POWERS = ((SUPERSCRIPT,), ("^", NUMBER), ("^", "{", NUMBER, "}"))
 
 
 def at_index(cursor: Cursor, ahead: int = 0) -> bool:
+    """Whether a time index such as [k-1] starts `ahead` tokens on."""
     kind = cursor.peek(ahead).kind
     return kind in ("[", "_{") or (kind == "(" and cursor.peek(ahead + 1).text in TIME_INDICES)
 
@@ -32,34 +33,41 @@ def signal(cursor: Cursor) -> tuple[str, int]:
     name = cursor.expect(NAME, "a signal such as y[k]")
     if subscript_of(name.text) not in cursor.scope.subscripts or at_index(cursor):
         return name.text, _lag(cursor, name.text)
-    if cursor.at_touching(NAME, "-", NUMBER) and (lag := cursor.peek(1).text).isdigit():
-        hint = f"write {name.text[:-1]}{{{name.text[-1]}-{lag}}} for a lag, or put spaces around the minus"
-        raise cursor.scope.source.error(name, cursor.peek(1), "this may be a lag or a subtraction", hint)
-    return name.text[:-2], 0
+    # The index is part of the name, as in u_k.
+    stem, _, index = name.text.rpartition("_")
+    lag = cursor.peek(1)
+    if cursor.at_touching(NAME, "-", NUMBER) and lag.text.isdigit():
+        hint = f"write {stem}_{{{index}-{lag.text}}} for a lag, or put spaces around the minus"
+        raise cursor.scope.source.error(name, lag, "this may be a lag or a subtraction", hint)
+    return stem, 0
 
 
 def signal_on_the_right(cursor: Cursor) -> Polynomial:
+    """Read a signal in an expression, with any power that stands before its index, and note its use."""
     scope, first = cursor.scope, cursor.peek()
     power = None
     if length := _power_before_index(cursor):
-        _, *written = (cursor.take() for _ in range(1 + length))
+        name = cursor.take().text
+        written = [cursor.take() for _ in range(length)]
         power = next(token for token in written if token.kind in (NUMBER, SUPERSCRIPT))
-        name, lag = first.text, _lag(cursor, first.text)
+        lag = _lag(cursor, name)
     else:
         name, lag = signal(cursor)
     is_output = name in scope.outputs
-    if lag < is_output:
-        problem = "lies in the future" if lag else "is an output of the same sample"
-        needs = "outputs on the right need a lag of 1" if is_output else "inputs and noises need a lag of 0"
+    least_lag = 1 if is_output else 0
+    if lag < least_lag:
+        problem = "lies in the future" if lag < 0 else "is an output of the same sample"
+        signals = "outputs on the right" if is_output else "inputs and noises"
         quoted = scope.source.quote(first, cursor.peek(-1))
-        raise cursor.error(first, f"{quoted} {problem}", f"{needs} or more")
+        raise cursor.error(first, f"{quoted} {problem}", f"{signals} need a lag of {least_lag} or more")
     if name in scope.values or name in ARITY:
         raise cursor.error(first, f"{name} cannot be the name of a signal here", "choose another name")
     scope.first_use.setdefault(name, first)
     value = Polynomial.of(Signal(name, lag))
     if power is None:
         return value
-    return cursor.located(first, scope.arithmetic.power, value, cursor.located(first, number, power.text))
+    exponent = cursor.located(first, number, power.text)
+    return cursor.located(first, scope.arithmetic.power, value, exponent)
 
 
 def _power_before_index(cursor: Cursor) -> int:

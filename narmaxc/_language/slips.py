@@ -49,21 +49,35 @@ def meant_by_input(name: str, scope: Scope, declared: Sequence[str], unused: Seq
     """What an undeclared input's name may be a slip for. `unused` are declared inputs in no equation."""
     for other in declared:
         if other in scope.values:
+            # A missing *, as in ay[k-1] for a*y[k-1].
             rest = name.removeprefix(other)
             if rest != name and (rest in scope.first_use or rest in scope.outputs):
                 return f"{other}*{rest}"
-        elif name.casefold() == other.casefold() or name == other + other[-1] or _one_slip_apart(name, other):
+        elif _resembles(name, other):
             return other
     return " or ".join(unused[:3])
 
 
+def _resembles(name: str, other: str) -> bool:
+    has_other_case = name.casefold() == other.casefold()
+    has_doubled_end = name == other + other[-1]
+    return has_other_case or has_doubled_end or _one_slip_apart(name, other)
+
+
 def _one_slip_apart(name: str, other: str) -> bool:
-    """Whether two words, not just numbered or lettered apart, differ by a dropped or swapped letter."""
+    """Whether two words differ by one dropped letter, or by two neighbours that are swapped."""
     short, long = (name, other) if len(name) < len(other) else (other, name)
-    if len(short) < 4 or len(long) > min(40, len(short) + 1) or not (name + other).isalpha():
+    # Short names and numbered ones, such as ua and ub or flow1 and flow12, are alike on purpose.
+    if len(short) < 4 or not (name + other).isalpha():
         return False
-    same = next((i for i in range(len(short)) if short[i] != long[i]), len(short))
+    if len(long) > 40 or len(long) > len(short) + 1:
+        return False
+    common = 0
+    while common < len(short) and short[common] == long[common]:
+        common += 1
+    short_rest, long_rest = short[common:], long[common:]
     if len(short) < len(long):
         # A letter added at the end is a way to tell signals apart, as in acc and accx.
-        return same < len(short) and short[same:] == long[same + 1 :]
-    return short[same : same + 2] == long[same : same + 2][::-1] and short[same + 2 :] == long[same + 2 :]
+        return short_rest != "" and short_rest == long_rest[1:]
+    swapped = long_rest[:2][::-1] + long_rest[2:]
+    return short_rest == swapped

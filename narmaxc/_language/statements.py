@@ -8,7 +8,10 @@ from itertools import pairwise
 from .tokens import END, NAME, NEWLINE, TIME_INDICES, Source, Token
 
 _OPERATORS = frozenset("+-*/^=~,")
-_OPENING, _CLOSING = ("(", "[", "{", "_{"), (")", "]", "}")
+_OPENING = ("(", "[", "{", "_{")
+_CLOSING = (")", "]", "}")
+# The = or ~ of a statement is among this many tokens at its start.
+_LEFT_SIDE = 8
 
 
 def split(source: Source, tokens: list[Token]) -> list[list[Token]]:
@@ -19,22 +22,13 @@ def split(source: Source, tokens: list[Token]) -> list[list[Token]]:
     """
     statements: list[list[Token]] = []
     unclosed: list[Token] = []
-    closed = True
+    may_continue = False
     for line, by_semicolon in _lines(tokens):
         if not line:
-            closed = True
+            may_continue = False
             continue
-        defines = (
-            len(line) > 1 and _defines(line) and not (unclosed and _is_keyword_argument(statements, line))
-        )
-        joined = not closed and (
-            unclosed or statements[-1][-1].kind in _OPERATORS or line[0].kind in _OPERATORS
-        )
-        if joined and not defines:
-            previous = statements[-1][-1]
-            if previous.kind not in (*_OPERATORS, *_OPENING) and line[0].kind not in (*_OPERATORS, *_CLOSING):
-                hint = "start this line with +, - or *"
-                raise source.error(line[0], line[0], "an operator is missing between these two lines", hint)
+        if may_continue and _continues(statements[-1], line, in_bracket=bool(unclosed)):
+            _check_operator_between(source, statements[-1][-1], line[0])
             statements[-1] += line
         else:
             _check_closed(source, unclosed)
@@ -44,9 +38,12 @@ def split(source: Source, tokens: list[Token]) -> list[list[Token]]:
                 unclosed.append(token)
             elif token.kind in _CLOSING and unclosed:
                 unclosed.pop()
-        closed = by_semicolon
+        may_continue = not by_semicolon
     _check_closed(source, unclosed)
-    return [[*tokens, Token(END, "", tokens[-1].end, tokens[-1].end)] for tokens in statements]
+    for statement in statements:
+        end = statement[-1].end
+        statement.append(Token(END, "", end, end))
+    return statements
 
 
 def kind_of(statement: list[Token]) -> str:
@@ -62,12 +59,17 @@ def kind_of(statement: list[Token]) -> str:
 def is_subscripted_equation(statement: list[Token], values: Collection[str]) -> bool:
     """Whether `name = ...` is an equation such as `y_k = u_k`, and not a constant such as `mu_k = 0.3`."""
     suffix = subscript_of(statement[0].text)
-    return bool(suffix) and any(
-        (token.kind == NAME and subscript_of(token.text) == suffix and token.text not in values)
-        or (token.kind in _OPENING and following.text in TIME_INDICES and following.text not in values)
-        or token.kind == "_{"
-        for token, following in pairwise(statement[2:])
-    )
+    if not suffix:
+        return False
+    # It is an equation if its right side holds a signal, written u_k, u[k] or u_{k}.
+    for token, following in pairwise(statement[2:]):
+        if token.kind == NAME and subscript_of(token.text) == suffix and token.text not in values:
+            return True
+        if token.kind in _OPENING and following.text in TIME_INDICES and following.text not in values:
+            return True
+        if token.kind == "_{":
+            return True
+    return False
 
 
 def subscript_of(name: str) -> str:
@@ -89,16 +91,35 @@ def _lines(tokens: list[Token]) -> Iterator[tuple[list[Token], bool]]:
         yield line, False
 
 
+def _continues(statement: list[Token], line: list[Token], in_bracket: bool) -> bool:
+    """Whether `line` is more of `statement`."""
+    if _defines(line):
+        # Such a line starts a new statement, unless it is the `std=1)` of a distribution.
+        return in_bracket and _is_noise(statement) and _has_keyword_argument(line)
+    return in_bracket or statement[-1].kind in _OPERATORS or line[0].kind in _OPERATORS
+
+
 def _defines(line: list[Token]) -> bool:
-    return line[0].kind == NAME and any(token.kind in ("=", "~") for token in line[:8])
+    return line[0].kind == NAME and any(token.kind in ("=", "~") for token in line[:_LEFT_SIDE])
 
 
 def _is_noise(statement: list[Token]) -> bool:
-    return any(token.kind == "~" for token in statement[:8])
+    return any(token.kind == "~" for token in statement[:_LEFT_SIDE])
 
 
-def _is_keyword_argument(statements: list[list[Token]], line: list[Token]) -> bool:
-    return _is_noise(statements[-1]) and any(token.kind == "=" for token in line[1:4:2])
+def _has_keyword_argument(line: list[Token]) -> bool:
+    """Whether the line starts as `std=1` or `mu, std=1` does, with = as its second or fourth token."""
+    return any(token.kind == "=" for token in line[1:4:2])
+
+
+def _check_operator_between(source: Source, last: Token, first: Token) -> None:
+    """Refuse a line that starts with an operand, after one that ends with an operand."""
+    if last.kind in _OPERATORS or last.kind in _OPENING:
+        return
+    if first.kind in _OPERATORS or first.kind in _CLOSING:
+        return
+    hint = "start this line with +, - or *"
+    raise source.error(first, first, "an operator is missing between these two lines", hint)
 
 
 def _check_closed(source: Source, unclosed: list[Token]) -> None:

@@ -26,10 +26,12 @@ _SPELLINGS = {
     **{symbol: symbol for symbol in "+*/^()[]{},;=~"},
 }
 _SYMBOL = "|".join(map(re.escape, sorted(_SPELLINGS, key=len, reverse=True)))
-# One class, since repeating a group costs the matcher memory for each repeat. Some have no width.
+# Every kind of space, some of which have no width. They are one character class, because repeating a
+# group of alternatives costs the matcher memory for each repeat.
 _SPACE = r"[ \t\v\f\xa0\u1680\u2000-\u200f\u202f\u205f-\u2062\u3000\ufeff]"
 _SIGN = f"[+{re.escape(_MINUS)}]"
 _NOT_IN_NAMES = f"{_SUPERSCRIPTS}ₖₜₙˆ"
+# A letter, digit, underscore or combining accent, but not the underscore that opens _{k-1}.
 _IN_NAME = rf"(?:(?!_{_SPACE}*\{{)[^\W{_NOT_IN_NAMES}]|[\u0300-\u036f])"
 # This matches one character too many, so that a name over the limit shows.
 _NAME = rf"[^\W\d{_NOT_IN_NAMES}]{_IN_NAME}{{0,{limits.NAME_LENGTH}}}"
@@ -37,13 +39,17 @@ _NAME = rf"[^\W\d{_NOT_IN_NAMES}]{_IN_NAME}{{0,{limits.NAME_LENGTH}}}"
 _ROUND_INDEX = rf"\({_SPACE}*[ktn]{_SPACE}*(?:{_SIGN}{_SPACE}*[0-9]+{_SPACE}*)?\)"
 _INDEX_FOLLOWS = rf"[_ₖₜₙ]|{_SPACE}*(?:\[|_{_SPACE}*\{{|{_ROUND_INDEX})"
 _EXPONENT = rf"[eE](?:{_SIGN}[0-9]+|[0-9]+(?![0-9]|{_INDEX_FOLLOWS}))"
-# A % starts a comment only where it cannot be a remainder or a percentage. A continuation mark is
-# skipped, not obeyed: lines are joined by the operator between them.
-_COMMENT = rf"\#.*|(?:^|(?<=;)){_SPACE}*%.*|(?:\\|\.\.\.)(?={_SPACE}*(?:\#|$))"
+# The point in MATLAB's 2.^3 or 2... is not a decimal point.
+_MANTISSA = r"(?:[0-9]+(?:\.(?![.^])[0-9]*)?|\.[0-9]+)"
+# A % starts a comment only at the start of a line or after a semicolon. Elsewhere it may be meant as a
+# remainder or a percentage.
+_COMMENT = rf"\#.*|(?:^|(?<=;)){_SPACE}*%.*"
+# A \ or ... at the end of a line is skipped, not obeyed: lines are joined by the operator between them.
+_CONTINUATION = rf"(?:\\|\.\.\.)(?={_SPACE}*(?:\#|$))"
 _TOKEN = re.compile(
-    rf"""(?P<skip>{_COMMENT}|{_SPACE}+)
+    rf"""(?P<skip>{_COMMENT}|{_CONTINUATION}|{_SPACE}+)
     |(?P<symbol>{_SYMBOL}|_{_SPACE}*\{{)
-    |(?P<{NUMBER}>(?:[0-9]+(?:\.(?![.^])[0-9]*)?|\.[0-9]+)(?:{_EXPONENT})?)
+    |(?P<{NUMBER}>{_MANTISSA}(?:{_EXPONENT})?)
     |(?P<{NAME}>{_NAME})
     |(?P<{NEWLINE}>\n)
     |(?P<{SUPERSCRIPT}>⁻?[{_SUPERSCRIPTS[:-1]}]+)
@@ -87,10 +93,15 @@ class Source:
         """An error that shows the line and underlines the tokens from `first` to `last`."""
         line_start = self.text.rfind("\n", 0, first.start) + 1
         line_end = (self.text + "\n").find("\n", first.start)
-        left, right = max(line_start, first.start - 60), min(line_end, first.start + 60)
+        # A long line is cut to 60 characters on each side of the fault.
+        left = max(line_start, first.start - 60)
+        right = min(line_end, first.start + 60)
         before = "..." if left > line_start else ""
-        shown = before + printable(self.text[left:right]) + ("..." if right < line_end else "")
-        marks = " " * (len(before) + first.start - left) + "^" * max(1, min(last.end, right) - first.start)
+        after = "..." if right < line_end else ""
+        shown = before + printable(self.text[left:right]) + after
+        indent = len(before) + first.start - left
+        width = max(1, min(last.end, right) - first.start)
+        marks = " " * indent + "^" * width
         return NarmaxError(message, hint, self.place(first.start), f"  {shown}\n  {marks}")
 
     def quote(self, first: Token, last: Token) -> str:
@@ -99,16 +110,19 @@ class Source:
 
 
 def is_name(text: str) -> bool:
+    """Whether `text` can be a name in a model."""
     return len(text) <= limits.NAME_LENGTH and text.isidentifier() and re.fullmatch(_NAME, text) is not None
 
 
 def tokenize(source: Source) -> list[Token]:
+    """The tokens, without spaces and comments, each in its one plain spelling."""
     tokens: list[Token] = []
     for match in _TOKEN.finditer(source.text):
         kind = match.lastgroup
         if kind == "skip":
             continue
-        text, (start, end) = match.group(), match.span()
+        text = match.group()
+        start, end = match.span()
         if kind == "symbol":
             symbol = _SPELLINGS.get(text, "_{")
             tokens.append(Token(symbol, symbol, start, end))
@@ -118,17 +132,23 @@ def tokenize(source: Source) -> list[Token]:
         elif kind in (NAME, NUMBER, SUPERSCRIPT, NEWLINE):
             tokens.append(Token(kind, text if text.isascii() else _plain(source, match), start, end))
         elif kind == "subscript":
-            index = _plain(source, match)
-            lag = [(index[1], index[1]), (NUMBER, index[2:])] if index[1:] else []
-            tokens += [
-                Token(*pair, start, end) for pair in [("_{", "_{"), (NAME, index[0]), *lag, ("}", "}")]
-            ]
+            tokens += _subscript_tokens(_plain(source, match), start, end)
         else:
             raise _unexpected(source, start)
         if len(tokens) > limits.TOKENS:
             limit = f"the limit of {limits.TOKENS:,} names, numbers and operators"
             raise source.error(tokens[-1], tokens[-1], f"the model is longer than {limit}")
     return tokens
+
+
+def _subscript_tokens(index: str, start: int, end: int) -> list[Token]:
+    """The tokens of _{k-1} for the `index` k-1, which was written ₖ₋₁. They all have its span."""
+    time, sign, lag = index[0], index[1:2], index[2:]
+    parts = [("_{", "_{"), (NAME, time)]
+    if sign:
+        parts += [(sign, sign), (NUMBER, lag)]
+    parts.append(("}", "}"))
+    return [Token(kind, text, start, end) for kind, text in parts]
 
 
 def _plain(source: Source, match: re.Match[str]) -> str:

@@ -25,7 +25,9 @@ FAMILIES: dict[str, tuple[tuple[str, ...], ...]] = {
     "StudentT": (("dof",), ("mean",), ("scale",)),
     "Moments": (),
 }
+# How many arguments, counted from the last, may be left out.
 OPTIONAL = {"StudentT": 2}
+# The arguments that are neither a location nor a scale.
 _SHAPES = {
     "Gamma": ("shape",),
     "Beta": ("a", "b"),
@@ -85,7 +87,8 @@ class Distribution:
         variance = dict(self.arguments).get("var")
         if variance is None:
             return self.scale**power
-        return variance ** (power // 2) * (self.scale if power % 2 else _ONE)
+        even_part = variance ** (power // 2)
+        return even_part * self.scale if power % 2 else even_part
 
     def standard_moment(self, order: int) -> Fraction:
         """E[z^order]."""
@@ -94,10 +97,14 @@ class Distribution:
     def moment(self, order: int) -> Polynomial:
         """E[e^order]."""
         location = self.location
-        return Polynomial.sum(
-            location ** (order - i) * self.scale_power(i) * (comb(order, i) * self.standard_moment(i))
-            for i in (range(order + 1) if location.terms else [order])
-        )
+        # The binomial expansion of (location + scale*z)^order. With no location, only its last term is left.
+        powers_of_z = range(order + 1) if location.terms else [order]
+        terms = []
+        for power in powers_of_z:
+            factors = location ** (order - power) * self.scale_power(power)
+            weight = comb(order, power) * self.standard_moment(power)
+            terms.append(factors * weight)
+        return Polynomial.sum(terms)
 
     def central_moment(self, order: int) -> Polynomial:
         """E[(e - E[e])^order]."""
@@ -148,7 +155,9 @@ def _poisson(order: int, rate: Fraction) -> Fraction:
     """Touchard's polynomial, from a row of Stirling numbers of the second kind."""
     row = [1]
     for _ in range(order):
-        row = [i * same + fewer for i, (same, fewer) in enumerate(zip([*row, 0], [0, *row], strict=True))]
+        # S(n+1, i) = i S(n, i) + S(n, i-1)
+        same, fewer = [*row, 0], [0, *row]
+        row = [i * same[i] + fewer[i] for i in range(len(same))]
     total = Fraction(0)
     for count in reversed(row):
         total = total * rate + count
@@ -180,5 +189,7 @@ def _check_moments(raw: tuple[Fraction, ...]) -> None:
     if len(raw) >= 4:
         m1, m2, m3, m4 = raw[:4]
         # Cauchy-Schwarz: Cov(e, e^2)^2 <= Var(e) Var(e^2).
-        if (m3 - m1 * m2) ** 2 > (m2 - m1**2) * (m4 - m2**2) * Fraction(101, 100) + m2 * m4 * slack:
+        covariance = m3 - m1 * m2
+        bound = (m2 - m1**2) * (m4 - m2**2)
+        if covariance**2 > bound * Fraction(101, 100) + m2 * m4 * slack:
             raise NarmaxError("no distribution has these moments: moment 3 is too large for the others", hint)

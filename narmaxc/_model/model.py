@@ -85,8 +85,9 @@ class Model:
     def __str__(self) -> str:
         lines = [f"param {name} = {number_text(value)}" for name, value in self._parameters]
         used = {signal.name for _, equation in self._equations for signal in equation.signals()}
-        plain = [name for name in natural_order(self.inputs) if name in used and name not in DEFAULT_NOISES]
-        if list(self.inputs) != plain:
+        # An input line is needed only if the parser would not find these inputs, in this order, by itself.
+        implied = [name for name in natural_order(self.inputs) if name in used and name not in DEFAULT_NOISES]
+        if list(self.inputs) != implied:
             lines.append(f"input {', '.join(self.inputs)}")
         lines += [polynomial_text(equation, f"{name}[k]") for name, equation in self._equations]
         lines += [f"{name} ~ {distribution_text(noise)}" for name, noise in self._noises]

@@ -59,7 +59,10 @@ class Polynomial:
     def __init__(self, terms: Iterable[tuple[Monomial, Fraction]] = ()) -> None:
         merged: dict[Monomial, Fraction] = {}
         for monomial, coefficient in terms:
-            merged[monomial] = merged[monomial] + coefficient if monomial in merged else coefficient
+            if monomial in merged:
+                merged[monomial] += coefficient
+            else:
+                merged[monomial] = coefficient
         self.terms: Mapping[Monomial, Fraction] = MappingProxyType({m: c for m, c in merged.items() if c})
         self._hash: int | None = None
         self._sorted: list[tuple[Monomial, Fraction]] | None = None
@@ -79,7 +82,10 @@ class Polynomial:
     @property
     def value(self) -> Fraction | None:
         """The polynomial's value if it is a constant."""
-        return None if any(self.terms) else self.terms.get((), Fraction(0))
+        # The constant term's monomial is the empty tuple, the only one that is false.
+        if any(self.terms):
+            return None
+        return self.terms.get((), Fraction(0))
 
     def signals(self) -> Iterator[Signal]:
         """Every use of a signal, inside functions too."""
@@ -100,13 +106,16 @@ class Polynomial:
         if not isinstance(other, Polynomial):
             other = Polynomial.constant(other)
         return Polynomial(
-            (multiply_monomials(m, n), a * b) for m, a in self.terms.items() for n, b in other.terms.items()
+            (multiply_monomials(left, right), left_coefficient * right_coefficient)
+            for left, left_coefficient in self.terms.items()
+            for right, right_coefficient in other.terms.items()
         )
 
     def __pow__(self, power: int) -> Polynomial:
         if len(self.terms) == 1 and power:
             ((monomial, coefficient),) = self.terms.items()
-            return Polynomial([(tuple((atom, p * power) for atom, p in monomial), coefficient**power)])
+            raised = tuple((atom, exponent * power) for atom, exponent in monomial)
+            return Polynomial([(raised, coefficient**power)])
         result = Polynomial.constant(1)
         for _ in range(power):
             result *= self

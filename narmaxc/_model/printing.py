@@ -15,9 +15,10 @@ _WIDTH = 100
 
 
 def number_text(number: Fraction) -> str:
-    """A decimal if one is exact, unless it is very long and a quotient is shorter."""
-    top, bottom = (Decimal(part).adjusted() + 1 for part in (number.numerator, number.denominator))
-    context = Context(prec=max(40, top + bottom))
+    """The number as an exact decimal, or as a quotient if that decimal is endless or very long."""
+    numerator_digits = Decimal(number.numerator).adjusted() + 1
+    denominator_digits = Decimal(number.denominator).adjusted() + 1
+    context = Context(prec=max(40, numerator_digits + denominator_digits))
     decimal = context.divide(number.numerator, number.denominator).normalize(context)
     if context.flags[Inexact]:
         return f"{number.numerator}/{number.denominator}"
@@ -25,6 +26,7 @@ def number_text(number: Fraction) -> str:
 
 
 def atom_text(atom: Atom) -> str:
+    """A signal, a parameter or a call as it is written in a model."""
     if isinstance(atom, Signal):
         return f"{atom.name}[k-{atom.lag}]" if atom.lag else f"{atom.name}[k]"
     if isinstance(atom, Parameter):
@@ -41,49 +43,69 @@ def in_reading_order(monomial: Monomial) -> list[tuple[Atom, int]]:
 
 
 def term_text(monomial: Monomial, coefficient: Fraction) -> str:
+    """One term, such as -2*a*y[k-1]^2/b. A coefficient of 1 is left out."""
     factors, divisions = [], ""
     for atom, power in in_reading_order(monomial):
         if atom.name == RECIPROCAL:
-            # Not /a^2, which is read as one division by the square.
+            # This gives /a/a. The text /a^2 would be read back as one division by the square.
             divisions += atom_text(atom).removeprefix("1") * power
+        elif power > 1:
+            factors.append(f"{atom_text(atom)}^{power}")
         else:
-            factors.append(atom_text(atom) + (f"^{power}" if power > 1 else ""))
+            factors.append(atom_text(atom))
     if abs(coefficient) != 1 or not factors:
         factors.insert(0, number_text(abs(coefficient)))
-    return ("-" if coefficient < 0 else "") + "*".join(factors) + divisions
+    sign = "-" if coefficient < 0 else ""
+    return sign + "*".join(factors) + divisions
 
 
 def sum_text(terms: Iterable[str], left: str = "") -> str:
     """Signed terms joined into a sum. With `left`, an equation, broken into lines between terms."""
-    lines = [f"{left} =" if left else ""]
-    for position, term in enumerate(terms):
-        piece = term if position == 0 else f"- {term[1:]}" if term.startswith("-") else f"+ {term}"
-        if left and position and len(lines[-1]) + len(piece) >= _WIDTH:
+    first, *rest = list(terms) or ["0"]
+    lines = [f"{left} = {first}" if left else first]
+    for term in rest:
+        piece = with_operator(term)
+        if left and len(lines[-1]) + len(piece) >= _WIDTH:
             lines.append(" " * min(len(left), 8))
         lines[-1] += f" {piece}"
-    text = "\n".join(lines).strip()
-    return text if text and not text.endswith("=") else f"{text} 0".strip()
+    return "\n".join(lines)
+
+
+def with_operator(term: str) -> str:
+    """A signed term as it follows another in a sum: "- 2*a" for "-2*a", and "+ a" for "a"."""
+    return f"- {term[1:]}" if term.startswith("-") else f"+ {term}"
 
 
 def polynomial_text(polynomial: Polynomial, left: str = "") -> str:
+    """The polynomial as a sum. With `left`, the equation that has it as its right side."""
     return sum_text((term_text(*term) for term in polynomial.terms.items()), left)
 
 
 def distribution_text(distribution: Distribution) -> str:
+    """The right side of a ~ line. Keywords are written from the first argument that needs one."""
     defaults = [keywords[0] for keywords in FAMILIES[distribution.family]]
     arguments = []
-    positional = True
+    needs_keyword = False
     for position, (keyword, argument) in enumerate(distribution.arguments):
-        positional &= not defaults or defaults[position] == keyword
-        arguments.append(("" if positional else f"{keyword}=") + polynomial_text(argument))
+        if defaults and defaults[position] != keyword:
+            needs_keyword = True
+        text = polynomial_text(argument)
+        arguments.append(f"{keyword}={text}" if needs_keyword else text)
     return f"{distribution.family}({', '.join(arguments)})"
 
 
 def natural_order(names: Iterable[str]) -> list[str]:
     """Sorted so that u2 comes before u10."""
+    return sorted(names, key=_natural_key)
 
-    def key(name: str) -> tuple[list[tuple[int, str]], str]:
-        parts = re.split("([0-9]+)", name)
-        return [(len(p.lstrip("0")), p.lstrip("0")) if i % 2 else (0, p) for i, p in enumerate(parts)], name
 
-    return sorted(names, key=key)
+def _natural_key(name: str) -> tuple[list[tuple[int, str]], str]:
+    key = []
+    for part in re.split("([0-9]+)", name):
+        if part.isascii() and part.isdigit():
+            # Of two numbers without leading zeros, the longer is the larger.
+            digits = part.lstrip("0")
+            key.append((len(digits), digits))
+        else:
+            key.append((0, part))
+    return key, name

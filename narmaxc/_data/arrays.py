@@ -29,6 +29,8 @@ class Variable(NamedTuple):
 
 @dataclass(frozen=True)
 class _Column:
+    """One signal of a variable. Its samples run along the axis `along`, at `position` on the other."""
+
     name: str
     variable: Variable
     along: int
@@ -41,8 +43,10 @@ class _Column:
         matrix = self.variable.load().reshape(_matrix_shape(self.variable))
         if matrix.dtype.kind not in "biuf":
             raise NarmaxError(f"{shown(self.variable.name)} holds {matrix.dtype} values, not real numbers")
+        if self.along == 1:
+            matrix = matrix.T
         with np.errstate(all="ignore"):
-            return np.array((matrix.T if self.along else matrix)[start:stop, self.position], dtype=np.float64)
+            return np.array(matrix[start:stop, self.position], dtype=np.float64)
 
 
 @contextmanager
@@ -60,6 +64,7 @@ def damaged(kind: str) -> Iterator[None]:
 
 
 def check_unpacked(name: str, size: int) -> None:
+    """Refuse a part of a file that would take too much memory: `size` bytes, once unpacked."""
     if size > limits.UNPACKED_BYTES:
         message = f"{shown(name)} unpacks to more than the limit, {limits.UNPACKED_BYTES:,} bytes"
         raise NarmaxError(message, "CSV and .npy files can have any length")
@@ -73,12 +78,14 @@ def read_variables(variables: Sequence[Variable], request: Request) -> Iterator[
             "there is no vector or matrix of numbers", "save each signal as a plain numeric array"
         )
     header = [column.name for column in columns]
+    # A scalar beside the data, such as the sampling time, is not a signal.
     series = [column for column in columns if len(column) > 1] or columns
     one_array = len({column.variable.name for column in series}) == 1
     by_number = all(column.isdecimal() for column in request.mapped.values())
     if one_array and by_number and not request.count_named(header) and _is_anonymous(series):
         columns = series
-        chosen = request.by_position(len(columns), columns[0].read(0, 200).tolist())
+        first_column = columns[0].read(0, 200).tolist()
+        chosen = request.by_position(len(columns), first_column)
     else:
         chosen = request.by_header(header)
     used = [columns[index] for index in chosen.values()]
@@ -103,7 +110,11 @@ def read_variables(variables: Sequence[Variable], request: Request) -> Iterator[
 
 
 def _is_anonymous(columns: Sequence[_Column]) -> bool:
-    """A lone vector named Voltage is like a CSV column of that name; a matrix's name says nothing."""
+    """Whether the columns of one array lack names of their own.
+
+    A lone vector named Voltage is like a CSV column of that name. A matrix's name says nothing about its
+    columns, and nor do the names that NumPy and people give by default.
+    """
     return len(columns) > 1 or columns[0].name in ("", "arr_0", "data")
 
 
@@ -118,12 +129,24 @@ def _columns(variables: Sequence[Variable], request: Request) -> list[_Column]:
         spelt_out = any(column.startswith(variable.name) for column in request.mapped.values())
         name = leaf if leaves[leaf] == 1 and not spelt_out else variable.name
         rows, width = _matrix_shape(variable)
-        along = int(width > rows and (width > max(16, len(request.signals)) or (rows == 1 and bool(name))))
-        count = rows if along else width
-        if count <= limits.DATA_COLUMNS:
-            names = [f"{name}{i + 1}" if name and count > 1 else name for i in range(count)]
-            columns += [_Column(label, variable, along, i) for i, label in enumerate(names)]
+        if _has_signals_as_rows(name, rows, width, request):
+            along, count = 1, rows
+        else:
+            along, count = 0, width
+        if count > limits.DATA_COLUMNS:
+            continue
+        for position in range(count):
+            label = f"{name}{position + 1}" if name and count > 1 else name
+            columns.append(_Column(label, variable, along, position))
     return columns
+
+
+def _has_signals_as_rows(name: str, rows: int, width: int, request: Request) -> bool:
+    """Whether a wide matrix is a few long signals, and not a few samples of many."""
+    if width <= rows:
+        return False
+    is_named_row_vector = rows == 1 and name != ""
+    return is_named_row_vector or width > max(16, len(request.signals))
 
 
 def _matrix_shape(variable: Variable) -> tuple[int, int]:

@@ -12,17 +12,22 @@ from .names import shown
 _PLAIN = str.maketrans(
     {**dict.fromkeys("−–‐‑－", "-"), **dict.fromkeys("\xa0\u202f\u2009'’", " "), "D": "e", "d": "e"}
 )
+# 1.5, 1,5 or .5e3. Either group is the decimal mark.
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:([.,])[0-9]*)?|([.,])[0-9]+)(?:[eE][-+]?[0-9]+)?")
+# 1,234.5 or 1 234,5. The groups are the thousands separator and the decimal mark, which must differ.
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}([., ])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)([.,])[0-9]+)?")
+# 1,234 or 1.234, whose mark may be either of those.
 _EITHER = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _MISSING = re.compile(
     r"[-+]?(?:nan|inf|infinity|∞)|n[/.]?a\.?|<na>|null|none|missing|[-–—?.]*|#.*", re.IGNORECASE
 )
+# One unit, as a symbol with its prefix (mV) or as a word (volts), with any power.
 _SYMBOL = (
     r"(?:[pnuµμmcdhkMG]?(?:V|A|W|s|S|m|g|N|Nm|Pa|Hz|K|J|T|[lL]|Ω|Ω|bar|rad|mol|Wh|Ah)|°[CF]?|%|min|h|dBm?|a\.u\."
     r"|(?i:(?:milli|micro|kilo)?(?:volt|amp|ampere|sec|second|ohm|watt|newton|meter|metre|deg|degc|degree|count"
     r"|rpm|psi|ppm|percent|unit|sample)s?))(?:\^?-?[0-9²³])?"
 )
+# A product or quotient of units, such as m/s², or any text in brackets.
 _UNIT = re.compile(rf"(?:1/)?{_SYMBOL}(?:[/*·. ]{_SYMBOL})*|\[.*\]|\(\D*\)")
 _MARK_NAMES = {".": "point", ",": "comma"}
 
@@ -33,11 +38,13 @@ def _parse(cell: str) -> tuple[str, str] | None:
     if found := _NUMBER.fullmatch(text):
         return text.replace(",", "."), found[1] or found[2] or ""
     if found := _GROUPED.fullmatch(text):
-        return text.replace(found[1], "").replace(",", "."), found[2] or ""
+        thousands, mark = found.groups("")
+        return text.replace(thousands, "").replace(",", "."), mark
     return None
 
 
 def is_number(cell: str) -> bool:
+    """Whether the cell is a number, with either decimal mark and any thousands separator."""
     return _parse(cell) is not None
 
 
@@ -53,14 +60,16 @@ def is_missing(cell: str) -> bool:
 
 
 def is_unit(cell: str) -> bool:
+    """Whether the cell is a unit, such as mV, m/s² or [rpm]."""
     return len(cell) < 40 and _UNIT.fullmatch(cell) is not None
 
 
 def decimal_mark(cells: Iterable[str]) -> str:
     """The mark of the first number that has a clear one. That of 1,234 may separate thousands."""
     for cell in cells:
-        if (parsed := _parse(cell)) and parsed[1] and not _EITHER.fullmatch(cell.translate(_PLAIN)):
-            return parsed[1]
+        _, mark = _parse(cell) or ("", "")
+        if mark and not _EITHER.fullmatch(cell.translate(_PLAIN)):
+            return mark
     return ""
 
 

@@ -5,20 +5,33 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from itertools import chain
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._base.errors import NarmaxError
 from .cells import is_number
-from .layout import HEAD_ROWS, Cells, Layout, find_layout, is_comment, trimmed
+from .layout import HEAD_ROWS, Layout, find_layout
 from .lines import SEPARATORS, SPACES, line_blocks, split
 from .request import Request
+from .rows import Cells, has_content, is_comment, trimmed
 from .samples import SUMMARY, Samples
 
 _HEAD_CHARACTERS = 2_000_000
 _COMMENT = re.compile(r'^(?:[^\S\n]|"){0,200}(?:#|%|//|```)', re.MULTILINE)
+_TWO_INTEGERS = re.compile("[-+]?[0-9]+,[0-9]+")
+
+
+class _Reading(NamedTuple):
+    """The first lines of a file as one separator splits them."""
+
+    separator: str
+    head: list[Cells]
+    layout: Layout
+
+    def body(self) -> list[Cells]:
+        return [cells for cells in self.head[self.layout.start :] if has_content(cells)]
 
 
 def read_delimited(
@@ -49,76 +62,110 @@ def _cells(line: str, separator: str) -> Cells:
     return ["NaN"] if line == '""' else split(line, separator)
 
 
-def _best_reading(lines: list[str], request: Request) -> tuple[str, list[Cells], Layout]:
-    """The separator that reveals the most signals' names, and then the most numbers."""
-    readings = []
+def _best_reading(lines: list[str], request: Request) -> _Reading:
+    """The reading whose separator reveals the most signals' names, and then the most numbers."""
+    readings = {}
     for separator in SEPARATORS:
-        # With one column there is no separator, and the first of them stands for that.
+        # A file of one column has no separator, so the first is tried even if no line holds it.
         if separator == SEPARATORS[0] or any(separator in line for line in lines):
             head = [_cells(line, separator) for line in lines]
             layout = find_layout(head, request, aligned=separator != SPACES)
-            body = [cells for cells in head[layout.start :] if any(cells) and not is_comment(cells)][-50:]
-            digits = sum(len(cell) for cells in body for cell in cells if is_number(cell))
-            titles = len(trimmed(layout.header or []))
-            rank = (
-                layout.named if digits else 0,
-                titles == layout.width > 1 and digits > 0,
-                digits,
-                layout.named,
-            )
-            readings.append((rank, separator, head, layout))
-    _, separator, head, layout = max(readings, key=lambda reading: reading[0])
-    if layout.header is None and layout.width == 1:
-        body = [cells for cells in head[layout.start :] if any(cells) and not is_comment(cells)]
-        if body and all(re.fullmatch("[-+]?[0-9]+,[0-9]+", cells[0]) for cells in body):
-            if "2" in request.mapped.values():
-                return next(reading[1:] for reading in readings if reading[1] == ",")
-            raise NarmaxError(
-                f"there is no header, so '{body[0][0][:40]}' may be two columns or have a decimal comma",
-                "name the columns in a first row",
-            )
-    return separator, head, layout
+            readings[separator] = _Reading(separator, head, layout)
+    best = max(readings.values(), key=_rank)
+    if best.layout.header is not None or best.layout.width != 1:
+        return best
+    first_cells = [cells[0] for cells in best.body()]
+    if first_cells and all(map(_TWO_INTEGERS.fullmatch, first_cells)):
+        # Asking for column 2 settles that the comma is a separator.
+        if "2" in request.mapped.values():
+            return readings[","]
+        raise NarmaxError(
+            f"there is no header, so '{first_cells[0][:40]}' may be two columns or have a decimal comma",
+            "name the columns in a first row",
+        )
+    return best
+
+
+def _rank(reading: _Reading) -> tuple[int, bool, int, int]:
+    """How well a reading fits; larger is better. A header counts for little if no numbers are below it."""
+    layout = reading.layout
+    digits = 0
+    for cells in reading.body()[-50:]:
+        digits += sum(len(cell) for cell in cells if is_number(cell))
+    if not digits:
+        return 0, False, 0, layout.named
+    titles = len(trimmed(layout.header or []))
+    has_title_for_each_column = layout.width > 1 and titles == layout.width
+    return layout.named, has_title_for_each_column, digits, layout.named
 
 
 def _read_plain(lines: list[str], separator: str, samples: Samples) -> NDArray[np.float64] | None:
     """The block's samples, or None unless every line is plainly one."""
     first = next((line for line in lines if line.strip()), None)
-    if first is None or not samples.columns or any(SUMMARY.match(line) for line in lines[-20:]):
+    if first is None or not samples.columns:
+        return None
+    if any(SUMMARY.match(line) for line in lines[-20:]):
         return None
     text = "\n".join(lines)
-    if any(mark in text for mark in "#%/`") and _COMMENT.search(text):
-        kept = [line for line in lines if not (_COMMENT.match(line) and is_comment(split(line, separator)))]
+    if _may_have_comments(text):
+        kept = [line for line in lines if not _is_comment_line(line, separator)]
         if len(kept) < len(lines):
             return _read_plain(kept, separator, samples)
-    # NumPy splits at every kind of space, even one that groups thousands, and knows nothing of "2 (V)".
-    if separator == SPACES and not (text.isascii() and all(c not in text for c in "([\v\f\x1c\x1d\x1e\x1f")):
+    if separator == SPACES and not _numpy_splits_alike(text):
         return None
+
     mark = samples.numbers.mark
     if mark == ",":
         if separator == ",":
             return None
-        # A point becomes a comma, which no number may hold from here on.
+        # Commas become points for NumPy. Points become commas, so that a number with one is refused.
         lines = text.replace(".", "\0").replace(",", ".").replace("\0", ",").split("\n")
     elif not mark and "." in text:
+        # The careful reader must be the one to learn the file's decimal mark.
         return None
-    width = len(split(first, separator))
+
+    values = _load(lines, separator, len(split(first, separator)), samples)
+    if values is None or not np.isfinite(values).all():
+        return None
+    samples.note_sample()
+    return values
+
+
+def _may_have_comments(text: str) -> bool:
+    # Looking for the characters first is much faster than the pattern.
+    return any(mark in text for mark in "#%/`") and _COMMENT.search(text) is not None
+
+
+def _is_comment_line(line: str, separator: str) -> bool:
+    return _COMMENT.match(line) is not None and is_comment(split(line, separator))
+
+
+def _numpy_splits_alike(text: str) -> bool:
+    """Whether NumPy finds the cells that `split` does, in text that is aligned with spaces.
+
+    NumPy splits at every kind of space, even one that groups thousands, and takes "2 (V)" as two cells.
+    """
+    return text.isascii() and not any(character in text for character in "([\v\f\x1c\x1d\x1e\x1f")
+
+
+def _load(lines: list[str], separator: str, width: int, samples: Samples) -> NDArray[np.float64] | None:
+    """The wanted columns as NumPy reads them, or None unless every row has `width` cells that fit."""
     selected = set(samples.columns.values())
     if width < samples.least or width <= max(selected) or width > samples.most + 8:
         return None
     # A field for every column makes NumPy check the length of every row.
     fields = [(f"c{index}", "f8" if index in selected else "U1") for index in range(width)]
+    delimiter = None if separator == SPACES else separator
     try:
-        delimiter = None if separator == SPACES else separator
         table = np.loadtxt(lines, fields, comments=None, delimiter=delimiter, quotechar='"', ndmin=1)
     except ValueError:
         return None
-    blank = lines.count("") if samples.most > 1 else 0
-    if len(table) + blank != len(lines) or any(
-        (table[f"c{i}"] != "").any() for i in range(samples.most, width)
-    ):
+    # NumPy skips blank lines. In a table of one column, such a line may be a missing value.
+    harmless_blanks = lines.count("") if samples.most > 1 else 0
+    if len(table) + harmless_blanks != len(lines):
         return None
-    values = np.column_stack([table[f"c{index}"] for index in samples.columns.values()])
-    if not np.isfinite(values).all():
-        return None
-    samples.note_sample()
-    return values
+    # Cells beyond the table's last column must be empty.
+    for index in range(samples.most, width):
+        if (table[f"c{index}"] != "").any():
+            return None
+    return np.column_stack([table[f"c{index}"] for index in samples.columns.values()])

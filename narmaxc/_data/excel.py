@@ -16,9 +16,10 @@ from numpy.typing import NDArray
 from .._base.errors import NarmaxError
 from .._base.extras import require
 from .arrays import check_unpacked, damaged
-from .layout import HEAD_ROWS, Cells, Layout, find_layout, trimmed
+from .layout import HEAD_ROWS, Layout, find_layout
 from .names import candidates, listed, shown
 from .request import Request
+from .rows import Cells, trimmed
 from .samples import Samples
 
 _BLOCK_ROWS = 8192
@@ -41,16 +42,22 @@ def read_xlsx(path: Path, name: str, sheet: str, request: Request) -> Iterator[N
             samples = Samples(name, head, layout, request, column_name=openpyxl.utils.get_column_letter)
             # Cells keep their places in a sheet, so a note beside the table does no harm.
             width = samples.most
-            body = ((cells + [""] * width)[:width] for cells in chain(head[samples.start :], rows))
+            body = (_with_width(cells, width) for cells in chain(head[samples.start :], rows))
             row = samples.start + 1
             while block := list(islice(body, _BLOCK_ROWS)):
                 yield samples.read(block, row)
                 row += len(block)
 
 
+def _with_width(cells: Cells, width: int) -> Cells:
+    """The row, cut short or filled up with empty cells."""
+    return cells[:width] + [""] * (width - len(cells))
+
+
 def _choose(
     sheets: list[Any], name: str, title: str, request: Request
 ) -> tuple[Iterator[Cells], list[Cells], Layout]:
+    """The sheet to read: its rows after the head, its head, and its layout."""
     titles = [sheet.title for sheet in sheets]
     if title:
         found = candidates(titles, [title])
@@ -59,14 +66,16 @@ def _choose(
         sheets = [sheets[found[title][0]]]
     elif any(sheet.sheet_state == "visible" for sheet in sheets):
         sheets = [sheet for sheet in sheets if sheet.sheet_state == "visible"]
-    tables = {}
+    tables, ranks = {}, {}
     for sheet in sheets:
         rows = _rows(sheet)
         head = list(islice(rows, HEAD_ROWS))
-        tables[sheet.title] = rows, head, find_layout(head, request)
-    ranks = {key: (layout.named, bool(layout.numeric)) for key, (_, _, layout) in tables.items()}
+        layout = find_layout(head, request)
+        tables[sheet.title] = rows, head, layout
+        ranks[sheet.title] = layout.named, bool(layout.numeric)
     best = [key for key, rank in ranks.items() if rank == max(ranks.values())]
-    if len(best) > 1 and ranks[best[0]][1]:
+    _, has_numbers = ranks[best[0]]
+    if len(best) > 1 and has_numbers:
         hint = f"name one after a colon, as in '{name}:{shown(best[0])}'"
         raise NarmaxError(f"the data may be on any of the sheets {listed(best)}", hint)
     return tables[best[0]]

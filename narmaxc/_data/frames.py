@@ -44,13 +44,16 @@ def by_name(value: object, names: Sequence[str]) -> object:
 
 
 def sample_by_name(value: object, names: Sequence[str]) -> object:
-    """The same for one sample: a dict of numbers, or a row of a DataFrame or of a structured array."""
+    """`by_name` for one sample: a dict of numbers, or a row of a DataFrame or of a structured array."""
     row: Any = value
     if isinstance(value, np.void) and value.dtype.names:
         row = {label: value[label] for label in value.dtype.names}
-    if not hasattr(row, "keys") or not any(isinstance(label, str) for label in row.keys()):  # noqa: SIM118
+    labels = row.keys() if hasattr(row, "keys") else ()
+    if not any(isinstance(label, str) for label in labels):
         return value
-    return np.ravel(by_name({label: [item] for label, item in row.items()}, names))  # type: ignore[call-overload]
+    table_of_one_row = {label: [item] for label, item in row.items()}
+    columns: Any = by_name(table_of_one_row, names)
+    return np.ravel(columns)
 
 
 def _numbers(column: Any, name: str) -> NDArray[np.float64]:

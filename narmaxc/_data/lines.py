@@ -15,8 +15,11 @@ from .._base.text import unicode_encoding
 SPACES = " "
 SEPARATORS = ("\t", ";", "|", ",", SPACES)
 CHUNK_BYTES = 2**20
+# The most lines that one quoted cell may span.
 _CELL_LINES = 20
+# A cell that starts with a quote, which the line does not close.
 _OPENS_CELL = re.compile(r'(?:^|[\t;|,]) ?"(?:[^"]|"")*$')
+# Quoted text, or a word with any bracketed unit after it.
 _WORD = re.compile(r'"([^"]*)"|(\S+(?:[ ][(\[][^\s()\[\]]*[)\]](?!\S))?)')
 _BARE_WORD = re.compile(r'"([^"]*)"|(\S+)')
 
@@ -31,16 +34,17 @@ def line_blocks(file: BinaryIO, start: bytes) -> Iterator[list[str]]:
         text = rest + text
         body = text.rstrip("\r")
         lines = _lines(body)
-        if max(map(len, lines)) > limits.DATA_LINE or len(text) - len(body) > limits.DATA_LINE:
+        returns = text[len(body) :]
+        if max(map(len, lines)) > limits.DATA_LINE or len(returns) > limits.DATA_LINE:
             raise NarmaxError(
                 f"a line is longer than the limit, {limits.DATA_LINE:,} characters", "write one sample a line"
             )
-        keep = len(lines) - 1
+        finished = len(lines) - 1
         if '"' in body:
-            keep = _join_quoted(lines, keep)
-        rest = "\n".join(lines[keep:]) + text[len(body) :]
-        if keep:
-            yield lines[:keep]
+            finished = _join_quoted(lines, finished)
+        rest = "\n".join(lines[finished:]) + returns
+        if finished:
+            yield lines[:finished]
     lines = _lines(rest.rstrip("\r\n\x1a"))
     _join_quoted(lines, len(lines))
     if lines != [""]:
@@ -78,24 +82,33 @@ def _join_quoted(lines: list[str], count: int) -> int:
 
     Only the first `count` lines are complete. Return how many are finished with.
     """
-    for first in [index for index in range(count) if lines[index].count('"') % 2]:
-        if not lines[first].count('"') % 2 or not _OPENS_CELL.search(lines[first][-2000:]):
+    unbalanced = [index for index in range(count) if _has_odd_quotes(lines[index])]
+    for first in unbalanced:
+        # The line may have been joined to an earlier one by now.
+        if not _has_odd_quotes(lines[first]) or not _OPENS_CELL.search(lines[first][-2000:]):
             continue
         shape = _separators(lines[first])
         for last in range(first + 1, min(first + _CELL_LINES, count)):
             # A stray quote must not swallow the rows below it.
             if shape and _separators(lines[last]) == shape and re.search("[0-9]", lines[last]):
                 break
-            if lines[last].count('"') % 2:
-                lines[first : last + 1] = [" ".join(lines[first : last + 1])] + ["#"] * (last - first)
+            if _has_odd_quotes(lines[last]):
+                joined = " ".join(lines[first : last + 1])
+                lines[first : last + 1] = [joined] + ["#"] * (last - first)
                 break
         else:
+            # The quote that closes the cell may be in the next chunk.
             if first + _CELL_LINES > count and count < len(lines):
                 return first
     return count
 
 
+def _has_odd_quotes(line: str) -> bool:
+    return line.count('"') % 2 == 1
+
+
 def _separators(line: str) -> int:
+    """How often the line holds its likeliest separator, other than spaces."""
     return next((line.count(mark) for mark in SEPARATORS[:-1] if mark in line), 0)
 
 

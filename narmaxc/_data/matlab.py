@@ -20,12 +20,15 @@ from .arrays import Variable, check_unpacked, damaged, read_variables
 from .names import shown
 from .request import Request
 
-_NUMERIC = {"double", "single", "logical"} | {f"{u}int{bits}" for u in ("", "u") for bits in (8, 16, 32, 64)}
+_INTEGERS = {"int8", "int16", "int32", "int64", "uint8", "uint16", "uint32", "uint64"}
+_NUMERIC = {"double", "single", "logical", *_INTEGERS}
+# The tag of a compressed variable, in either byte order.
 _COMPRESSED = (b"\x0f\0\0\0", b"\0\0\0\x0f")
 _TRIAL = "import sys; del sys.path[0]; import scipy.io; scipy.io.loadmat(sys.argv[1], appendmat=False)"
 
 
 def read_mat(path: Path, request: Request) -> Iterator[NDArray[np.float64]]:
+    """Blocks of samples from a file of version 7 or earlier."""
     io = require("scipy.io", "mat", "reading a .mat file")
 
     def load(names: list[str] | None) -> Any:
@@ -49,7 +52,8 @@ def read_mat(path: Path, request: Request) -> Iterator[NDArray[np.float64]]:
         except TypeError:
             # SciPy cannot list a file that holds an object, such as a datetime, but it can load the rest.
             contents = []
-            variables = [field for name, value in load(None).items() for field in _fields(name, value)]
+            for name, value in load(None).items():
+                variables += _fields(name, value)
         for name, shape, kind in contents:
             if kind in _NUMERIC and not name.startswith("__"):
                 variables.append(Variable(name, shape, cache(partial(load_one, name, shape))))
@@ -59,13 +63,17 @@ def read_mat(path: Path, request: Request) -> Iterator[NDArray[np.float64]]:
 
 
 def _try_elsewhere(path: Path) -> None:
-    """One wrong byte can crash SciPy's reader. Compression has a checksum; without it, a child goes first."""
+    """Load the file in a child process first, since one wrong byte can crash SciPy's reader.
+
+    A compressed file needs no such trial, because its checksum catches the damage.
+    """
     with path.open("rb") as file:
-        if file.read(132)[128:] in _COMPRESSED:
-            return
-    if subprocess.run(
-        [sys.executable, "-c", _TRIAL, path.absolute()], capture_output=True
-    ).returncode not in (0, 1):
+        first_tag = file.read(132)[128:]
+    if first_tag in _COMPRESSED:
+        return
+    trial = subprocess.run([sys.executable, "-c", _TRIAL, path.absolute()], capture_output=True)
+    # Status 1 is an ordinary exception, which the real reading will report.
+    if trial.returncode not in (0, 1):
         raise ValueError("it is damaged")
 
 
@@ -81,23 +89,30 @@ def _fields(name: str, value: Any) -> Iterator[Variable]:
 
 
 def read_hdf5(path: Path, request: Request) -> Iterator[NDArray[np.float64]]:
+    """Blocks of samples from a file of version 7.3, or from any other HDF5 file."""
     h5py = require("h5py", "mat", "reading a version 7.3 .mat file")
     variables = []
 
     def load(dataset: Any) -> Any:
         check_unpacked(dataset.name, dataset.size * dataset.dtype.itemsize)
         # MATLAB stores its arrays column by column.
-        return np.asarray(dataset[()]).T if "MATLAB_class" in dataset.attrs else np.asarray(dataset[()])
+        array = np.asarray(dataset[()])
+        return array.T if "MATLAB_class" in dataset.attrs else array
 
     def visit(name: str, item: Any) -> None:
         # MATLAB keeps the insides of cells and objects under names that start with #.
         if not isinstance(item, h5py.Dataset) or name.startswith("#") or item.shape is None:
             return
         kind = item.attrs.get("MATLAB_class", "double")
-        numeric = (kind.decode() if isinstance(kind, bytes) else kind) in _NUMERIC
-        if numeric and not item.attrs.get("MATLAB_empty") and not item.external and not item.is_virtual:
-            shape = item.shape[::-1] if "MATLAB_class" in item.attrs else item.shape
-            variables.append(Variable(name.replace("/", "."), shape, cache(partial(load, item))))
+        if isinstance(kind, bytes):
+            kind = kind.decode()
+        if kind not in _NUMERIC or item.attrs.get("MATLAB_empty"):
+            return
+        # These would read their values from other files.
+        if item.external or item.is_virtual:
+            return
+        shape = item.shape[::-1] if "MATLAB_class" in item.attrs else item.shape
+        variables.append(Variable(name.replace("/", "."), shape, cache(partial(load, item))))
 
     with damaged(".mat"), h5py.File(path, "r") as file:
         file.visititems(visit)

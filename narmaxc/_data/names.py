@@ -14,7 +14,10 @@ _UNIT = re.compile(r" ?(?:[(\[](?![ktn] ?[-+−]|\d+[)\]])[^()\[\]]*[)\]]| / .*)
 
 
 def _plain(name: str) -> str:
-    return unicodedata.normalize("NFC", " ".join(name.replace("\u200b", "").split()).strip("'\ufeff"))
+    """The name with single spaces, and without quotes or invisible characters."""
+    words = name.replace("\u200b", "").split()
+    bare = " ".join(words).strip("'\ufeff")
+    return unicodedata.normalize("NFC", bare)
 
 
 def _folded(name: str) -> str:
@@ -25,6 +28,7 @@ def _without_unit(name: str) -> str:
     return _UNIT.sub("", _folded(name)[:200])
 
 
+# Ever looser ways to compare: what is done to a column's heading, and what to a signal's name.
 _SPELLINGS: tuple[tuple[Callable[[str], str], Callable[[str], str]], ...] = (
     (_plain, _plain),
     (_folded, _folded),
@@ -39,13 +43,16 @@ def candidates(
     found: dict[str, list[int]] = {}
     left, claimed = list(names), set(taken)
     for of_column, of_name in _SPELLINGS:
+        if not left:
+            break
         places: dict[str, list[int]] = {}
-        for index, column in enumerate(header if left else ()):
+        for index, column in enumerate(header):
             if index not in claimed:
                 places.setdefault(of_column(column), []).append(index)
         found |= {name: places[of_name(name)] for name in left if of_name(name) in places}
         left = [name for name in left if name not in found]
-        claimed.update(index for indices in found.values() for index in indices)
+        for indices in found.values():
+            claimed.update(indices)
     return found
 
 
@@ -69,5 +76,6 @@ def shown(text: str) -> str:
 
 
 def listed(names: Sequence[str]) -> str:
+    """The names as a list for a message, cut short after the first dozen."""
     more = f" and {len(names) - 12:,} more" if len(names) > 12 else ""
     return ", ".join(shown(name) or "(no name)" for name in names[:12]) + more

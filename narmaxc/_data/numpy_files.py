@@ -21,6 +21,7 @@ _FORMAT: Any = np.lib.format
 
 
 def read_npy(path: Path, request: Request) -> Iterator[NDArray[np.float64]]:
+    """Blocks of samples from a file of one array, which may be larger than memory."""
     with damaged(".npy"):
         with path.open("rb") as file:
             shape, dtype = _header(file)
@@ -34,6 +35,7 @@ def read_npy(path: Path, request: Request) -> Iterator[NDArray[np.float64]]:
 
 
 def read_npz(path: Path, request: Request) -> Iterator[NDArray[np.float64]]:
+    """Blocks of samples from an archive of named arrays."""
     with damaged(".npz"), zipfile.ZipFile(path) as archive:
 
         def load(member: zipfile.ZipInfo, size: int) -> Any:
@@ -47,9 +49,8 @@ def read_npz(path: Path, request: Request) -> Iterator[NDArray[np.float64]]:
                 with archive.open(member) as file:
                     shape, dtype = _header(file)
                 size = int(np.prod(shape, dtype=object)) * dtype.itemsize
-                variables += _variables(
-                    member.filename[:-4], shape, dtype, cache(partial(load, member, size))
-                )
+                name = member.filename.removesuffix(".npy")
+                variables += _variables(name, shape, dtype, cache(partial(load, member, size)))
         yield from read_variables(variables, request)
 
 

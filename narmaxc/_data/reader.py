@@ -27,15 +27,16 @@ from .numpy_files import read_npy, read_npz
 from .request import Request
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"
-_REFUSED = (
+_NPY = b"\x93NUMPY"
+_ZIP = b"PK\x03\x04"
+_PICKLES = (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05")
+# How a file starts, what it then is, and what to do.
+_REFUSED: tuple[tuple[bytes | tuple[bytes, ...], str, str], ...] = (
     (b"\xd0\xcf\x11\xe0", "an old or encrypted Excel file", "save it as .xlsx with no password, or as CSV"),
     (b"\x1f\x8b", "compressed", "unpack it, or pipe it in: gzip -dc FILE | narmaxc ... -"),
     (b"PAR1\x15", "a Parquet file", "save it as CSV or .npy"),
     (b"# Created by Octave", "in Octave's own text format", "save it with: save -v7 FILE.mat"),
-    *(
-        (b"\x80" + bytes([v]), "a pickle, which can run any code", "save it as CSV or .npy")
-        for v in range(2, 6)
-    ),
+    (_PICKLES, "a pickle, which can run any code", "save it as CSV or .npy"),
 )
 
 
@@ -106,9 +107,10 @@ def _blocks(source: str, name: str, request: Request) -> Iterator[NDArray[np.flo
         for magic, what, hint in _REFUSED:
             if start.startswith(magic):
                 raise NarmaxError(f"this is {what}", hint)
+        # MATLAB puts a header of 512 bytes before its HDF5.
         is_hdf5 = _HDF5 in (start[:8], start[512:520])
         is_mat = b"\0" in start[:200] and (start.startswith(b"MATLAB") or path.suffix.lower() == ".mat")
-        if not (is_hdf5 or is_mat or start.startswith((b"\x93NUMPY", b"PK\x03\x04"))):
+        if not (is_hdf5 or is_mat or start.startswith((_NPY, _ZIP))):
             yield from read_delimited(file, start, name, request)
             return
         if source == "-" or not path.is_file():
@@ -119,7 +121,7 @@ def _blocks(source: str, name: str, request: Request) -> Iterator[NDArray[np.flo
                 shutil.copyfileobj(file, copy)
         if is_hdf5:
             yield from read_hdf5(path, request)
-        elif start.startswith(b"\x93NUMPY"):
+        elif start.startswith(_NPY):
             yield from read_npy(path, request)
         elif start.startswith(b"PK"):
             yield from _archive(path, name, sheet, request)

@@ -43,7 +43,8 @@ class Request:
         others = [signal for signal in wanted if signal not in found]
         # An output that is not read still owns its column: Y is not the input y.
         spare = [name for name in self.outputs if name not in wanted and name not in self.mapped]
-        taken = {*found.values(), *(index for index, name in enumerate(header) if name in spare)}
+        taken = set(found.values())
+        taken.update(index for index, name in enumerate(header) if name in spare)
         found |= match(header, others, "choose one by its number, as in --column SIGNAL=2", taken)
         if self.measured is None and any(name not in found for name in self.outputs):
             wanted = self.inputs
@@ -52,7 +53,7 @@ class Request:
         return {signal: found[signal] for signal in wanted}
 
     def by_position(self, width: int, first_column: Sequence[float]) -> dict[str, int]:
-        """The same for a file with no names, whose columns are the inputs and then the outputs."""
+        """`by_header` for a file with no names, whose columns are the inputs and then the outputs."""
         if self.mapped:
             return self.by_header([""] * width)
         wanted = self.inputs if self.measured is False else self.signals
@@ -84,11 +85,15 @@ class Request:
 
     def _missing(self, missing: list[str], header: Sequence[str], used: set[int]) -> NarmaxError:
         free = [name or str(index + 1) for index, name in enumerate(header) if index not in used]
-        likely = [name for name in free if not name.casefold().startswith("time") and name != "t"]
-        likely = [name for name in likely if name not in self.signals]
-        example = shlex.quote(f"{missing[0]}={shown(likely[0]) if likely else 'NAME'}")
+        likely = [name for name in free if not _names_time(name) and name not in self.signals]
+        column = shown(likely[0]) if likely else "NAME"
+        example = shlex.quote(f"{missing[0]}={column}")
         hint = f"say which column it is, as in --column {example}"
         return NarmaxError(f"there is no column for {listed(missing)}; {_described(header)}", hint)
+
+
+def _names_time(name: str) -> bool:
+    return name == "t" or name.casefold().startswith("time")
 
 
 def _described(header: Sequence[str]) -> str:

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Sequence
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._base.errors import NarmaxError, warn
 from .cells import Numbers, decimal_mark, is_missing, is_number, rough_value
-from .layout import Cells, Layout, is_comment, is_rule, is_units, trimmed
+from .layout import Layout
 from .names import listed, shown
 from .request import Request
+from .rows import Cells, has_content, is_comment, is_rule, is_units, trimmed
 
 SUMMARY = re.compile(r"\W{0,3}(?:grand total|totals?|sum|mean|average)\b", re.IGNORECASE)
 
@@ -32,21 +34,22 @@ class Samples:
         column_name: Callable[[int], str] = str,
     ) -> None:
         self._name, self._header, self._column_name = name, layout.header, column_name
+        # The most and the fewest cells in a row. A row must reach the last numeric column, since one that
+        # lacks a number may have the others in the wrong places.
         self.most = layout.width if layout.header is None else len(layout.header)
-        # A row that lacks one of its numbers may have the others in the wrong places.
-        self.least = min(self.most, max(layout.numeric, default=-1) + 1) if aligned else self.most
-        body = [cells for cells in head[layout.start :] if any(cells) and not is_comment(cells)][:200]
+        last_numeric = max(layout.numeric, default=-1)
+        self.least = min(self.most, last_numeric + 1) if aligned else self.most
+        body = [cells for cells in head[layout.start :] if has_content(cells)][:200]
         if layout.header is None:
             self.columns = self._by_position(request, body, layout.width)
         else:
             self.columns = request.by_header(layout.header)
         self.start = self._after_units(head, layout)
-        selected = (
-            cells[i] for cells in head[self.start :] if not is_comment(cells) for i in self._within(cells)
-        )
-        mark = decimal_mark(selected) or decimal_mark(cell for cells in body for cell in cells)
+        # The columns that are read decide the decimal mark. If they show none, the other columns do.
+        wanted = (self._wanted(cells) for cells in head[self.start :] if not is_comment(cells))
+        mark = decimal_mark(chain.from_iterable(wanted)) or decimal_mark(chain.from_iterable(body))
         self.numbers = Numbers(mark, comma_is_usual)
-        self.gap = 0
+        self.gap = 0  # the first empty row since the last sample, or 0
         self._started = self._warned = False
 
     def read(self, rows: Iterable[Cells], first_row: int) -> NDArray[np.float64]:
@@ -54,7 +57,9 @@ class Samples:
         values = []
         for row, cells in enumerate(rows, first_row):
             if not any(cells):
-                if self._started and not self.gap and (self.most == 1 or len(cells) > 1):
+                # A blank line is harmless, unless the table has one column. A row of separators is not.
+                may_be_lost_sample = self.most == 1 or len(cells) > 1
+                if self._started and not self.gap and may_be_lost_sample:
                     self.gap = row
             elif not is_comment(cells):
                 self.note_sample()
@@ -62,7 +67,10 @@ class Samples:
         return np.array(values, dtype=np.float64).reshape(len(values), len(self.columns))
 
     def note_sample(self) -> None:
-        """Empty cells between two samples may be a sample that was lost; after the last one they are not."""
+        """Note that a sample was found, and report any empty row before it.
+
+        An empty row between two samples may be a sample that was lost. After the last one it is harmless.
+        """
         self._started = True
         row, self.gap = self.gap, 0
         if row and self.most == 1 and self.columns:
@@ -84,8 +92,9 @@ class Samples:
             )
         values = []
         for signal, index in self.columns.items():
+            cell = cells[index] if index < len(cells) else ""
             try:
-                values.append(float(self.numbers.text(cells[index] if index < len(cells) else "")))
+                values.append(float(self.numbers.text(cell)))
             except NarmaxError as error:
                 label = shown(self._header[index]) if self._header and self._header[index] else signal
                 place = f"row {row}, column {self._column_name(index + 1)} ({label})"
@@ -99,8 +108,9 @@ class Samples:
             )
         return values
 
-    def _within(self, cells: Cells) -> list[int]:
-        return [index for index in self.columns.values() if index < len(cells)]
+    def _wanted(self, cells: Cells) -> Cells:
+        """The cells of a row that are in the columns to read."""
+        return [cells[index] for index in self.columns.values() if index < len(cells)]
 
     def _by_position(self, request: Request, body: list[Cells], width: int) -> dict[str, int]:
         if not body:
@@ -116,19 +126,18 @@ class Samples:
         return columns
 
     def _after_units(self, head: Sequence[Cells], layout: Layout) -> int:
+        """The index of the first row after the header and after any rules and units below it."""
         start = layout.start
-        for index in range(layout.start, len(head) if layout.header else 0):
+        if not layout.header:
+            return start
+        for index in range(layout.start, len(head)):
             cells = head[index]
-            if not any(cells) or is_comment(cells):
+            if not has_content(cells):
                 continue
-            own = [cells[i] for i in self._within(cells)] or cells
-            if (
-                is_rule(cells)
-                or is_units(own)
-                or (is_units(cells) and all(cell in ("", "-", "1") for cell in own))
-            ):
+            wanted = self._wanted(cells) or cells
+            if is_rule(cells) or _gives_units(cells, wanted):
                 start = index + 1
-            elif index == layout.start and _is_wording(cells, own):
+            elif index == layout.start and _is_wording(cells, wanted):
                 warn(
                     f"{self._name}:{index + 1}: the row '{listed(cells)}' is taken as units, not as a sample"
                 )
@@ -138,12 +147,18 @@ class Samples:
         return start
 
 
-def _is_wording(cells: Cells, own: Cells) -> bool:
-    """Whether a row is all words, as a second line of headings is, or the dashes that say "no unit"."""
-    if len(cells) > 1 and "-" in cells and set(cells) <= {"", "-"}:
+def _gives_units(cells: Cells, wanted: Cells) -> bool:
+    """Whether the wanted cells are units, or say "no unit" in a row where other cells are."""
+    if is_units(wanted):
         return True
-    return (
-        len(cells) > 1
-        and not any(map(is_missing, own))
-        and not any(re.match(r"\W?\d", cell) for cell in cells)
-    )
+    return is_units(cells) and all(cell in ("", "-", "1") for cell in wanted)
+
+
+def _is_wording(cells: Cells, wanted: Cells) -> bool:
+    """Whether a row is all words, as a second line of headings is, or the dashes that say "no unit"."""
+    if len(cells) < 2:
+        return False
+    if "-" in cells and set(cells) <= {"", "-"}:
+        return True
+    starts_like_number = any(re.match(r"\W?\d", cell) for cell in cells)
+    return not starts_like_number and not any(map(is_missing, wanted))

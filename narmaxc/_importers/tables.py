@@ -4,16 +4,25 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from .._base.errors import NarmaxError
 from .._data.cells import is_number
-from .._data.layout import Cells, is_comment, is_rule, trimmed
 from .._data.lines import SEPARATORS, SPACES, split
+from .._data.rows import Cells, is_comment, is_rule, trimmed
 from .headings import Columns, is_header, locate, names_coefficients
 from .regressors import LineError, Row, has_signal, is_constant
 
+# The start of a Python list of lists of texts, and one of its rows.
+_LIST_START = re.compile(r"""\[\s*\[\s*['"]""")
 _LIST_ROW = re.compile(r"""\[\s*((?:['"][^'"\n]*['"][\s,]*)+)\]""")
+# A comma that follows a term or comes before a word. Any other may be a decimal comma.
+_SEPARATING_COMMA = re.compile(r'[)\]"] ?,|\^[0-9]+ ?,|, ?"?[^\W\d]')
+_COMMENT_MARK = re.compile(r"^\s*(?:#|%|//)\s(?!\s)")
+_WIDE_GAP = re.compile(r"\s{2,}|\t")
+_ELLIPSES = ("...", "..", "…", "⋮")
+# R marks significance with these, after the last column.
+_STARS = (".", "*", "**", "***")
 _NAME_IT = "add a first row that names the columns, such as: Term Coefficient ERR"
 
 
@@ -25,15 +34,12 @@ def table_rows(lines: Sequence[str]) -> list[Row]:
             "there is no term such as y(k-1) here",
             "import reads a printed table or equation of a model; measurements go after --data",
         )
-    if re.search(r"""\[\s*\[\s*['"]""", text := "\n".join(lines)):
+    text = "\n".join(lines)
+    if _LIST_START.search(text):
         return _list_rows(text)
     errors = []
     for separator in SEPARATORS:
-        # A comma that does not touch the term is a decimal comma.
-        mark = r'[)\]"] ?,|\^[0-9]+ ?,|, ?"?[^\W\d]' if separator == "," else re.escape(separator)
-        if separator == SPACES or 2 * sum(bool(re.search(mark, line)) for line in with_terms) > len(
-            with_terms
-        ):
+        if separator == SPACES or _separates_most(separator, with_terms):
             try:
                 return _rows(lines, separator)
             except LineError as error:
@@ -41,13 +47,23 @@ def table_rows(lines: Sequence[str]) -> list[Row]:
     raise errors[0]
 
 
+def _separates_most(separator: str, lines: list[str]) -> bool:
+    """Whether more than half of the lines hold the separator."""
+    if separator == ",":
+        separated = [line for line in lines if _SEPARATING_COMMA.search(line)]
+    else:
+        separated = [line for line in lines if separator in line]
+    return 2 * len(separated) > len(lines)
+
+
 def _list_rows(text: str) -> list[Row]:
     """What SysIdentPy's `results` returns: for each term its name, its coefficient and its ERR."""
-    rows = []
+    rows: list[Row] = []
     line, end = 1, 0
     for found in _LIST_ROW.finditer(text):
         gap = text[end : found.start()]
-        if gap.strip(", \t\n") and (end or has_signal(gap)):
+        # Only commas may stand between rows. Before the first, anything may but a term.
+        if gap.strip(", \t\n") and (rows or has_signal(gap)):
             raise LineError(
                 line, "the list holds something other than rows of quoted texts", "print it again"
             )
@@ -56,63 +72,88 @@ def _list_rows(text: str) -> list[Row]:
         if len(cells) not in (2, 3):
             raise LineError(line, "a row of the list must hold a term, its coefficient and at most its ERR")
         rows.append(Row(line, "", cells[0].strip(), cells[1].strip()))
-        line, end = line + found[0].count("\n"), found.end()
-    if not rows or not text[end:].lstrip(", \t\n").startswith("]") or has_signal(text[end:]):
+        line += found[0].count("\n")
+        end = found.end()
+    rest = text[end:]
+    is_closed = rest.lstrip(", \t\n").startswith("]")
+    if not rows or not is_closed or has_signal(rest):
         raise LineError(line, "the list is cut short, or more follows it", "copy all of one list")
     return rows
 
 
 def _rows(lines: Sequence[str], separator: str) -> list[Row]:
+    """The terms of the table that `separator` makes of the lines."""
     table = {number: _cells(line, separator) for number, line in enumerate(lines, 1)}
     table = {number: cells for number, cells in table.items() if not is_rule(cells)}
-    shapes = Counter(
-        (index, len(cells))
-        for cells in table.values()
-        if not is_comment(cells) and any(map(is_number, cells))
-        for index, cell in enumerate(cells)
-        if has_signal(cell)
-    )
-    if not shapes:
+    shape = _commonest_shape(table.values())
+    if shape is None:
         line = next(number for number, text in enumerate(lines, 1) if has_signal(text))
         raise LineError(line, "no term has a coefficient beside it", "print the table with its coefficients")
-    (term, width), _ = shapes.most_common(1)[0]
+    term, width = shape
 
-    def is_row(cells: Cells) -> bool:
-        if is_comment(cells):
-            return False
-        named = len(cells) > term and (has_signal(cells[term]) or is_constant(cells[term]))
-        numeric = any(is_number(cell) for index, cell in enumerate(cells) if index != term)
-        return (named or any(map(has_signal, cells))) and (numeric or (named and len(cells) <= width))
-
-    marked = [number for number, cells in table.items() if is_row(cells)]
-    above = [number for number in table if number < marked[0]]
+    with_terms = [number for number, cells in table.items() if _is_term_row(cells, term, width)]
+    first, last = with_terms[0], with_terms[-1]
+    above = [number for number in table if number < first]
     heading, columns = _columns(lines, above, separator, term, width)
-    columns = columns or _only_numbers([table[number] for number in marked], term, marked[0])
+    if columns is None:
+        columns = _only_numbers([table[number] for number in with_terms], term, first)
+
     rows = []
     for number, cells in table.items():
-        # A line of the table's shape is a term even if it cannot be read, so that none is lost unnoticed.
-        like_row = len(cells) == width and is_number(cells[min(columns.coefficient, width - 1)])
-        if any(cell in ("...", "..", "…", "⋮") for cell in cells) and number > marked[0]:
+        if number > first and any(cell in _ELLIPSES for cell in cells):
             raise LineError(
                 number, "the table is printed with a part left out", "in pandas, print table.to_string()"
             )
-        if number <= heading or is_comment(cells) or not (like_row or marked[0] <= number <= marked[-1]):
+        if number <= heading or is_comment(cells):
+            continue
+        # A line of the table's shape is a term even if it cannot be read, so that none is lost unnoticed.
+        has_shape = len(cells) == width and is_number(cells[min(columns.coefficient, width - 1)])
+        if not has_shape and not first <= number <= last:
             continue
         if names_coefficients(cells):
             raise LineError(number, "a second table starts here", "keep one model in a file")
         if len(cells) > width or (len(cells) < width and separator == SPACES):
             message = f"row {number} has {len(cells)} cells, and the others have {width}"
             raise LineError(number, message, "a value is missing, or a cell holds the separator")
-        cell = dict(enumerate(cells))
-        output = "" if columns.output is None else cell.get(columns.output) or "?"
-        rows.append(Row(number, output, cell.get(term, ""), cell.get(columns.coefficient, "")))
+        rows.append(_row(number, cells, term, columns))
     return rows
+
+
+def _commonest_shape(table: Iterable[Cells]) -> tuple[int, int] | None:
+    """The term's column and the width, of most rows that hold both a term and a number."""
+    shapes: Counter[tuple[int, int]] = Counter()
+    for cells in table:
+        if is_comment(cells) or not any(map(is_number, cells)):
+            continue
+        shapes.update((column, len(cells)) for column, cell in enumerate(cells) if has_signal(cell))
+    return max(shapes, key=lambda shape: shapes[shape], default=None)
+
+
+def _is_term_row(cells: Cells, term: int, width: int) -> bool:
+    """Whether the row is surely a term of the table, even if a faulty one."""
+    if is_comment(cells):
+        return False
+    has_number = any(is_number(cell) for column, cell in enumerate(cells) if column != term)
+    has_term_in_place = len(cells) > term and (has_signal(cells[term]) or is_constant(cells[term]))
+    if has_term_in_place:
+        return has_number or len(cells) <= width
+    return has_number and any(map(has_signal, cells))
+
+
+def _row(number: int, cells: Cells, term: int, columns: Columns) -> Row:
+    by_column = dict(enumerate(cells))
+    output = ""
+    if columns.output is not None:
+        # An empty text would mean that the table has no column for the output.
+        output = by_column.get(columns.output) or "?"
+    return Row(number, output, by_column.get(term, ""), by_column.get(columns.coefficient, ""))
 
 
 def _cells(line: str, separator: str) -> Cells:
     cells = trimmed(split(line, separator))
-    # R marks significance with stars after the last column.
-    return cells[:-1] if separator == SPACES and cells[-1:] in (["."], ["*"], ["**"], ["***"]) else cells
+    if separator == SPACES and cells and cells[-1] in _STARS:
+        return cells[:-1]
+    return cells
 
 
 def _columns(
@@ -120,10 +161,12 @@ def _columns(
 ) -> tuple[int, Columns | None]:
     """The header's line and what it says, or 0 and None if there is none."""
     for number in reversed(above[-50:]):
-        line = re.sub(r"^\s*(?:#|%|//)\s(?!\s)", "", lines[number - 1])
-        readings = [(split(line, separator), separator == SPACES)]
+        line = _COMMENT_MARK.sub("", lines[number - 1])
         if separator == SPACES:
-            readings.insert(0, (re.split(r"\s{2,}|\t", line.strip()), False))
+            # A heading may have several words, so the line is split at wide gaps before it is split by words.
+            readings = [(_WIDE_GAP.split(line.strip()), False), (split(line, separator), True)]
+        else:
+            readings = [(split(line, separator), False)]
         for header, by_words in readings:
             if columns := locate(header, term, width, by_words):
                 return number, columns
@@ -137,14 +180,19 @@ def _only_numbers(rows: list[Cells], term: int, line: int) -> Columns:
     """With no heading to go by, the coefficients must be the only numbers besides the rows' own."""
     found = []
     for index in range(max(map(len, rows))):
-        cells = [cells[index] for cells in rows if index < len(cells)]
-        counts = index < term and any(
-            cells == [str(n + first) for n in range(len(cells))] for first in (0, 1)
-        )
-        if index != term and any(map(is_number, cells)) and not (counts and len(rows[0]) > 2):
+        column = [cells[index] for cells in rows if index < len(cells)]
+        # In a table of two columns, even 1, 2, 3 must be the coefficients.
+        is_row_numbers = index < term and len(rows[0]) > 2 and _counts_up(column)
+        if index != term and not is_row_numbers and any(map(is_number, column)):
             found.append(index)
     if len(found) != 1:
         raise LineError(
             line, "no heading such as Parameters, Coef or theta says where the coefficients are", _NAME_IT
         )
     return Columns(found[0], None)
+
+
+def _counts_up(cells: Cells) -> bool:
+    """Whether the cells are 0, 1, 2, ... or 1, 2, 3, ..."""
+    from_zero = [str(number) for number in range(len(cells) + 1)]
+    return cells in (from_zero[:-1], from_zero[1:])

@@ -25,13 +25,18 @@ STARTS = [
     b"u\n",
 ]
 COLUMNS = [[], ["u=1"], ["u=2", "y=1"], ["y=n"]]
+MEASURED = [True, False, None, True]
+INPUTS = [[], ["u"], ["u", "t"], ["u"]]
 
 
 def outcome(content, options):
-    inputs = ["u"] if options & 32 else ["u", "t"] if options & 64 else []
+    """The samples, or the error's text. Each choice takes two bits of the byte `options`."""
+    columns = COLUMNS[options & 3]
+    measured = MEASURED[(options >> 2) & 3]
+    inputs = INPUTS[(options >> 5) & 3]
     sys.stdin = io.TextIOWrapper(io.BytesIO(content))
     try:
-        rows = read_all("-", inputs, ["y"], COLUMNS[options & 3], [True, False, None, True][options >> 2 & 3])
+        rows = read_all("-", inputs, ["y"], columns, measured)
     except NarmaxError as error:
         return str(error)
     values = rows.u if rows.y is None else np.column_stack(rows)

@@ -39,6 +39,12 @@ def check(content: bytes) -> None:
         assert "limit" in error.message, f"{model}\n{error}"
 
 
+def dictionary_line(word: str) -> str:
+    """The word as libFuzzer's dictionary wants it, with every byte escaped."""
+    escaped = "".join(f"\\x{byte:02x}" for byte in word.encode())
+    return f'"{escaped}"\n'
+
+
 def main() -> None:
     warnings.simplefilter("ignore", NarmaxWarning)
     with tempfile.TemporaryDirectory() as folder:
@@ -48,8 +54,7 @@ def main() -> None:
         pieces = (piece for seed in SEEDS for piece in seed.read_bytes().split(b"\n\n"))
         for number, piece in enumerate(pieces):
             (corpus / str(number)).write_bytes(piece)
-        escaped = ("".join(f"\\x{byte:02x}" for byte in word.encode()) for word in WORDS.split())
-        words.write_text("".join(f'"{word}"\n' for word in escaped))
+        words.write_text("".join(map(dictionary_line, WORDS.split())))
         limits = ["-timeout=30", "-rss_limit_mb=1000", "-max_len=400"]
         atheris.Setup([sys.argv[0], str(corpus), f"-dict={words}", *limits, *sys.argv[1:]], check)
         atheris.Fuzz()

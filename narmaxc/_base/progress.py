@@ -20,12 +20,7 @@ def progress(
 
     Work that is expected to take few `nanoseconds` is spared the cost of making a bar.
     """
-    if (
-        nanoseconds < 1e8
-        or sys.stderr is None
-        or threading.current_thread() is not threading.main_thread()
-        or not sys.stderr.isatty()
-    ):
+    if nanoseconds < 1e8 or not _can_draw():
         yield lambda done: None
         return
     from tqdm import tqdm
@@ -38,12 +33,18 @@ def progress(
         pending: deque[int] = deque()
 
         def report(done: int) -> None:
-            """Only the main thread draws. Ctrl-C can leave it with tqdm's lock, which would hang others."""
+            # Ctrl-C can stop the main thread while it holds tqdm's lock, and any other thread that drew
+            # would then hang. So the others only queue their amounts, and the main thread draws them.
             pending.append(done)
             if threading.current_thread() is threading.main_thread():
                 bar.update(sum(pending.popleft() for _ in range(len(pending))))
 
         yield report
+
+
+def _can_draw() -> bool:
+    is_main_thread = threading.current_thread() is threading.main_thread()
+    return is_main_thread and sys.stderr is not None and sys.stderr.isatty()
 
 
 def _columns() -> int:

@@ -25,9 +25,12 @@ def unicode_encoding(start: bytes) -> str:
             return encoding
     # With no mark, UTF-16 shows by the zero byte in each of its ASCII characters.
     sample = start[:400]
-    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
-        if sample[offset::2].count(0) > len(sample) // 4 and sample[1 - offset :: 2].count(0) == 0:
-            return encoding
+    even_zeros, odd_zeros = sample[0::2].count(0), sample[1::2].count(0)
+    many = len(sample) // 4
+    if odd_zeros > many and even_zeros == 0:
+        return "utf-16-le"
+    if even_zeros > many and odd_zeros == 0:
+        return "utf-16-be"
     return "utf-8"
 
 
@@ -72,4 +75,10 @@ def read_text(path: Path) -> str:
 
 def printable(text: str) -> str:
     """`text` with every character that could move a terminal's cursor or end a line replaced."""
-    return "".join(c if c.isprintable() else " " if c.isspace() else "?" for c in text)
+    return "".join(map(_printable_character, text))
+
+
+def _printable_character(character: str) -> str:
+    if character.isprintable():
+        return character
+    return " " if character.isspace() else "?"

@@ -29,6 +29,8 @@ class NoCompilerError(NarmaxError):
 
 
 class Compiler(NamedTuple):
+    """A C compiler that was found, and how to run it."""
+
     command: tuple[str, ...]
     files: tuple[str, ...]  # these change when the compiler does
     libraries: tuple[str, ...] = ("-lm",)
@@ -38,10 +40,10 @@ class Compiler(NamedTuple):
     @property
     def identity(self) -> str:
         """Tells compilers, their versions and processors apart, without running anything."""
-        stamps = [
-            (os.path.realpath(name), (stat := Path(name).stat()).st_size, stat.st_mtime_ns)
-            for name in self.files
-        ]
+        stamps = []
+        for name in self.files:
+            status = Path(name).stat()
+            stamps.append((os.path.realpath(name), status.st_size, status.st_mtime_ns))
         return repr((self.command, stamps, _processor()))
 
     def for_other_machines(self) -> Compiler:
@@ -89,7 +91,7 @@ class Compiler(NamedTuple):
 
 
 def find_compiler(way_out: str = _PYTHON_BACKEND) -> Compiler:
-    """That in CC; or else the system's; or else the ziglang package's."""
+    """The compiler that CC names; or else the system's; or else that of the ziglang package."""
     hint = f"{_INSTALL_ONE}; {way_out}"
     if wanted := os.environ.get("CC", "").strip():
         compiler = _named(wanted)
@@ -111,14 +113,18 @@ def _named(command: str) -> Compiler | None:
     if program is None:
         return None
     program = str(Path(program).absolute())
-    files = (program, *filter(None, map(shutil.which, words[1:])))
+    # In "ccache gcc", the compiler itself is a later word.
+    later_programs = [shutil.which(word) for word in words[1:]]
+    files = (program, *filter(None, later_programs))
     is_zig = any(Path(word).stem in ("zig", "ziglang", "python-zig") for word in words)
     return Compiler((program, *words[1:]), files, is_zig=is_zig)
 
 
 def _ziglang() -> Compiler | None:
     package = importlib.util.find_spec("ziglang")
-    program = package and package.origin and shutil.which("zig", path=Path(package.origin).parent)
+    if package is None or not package.origin:
+        return None
+    program = shutil.which("zig", path=Path(package.origin).parent)
     if not program:
         return None
     # Building zig's C library takes seconds, and on Linux the interpreter's own serves.
@@ -132,7 +138,7 @@ def _has_writable_home() -> bool:
 
 @cache
 def _processor() -> str:
-    """A home folder can be shared between machines, and code for one may not run on another."""
+    """What sets this processor apart. Machines can share a cache, and code for one may not run on another."""
     try:
         with Path("/proc/cpuinfo").open() as file:
             first = file.read(16_384).partition("\n\n")[0]

@@ -18,6 +18,7 @@ from .._importers.terms import ImportedTerms, model_text, to_model
 
 
 def run(arguments: argparse.Namespace) -> None:
+    """Convert the printed model, and write it to a file or to standard output."""
     if arguments.column and arguments.data is None:
         raise NarmaxError("--column names a column of the data, but there is no --data")
     if arguments.file == arguments.data == "-":
@@ -38,14 +39,19 @@ def run(arguments: argparse.Namespace) -> None:
             "choose another name, or overwrite it with --force",
         )
     first, _, rest = text.encode().partition(b"\n")
-    write_generated(path.parent, {path.name: first + _checksum(rest) + b"\n" + rest}, force=True)
+    content = first + _checksum(rest) + b"\n" + rest
+    write_generated(path.parent, {path.name: content}, force=True)
     signals = f"({', '.join(imported.inputs)}) -> ({', '.join(imported.outputs)})"
     levels = ", ".join(f"{sigma:.4g}" for sigma in sigmas)
     print(f"wrote {printable(str(path))}: {signals}, noise level {levels}", file=sys.stderr)
 
 
 def _checksum(rest: bytes) -> bytes:
-    """It ends the first line. A model file is there to be edited, so a plain mark would not protect it."""
+    """The end of the file's first line, which shows whether the `rest` has been edited since.
+
+    Other generated files have a plain mark that lets them be overwritten. A model file needs more,
+    because people are meant to edit it.
+    """
     return f" Checksum {zlib.crc32(rest):08x}.".encode()
 
 

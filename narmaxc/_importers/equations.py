@@ -9,16 +9,19 @@ from .._base import limits
 from .._data.names import shown
 from .regressors import LineError, Row
 
+# "y(k) =", after any quote that Python printed. The group is the output's name.
 _LEFT = re.compile(r"""[\s'"]*([A-Za-z]\w{0,63})[(\[][ktn][)\]]\s*=""", re.ASCII)
 _TERM = re.compile(
     r"\s*(?P<signs>[-+](?:\s*-)?)?\s*"
     r"(?P<number>(?:[0-9]+(?:[.,][0-9]*)?|\.[0-9]+)(?:[eE][-+][0-9]+|[eE][0-9]+(?![0-9(\[]))?)?"
     r"(?:\s*\*?\s*(?P<term>[^\W\d](?:[\w*^:]|[(\[][^()\[\]]{1,30}[)\]])*))?"
 )
+_DECLARATION = re.compile(r"(?:param|input) [^\W\d]")
 _HINT = "import reads a sum of terms such as 0.5*y(k-1)u(k-2); write anything richer as a model file"
 
 
 def is_equation(line: str) -> bool:
+    """Whether the line starts with a left side such as y(k) =."""
     return _LEFT.match(line) is not None
 
 
@@ -26,28 +29,41 @@ def equation_rows(lines: Sequence[str]) -> list[Row]:
     """The terms of every equation in `lines`, which are tidied. An equation may go on over several."""
     rows: list[Row] = []
     outputs: list[str] = []
-    sign, last = "", 0
+    pending_sign = ""  # the sign of a term that is still to come
+    last_line = 0
     for number, line in enumerate(lines, 1):
-        text = " ".join(line.partition("#")[0].split()).rstrip("'\";, ").removesuffix("...").rstrip("\\ ")
-        if "~" in text or re.match(r"(?:param|input) [^\W\d]", text):
+        text = _without_trimmings(line)
+        if "~" in text or _DECLARATION.match(text):
             raise LineError(number, "this is a model file already", "use it as it is; it needs no import")
         if left := _LEFT.match(text):
-            if sign:
+            if pending_sign:
                 break
-            if left[1] in outputs:
-                raise LineError(number, f"{left[1]} has two equations", "keep one model in a file")
-            outputs.append(left[1])
-            text, sign = text[left.end() :], "+"
+            output = left[1]
+            if output in outputs:
+                raise LineError(number, f"{output} has two equations", "keep one model in a file")
+            outputs.append(output)
+            text = text[left.end() :]
+            pending_sign = "+"
+        # A bare prompt or a Markdown fence holds no terms.
         if outputs and text.strip(" >`"):
             text = text.strip()
-            text = text if text[0] in "+-" and sign != "-" else sign + text
+            if pending_sign == "-" or text[0] not in "+-":
+                text = pending_sign + text
             # A line may end with the sign of the next one's first term.
-            sign = text[-1] if text[-1] in "+-" else ""
-            rows += _terms(text.removesuffix(sign).rstrip(), number, outputs[-1])
-        last = number if text or left else last
-    if sign:
-        raise LineError(last, "the equation is cut short", "copy all of it")
+            pending_sign = text[-1] if text[-1] in "+-" else ""
+            rows += _terms(text.removesuffix(pending_sign).rstrip(), number, outputs[-1])
+        if text or left:
+            last_line = number
+    if pending_sign:
+        raise LineError(last_line, "the equation is cut short", "copy all of it")
     return rows
+
+
+def _without_trimmings(line: str) -> str:
+    """The line with single spaces, and without its comment, closing punctuation or continuation mark."""
+    code, _, _ = line.partition("#")
+    text = " ".join(code.split()).rstrip("'\";, ")
+    return text.removesuffix("...").rstrip("\\ ")
 
 
 def _terms(text: str, line: int, output: str) -> list[Row]:
@@ -57,7 +73,8 @@ def _terms(text: str, line: int, output: str) -> list[Row]:
         found = _TERM.match(text, position)
         if not found or not found["signs"] or not (found["number"] or found["term"]):
             raise LineError(line, f"cannot read the equation from '{shown(text[position:].strip())}'", _HINT)
-        coefficient = "-" * (found["signs"].count("-") % 2) + (found["number"] or "1")
+        sign = "-" if found["signs"].count("-") == 1 else ""
+        coefficient = sign + (found["number"] or "1")
         rows.append(Row(line, output, found["term"] or "1", coefficient))
         position = found.end()
     return rows

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -13,7 +12,7 @@ from numpy.typing import NDArray
 from .._base.errors import NarmaxError, warn
 from .._model.model import Model
 from .residuals import ESTIMATED, NO_CORRECTION, check_sigma, noise_levels, one_step
-from .terms import RESERVED, ImportedTerms, to_model
+from .terms import RESERVED, ImportedTerms, is_plain_name, to_model
 
 Array = NDArray[np.float64]
 _LIBRARIES = {"sysidentpy": "SysIdentPy", "fastcan": "fastcan"}
@@ -39,8 +38,10 @@ def check_library(estimator: object, library: str) -> None:
 
 def can_name_inputs(labels: Sequence[object], taken: Sequence[str]) -> bool:
     """Whether a DataFrame's column names are distinct plain words that the model has no other use for."""
-    plain = all(isinstance(label, str) and re.fullmatch("[A-Za-z][A-Za-z0-9_]*", label) for label in labels)
-    return plain and len(set(labels) - {*taken, *RESERVED}) == len(labels) > 0
+    if not labels or not all(isinstance(label, str) and is_plain_name(label) for label in labels):
+        return False
+    distinct = set(labels)
+    return len(distinct) == len(labels) and distinct.isdisjoint({*taken, *RESERVED})
 
 
 def coefficient_texts(values: Any) -> list[str]:
@@ -69,7 +70,8 @@ def with_noise(
             warn(f"the model has no noise, {NO_CORRECTION}; pass sigma=, or X= and y= to estimate it")
         return to_model(imported, sigmas)
     if y is None or (X is None and imported.inputs):
-        raise NarmaxError(f"estimating the noise needs both X and y; {'y' if y is None else 'X'} is missing")
+        missing = "y" if y is None else "X"
+        raise NarmaxError(f"estimating the noise needs both X and y; {missing} is missing")
     measured = _matrix(y, "y", len(imported.outputs))
     u = _matrix(X, "X", len(imported.inputs)) if imported.inputs else np.empty((len(measured), 0))
     if len(u) != len(measured):

@@ -45,22 +45,32 @@ def from_fastcan(
 
 
 def _read(estimator: Any, labels: list[str]) -> ImportedTerms:
-    outputs, noises = numbered("y", estimator.n_outputs_), numbered("e", estimator.n_outputs_)
+    outputs = numbered("y", estimator.n_outputs_)
+    noises = numbered("e", estimator.n_outputs_)
+    notes = []
     if can_name_inputs(labels, (*outputs, *noises)):
-        inputs, notes = tuple(labels), []
+        inputs = tuple(labels)
     else:
         inputs = tuple(f"x{index + 1}" for index in range(estimator.n_features_in_))
-        notes = (
-            [f"The inputs are the columns {', '.join(labels)}." if labels else NUMBERING] if inputs else []
-        )
-    names = inputs + outputs
+        if inputs:
+            notes.append(f"The inputs are the columns {', '.join(labels)}." if labels else NUMBERING)
+
     intercepts = zip(outputs, coefficient_texts(estimator.intercept_), strict=True)
     terms = [Term(output, value, {}) for output, value in intercepts if float(value)]
-    rows = (estimator.output_ids_.tolist(), estimator.feat_ids_.tolist(), estimator.delay_ids_.tolist())
-    for coefficient, output, features, delays in zip(coefficient_texts(estimator.coef_), *rows, strict=True):
-        # A term of less than the full degree is padded with -1.
-        factors = (Signal(names[f], delay) for f, delay in zip(features, delays, strict=True) if f >= 0)
-        terms.append(Term(outputs[output], coefficient, Counter(factors)))
+    names = inputs + outputs
+    for coefficient, output, features, delays in zip(
+        coefficient_texts(estimator.coef_),
+        estimator.output_ids_.tolist(),
+        estimator.feat_ids_.tolist(),
+        estimator.delay_ids_.tolist(),
+        strict=True,
+    ):
+        powers: Counter[Signal] = Counter()
+        for feature, delay in zip(features, delays, strict=True):
+            # A term of less than the full degree is padded with -1.
+            if feature >= 0:
+                powers[Signal(names[feature], delay)] += 1
+        terms.append(Term(outputs[output], coefficient, powers))
     return ImportedTerms("fastcan's NARX", inputs, outputs, noises, tuple(terms), tuple(notes))
 
 

@@ -19,11 +19,12 @@ from .fastcan import NUMBERING
 from .regressors import LineError, Row, powers_of, tidy
 from .rounding import warn_of_rounding
 from .tables import table_rows
-from .terms import RESERVED, ImportedTerms, Term, numbered, term_text
+from .terms import RESERVED, ImportedTerms, Term, is_plain_name, numbered, term_text
 
 _OUTPUT = re.compile("[yY][0-9]*")
 _INPUT = re.compile("[uUxX][0-9]*")
 _NOISE = re.compile("(?:e|xi|ξ|eps|ε)[0-9]*")
+_HUGE_EXPONENT = re.compile("[eE][-+]?0*[1-9][0-9]{3}")
 
 
 def read_printed(text: str, name: str) -> ImportedTerms:
@@ -43,12 +44,18 @@ def read_printed(text: str, name: str) -> ImportedTerms:
             raise NarmaxError(error.message, error.hint, printable(name)) from None
         excerpt = "  " + printable(original[error.line - 1].strip()[:120])
         raise NarmaxError(error.message, error.hint, f"{printable(name)}:{error.line}", excerpt) from None
-    terms = " ".join(row.term for row in rows)
-    tool = (
-        "equation" if equation else "fastcan" if "@" in terms else "results" if "x1(k" in terms else "other"
-    )
+    tool = "equation" if equation else _tool_of_table(rows)
     warn_of_rounding(printable(name), imported.terms, tool)
     return imported
+
+
+def _tool_of_table(rows: list[Row]) -> str:
+    """What printed the table, judged by how it spells its terms."""
+    if any("@" in row.term for row in rows):
+        return "fastcan"
+    if any("x1(k" in row.term for row in rows):
+        return "results"
+    return "other"
 
 
 def _imported_terms(rows: list[Row], origin: str) -> ImportedTerms:
@@ -65,14 +72,16 @@ def _imported_terms(rows: list[Row], origin: str) -> ImportedTerms:
     inputs = _inputs(names - set(noises))
     if reserved := RESERVED.intersection(inputs + outputs):
         raise NarmaxError(f"a signal cannot be named {listed(sorted(reserved))}", "rename it")
-    if not rows[0].output and outputs[0] not in first_use and not all(map(_INPUT.fullmatch, inputs)):
+    is_output_assumed = not rows[0].output and outputs[0] not in first_use
+    if is_output_assumed and not all(map(_INPUT.fullmatch, inputs)):
         warn(f"no term holds the output y, so every signal is taken as an input: {listed(inputs)}")
 
     numbers = Numbers(decimal_mark(row.coefficient for row in rows), comma_is_usual=True)
-    terms, seen = [], dict[object, int]()
+    terms = []
+    seen: dict[object, int] = {}  # the line of each term
     for row, printed in zip(rows, factors, strict=True):
         output = renamed.get(row.output, row.output) or outputs[0]
-        powers = {Signal(renamed.get(s.name, s.name), s.lag): power for s, power in printed.items()}
+        powers = {Signal(renamed.get(name, name), lag): power for (name, lag), power in printed.items()}
         term = Term(output, _coefficient(row, numbers), powers)
         key = (output, frozenset(powers.items()))
         if key in seen:
@@ -88,27 +97,11 @@ def _imported_terms(rows: list[Row], origin: str) -> ImportedTerms:
 def _outputs(rows: list[Row], first_use: dict[str, Row]) -> tuple[tuple[str, ...], dict[str, str]]:
     """The outputs, and our names for what fastcan numbers."""
     stated = {row.output: row for row in rows}
-    indexed = {name: name.partition("@") for name in first_use if "@" in name}
-    if indexed or all(output.isdecimal() for output in stated):
-        count = len(stated)
-        for output, row in stated.items():
-            if output not in map(str, range(count)) and (output or count > 1):
-                raise LineError(row.line, f"'{shown(output)}' is not an output's number", "yid counts from 0")
-        outputs = numbered("y", count)
-        renamed = {str(index): output for index, output in enumerate(outputs)}
-        for name, (stem, _, index) in indexed.items():
-            if stem == "X" or (stem == "y_hat" and index in renamed):
-                renamed[name] = f"x{int(index) + 1}" if stem == "X" else renamed[index]
-            else:
-                message = f"{stem}[k,{index}] is neither an input nor an output that the table has terms for"
-                raise LineError(first_use[name].line, message, "copy all of the table, with its yid column")
-        if len(indexed) < len(first_use) and indexed:
-            name = next(name for name in first_use if name not in indexed)
-            raise LineError(first_use[name].line, f"{name} has no column index, as the other signals do")
-        return outputs, renamed
+    if any("@" in name for name in first_use) or all(output.isdecimal() for output in stated):
+        return _numbered_outputs(stated, first_use)
     if rows[0].output:
         for output, row in stated.items():
-            if not re.fullmatch("[A-Za-z][A-Za-z0-9_]*", output):
+            if not is_plain_name(output):
                 raise LineError(row.line, f"'{shown(output)}' is not an output's name")
         return tuple(stated), {}
     found = natural_order(filter(_OUTPUT.fullmatch, first_use))
@@ -120,8 +113,38 @@ def _outputs(rows: list[Row], first_use: dict[str, Row]) -> tuple[tuple[str, ...
     return (found[0] if found else "y",), {}
 
 
+def _numbered_outputs(
+    stated: dict[str, Row], first_use: dict[str, Row]
+) -> tuple[tuple[str, ...], dict[str, str]]:
+    """`_outputs` for a table of fastcan's, whose outputs are 0, 1, ... and whose signals X@0 or y_hat@0."""
+    outputs = numbered("y", len(stated))
+    renamed = {str(index): output for index, output in enumerate(outputs)}
+    for output, row in stated.items():
+        # A table of one output needs no yid column.
+        is_only_output = output == "" and len(stated) == 1
+        if output not in renamed and not is_only_output:
+            raise LineError(row.line, f"'{shown(output)}' is not an output's number", "yid counts from 0")
+
+    indexed = [name for name in first_use if "@" in name]
+    for name in indexed:
+        stem, _, index = name.partition("@")
+        if stem == "X":
+            renamed[name] = f"x{int(index) + 1}"
+        elif stem == "y_hat" and index in renamed:
+            renamed[name] = renamed[index]
+        else:
+            message = f"{stem}[k,{index}] is neither an input nor an output that the table has terms for"
+            raise LineError(first_use[name].line, message, "copy all of the table, with its yid column")
+    plain = [name for name in first_use if "@" not in name]
+    if indexed and plain:
+        name = plain[0]
+        raise LineError(first_use[name].line, f"{name} has no column index, as the other signals do")
+    return outputs, renamed
+
+
 def _noises(found: list[str], outputs: int) -> tuple[str, ...]:
-    if outputs == 1 == len(found):
+    """The noise of each output, given the names of noises that the terms hold."""
+    if outputs == 1 and len(found) == 1:
         return (found[0],)
     usual = numbered("e", outputs)
     if not set(found) <= set(usual):
@@ -135,14 +158,15 @@ def _noises(found: list[str], outputs: int) -> tuple[str, ...]:
 def _inputs(names: set[str]) -> tuple[str, ...]:
     """x3 is the third column of the estimator's X, so x1 and x2 are inputs even if no term holds them."""
     if names and all(re.fullmatch("x[1-9][0-9]{0,2}", name) for name in names):
-        return tuple(f"x{index + 1}" for index in range(max(int(name[1:]) for name in names)))
+        count = max(int(name[1:]) for name in names)
+        return tuple(f"x{index + 1}" for index in range(count))
     return tuple(natural_order(names))
 
 
 def _coefficient(row: Row, numbers: Numbers) -> str:
     try:
         text = numbers.text(row.coefficient).removeprefix("+")
-        if len(text) > 400 or re.search("[eE][-+]?0*[1-9][0-9]{3}", text):
+        if len(text) > 400 or _HUGE_EXPONENT.search(text):
             raise NarmaxError("has more digits than a float can use")
         if Decimal(text) and abs(float(text)) < sys.float_info.min:
             raise NarmaxError("is too small for a float")
@@ -153,8 +177,12 @@ def _coefficient(row: Row, numbers: Numbers) -> str:
 
 
 def _is_fresh_noise(term: Term, row: Row, outputs: tuple[str, ...], noises: tuple[str, ...]) -> bool:
-    """Whether the term is the e[k] that will be added anyway. No other may hold an output or noise of now."""
-    if term.powers == {Signal(noises[outputs.index(term.output)], 0): 1} and float(term.coefficient) == 1:
+    """Whether the term is the e[k] that will be added anyway.
+
+    Any other term that holds an output or a noise at lag 0 is refused.
+    """
+    own_noise = Signal(noises[outputs.index(term.output)], 0)
+    if term.powers == {own_noise: 1} and float(term.coefficient) == 1:
         return True
     for name, lag in term.powers:
         if lag == 0 and name in outputs:

@@ -16,8 +16,11 @@ _PLAIN = str.maketrans(
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _DIGITS = str.maketrans(_SUPERSCRIPTS, "0123456789")
 _NAME = r"[A-Za-zξε][A-Za-z0-9_]{0,63}"
+# One factor as it is printed, with spaces anywhere: a name, (k-1) or fastcan's [k-1,0], and any power.
 _LOOSE = rf"{_NAME} ?[(\[] ?[ktn] ?(?:[-+] ?[0-9]+ ?)?(?:[,@] ?[0-9]+ ?)?[)\]](?: ?(?:\^|\*\*) ?[0-9]+)?"
+# A product of such factors, which does not start in the middle of a name.
 _PRODUCT = re.compile(rf"(?<![A-Za-z_])(?<![A-Za-z_][0-9]){_LOOSE}(?: ?[*:]? ?{_LOOSE}){{0,{limits.DEGREE}}}")
+# One factor after `tidy`. The groups are its name, shift in time, column index and power.
 _FACTOR = re.compile(rf"[*:]?({_NAME})[(\[][ktn]([-+][0-9]+)?(?:@([0-9]+))?[)\]](?:(?:\^|\*\*)([0-9]+))?")
 _CONSTANT = re.compile(r"1(?:[.,]0*)?|\(?(?:const\.?|constant|intercept|bias|offset)\)?", re.IGNORECASE)
 
@@ -44,17 +47,18 @@ def tidy(line: str) -> str:
 
     fastcan's X[k-1,0] becomes X[k-1@0].
     """
-    line = re.sub(
-        f"[{_SUPERSCRIPTS}]+", lambda power: "^" + power[0].translate(_DIGITS), line.translate(_PLAIN)
-    )
+    line = line.translate(_PLAIN)
+    line = re.sub(f"[{_SUPERSCRIPTS}]+", lambda power: "^" + power[0].translate(_DIGITS), line)
     return _PRODUCT.sub(lambda term: term[0].replace(" ", "").replace(",", "@"), line)
 
 
 def has_signal(text: str) -> bool:
+    """Whether the text holds a signal such as y(k-1)."""
     return _PRODUCT.search(text) is not None
 
 
 def is_constant(text: str) -> bool:
+    """Whether the text is a name for the constant term, such as 1 or Intercept."""
     return _CONSTANT.fullmatch(text) is not None
 
 
@@ -62,7 +66,10 @@ def powers_of(row: Row) -> dict[Signal, int]:
     """The factors of a tidied term. fastcan's signals keep their index, as in X@0."""
     powers: dict[Signal, int] = {}
     text = shown(row.term.replace("@", ","))
-    position = len(row.term) if is_constant(row.term) else 0
+    if is_constant(row.term):
+        return powers
+    position = 0
+    # An empty term goes through the loop too, to be refused there.
     while position < len(row.term) or not row.term:
         factor = _FACTOR.match(row.term, position)
         if not factor:

@@ -26,12 +26,14 @@ def check_sigma(sigma: Any, imported: ImportedTerms) -> list[float]:
         values = given.astype(float).reshape(-1).tolist() if given.dtype.kind not in "bc" else []
     except (TypeError, ValueError, OverflowError):
         values = []
-    if len(values) not in (1, len(imported.outputs)) or not all(0 <= value < math.inf for value in values):
-        each = f", or one for each of {listed(imported.outputs)}" if len(imported.outputs) > 1 else ""
+    count = len(imported.outputs)
+    if len(values) not in (1, count) or not all(0 <= value < math.inf for value in values):
+        each = f", or one for each of {listed(imported.outputs)}" if count > 1 else ""
         raise NarmaxError(
             f"sigma must be a standard deviation: a number of 0 or more{each}, not {sigma!r:.60}"
         )
-    return [abs(value) for value in values] * (len(imported.outputs) // len(values))
+    sigmas = [abs(value) for value in values]  # -0.0 becomes 0.0
+    return sigmas if len(sigmas) == count else sigmas * count
 
 
 def one_step(
@@ -43,7 +45,9 @@ def one_step(
     predicted = np.full(y.shape, np.nan)
     # fastcan's users put a row of NaN between one experiment and the next.
     known = np.isfinite(u).all(axis=1) & np.isfinite(y).all(axis=1)
-    for start, stop in np.flatnonzero(np.diff(known, prepend=False, append=False)).reshape(-1, 2):
+    # Each stretch of known rows starts at one change of `known`, and stops at the next.
+    changes = np.flatnonzero(np.diff(known, prepend=False, append=False))
+    for start, stop in changes.reshape(-1, 2):
         if stop - start > warmup:
             part = predict(model, u[start:stop], y[start:stop], warmup=warmup)
             predicted[start + warmup : stop] = np.reshape(part, (stop - start, -1))[warmup:]
@@ -64,7 +68,9 @@ def noise_levels(
     for output, measured, prediction in zip(imported.outputs, y[rows].T, predicted[rows].T, strict=True):
         with np.errstate(all="ignore"):
             residuals = measured - prediction
-            mean, level, spread = float(residuals.mean()), float(residuals.std()), float(measured.std())
+            mean = float(residuals.mean())
+            level = float(residuals.std())
+            spread = float(measured.std())
         if not math.isfinite(level):
             raise NarmaxError(f"the one-step residuals of {output} overflow", causes)
         rounding = 1e-9 * float(np.abs(measured).max())
@@ -83,7 +89,11 @@ def noise_levels(
 
 
 def _standard_error(residuals: NDArray[np.float64]) -> float:
-    """That of the mean. The means of batches show the larger error of residuals that are not white."""
+    """The standard error of the residuals' mean.
+
+    The usual formula holds for white residuals. Correlated ones have a larger error, which shows in how the
+    means of batches scatter.
+    """
     white = float(residuals.std(ddof=1)) / math.sqrt(len(residuals))
     if len(residuals) < 5 * _BATCHES:
         return white

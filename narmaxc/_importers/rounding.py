@@ -19,10 +19,14 @@ ADVICE = {
 
 
 def warn_of_rounding(name: str, terms: Sequence[Term], tool: str) -> None:
-    """A small coefficient often multiplies a large term, so its lost digits can ruin the model."""
+    """Warn of coefficients with few digits, and say how `tool`, a key of ADVICE, prints more.
+
+    A small coefficient often multiplies a large term, so its lost digits can ruin the model.
+    """
     short = [term for term, digits in zip(terms, _digits(terms), strict=True) if digits < LEAST_DIGITS]
-    # In an equation, y(k-1) alone or 2*u(k) is exact.
-    short = [term for term in short if tool != "equation" or not term.coefficient.lstrip("-").isdecimal()]
+    if tool == "equation":
+        # In an equation, y(k-1) alone or 2*u(k) is exact.
+        short = [term for term in short if not term.coefficient.lstrip("-").isdecimal()]
     zero = [term_text(term.powers) or "the constant" for term in short if not Decimal(term.coefficient)]
     few = [term.coefficient for term in short if Decimal(term.coefficient)]
     faults = []
@@ -38,14 +42,23 @@ def warn_of_rounding(name: str, terms: Sequence[Term], tool: str) -> None:
 
 
 def _digits(terms: Sequence[Term]) -> list[int]:
-    """Significant digits. Trailing zeros are often dropped, so the longest number shows the precision."""
+    """The significant digits of each coefficient.
+
+    Trailing zeros are often dropped, so the longest numbers show the precision that all were printed with.
+    """
     numbers = [(Decimal(term.coefficient), "e" in term.coefficient.lower()) for term in terms]
-    places = max((len(n.as_tuple().digits) - n.adjusted() - 1 for n, sci in numbers if not sci), default=0)
-    mantissa = max((len(n.as_tuple().digits) for n, sci in numbers if sci), default=0)
+    places = max((_decimal_places(number) for number, scientific in numbers if not scientific), default=0)
+    mantissa = max((len(number.as_tuple().digits) for number, scientific in numbers if scientific), default=0)
     digits = []
     for number, scientific in numbers:
         if not number:
+            # 0.00e+00 is exactly zero, but 0.0000 may be all that is left of a small number.
             digits.append(LEAST_DIGITS if scientific else 0)
-        else:
-            digits.append(max(number.adjusted() + 1 + places, mantissa if scientific else 0))
+            continue
+        up_to_last_place = number.adjusted() + 1 + places
+        digits.append(max(up_to_last_place, mantissa if scientific else 0))
     return digits
+
+
+def _decimal_places(number: Decimal) -> int:
+    return len(number.as_tuple().digits) - number.adjusted() - 1

@@ -52,27 +52,29 @@ def _read(estimator: Any, labels: list[Any]) -> ImportedTerms:
         )
         raise NarmaxError(message, "fit with smaller lags, or write a model file")
     count = 0 if estimator.model_type == "NAR" else int(estimator.n_inputs)
-    count = max(count, int(codes.max(initial=0)) // _SIGNAL_STEP - 1)
-    is_named = len(labels) == count and can_name_inputs(labels, ("y", "e"))
-    names = ("y", *(labels if is_named else (f"x{index + 1}" for index in range(count))))
-    terms = tuple(
-        Term(
-            "y",
-            coefficient,
-            Counter(Signal(names[c // _SIGNAL_STEP - 1], c % _SIGNAL_STEP) for c in row if c),
-        )
-        for row, coefficient in zip(codes.tolist(), coefficients, strict=True)
-    )
+    last_input_used = int(codes.max(initial=0)) // _SIGNAL_STEP - 1
+    count = max(count, last_input_used)
+    if len(labels) == count and can_name_inputs(labels, ("y", "e")):
+        inputs = tuple(labels)
+    else:
+        inputs = tuple(f"x{index + 1}" for index in range(count))
+    terms = []
+    for row, coefficient in zip(codes.tolist(), coefficients, strict=True):
+        powers = Counter(_signal(code, inputs) for code in row if code)
+        terms.append(Term("y", coefficient, powers))
     note = f"To start as SysIdentPy's free run does, simulate with y0=y[:{estimator.max_lag}]."
-    return ImportedTerms(f"SysIdentPy's {kind}", names[1:], ("y",), ("e",), terms, (note,))
+    return ImportedTerms(f"SysIdentPy's {kind}", inputs, ("y",), ("e",), tuple(terms), (note,))
+
+
+def _signal(code: int, inputs: tuple[str, ...]) -> Signal:
+    number, lag = divmod(code, _SIGNAL_STEP)
+    names = ("y", *inputs)
+    return Signal(names[number - 1], lag)
 
 
 def _check_polynomial(estimator: Any, kind: str) -> None:
-    if (
-        hasattr(estimator, "base_estimator")
-        or hasattr(estimator, "net")
-        or not hasattr(estimator, "basis_function")
-    ):
+    wraps_other_model = hasattr(estimator, "base_estimator") or hasattr(estimator, "net")
+    if wraps_other_model or not hasattr(estimator, "basis_function"):
         raise NarmaxError(
             f"SysIdentPy's {kind} does not hold a polynomial's terms and coefficients",
             "fit one with a structure selector such as FROLS",
@@ -88,7 +90,11 @@ def _check_polynomial(estimator: Any, kind: str) -> None:
 
 
 def _compare(estimator: Any, u: Array, y: Array, ours: Array) -> None:
-    """Its free run reads `final_model`, as we do. Its fit and one-step prediction do not, and can differ."""
+    """Warn if the estimator's one-step prediction is not `ours`.
+
+    The import reads the terms from `final_model`, as SysIdentPy's free run does. Its fit and its one-step
+    prediction build the terms in another way, and can end up with different ones.
+    """
     try:
         # Predicting changes some of an estimator's attributes.
         with np.errstate(all="ignore"):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,7 +16,7 @@ from .._language.tokens import TIME_INDICES
 from .._model.functions import ARITY
 from .._model.model import Model
 from .._model.polynomial import Signal
-from .._model.printing import atom_text
+from .._model.printing import atom_text, with_operator
 
 # Words of the model language, which no signal can be named.
 RESERVED = frozenset({*ARITY, *TIME_INDICES, "input", "param"})
@@ -46,10 +47,18 @@ def numbered(stem: str, count: int) -> tuple[str, ...]:
     return (stem,) if count == 1 else tuple(f"{stem}{index + 1}" for index in range(count))
 
 
+def is_plain_name(text: str) -> bool:
+    """Whether `text` is an ASCII letter and then any letters, digits and underscores."""
+    return re.fullmatch("[A-Za-z][A-Za-z0-9_]*", text) is not None
+
+
 def term_text(powers: dict[Signal, int]) -> str:
-    return "*".join(
-        atom_text(signal) + (f"^{power}" if power > 1 else "") for signal, power in powers.items()
-    )
+    """A product such as u[k-1]*y[k-2]^2. It is empty for the constant."""
+    factors = []
+    for signal, power in powers.items():
+        text = atom_text(signal)
+        factors.append(f"{text}^{power}" if power > 1 else text)
+    return "*".join(factors)
 
 
 def model_text(imported: ImportedTerms, sigmas: Sequence[float] | None, noise_note: str = "") -> str:
@@ -58,24 +67,26 @@ def model_text(imported: ImportedTerms, sigmas: Sequence[float] | None, noise_no
     if imported.inputs:
         lines.append(f"input {', '.join(imported.inputs)}")
     for output, noise in zip(imported.outputs, imported.noises, strict=True):
-        parts = [
-            f"{term.coefficient}*{term_text(term.powers)}" if term.powers else term.coefficient
-            for term in imported.terms
-            if term.output == output
-        ]
-        first, *rest = parts + ([] if sigmas is None else [f"{noise}[k]"]) or ["0"]
+        parts = [_with_coefficient(term) for term in imported.terms if term.output == output]
+        if sigmas is not None:
+            parts.append(f"{noise}[k]")
+        first, *rest = parts or ["0"]
         indent = " " * len(f"{output}[k] ")
         lines += ["", f"{output}[k] = {first}"]
-        lines += [f"{indent}- {part[1:]}" if part[0] == "-" else f"{indent}+ {part}" for part in rest]
+        lines += [indent + with_operator(part) for part in rest]
     if sigmas is not None:
         lines += ["", *_comment(noise_note)]
-        lines += [
-            f"{noise} ~ Normal(0, {sigma!r})" for noise, sigma in zip(imported.noises, sigmas, strict=True)
-        ]
+        for noise, sigma in zip(imported.noises, sigmas, strict=True):
+            lines.append(f"{noise} ~ Normal(0, {sigma!r})")
     return "\n".join(lines) + "\n"
 
 
+def _with_coefficient(term: Term) -> str:
+    return f"{term.coefficient}*{term_text(term.powers)}" if term.powers else term.coefficient
+
+
 def to_model(imported: ImportedTerms, sigmas: Sequence[float] | None, noise_note: str = "") -> Model:
+    """The model that `model_text` describes, which keeps that text."""
     try:
         return parse_named(model_text(imported, sigmas, noise_note), "<imported model>", "model")
     except NarmaxError as error:

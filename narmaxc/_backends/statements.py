@@ -23,7 +23,7 @@ from .._program.nodes import (
     Read,
     Since,
 )
-from .._program.program import INPUTS, Entry, Port
+from .._program.program import INPUTS, Entry, Kind, Port
 from .layout import Layout
 from .names import Scope, identifier, lagged_name
 
@@ -93,9 +93,8 @@ def statements(
     block: Block[Machine], entry: Entry[Machine], dialect: Dialect, hoisted: Container[int] = ()
 ) -> Statements:
     """The nodes in `hoisted` get a statement of their own, and so are computed before what is inline."""
-    # Without pushes or arithmetic, there is no reason to name what is read.
-    is_plain_read = not block.pushes and not any(node.operands for node in block.nodes)
-    writer = _Writer(entry, dialect, names_reads=not is_plain_read)
+    # What is read gets a name before anything is stored, unless no store could change it.
+    writer = _Writer(entry, dialect, names_reads=entry.kind is not Kind.READS)
     root_names = {index: f"next_{identifier(line.name)}" for line, index in block.pushes.items()}
     for index, signal in zip(block.results, entry.result.signals if entry.result else (), strict=True):
         root_names[index] = f"{identifier(signal)}_k0"

@@ -1,89 +1,60 @@
-"""Polynomials in random variables with float coefficients, and their expectations."""
+"""Polynomials in random variables, with decimal coefficients."""
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable
-from math import factorial, sqrt
+from collections.abc import Iterator
+from decimal import Decimal
+from itertools import groupby
 
-import numpy as np
-from numpy.polynomial import hermite_e
+from .arithmetic import ONE, ZERO
 
-Variable = tuple[str, int]  # a signal and its sample
-Monomial = frozenset[tuple[Variable, int]]
-Poly = dict[Monomial, float]
-ONE: Monomial = frozenset()
-
-
-def constant(value: float) -> Poly:
-    return {ONE: float(value)}
+# A sample and a signal's name, in this order so that the newest sorts last.
+Variable = tuple[int, str]
+# Variables in order, each as often as its power. The constant term has none.
+Monomial = tuple[Variable, ...]
+Poly = dict[Monomial, Decimal]
+# What is not random stays a plain number, which is far quicker to compute with.
+Value = Decimal | Poly
 
 
 def variable(name: Variable) -> Poly:
-    return {frozenset([(name, 1)]): 1.0}
+    """The polynomial that is one variable."""
+    return {(name,): ONE}
 
 
-def total(parts: Iterable[Poly]) -> Poly:
-    result: Poly = defaultdict(float)
-    for part in parts:
-        for monomial, coefficient in part.items():
-            result[monomial] += coefficient
+def as_poly(value: Value) -> Poly:
+    """A number as a constant polynomial, or a polynomial as it is."""
+    return {(): value} if isinstance(value, Decimal) else value
+
+
+def add_to(total: Poly, part: Poly, scale: Decimal, factor: Monomial = ()) -> None:
+    """Add scale * factor * part to `total`, in place."""
+    for monomial, coefficient in part.items():
+        key = tuple(sorted(factor + monomial)) if factor else monomial
+        total[key] = total.get(key, ZERO) + scale * coefficient
+
+
+def product(left: Poly, right: Poly) -> Poly:
+    """The product of two polynomials."""
+    result: Poly = {}
+    for monomial, coefficient in left.items():
+        add_to(result, right, coefficient, monomial)
     return result
 
 
-def product(*factors: Poly) -> Poly:
-    result = factors[0]
-    for factor in factors[1:]:
-        result = total({_times(m, n): a * b for n, b in factor.items()} for m, a in result.items())
+def raised(base: Value, power: int) -> Value:
+    """The value to a power of 1 or more."""
+    if power == 1:
+        return base
+    if isinstance(base, Decimal):
+        return base**power
+    result = base
+    for _ in range(power - 1):
+        result = product(result, base)
     return result
 
 
-def _times(left: Monomial, right: Monomial) -> Monomial:
-    return (
-        frozenset((Counter(dict(left)) + Counter(dict(right))).items()) if left and right else left or right
-    )
-
-
-def substitute(poly: Poly, name: Variable, power_of: Callable[[int], Poly]) -> Poly:
-    """Put power_of(n) in the place of name^n."""
-    parts = []
-    for monomial, coefficient in poly.items():
-        power = dict(monomial).get(name, 0)
-        rest = {monomial - {(name, power)}: coefficient}
-        parts.append(product(rest, power_of(power)) if power else rest)
-    return total(parts)
-
-
-def normal_moment(factors: tuple[Variable, ...], covariance: Callable[[Variable, Variable], float]) -> float:
-    """Isserlis' theorem: the sum, over all ways to pair the factors, of the pairs' covariances."""
-    known: dict[tuple[Variable, ...], float] = {(): 1.0}
-
-    def moment(of: tuple[Variable, ...]) -> float:
-        if of not in known:
-            pairs = (covariance(of[0], of[i]) * moment(of[1:i] + of[i + 1 :]) for i in range(1, len(of)))
-            known[of] = sum(pairs)
-        return known[of]
-
-    return 0.0 if len(factors) % 2 else moment(tuple(sorted(factors)))
-
-
-def normal_stand_in(moments: list[float], mean: float, power: int) -> list[float]:
-    """Coefficients in a normal w of a polynomial that has the mean and covariances of e^power.
-
-    `moments` are those of (e - mean), to order 2*power, and w has its variance. Each orthonormal
-    polynomial of e becomes the orthonormal Hermite polynomial of the same order.
-    """
-    if moments[2] <= 0:
-        return [mean**power]
-    std = sqrt(moments[2])
-    orders = np.arange(power + 1)
-    gram = np.array(moments)[orders[:, None] + orders] / std ** (orders[:, None] + orders)
-    wanted = np.polynomial.polynomial.polypow([mean, std], power)
-    basis: list[np.ndarray] = []
-    for vector in np.eye(power + 1):
-        vector = vector - sum((q * (q @ gram @ vector) for q in basis), np.zeros(power + 1))
-        if vector @ gram @ vector < 1e-9:
-            break  # e takes only this many values
-        basis.append(vector / sqrt(vector @ gram @ vector))
-    weights = [wanted @ gram @ q / sqrt(factorial(order)) for order, q in enumerate(basis)]
-    return [float(c) / std**order for order, c in enumerate(hermite_e.herme2poly(weights))]
+def powers(monomial: Monomial) -> Iterator[tuple[Variable, int]]:
+    """Each variable of a monomial, with its power."""
+    for name, repeats in groupby(monomial):
+        yield name, len(list(repeats))

@@ -2,82 +2,110 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from math import prod
+from collections.abc import Mapping
+from decimal import Decimal
 
-from .._model.functions import evaluate
-from .._model.model import Model, value_at
-from .._model.polynomial import Atom, Parameter, Polynomial, Signal
-from .polynomials import Poly, Variable, constant, product, total, variable
+from numpy.typing import ArrayLike
+
+from .._model.model import Model
+from .._model.polynomial import Signal
+from .arithmetic import ZERO, high_precision
+from .history import History, named
+from .polynomials import Poly, Value, as_poly, powers, raised, variable
+from .terms import Term, expand, terms_of
 
 
 class ReferencePredictor:
+    """Predicts each sample from the measured outputs before it, with its residuals as the past noise."""
+
     def __init__(self, model: Model, params: Mapping[str, float]) -> None:
-        self._model, self._params = model, params
-        self._equations, self._noises = dict(model._equations), dict(model._noises)
-        self._solved_from = self._solvable()
-        self._values: dict[Variable, float] = {}
-        self._k = -1
+        self.model = model
+        self.params = {**model.params, **params}
+        with high_precision():
+            self._equations = {output: terms_of(equation) for output, equation in model._equations}
+        self._solved_from = _solvable_noises(model)
+        self._history = History(model, reach=model.max_lag)
 
-    def observe(self, u: Sequence[float], measured: Sequence[float]) -> None:
-        self._k += 1
-        names = (*self._model.inputs, *self._model.outputs)
-        self._values |= {(name, self._k): value for name, value in zip(names, (*u, *measured), strict=True)}
-        self._values |= {(noise, self._k): self._moment(noise, 1) for noise in self._solved_from}
+    def observe(self, u: ArrayLike, measured: ArrayLike) -> None:
+        """Take a sample without predicting it. Its residuals count as zero."""
+        history = self._history
+        history.advance(u, self.params)
+        history.record(named(self.model.outputs, measured))
+        setting = history.setting(history.k)
+        with high_precision():
+            history.record({noise: setting.moment(noise, 1) for noise in self._solved_from})
 
-    def step(self, u: Sequence[float], measured: Sequence[float]) -> list[float]:
+    def step(self, u: ArrayLike, measured: ArrayLike) -> list[float]:
         """The prediction, after which the residuals are solved for this sample's noise."""
         self.observe(u, measured)
-        k = self._k
-        polys = {output: self._expand(equation) for output, equation in self._equations.items()}
-        predicted = {output: self._expect(poly) for output, poly in polys.items()}
-        surprises: dict[str, float] = {}
+        params = self._history.setting(self._history.k).params
+        with high_precision():
+            polys = {
+                output: as_poly(expand(terms, params, self._signal_power, self._recorded_power))
+                for output, terms in self._equations.items()
+            }
+            predicted = {output: self._mean(poly) for output, poly in polys.items()}
+            self._solve_noises(polys, predicted)
+        return [float(value) for value in predicted.values()]
+
+    def _solve_noises(self, polys: Mapping[str, Poly], predicted: Mapping[str, Decimal]) -> None:
+        """Record the noises that explain this sample's residuals. A surprise is a noise less its mean."""
+        history, k = self._history, self._history.k
+        surprises: dict[str, Decimal] = {}
         for noise, output in self._solved_from.items():
-            explained = sum(self._gain(polys[output], other) * value for other, value in surprises.items())
-            residual = self._values[output, k] - predicted[output] - explained
+            residual = history.value(output, k) - predicted[output]
+            for other, surprise in surprises.items():
+                residual -= self._gain(polys[output], other) * surprise
             gain = self._gain(polys[output], noise)
-            surprises[noise] = residual / gain if gain else 0.0
-            self._values[noise, k] = self._moment(noise, 1) + surprises[noise]
-        return list(predicted.values())
+            surprises[noise] = residual / gain if gain else ZERO
+            history.record({noise: history.setting(k).moment(noise, 1) + surprises[noise]})
 
-    def _solvable(self) -> dict[str, str]:
-        """Each noise that is the only unknown of an equation of first degree in this sample's noises."""
-        current = {Signal(noise, 0) for noise in self._noises}
-        solved: dict[str, str] = {}
-        for _ in self._noises:
-            for output, equation in self._equations.items():
-                degrees = [sum(power for atom, power in term if atom in current) for term in equation.terms]
-                unknown = {signal.name for signal in current.intersection(equation.signals())} - solved.keys()
-                if len(unknown) == 1 and max(degrees) == 1:
-                    solved[unknown.pop()] = output
-        return solved
+    def _signal_power(self, signal: Signal, power: int, term: Term) -> Value:
+        """A noise is random unless it is past and was solved for."""
+        is_solved = signal.lag > 0 and signal.name in self._solved_from
+        if signal.name in self.model.noises and not is_solved:
+            return raised(variable((self._history.k - signal.lag, signal.name)), power)
+        return self._recorded_power(signal, power, term)
 
-    def _expand(self, equation: Polynomial) -> Poly:
-        return total(
-            product(constant(float(c)), *(self._factor(atom) for atom, power in term for _ in range(power)))
-            for term, c in equation.terms.items()
-        )
+    def _recorded_power(self, signal: Signal, power: int, term: Term) -> Value:
+        return raised(self._history.value(signal.name, self._history.k - signal.lag), power)
 
-    def _factor(self, atom: Atom) -> Poly:
-        is_noise = isinstance(atom, Signal) and atom.name in self._noises
-        if isinstance(atom, Signal) and is_noise and not (atom.lag and atom.name in self._solved_from):
-            return variable((atom.name, self._k - atom.lag))
-        return constant(evaluate(Polynomial.of(atom), self._known))
+    def _gain(self, poly: Poly, noise: str) -> Decimal:
+        """The mean of what multiplies this sample's noise."""
+        present = (self._history.k, noise)
+        cofactors = {
+            tuple(factor for factor in monomial if factor != present): coefficient
+            for monomial, coefficient in poly.items()
+            if present in monomial
+        }
+        return self._mean(cofactors)
 
-    def _known(self, atom: Signal | Parameter) -> float:
-        if isinstance(atom, Parameter):
-            return self._params[atom.name]
-        return self._values.get((atom.name, self._k - atom.lag), 0.0)
+    def _mean(self, poly: Poly) -> Decimal:
+        total = ZERO
+        for monomial, coefficient in poly.items():
+            term = coefficient
+            for (t, noise), power in powers(monomial):
+                term *= self._history.setting(t).moment(noise, power)
+            total += term
+        return total
 
-    def _gain(self, poly: Poly, noise: str) -> float:
-        factor = ((noise, self._k), 1)
-        return self._expect({term - {factor}: c for term, c in poly.items() if factor in term})
 
-    def _expect(self, poly: Poly) -> float:
-        return sum(
-            c * prod(self._moment(noise, power) for (noise, _), power in sorted(term))
-            for term, c in poly.items()
-        )
+def _solvable_noises(model: Model) -> dict[str, str]:
+    """Each noise that is the only unknown of an equation of first degree in this sample's noises.
 
-    def _moment(self, noise: str, order: int) -> float:
-        return value_at(self._noises[noise].moment(order), self._params)
+    They come in the order in which they can be solved for, each with that equation's output.
+    """
+    present = {Signal(noise, 0) for noise in model.noises}
+    noises_in: dict[str, set[str]] = {}
+    for output, equation in model._equations:
+        degrees = [sum(power for atom, power in monomial if atom in present) for monomial in equation.terms]
+        if max(degrees, default=0) == 1:
+            noises_in[output] = {signal.name for signal in present.intersection(equation.signals())}
+
+    solved: dict[str, str] = {}
+    for _ in model.noises:
+        for output, noises in noises_in.items():
+            unknown = noises - solved.keys()
+            if len(unknown) == 1:
+                solved[unknown.pop()] = output
+    return solved

@@ -12,7 +12,7 @@ from ..._base import limits
 from ..._base.errors import NarmaxError
 from ..._base.progress import progress
 from ..._reference.predictor import ReferencePredictor
-from ..._reference.simulator import Estimate, Reference
+from ..._reference.simulator import Reference
 from ..job import PREDICTOR, Job
 from ..numbers import Real
 from .choice import choose
@@ -81,7 +81,7 @@ def _expected(
     results = {}
     for k, row in enumerate(signals(episode, schedule).tolist()):
         if k == schedule.widened_at and isinstance(machine, Reference):
-            _widen(machine, episode.widening)
+            machine.widen(episode.widening)
         if schedule.given[k]:
             machine.observe(row[:inputs], row[inputs:])
         elif isinstance(machine, ReferencePredictor):
@@ -92,16 +92,6 @@ def _expected(
             results[k] += machine.variance() if job.simulator.gives_variance else []
         report(1)
     return np.array([results[k] for k in schedule.checked])
-
-
-def _widen(reference: Reference, factor: float) -> None:
-    outputs = reference.model.outputs
-    for i in range(len(reference.estimates)):
-        mean, covariance = reference.estimates[i]
-        scaled = {
-            (a, b): factor * v for (a, b), v in covariance.items() if a[0] in outputs and b[0] in outputs
-        }
-        reference.estimates[i] = Estimate(mean, covariance | scaled)
 
 
 def _pair(real: Real, value: float, tolerance: float) -> Pair:

@@ -1,0 +1,40 @@
+"""The functions of the model language, for decimals. The compiler has a table of its own."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from decimal import Decimal
+
+import numpy as np
+
+from .arithmetic import NAN, ONE, ZERO
+
+
+def _in_float64(function: np.ufunc) -> Callable[[Decimal], Decimal]:
+    def rounded(argument: Decimal) -> Decimal:
+        with np.errstate(all="ignore"):
+            return Decimal.from_float(float(function(float(argument))))
+
+    return rounded
+
+
+_FUNCTIONS: dict[str, Callable[..., Decimal]] = {
+    "sin": _in_float64(np.sin),
+    "cos": _in_float64(np.cos),
+    "tanh": _in_float64(np.tanh),
+    "exp": _in_float64(np.exp),
+    "log": _in_float64(np.log),
+    "sqrt": Decimal.sqrt,
+    "abs": abs,
+    "sign": lambda x: x.compare(ZERO),
+    "min": min,
+    "max": max,
+    "1/": lambda x: ONE / x,
+}
+
+
+def apply(name: str, arguments: list[Decimal]) -> Decimal:
+    """The function's value. It is NaN if an argument is, for `min`, `max` and `sign` too."""
+    if any(argument.is_nan() for argument in arguments):
+        return NAN
+    return _FUNCTIONS[name](*arguments)

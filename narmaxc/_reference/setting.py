@@ -1,0 +1,36 @@
+"""One set of values of the parameters, and the distributions that the noises then have."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from decimal import Decimal
+
+from .._model.model import Model
+from .arithmetic import exactly
+from .normal import Series, normal_stand_in
+from .terms import value_of
+
+
+class Setting:
+    """The parameters as decimals. A noise's moments are worked out when first asked for, and kept."""
+
+    def __init__(self, model: Model, params: Mapping[str, float]) -> None:
+        self.floats = dict(params)
+        self.params = dict(zip(params, exactly(list(params.values())), strict=True))
+        self._noises = dict(model._noises)
+        self._moments: dict[tuple[str, int], Decimal] = {}
+        self._stand_ins: dict[tuple[str, int], Series] = {}
+
+    def moment(self, noise: str, order: int) -> Decimal:
+        """E[noise^order]."""
+        if (noise, order) not in self._moments:
+            self._moments[noise, order] = value_of(self._noises[noise].moment(order), self.params)
+        return self._moments[noise, order]
+
+    def stand_in(self, noise: str, power: int) -> Series:
+        """The polynomial in a normal deviation that has the mean and covariances of noise^power."""
+        if (noise, power) not in self._stand_ins:
+            central_moment = self._noises[noise].central_moment
+            moments = [value_of(central_moment(order), self.params) for order in range(2 * power + 1)]
+            self._stand_ins[noise, power] = normal_stand_in(moments, self.moment(noise, 1), power)
+        return self._stand_ins[noise, power]

@@ -1,0 +1,24 @@
+"""What a simulation needs to know of its model."""
+
+from __future__ import annotations
+
+from .._model.model import Model
+from .terms import terms_of
+
+
+class Structure:
+    """The equations in decimals, and which signals the noise reaches."""
+
+    def __init__(self, model: Model) -> None:
+        self.equations = {output: terms_of(equation) for output, equation in model._equations}
+        self.noises = frozenset(model.noises)
+        self.lags = model._lags
+        self.random_outputs = _random_outputs(model)
+
+
+def _random_outputs(model: Model) -> frozenset[str]:
+    used = {output: {signal.name for signal in equation.signals()} for output, equation in model._equations}
+    random = set(model.noises)
+    while reached := {output for output, names in used.items() if names & random} - random:
+        random |= reached
+    return frozenset(random.difference(model.noises))

@@ -1,0 +1,159 @@
+"""One step of a method: what stands for each signal, and the means and covariances that follow."""
+
+from __future__ import annotations
+
+from decimal import Decimal
+from functools import partial
+
+from .._model.polynomial import Signal
+from .arithmetic import ONE, ZERO
+from .averaging import Averager
+from .estimates import Estimate
+from .history import History
+from .normal import Covariance, NormalMoments
+from .polynomials import Monomial, Poly, Value, Variable, as_poly, powers, product, raised, variable
+from .structure import Structure
+from .terms import Term, expand
+
+# These take their tail from an earlier sample's estimate. The others take the outputs as they were put out.
+ESTIMATING_METHODS = ("l-stable", "gaussian")
+
+
+class Window:
+    """The outputs of samples `first` to k are replaced by their equations, and older ones are the tail.
+
+    `tail` is the estimate of sample first-1. Under `gaussian`, a variable in the tail stands for its
+    signal's deviation from the mean. Every other variable stands for the signal itself.
+    """
+
+    def __init__(
+        self,
+        structure: Structure,
+        history: History,
+        method: str,
+        first: int,
+        tail: Estimate,
+        start: int,
+        depth: int,
+    ) -> None:
+        self._structure, self._history, self._method = structure, history, method
+        self._first, self._tail, self._start = first, tail, start
+        self._depth = depth
+        self._gaussian = method == "gaussian"
+        self._normal_moments = NormalMoments(tail.covariance)
+        self._equations: dict[Variable, Value] = {}
+
+    def estimate(self) -> Estimate:
+        """The means of the outputs that the method keeps, and for `gaussian` their covariances."""
+        k = self._history.k
+        averager = Averager(self, range(self._first, k + 1), self._structure.noises)
+        oldest = self._first if self._method in ESTIMATING_METHODS else k
+        mean = {
+            (t, output): averager.mean(self.equation(output, t))
+            for t in range(oldest, k + 1)
+            for output in self._structure.equations
+        }
+        return Estimate(mean, self._covariance(averager, mean) if self._gaussian else {})
+
+    def equation(self, output: str, t: int) -> Value:
+        """The right side of an output's equation at sample t."""
+        if (t, output) not in self._equations:
+            terms, params = self._structure.equations[output], self._history.setting(t).params
+            signal_power = partial(self._signal_power, t)
+            self._equations[t, output] = expand(terms, params, signal_power, signal_power)
+        return self._equations[t, output]
+
+    def noise_moment(self, monomial: Monomial) -> Decimal:
+        """The mean of a product of noises, which are independent."""
+        moment = ONE
+        for (t, noise), power in powers(monomial):
+            moment *= self._history.setting(t).moment(noise, power)
+        return moment
+
+    def tail_moment(self, monomial: Monomial) -> Decimal:
+        """The mean of a product of variables in the tail. Only `gaussian` has outputs among them."""
+        return self._normal_moments.of(monomial) if self._gaussian else self.noise_moment(monomial)
+
+    def _covariance(self, averager: Averager, mean: dict[Variable, Decimal]) -> Covariance:
+        """The covariances of the state's variables in the window, with each other and with its older ones."""
+        deviations = {name: self._deviation(name, mean) for name in self._state()}
+        covariance: Covariance = {}
+        for newer, newer_deviation in deviations.items():
+            if newer[0] < self._first:
+                continue
+            for older, older_deviation in deviations.items():
+                if older <= newer and (value := averager.mean(product(older_deviation, newer_deviation))):
+                    covariance[older, newer] = value
+        return covariance
+
+    def _state(self) -> list[Variable]:
+        """The random signals that later samples will use, and the present outputs for their variance."""
+        structure, k = self._structure, self._history.k
+        counts = {noise: structure.lags[noise] for noise in structure.noises}
+        counts |= {output: max(structure.lags[output], 1) for output in structure.random_outputs}
+        return sorted((k - lag, name) for name, count in counts.items() for lag in range(count))
+
+    def _deviation(self, of: Variable, mean: dict[Variable, Decimal]) -> Poly:
+        """A signal less its mean. It is the empty polynomial if the signal is certain."""
+        t, name = of
+        value = self.equation(name, t) if of in mean else self._signal(name, t)
+        if isinstance(value, Decimal) or not value:
+            return {}
+        if t < self._first:
+            return variable(of)
+        own_mean = mean[of] if of in mean else self.noise_moment((of,))
+        offset = value.get((), ZERO) - own_mean
+        varying = {monomial: coefficient for monomial, coefficient in value.items() if monomial}
+        return varying | as_poly(offset) if offset else varying
+
+    def _signal_power(self, t: int, signal: Signal, power: int, term: Term) -> Value:
+        """A factor of a term in an equation of sample t."""
+        name, sample = signal.name, t - signal.lag
+        value = self._signal(name, sample)
+        if power == 1:
+            return value
+        is_tail_noise = name in self._structure.noises and sample < self._first and self._has_noise(sample)
+        if self._gaussian and is_tail_noise and not self._has_random_output(term):
+            # With no output beside it, the noise keeps its exact moments, though its deviation is normal.
+            coefficients = self._history.setting(sample).stand_in(name, power)
+            return {((sample, name),) * order: coefficient for order, coefficient in enumerate(coefficients)}
+        return raised(value, power)
+
+    def _signal(self, name: str, t: int) -> Value:
+        if name in self._structure.equations:
+            return self._output(name, t)
+        if name in self._structure.noises:
+            return self._noise(name, t)
+        return self._history.value(name, t)
+
+    def _output(self, name: str, t: int) -> Value:
+        if t >= self._first:
+            equation = self.equation(name, t)
+            return equation if isinstance(equation, Decimal) else variable((t, name))
+        if self._method not in ESTIMATING_METHODS:
+            return self._history.value(name, t)
+        mean = self._tail.mean.get((t, name), ZERO)
+        if self._gaussian and name in self._structure.random_outputs and self._tail_is_random(t):
+            return _around(mean, (t, name))
+        return mean
+
+    def _noise(self, name: str, t: int) -> Poly:
+        if not self._has_noise(t):
+            return {}
+        if self._gaussian and t < self._first:
+            return _around(self.noise_moment(((t, name),)), (t, name))
+        return variable((t, name))
+
+    def _has_noise(self, t: int) -> bool:
+        return t >= self._start and self._method != "noise-free"
+
+    def _tail_is_random(self, t: int) -> bool:
+        """Just after a given sample the window is short, and its tail is known."""
+        return self._first == self._history.k - self._depth
+
+    def _has_random_output(self, term: Term) -> bool:
+        return any(signal.name in self._structure.random_outputs for signal, _ in term.signals)
+
+
+def _around(mean: Decimal, deviation: Variable) -> Poly:
+    return {(): mean, (deviation,): ONE} if mean else variable(deviation)

@@ -225,6 +225,8 @@ def _verify(parser: argparse.ArgumentParser) -> None:
     help = "how many samples to check against the slow reference implementation (default: 200)"
     parser.add_argument("--samples", type=int, default=200, metavar="N", help=help)
     parser.add_argument("--predictor", action="store_true", help="check the one-step predictor too")
+    help = "fail if float32 is ever off by more than this share of the output's range"
+    parser.add_argument("--max-drift", type=float, metavar="SHARE", help=help)
 
 
 def _import(parser: argparse.ArgumentParser) -> None:

@@ -75,7 +75,7 @@ class _CoefficientRemover:
         by_size: dict[Number, list[_Signed]] = defaultdict(list)
         for operand, coefficient in zip(node.operands, node.coefficients, strict=True):
             sign = 1 if coefficient > 0 else -1
-            size = sign * coefficient
+            size: Number = sign * coefficient
             if size == 1 or self._new[operand] == UNIT:
                 terms[self._weighted(size, self._new[operand])] += sign
             else:

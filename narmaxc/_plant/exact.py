@@ -97,23 +97,11 @@ class Evaluator:
 
 
 def _derivative(name: str, arguments: Sequence[Fraction], position: int) -> Exact:
-    """A function's derivative by one argument, as a central difference."""
-    if name == "sign":
-        return _ZERO
-    centre = arguments[position]
-    if name in ("abs", "min", "max"):
-        step = Fraction(1, 2**200)  # these are exact, and a long step could cross the kink
-    elif name in ("log", "sqrt", functions.RECIPROCAL):
-        step = abs(centre) / 2**17  # these end at zero
-    else:
-        step = Fraction(1, 2**17)
-    above, below = (
-        _exact(functions.apply(name, *arguments[:position], moved, *arguments[position + 1 :]))
-        for moved in (centre + step, centre - step)
-    )
-    if above is None or below is None or not step:
+    """A function's derivative by one argument."""
+    value = functions.apply(name, *arguments)
+    if _exact(value) is None:
         return None
-    return (above - below) / (2 * step)
+    return _exact(functions.FUNCTIONS[name].slopes(functions.apply, value, *arguments)[position])
 
 
 def _exact(number: float | Fraction) -> Exact:

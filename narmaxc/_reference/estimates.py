@@ -32,21 +32,28 @@ class Estimates:
     def keep(self, k: int, base: Estimate, derived: Estimate) -> None:
         """Add the estimate of sample k, which has `derived` something from the earlier estimate `base`.
 
-        What is more than `depth` samples old stays as it was estimated depth+1 samples ago.
+        What is more than `depth` samples old stays as it was estimated depth+1 samples ago. What is more
+        recent and was not derived, as happens at and just after a given sample, comes from `base`.
+        A covariance is as recent as the newer of its two variables.
         """
         oldest, recent = self._kept[0], k - self._depth
         # A variable at or before this sample is beyond every lag of the equations to come.
         expired = {name: k - lag for name, lag in self._lags.items()}
 
+        def still_needed(covariance: Covariance) -> Covariance:
+            return {
+                (older, newer): value
+                for (older, newer), value in covariance.items()
+                if older[0] > expired[older[1]] and newer[0] > expired[newer[1]]
+            }
+
         mean = {(t, name): value for (t, name), value in oldest.mean.items() if t > expired[name]}
+        covariance = still_needed(oldest.covariance)
         if base is not oldest:
             mean |= {(t, name): value for (t, name), value in base.mean.items() if t >= recent}
-
-        covariance = {
-            (older, newer): value
-            for (older, newer), value in oldest.covariance.items()
-            if older[0] > expired[older[1]] and newer[0] > expired[newer[1]]
-        }
+            for (older, newer), value in still_needed(base.covariance).items():
+                if newer[0] >= recent:
+                    covariance[older, newer] = value
         self._kept.append(Estimate(mean | derived.mean, covariance | derived.covariance))
 
     def widen(self, names: Collection[str], factor: Decimal) -> None:

@@ -16,7 +16,10 @@ from .terms import Term, expand, terms_of
 
 
 class ReferencePredictor:
-    """Predicts each sample from the measured outputs before it, with its residuals as the past noise."""
+    """Predicts each sample from the measured outputs before it, with its residuals as the past noise.
+
+    `params` may be changed between two calls. A noise keeps the distribution of its own sample.
+    """
 
     def __init__(self, model: Model, params: Mapping[str, float]) -> None:
         self.model = model
@@ -29,7 +32,7 @@ class ReferencePredictor:
     def observe(self, u: ArrayLike, measured: ArrayLike) -> None:
         """Take a sample without predicting it. Its residuals count as zero."""
         history = self._history
-        history.advance(u, self.params)
+        history.advance(u, self.params, is_given=True)
         history.record(named(self.model.outputs, measured))
         setting = history.setting(history.k)
         with high_precision():

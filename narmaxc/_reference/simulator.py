@@ -15,7 +15,11 @@ from .window import ESTIMATING_METHODS, Window
 
 
 class Reference:
-    """Has the methods of the Simulator class in a generated Python module. Floats go in and come out."""
+    """Has the methods of the Simulator class in a generated Python module. Floats go in and come out.
+
+    `params` may be changed between two calls, and acts from the next sample on. An earlier sample keeps
+    the parameters it had, in its equations and in the distributions of its noises.
+    """
 
     def __init__(
         self, model: Model, method: str, depth: int, params: Mapping[str, float] | None = None
@@ -29,9 +33,9 @@ class Reference:
         self._start = 0  # the first sample after the last given one
 
     def observe(self, u: ArrayLike, measured: ArrayLike) -> None:
-        """Take a sample whose outputs are given. All noise up to it counts as zero."""
+        """Take a sample whose outputs are given. Its own noises are zero, and nothing else is forgotten."""
         given = named(self.model.outputs, measured)
-        self._history.advance(u, self.params)
+        self._history.advance(u, self.params, is_given=True)
         self._history.record(given)
         k = self._history.k
         self._start = k + 1
@@ -41,14 +45,13 @@ class Reference:
 
     def step(self, u: ArrayLike = ()) -> list[float]:
         """Simulate a sample, and return the mean of each output."""
-        self._history.advance(u, self.params)
+        self._history.advance(u, self.params, is_given=False)
         k = self._history.k
         # A given output is never replaced by its equation, so the window ends at it.
         first = max(k - self.depth, self._start)
         tail = self._estimates.back(k + 1 - first)
         with high_precision():
-            window = Window(self._structure, self._history, self.method, first, tail, self._start, self.depth)
-            derived = window.estimate()
+            derived = Window(self._structure, self._history, self.method, first, tail).estimate()
 
         outputs = {output: derived.mean[k, output] for output in self.model.outputs}
         if self.method in ESTIMATING_METHODS:

@@ -27,18 +27,10 @@ class Window:
     """
 
     def __init__(
-        self,
-        structure: Structure,
-        history: History,
-        method: str,
-        first: int,
-        tail: Estimate,
-        start: int,
-        depth: int,
+        self, structure: Structure, history: History, method: str, first: int, tail: Estimate
     ) -> None:
         self._structure, self._history, self._method = structure, history, method
-        self._first, self._tail, self._start = first, tail, start
-        self._depth = depth
+        self._first, self._tail = first, tail
         self._gaussian = method == "gaussian"
         self._normal_moments = NormalMoments(tail.covariance)
         self._equations: dict[Variable, Value] = {}
@@ -133,7 +125,7 @@ class Window:
         if self._method not in ESTIMATING_METHODS:
             return self._history.value(name, t)
         mean = self._tail.mean.get((t, name), ZERO)
-        if self._gaussian and name in self._structure.random_outputs and self._tail_is_random(t):
+        if self._gaussian and name in self._structure.random_outputs and self._history.is_simulated(t):
             return _around(mean, (t, name))
         return mean
 
@@ -145,11 +137,7 @@ class Window:
         return variable((t, name))
 
     def _has_noise(self, t: int) -> bool:
-        return t >= self._start and self._method != "noise-free"
-
-    def _tail_is_random(self, t: int) -> bool:
-        """Just after a given sample the window is short, and its tail is known."""
-        return self._first == self._history.k - self._depth
+        return self._history.is_simulated(t) and self._method != "noise-free"
 
     def _has_random_output(self, term: Term) -> bool:
         return any(signal.name in self._structure.random_outputs for signal, _ in term.signals)

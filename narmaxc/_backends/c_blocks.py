@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from .._model.functions import FUNCTIONS, RECIPROCAL
 from .._program.block import Block
-from .._program.nodes import Argument, Machine, Number, Operator, Param, Past, Read, Since
+from .._program.nodes import Argument, Machine, Number, Operator, Param, Past, Read
 from .._program.program import Entry, Port
 from . import tables
 from .layout import SHORT, Layout, Member
@@ -109,11 +109,9 @@ class CBlocks:
     def argument(self, port: Port, position: int) -> str:
         return port.name if len(port.signals) == 1 else f"{port.name}[{position}]"
 
-    def state(self, leaf: Param | Past | Since) -> str:
+    def state(self, leaf: Param | Past) -> str:
         if isinstance(leaf, Param):
             return f"s->{self.layout.parameters[leaf.position]}"
-        if isinstance(leaf, Since):
-            return self.widened(f"(s->age >= {leaf.samples}u) ? {self.literal(1.0)} : {self.literal(0.0)}")
         member = self.layout.members[leaf.line]
         if member.start is None:
             return f"s->{member.name}[{leaf.lag - 1}]"
@@ -221,6 +219,6 @@ class CBlocks:
 
 def _unused(block: Block[Machine], entry: Entry[Machine]) -> list[str]:
     used = {node.port for node in block.nodes if isinstance(node, Argument)}
-    if block.pushes or any(isinstance(node, Param | Past | Since) for node in block.nodes):
+    if block.pushes or any(isinstance(node, Param | Past) for node in block.nodes):
         used.add("s")
     return [name for name in ("s", *(port.name for port in entry.arguments)) if name not in used]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from .._program.check import require_stage
 from .._program.lines import Line
-from .._program.nodes import Stage
+from .._program.nodes import Constant, Stage
 from .._program.program import Scheduled
 from .names import Scope, identifier
 from .numbers import Real
@@ -52,6 +52,8 @@ class Layout:
         self.arrays = [member for member in self.members.values() if member.start is None]
         self.rings = [member for member in self.members.values() if member.start is not None]
         self.values = len(self.parameters) + sum(program.lengths.values())
+        # The start-up fills these with a constant, so the step need not push it again.
+        self.settled = {member.line for member in self.arrays if _is_settled(program, member)}
 
     @property
     def fits_registers(self) -> bool:
@@ -65,3 +67,11 @@ class Layout:
         has_head, has_age = bool(self.rings), bool(self.program.settled_age)
         counter_bytes = _COUNTER_BYTES * [has_head, has_age].count(True)
         return real.size * (self.values + math.ceil(counter_bytes / real.size))
+
+
+def _is_settled(program: Scheduled, member: Member) -> bool:
+    if member.length > program.settled_age:
+        return False
+    (entry,) = (entry for entry in program.entries.values() if entry.start)
+    first, *others = (block.nodes[block.pushes[member.line]] for block in entry.blocks)
+    return isinstance(first, Constant) and all(other == first for other in others)

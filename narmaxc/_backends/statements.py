@@ -21,7 +21,6 @@ from .._program.nodes import (
     Param,
     Past,
     Read,
-    Since,
 )
 from .._program.program import INPUTS, Entry, Kind, Port
 from .layout import Layout
@@ -45,7 +44,7 @@ class Dialect(Protocol):
 
     def argument(self, port: Port, position: int) -> str: ...
 
-    def state(self, leaf: Param | Past | Since) -> str: ...
+    def state(self, leaf: Param | Past) -> str: ...
 
     def call(self, function: str, arguments: Sequence[str]) -> str: ...
 
@@ -98,6 +97,7 @@ def statements(
     root_names = {index: f"next_{identifier(line.name)}" for line, index in block.pushes.items()}
     for index, signal in zip(block.results, entry.result.signals if entry.result else (), strict=True):
         root_names[index] = f"{identifier(signal)}_k0"
+    unchanged = dialect.layout.settled if entry.start and block is entry.block else ()
     texts: list[_Text] = []
     for index, node in enumerate(block.nodes):
         text = writer.text(node, [texts[operand] for operand in node.operands])
@@ -108,7 +108,7 @@ def statements(
         [writer.loads[leaf] for leaf in sorted(writer.loads, key=reading_order)],
         writer.work,
         [writer.alone(texts[index]) for index in block.results],
-        {line: writer.alone(texts[index]) for line, index in block.pushes.items()},
+        {line: writer.alone(texts[index]) for line, index in block.pushes.items() if line not in unchanged},
     )
 
 
@@ -183,8 +183,6 @@ class _Writer:
             return lagged_name(leaf.line, leaf.lag)
         if isinstance(leaf, Param):
             return self._dialect.layout.parameters[leaf.position]
-        if isinstance(leaf, Since):
-            return f"simulated_k{leaf.samples}"
         signal = identifier(self._entry.argument(leaf.port).signals[leaf.position])
         return f"{signal}_k0" if leaf.port == INPUTS else f"{leaf.port}_{signal}"
 

@@ -10,7 +10,7 @@ from .._driver.programs import derived_simulation, exact_program
 from .._model.model import Model
 from .._model.polynomial import Atom, Monomial, Parameter, Polynomial, Signal, signals_in
 from .._program.block import Block
-from .._program.lines import COVARIANCE, OUTPUT, Line
+from .._program.lines import COVARIANCE, OUTPUT, PARAMETER, Line
 from .._program.nodes import Algebraic, Apply, Argument, Param, Past
 from .._program.program import Derived
 from .._program.simulation import Simulation
@@ -96,6 +96,9 @@ def _leaves(program: Derived, block: Block[Algebraic], names: dict[Line, str]) -
             leaves[index] = Signal(program.inputs[node.position], 0)
         elif isinstance(node, Param):
             leaves[index] = Parameter(parameters[node.position])
+        elif isinstance(node, Past) and node.line.kind == PARAMETER:
+            # The equations are shown for parameters that stay as they are.
+            leaves[index] = Parameter(node.line.signal)
         elif isinstance(node, Past):
             leaves[index] = Signal(names.get(node.line, node.line.signal), node.lag)
     return leaves

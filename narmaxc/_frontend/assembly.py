@@ -10,13 +10,13 @@ from .._base.errors import NarmaxError
 from .._model.model import Model
 from .._program.block import Block
 from .._program.graph import Graph, Term
-from .._program.lines import COVARIANCE, GIVEN, INPUT, NOISE, OUTPUT, Line
+from .._program.lines import COVARIANCE, GIVEN, INPUT, NOISE, OUTPUT, PARAMETER, SIMULATED, Line
 from .._program.nodes import Algebraic, Stage
 from .._program.program import INPUTS, MEASURED, Derived, Entry, Kind, Port, Program
 from .sample import Sample
 from .structure import Structure
 
-_ORDER = (INPUT, OUTPUT, GIVEN, NOISE, COVARIANCE)
+_ORDER = (PARAMETER, INPUT, OUTPUT, GIVEN, SIMULATED, NOISE, COVARIANCE)
 
 
 class Reading:
@@ -90,7 +90,7 @@ def assemble(structure: Structure, drafts: Mapping[str, Draft]) -> Derived:
         parameters=model.params,
         lines=lines,
         entries={name: entry(draft) for name, draft in drafts.items()},
-        at_rest={},
+        at_rest={line: model.params[line.signal] for line in lines if line.kind == PARAMETER},
         stated=structure.numbers,
     ).pruned()
     if sum(program.lengths.values()) > limits.STATE_VALUES:

@@ -61,6 +61,10 @@ class Sample(ABC):
     def measured(self, name: str) -> Term:
         return self.graph.read(Argument(MEASURED, self.structure.model.outputs.index(name)))
 
+    def parameter(self, name: str, lag: int) -> Term:
+        """What stands for a parameter in the equations of `lag` samples ago."""
+        return self.graph.read(Param(self.structure.parameter_index[name]))
+
     def equation(self, name: str, lag: int) -> Random:
         """The right side of an output's equation, `lag` samples ago."""
         key = Signal(name, lag)
@@ -82,7 +86,7 @@ class Sample(ABC):
         return self._powers[atom, shift][power]
 
     def known_value(self, polynomial: Polynomial, shift: int = 0) -> Term:
-        """The value of a polynomial that holds nothing random."""
+        """The value of a polynomial that holds nothing random, `shift` samples ago."""
         terms = (item for term in polynomial.terms.items() for item in self._term(*term, shift).items())
         value = algebra.collect(self.graph, terms)
         if varies(value):
@@ -100,14 +104,14 @@ class Sample(ABC):
             except NarmaxError as error:
                 raise NarmaxError(f"noise {noise.name}: {error.message}", error.hint) from None
             self.graph.budget.spend(order * max(1, len(value.terms)))
-            self._noise_moments[noise, order] = self.while_live(self.known_value(value), noise.lag)
+            self._noise_moments[noise, order] = self.while_live(self.known_value(value, noise.lag), noise.lag)
         return self._noise_moments[noise, order]
 
     def normal_variance(self, noise: Variable) -> Term | None:
         distribution = self.structure.noises[noise.name]
         if distribution.family != "Normal":
             return None
-        return self.while_live(self.known_value(distribution.scale_power(2)), noise.lag)
+        return self.while_live(self.known_value(distribution.scale_power(2), noise.lag), noise.lag)
 
     def tail_covariance(self, first: Variable, second: Variable) -> Term:
         raise TypeError("only a method with a normal tail has tail variables")
@@ -132,7 +136,7 @@ class Sample(ABC):
 
     def _atom(self, atom: Atom, shift: int) -> Random:
         if isinstance(atom, Parameter):
-            return known(self.graph.read(Param(self.structure.parameter_index[atom.name])))
+            return known(self.parameter(atom.name, shift))
         if isinstance(atom, Call):
             return known(self.graph.call(atom.name, [self.known_value(a, shift) for a in atom.arguments]))
         if atom.name in self.structure.equations:

@@ -9,8 +9,8 @@ from .._base import limits
 from .._base.errors import NarmaxError, check_choice, check_count
 from .._program.block import Block, with_zeros
 from .._program.graph import Budget, Graph, OverBudgetError
-from .._program.lines import GIVEN
-from .._program.nodes import Algebraic, Constant, Number, Past, Since, Sum
+from .._program.lines import GIVEN, SIMULATED
+from .._program.nodes import Algebraic, Constant, Number, Past, Sum
 from .._program.program import OBSERVE, STEP, VARIANCE, Derived, Program
 from .._program.simulation import Origin
 from .assembly import Draft, assemble, observing, reading_variances, stepping
@@ -87,7 +87,7 @@ def _attempt(
     except (OverflowError, RecursionError):
         return Obstacle.DEGREE
     if kind.settling(structure):
-        program = _with_least_settling(program, exact)
+        program = _without_needless_settling(program)
     program = _without_zero_lines(program, exact).pruned()
     if not exact and not all(map(_is_finite, program.blocks)):
         return Obstacle.DEGREE
@@ -117,21 +117,13 @@ def _drafts(
     return drafts
 
 
-def _with_least_settling(program: Derived, exact: bool) -> Derived:
+def _without_needless_settling(program: Derived) -> Derived:
     """The last block of the start-up goes if it is no different from the step."""
     step = program.entries[STEP]
-    *start, (limit, settling) = step.start
-    if _looks_back(settling):
-        # The block stops running at the age `limit`, so it never sees a sample that old as simulated.
-        needed = with_zeros(settling, lambda node: isinstance(node, Since) and node.samples >= limit, exact)
-        start.append((limit, needed))
+    *start, (_, settling) = step.start
+    if any(read.line.kind in (GIVEN, SIMULATED) for read in settling.reads):
+        return program
     return replace(program, entries={**program.entries, STEP: replace(step, start=tuple(start))})
-
-
-def _looks_back(block: Block[Algebraic]) -> bool:
-    """Whether a block depends on which samples were given."""
-    reads_age = any(isinstance(node, Since) for node in block.nodes)
-    return reads_age or any(read.line.kind == GIVEN for read in block.reads)
 
 
 def _without_zero_lines(program: Derived, exact: bool) -> Derived:

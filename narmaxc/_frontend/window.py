@@ -7,8 +7,7 @@ from enum import Enum, auto
 from typing import ClassVar
 
 from .._program.graph import ONE, ZERO, Graph, Term
-from .._program.lines import OUTPUT, Line
-from .._program.nodes import Since
+from .._program.lines import OUTPUT, PARAMETER, SIMULATED, Line
 from .algebra import FRESH, REPLACED, Random, Variable, around, known, varies
 from .sample import Sample
 from .structure import Structure
@@ -18,7 +17,7 @@ class Phase(Enum):
     """Which of a simulator's blocks is being built."""
 
     OBSERVE = auto()  # the outputs are given
-    START = auto()  # fewer than `depth` samples have been simulated; all older ones are known
+    START = auto()  # just `reach` samples have been simulated since one was given, or since rest
     SETTLE = auto()  # the tail may still reach back to samples that were given, and so had no noise
     STEADY = auto()
 
@@ -86,14 +85,31 @@ class Window(Sample):
         return around(ZERO, Variable(REPLACED, lag, name)) if varies(equation) else equation
 
     def noise(self, name: str, lag: int) -> Random:
-        return around(ZERO, Variable(FRESH, lag, name)) if self.while_live(ONE, lag)[0] else {}
+        return around(ZERO, Variable(FRESH, lag, name)) if self.may_be_live(lag) else {}
+
+    def parameter(self, name: str, lag: int) -> Term:
+        """A sample that is worked through again keeps the parameters that it had."""
+        return self.graph.past(Line(PARAMETER, name), lag) if lag else super().parameter(name, 0)
 
     def while_live(self, term: Term, lag: int) -> Term:
+        if not self.may_be_live(lag) or not term[0]:
+            return ZERO
         if lag <= self.reach or self.phase is Phase.STEADY:
             return term
-        if self.phase is Phase.SETTLE and term[0]:
-            return self.graph.multiply(term, self.graph.read(Since(lag)))
-        return ZERO
+        return self.graph.multiply(term, self.graph.past(Line(SIMULATED, ""), lag))
+
+    def may_be_live(self, lag: int) -> bool:
+        """Whether the sample `lag` ago can have had noise. A given one has none."""
+        if self.phase is Phase.OBSERVE:
+            return lag > 0
+        return self.phase is not Phase.START or lag != self.reach + 1
+
+    def push(self, line: Line) -> Term:
+        if line.kind == PARAMETER:
+            return self.parameter(line.signal, 0)
+        if line.kind == SIMULATED:
+            return self.while_live(ONE, 0)
+        return super().push(line)
 
     def remember(self, line: Line) -> Term:
         if line.offset <= self.reach:

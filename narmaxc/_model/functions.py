@@ -1,5 +1,6 @@
 """The mathematical functions: one table with all that any stage needs to know about each.
 
+A NaN in any argument must give a NaN, or a run that has failed would seem to go on.
 To add one, add a row here, and give the reference implementation its own version.
 """
 
@@ -41,6 +42,8 @@ class Function:
     arguments: tuple[str, ...] = ("x",)
     # For the helper that generated code defines, if the function's own name is no identifier.
     identifier: str = ""
+    # For that helper's reader.
+    remark: str = ""
     # Whether finite arguments can give a value that is not.
     can_fail: bool = False
     # Whether it has one formula for a positive argument and another for a negative one.
@@ -57,6 +60,7 @@ def _is_negative(f: Callable[..., Any], x: Any) -> Any:
 
 
 _ANY, _POSITIVE, _UNIT = (-math.inf, math.inf), (0.0, math.inf), (-1.0, 1.0)
+_PASSES_NAN = "A NaN in either argument is passed on: only a NaN is on neither side of 0."
 
 FUNCTIONS: dict[str, Function] = {
     "sin": Function(
@@ -134,37 +138,39 @@ FUNCTIONS: dict[str, Function] = {
         branches_at_zero=True,
     ),
     "sign": Function(
-        value=lambda x: (x > 0) - (x < 0),
+        value=lambda x: 1 if x > 0 else -1 if x < 0 else x,
         slopes=lambda f, value, x: (0 * x,),
         bounds=_UNIT,
-        c="(x > {0}) ? {1} : ((x < {0}) ? -{1} : {0})",
-        python="float((x > 0.0) - (x < 0.0))",
+        c="(x > {0}) ? {1} : ((x < {0}) ? -{1} : x)",
+        python="1.0 if x > 0.0 else -1.0 if x < 0.0 else x",
         numpy="sign",
         sympy=lambda sympy, x: sympy.sign(x),
         latex=_latex(r"\operatorname{sign}"),
         branches_at_zero=True,
     ),
     "min": Function(
-        value=min,
+        value=lambda a, b: b if b < a or b != b else a,
         slopes=lambda f, value, a, b: (1 - _is_negative(f, b - a), _is_negative(f, b - a)),
         bounds=_ANY,
-        c="(b < a) ? b : a",
-        python="min(a, b)",
+        c="((b < a) || !((b >= {0}) || (b < {0}))) ? b : a",
+        python="b if b < a or b != b else a",
         numpy="minimum",
         # Evaluating it would try to order the arguments, which is slow and cannot succeed.
         sympy=lambda sympy, a, b: sympy.Min(a, b, evaluate=False),
         latex=_latex(r"\min"),
+        remark=_PASSES_NAN,
         arguments=("a", "b"),
     ),
     "max": Function(
-        value=max,
+        value=lambda a, b: b if b > a or b != b else a,
         slopes=lambda f, value, a, b: (1 - _is_negative(f, a - b), _is_negative(f, a - b)),
         bounds=_ANY,
-        c="(b > a) ? b : a",
-        python="max(a, b)",
+        c="((b > a) || !((b >= {0}) || (b < {0}))) ? b : a",
+        python="b if b > a or b != b else a",
         numpy="maximum",
         sympy=lambda sympy, a, b: sympy.Max(a, b, evaluate=False),
         latex=_latex(r"\max"),
+        remark=_PASSES_NAN,
         arguments=("a", "b"),
     ),
     RECIPROCAL: Function(

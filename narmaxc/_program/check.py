@@ -20,7 +20,6 @@ from .nodes import (
     Param,
     Past,
     Product,
-    Since,
     Stage,
     Sum,
 )
@@ -109,8 +108,6 @@ def _check_entry(program: Program[Any], entry: Entry[Any]) -> None:
                 _require(0 <= node.position < len(program.parameters), "only a declared parameter is read")
             elif isinstance(node, Past):
                 _require(node.line in lines, "only a declared line is read")
-            elif isinstance(node, Since):
-                _require(block is not entry.block, "only the start-up reads the age")
 
 
 def _check_block(block: Block[Any]) -> None:

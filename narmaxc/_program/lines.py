@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 INPUT, OUTPUT, NOISE, GIVEN, COVARIANCE, REUSED = "input", "output", "noise", "given", "covariance", "reused"
+SIMULATED, PARAMETER = "simulated", "parameter"
 
 
 class Line(NamedTuple):
@@ -12,6 +13,7 @@ class Line(NamedTuple):
 
     An OUTPUT line holds the estimate of signal[k-offset] made at sample k, and a COVARIANCE line
     that of Cov(signal[k-offset], other[k-other_offset]). REUSED lines are numbered by `offset`.
+    The SIMULATED line holds 1 for a sample that had noise, and 0 for one that was given.
     """
 
     kind: str
@@ -29,6 +31,8 @@ class Line(NamedTuple):
             return f"var_{first}" if first == second else f"cov_{first}_{second}"
         if self.kind == REUSED:
             return f"reused{self.offset}"
+        if self.kind == SIMULATED:
+            return "simulated"
         return f"given_{first}" if self.kind == GIVEN else first
 
     @property
@@ -40,6 +44,10 @@ class Line(NamedTuple):
             return f"variance of {first}" if first == second else f"covariance of {first} and {second}"
         if self.kind == REUSED:
             return "a function of inputs that recurs later"
+        if self.kind == SIMULATED:
+            return "1 if sample k was simulated, 0 if it was given"
+        if self.kind == PARAMETER:
+            return f"parameter {self.signal} at sample k"
         if self.kind == GIVEN:
             return f"{first} if it was given, otherwise 0"
         return f"{first} as estimated at sample k" if self.offset else f"{self.kind} {first}"

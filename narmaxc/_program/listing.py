@@ -7,7 +7,7 @@ from typing import Any
 
 from .._model.printing import sum_text
 from .block import Block
-from .nodes import Apply, Argument, Constant, Node, Operator, Param, Past, Product, Since, Sum
+from .nodes import Apply, Argument, Constant, Node, Operator, Param, Past, Product, Sum
 from .program import Entry, Port, Program
 
 _SYMBOLS = {Operator.ADD: " + ", Operator.SUBTRACT: " - ", Operator.MULTIPLY: " * "}
@@ -63,8 +63,6 @@ def _node_text(program: Program[Any], entry: Entry[Any], node: Node, operands: l
         return f"param.{list(program.parameters)[node.position]}"
     if isinstance(node, Past):
         return f"{node.line.name}@{node.lag}"
-    if isinstance(node, Since):
-        return f"(age >= {node.samples})"
     if isinstance(node, Apply):
         return f"{node.function}({', '.join(operands)})"
     if isinstance(node, Sum):

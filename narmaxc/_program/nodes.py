@@ -52,14 +52,6 @@ class Past(NamedTuple):
     kind: str = "past"
 
 
-class Since(NamedTuple):
-    """1 once this many samples have been simulated in a row, and 0 before."""
-
-    samples: int
-    operands: tuple[()] = ()
-    kind: str = "since"
-
-
 class Apply(NamedTuple):
     """A function of the table in `_model/functions.py`."""
 
@@ -100,7 +92,7 @@ class Operation(NamedTuple):
     kind: str = "operation"
 
 
-Read = Argument | Param | Past | Since
+Read = Argument | Param | Past
 Leaf = Constant | Read
 # What the frontend derives and most passes rewrite. The order of its arithmetic is still free.
 Algebraic = Leaf | Apply | Sum | Product

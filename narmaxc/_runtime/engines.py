@@ -35,6 +35,9 @@ class Run(Protocol):
         It fills `y` and `variance`, and returns false if a value was not finite.
         """
 
+    def set_parameters(self, params: Sequence[float]) -> None:
+        """They act from the next sample on."""
+
 
 class Engine(Protocol):
     """A program with the entry points `observe` and `step`, ready to run."""
@@ -62,6 +65,9 @@ class _CRun:
         self._kernel = kernel
         self._memory = kernel.scratch()
         kernel.library.nx_start(self._memory, params)
+
+    def set_parameters(self, params: Sequence[float]) -> None:
+        self._kernel.library.nx_set_parameters(self._memory, params)
 
     def __deepcopy__(self, memo: object) -> _CRun:
         twin = copy(self)
@@ -118,6 +124,9 @@ class _Stepper:
     def __init__(self, machine: Any, step_measures: bool) -> None:
         self._machine = machine
         self._step_measures = step_measures
+
+    def set_parameters(self, params: Sequence[float]) -> None:
+        self._machine.params = dict(zip(self._machine.params, params, strict=True))
 
     def bind(
         self, u: Array, measured: Array, given: int, y: Array, variance: Array | None

@@ -44,6 +44,7 @@ _DECLARATIONS = """
 size_t nx_scratch_bytes(void);
 
 void nx_start(void *memory, const double *params);
+void nx_set_parameters(void *memory, const double *params);
 int nx_run(void *memory, const void *u, const void *measured, size_t given,
            void *y, void *variance, size_t n);
 

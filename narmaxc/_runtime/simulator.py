@@ -108,8 +108,8 @@ class Simulator:
 
     def stream(self, params: Any = None) -> Stream:
         """A run from rest that takes a sample at a time."""
-        run = self._engine.start(arrays.parameter_row(self.model, params, self._dtype))
-        return Stream(self._simulation, run, self._dtype, self._cost)
+        row = arrays.parameter_row(self.model, params, self._dtype)
+        return Stream(self._simulation, self._engine.start(row), self._dtype, self._cost, row)
 
     @cached_property
     def _lanes(self) -> Kernel:

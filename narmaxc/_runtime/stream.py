@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from typing import Any, NoReturn
 
@@ -22,9 +22,12 @@ from .engines import Run, advance
 class Stream:
     """One run, a sample at a time. `Simulator.stream` makes one; each thread needs its own."""
 
-    def __init__(self, simulation: Simulation[Machine], run: Run, dtype: str, cost: float) -> None:
+    def __init__(
+        self, simulation: Simulation[Machine], run: Run, dtype: str, cost: float, params: list[float]
+    ) -> None:
         self._simulation, self._run, self._dtype, self._cost = simulation, run, dtype, cost
         model = self._model = simulation.origin.model
+        self._params = dict(zip(model.params, params, strict=True))
         self._samples, self._from_rest = 0, True
         self._largest = float(np.finfo(dtype).max) if len(model.inputs) == 1 else -1.0
         self._u = np.zeros((1, len(model.inputs)), dtype)
@@ -49,6 +52,13 @@ class Stream:
         self._run.bind(inputs, measured, 1, self._y, self._variance)()
         self._samples, self._from_rest = self._samples + 1, False
 
+    def set_params(self, params: Mapping[str, float]) -> None:
+        """Change some parameters, from the next sample on. The others keep their present values."""
+        wanted = {**self._params, **params} if isinstance(params, Mapping) else params
+        row = arrays.parameter_row(self._model, self._params if params is None else wanted, self._dtype)
+        self._run.set_parameters(row)
+        self._params = dict(zip(self._params, row, strict=True))
+
     @property
     def std(self) -> Any:
         """The standard deviation of the latest sample's output. Only the gaussian method has one."""
@@ -58,7 +68,9 @@ class Stream:
 
     def __copy__(self) -> Stream:
         """A copy forks the run, as a copy of the state does in C."""
-        twin = Stream(self._simulation, deepcopy(self._run), self._dtype, self._cost)
+        twin = Stream(
+            self._simulation, deepcopy(self._run), self._dtype, self._cost, list(self._params.values())
+        )
         twin._samples, twin._from_rest = self._samples, self._from_rest
         if self._variance is not None and twin._variance is not None:
             twin._variance[:] = self._variance

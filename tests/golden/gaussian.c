@@ -4,9 +4,10 @@
  */
 #include "gaussian.h"
 
+/* A NaN in either argument is passed on: only a NaN is on neither side of 0. */
 static inline double gaussian_max(double a, double b)
 {
-    return (b > a) ? b : a;
+    return ((b > a) || !((b >= 0.0) || (b < 0.0))) ? b : a;
 }
 
 /* Start-up, until sample 2: some lags still reach back before sample 1, where there was no noise. */
@@ -14,6 +15,8 @@ static double gaussian_start1(gaussian_state *s, double u)
 {
     const double u_k0 = u;
     const double cov_y_e_k1 = s->past_cov_y_e[0];
+    const double cov_y_e_k2 = s->past_cov_y_e[1];
+    const double cov_y_e_lag1_k1 = s->past_cov_y_e_lag1[0];
     const double var_y_k1 = s->past_var_y[0];
     const double var_y_k2 = s->past_var_y[1];
     const double cov_y_y_lag1_k1 = s->past_cov_y_y_lag1[0];
@@ -21,30 +24,43 @@ static double gaussian_start1(gaussian_state *s, double u)
     const double u_k2 = s->past_u[1];
     const double y_k1 = s->past_y[0];
     const double y_k2 = s->past_y[1];
-    const double simulated_k1 = (s->age >= 1u) ? 1.0 : 0.0;
+    const double simulated_k1 = s->past_simulated[0];
+    const double simulated_k2 = s->past_simulated[1];
 
-    const double t1 = simulated_k1 * cov_y_e_k1;
     const double y_k0 = 0.3
         + u_k2
+        + (0.0375 * simulated_k2)
         - (0.05 * (var_y_k2 + (y_k2 * y_k2)))
         + (0.5 * y_k1)
-        + (0.1 * ((u_k1 * u_k1) + t1));
-    const double t2 = 0.5 + (0.1 * y_k1);
-    const double next_cov_y_e_lag1 = simulated_k1 * ((0.5 * cov_y_e_k1) + (0.25 * t2));
-    const double t3 = 0.1 * y_k2;
-    const double next_cov_y_y_lag1 = (0.5 * var_y_k1) - (t3 * cov_y_y_lag1_k1) + (t1 * t2);
-    const double t4 = 0.25
+        + (0.1 * ((u_k1 * u_k1) + cov_y_e_k1));
+    const double t1 = 0.5 + (0.1 * y_k1);
+    const double next_cov_y_e_lag1 = (0.5 * cov_y_e_k1) + (0.25 * simulated_k1 * t1);
+    const double t2 = 0.1 * y_k2;
+    const double t3 = 0.2 * u_k1;
+    const double t4 = (t3 * cov_y_e_k2) - (var_y_k2 * t2) + (0.5 * cov_y_y_lag1_k1);
+    const double t5 = (simulated_k2 * (0.05 * u_k1)) - (cov_y_e_k2 * t2) + (0.5 * cov_y_e_lag1_k1);
+    const double next_cov_y_y_lag1 = (0.5 * var_y_k1)
+        - (t2 * cov_y_y_lag1_k1)
+        + (t3 * cov_y_e_lag1_k1)
+        + (cov_y_e_k1 * t1);
+    const double t6 = 0.25
+        + (simulated_k2 * (0.0028125 * simulated_k2))
         + (var_y_k2 * (0.005 * var_y_k2))
-        - (t3 * ((0.5 * cov_y_y_lag1_k1) - (var_y_k2 * t3)))
-        + (simulated_k1 * ((0.0025 * var_y_k1) + (t1 * (0.01 * cov_y_e_k1))))
-        + (0.5 * next_cov_y_y_lag1)
-        + (t2 * next_cov_y_e_lag1);
-    const double next_var_y = gaussian_max(t4, 0.0);
+        - (cov_y_e_k2 * (0.03 * cov_y_e_k2))
+        + (0.0025 * simulated_k1 * var_y_k1)
+        + (cov_y_e_k1 * (0.01 * cov_y_e_k1))
+        - (t2 * t4)
+        + (t3 * t5)
+        + (t1 * next_cov_y_e_lag1)
+        + (0.5 * next_cov_y_y_lag1);
+    const double next_var_y = gaussian_max(t6, 0.0);
 
     s->past_u[1] = s->past_u[0];
     s->past_u[0] = u_k0;
     s->past_y[1] = s->past_y[0];
     s->past_y[0] = y_k0;
+    s->past_simulated[1] = s->past_simulated[0];
+    s->past_simulated[0] = 1.0;
     s->past_cov_y_e[1] = s->past_cov_y_e[0];
     s->past_cov_y_e[0] = 0.25;
     s->past_cov_y_e_lag1[0] = next_cov_y_e_lag1;
@@ -98,8 +114,6 @@ static inline double gaussian_steady(gaussian_state *s, double u)
     s->past_u[0] = u_k0;
     s->past_y[1] = s->past_y[0];
     s->past_y[0] = y_k0;
-    s->past_cov_y_e[1] = s->past_cov_y_e[0];
-    s->past_cov_y_e[0] = 0.25;
     s->past_cov_y_e_lag1[0] = next_cov_y_e_lag1;
     s->past_var_y[1] = s->past_var_y[0];
     s->past_var_y[0] = next_var_y;
@@ -113,6 +127,8 @@ void gaussian_init(gaussian_state *s)
     s->past_u[1] = 0.0;
     s->past_y[0] = 0.0;
     s->past_y[1] = 0.0;
+    s->past_simulated[0] = 0.0;
+    s->past_simulated[1] = 0.0;
     s->past_cov_y_e[0] = 0.0;
     s->past_cov_y_e[1] = 0.0;
     s->past_cov_y_e_lag1[0] = 0.0;
@@ -131,6 +147,8 @@ void gaussian_observe(gaussian_state *s, double u, double measured)
     s->past_u[0] = u_k0;
     s->past_y[1] = s->past_y[0];
     s->past_y[0] = measured_y;
+    s->past_simulated[1] = s->past_simulated[0];
+    s->past_simulated[0] = 0.0;
     s->past_cov_y_e[1] = s->past_cov_y_e[0];
     s->past_cov_y_e[0] = 0.0;
     s->past_cov_y_e_lag1[0] = 0.0;

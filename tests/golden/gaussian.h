@@ -9,7 +9,7 @@
  * Inputs:  u
  * Outputs: y
  * Cost:    54 additions, subtractions and multiplications a sample
- * State:   88 bytes, in float64
+ * State:   104 bytes, in float64
  *
  * The functions use no heap and no global state, and do not check that values are finite.
  */
@@ -32,6 +32,7 @@ extern "C" {
 typedef struct {
     double past_u[2]; /* input u[k] */
     double past_y[2]; /* output y[k] */
+    double past_simulated[2]; /* 1 if sample k was simulated, 0 if it was given */
     double past_cov_y_e[2]; /* covariance of y[k] and e[k] */
     double past_cov_y_e_lag1[1]; /* covariance of y[k] and e[k-1] */
     double past_var_y[2]; /* variance of y[k] */

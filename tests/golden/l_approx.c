@@ -4,7 +4,7 @@
  */
 #include "l_approx.h"
 
-/* Start-up, sample 1: the outputs before sample 1 are known, so their equations are not used. */
+/* Start-up, sample 1: the outputs before sample 1 were given or at rest, so their equations are not used. */
 static double l_approx_start1(l_approx_state *s, double u)
 {
     const double u_k0 = u;
@@ -12,8 +12,14 @@ static double l_approx_start1(l_approx_state *s, double u)
     const double u_k2 = s->past_u[1];
     const double y_k1 = s->past_y[0];
     const double y_k2 = s->past_y[1];
+    const double simulated_k2 = s->past_simulated[1];
 
-    const double y_k0 = 0.3 + u_k2 + (u_k1 * (0.1 * u_k1)) - (y_k2 * (0.05 * y_k2)) + (0.5 * y_k1);
+    const double y_k0 = 0.3
+        + u_k2
+        + (0.0375 * simulated_k2)
+        + (u_k1 * (0.1 * u_k1))
+        - (y_k2 * (0.05 * y_k2))
+        + (0.5 * y_k1);
 
     s->past_u[2] = s->past_u[1];
     s->past_u[1] = s->past_u[0];
@@ -21,6 +27,9 @@ static double l_approx_start1(l_approx_state *s, double u)
     s->past_y[2] = s->past_y[1];
     s->past_y[1] = s->past_y[0];
     s->past_y[0] = y_k0;
+    s->past_simulated[2] = s->past_simulated[1];
+    s->past_simulated[1] = s->past_simulated[0];
+    s->past_simulated[0] = 1.0;
     return y_k0;
 }
 
@@ -33,11 +42,13 @@ static double l_approx_start2(l_approx_state *s, double u)
     const double u_k3 = s->past_u[2];
     const double y_k2 = s->past_y[1];
     const double y_k3 = s->past_y[2];
-    const double simulated_k2 = (s->age >= 2u) ? 1.0 : 0.0;
+    const double simulated_k2 = s->past_simulated[1];
+    const double simulated_k3 = s->past_simulated[2];
 
     const double y_k0 = 0.475
-        + (0.0375 * simulated_k2)
         + (0.5 * u_k3)
+        + (0.01875 * simulated_k3)
+        + (0.0375 * simulated_k2)
         + (u_k1 * (0.1 * u_k1))
         + (u_k2 * (1.0 + (0.05 * u_k2)))
         - (y_k3 * (0.025 * y_k3))
@@ -49,6 +60,9 @@ static double l_approx_start2(l_approx_state *s, double u)
     s->past_y[2] = s->past_y[1];
     s->past_y[1] = s->past_y[0];
     s->past_y[0] = y_k0;
+    s->past_simulated[2] = s->past_simulated[1];
+    s->past_simulated[1] = s->past_simulated[0];
+    s->past_simulated[0] = 1.0;
     return y_k0;
 }
 
@@ -86,6 +100,9 @@ void l_approx_init(l_approx_state *s)
     s->past_y[0] = 0.0;
     s->past_y[1] = 0.0;
     s->past_y[2] = 0.0;
+    s->past_simulated[0] = 0.0;
+    s->past_simulated[1] = 0.0;
+    s->past_simulated[2] = 0.0;
     s->age = 0u;
 }
 
@@ -100,6 +117,9 @@ void l_approx_observe(l_approx_state *s, double u, double measured)
     s->past_y[2] = s->past_y[1];
     s->past_y[1] = s->past_y[0];
     s->past_y[0] = measured_y;
+    s->past_simulated[2] = s->past_simulated[1];
+    s->past_simulated[1] = s->past_simulated[0];
+    s->past_simulated[0] = 0.0;
     s->age = 0u;
 }
 

@@ -9,7 +9,7 @@
  * Inputs:  u
  * Outputs: y
  * Cost:    16 additions, subtractions and multiplications a sample
- * State:   56 bytes, in float64
+ * State:   80 bytes, in float64
  *
  * The functions use no heap and no global state, and do not check that values are finite.
  */
@@ -32,6 +32,7 @@ extern "C" {
 typedef struct {
     double past_u[3]; /* input u[k] */
     double past_y[3]; /* output y[k] */
+    double past_simulated[3]; /* 1 if sample k was simulated, 0 if it was given */
     uint32_t age; /* samples simulated since the last given one, up to 3 */
 } l_approx_state;
 

@@ -5,7 +5,7 @@
  */
 #include "l_stable.h"
 
-/* Start-up, sample 1: the outputs before sample 1 are known, so their equations are not used. */
+/* Start-up, sample 1: the outputs before sample 1 were given or at rest, so their equations are not used. */
 static double l_stable_start1(l_stable_state *s, double u)
 {
     const double u_k0 = u;
@@ -13,9 +13,11 @@ static double l_stable_start1(l_stable_state *s, double u)
     const double u_k2 = s->past_u[1];
     const double y_k1 = s->past_y[0];
     const double y_k2_at_k1 = s->past_y_lag1[0];
+    const double simulated_k2 = s->past_simulated[1];
 
     const double y_k0 = 0.3
         + u_k2
+        + (0.0375 * simulated_k2)
         + (u_k1 * (0.1 * u_k1))
         + (0.5 * y_k1)
         - (y_k2_at_k1 * (0.05 * y_k2_at_k1));
@@ -27,6 +29,9 @@ static double l_stable_start1(l_stable_state *s, double u)
     s->past_y[0] = y_k0;
     s->past_y_lag1[1] = s->past_y_lag1[0];
     s->past_y_lag1[0] = y_k1;
+    s->past_simulated[2] = s->past_simulated[1];
+    s->past_simulated[1] = s->past_simulated[0];
+    s->past_simulated[0] = 1.0;
     s->past_reused0[0] = 0.0;
     return y_k0;
 }
@@ -40,11 +45,13 @@ static double l_stable_start2(l_stable_state *s, double u)
     const double u_k3 = s->past_u[2];
     const double y_k2 = s->past_y[1];
     const double y_k3_at_k2 = s->past_y_lag1[1];
-    const double simulated_k2 = (s->age >= 2u) ? 1.0 : 0.0;
+    const double simulated_k2 = s->past_simulated[1];
+    const double simulated_k3 = s->past_simulated[2];
 
     const double t1 = u_k1 * (0.1 * u_k1);
     const double next_y_lag1 = 0.3
         + u_k3
+        + (0.0375 * simulated_k3)
         + (u_k2 * (0.1 * u_k2))
         + (0.5 * y_k2)
         - (y_k3_at_k2 * (0.05 * y_k3_at_k2));
@@ -63,6 +70,9 @@ static double l_stable_start2(l_stable_state *s, double u)
     s->past_y[0] = y_k0;
     s->past_y_lag1[1] = s->past_y_lag1[0];
     s->past_y_lag1[0] = next_y_lag1;
+    s->past_simulated[2] = s->past_simulated[1];
+    s->past_simulated[1] = s->past_simulated[0];
+    s->past_simulated[0] = 1.0;
     s->past_reused0[0] = next_reused0;
     return y_k0;
 }
@@ -102,6 +112,9 @@ void l_stable_init(l_stable_state *s)
     s->past_y[1] = 0.0;
     s->past_y_lag1[0] = 0.0;
     s->past_y_lag1[1] = 0.0;
+    s->past_simulated[0] = 0.0;
+    s->past_simulated[1] = 0.0;
+    s->past_simulated[2] = 0.0;
     s->past_reused0[0] = 0.0;
     s->age = 0u;
 }
@@ -119,6 +132,9 @@ void l_stable_observe(l_stable_state *s, double u, double measured)
     s->past_y[0] = measured_y;
     s->past_y_lag1[1] = s->past_y_lag1[0];
     s->past_y_lag1[0] = y_k1;
+    s->past_simulated[2] = s->past_simulated[1];
+    s->past_simulated[1] = s->past_simulated[0];
+    s->past_simulated[0] = 0.0;
     s->past_reused0[0] = 0.0;
     s->age = 0u;
 }

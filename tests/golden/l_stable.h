@@ -9,7 +9,7 @@
  * Inputs:  u
  * Outputs: y
  * Cost:    16 additions, subtractions and multiplications a sample
- * State:   72 bytes, in float64
+ * State:   96 bytes, in float64
  *
  * The functions use no heap and no global state, and do not check that values are finite.
  */
@@ -33,6 +33,7 @@ typedef struct {
     double past_u[3]; /* input u[k] */
     double past_y[2]; /* output y[k] */
     double past_y_lag1[2]; /* y[k-1] as estimated at sample k */
+    double past_simulated[3]; /* 1 if sample k was simulated, 0 if it was given */
     double past_reused0[1]; /* a function of inputs that recurs later */
     uint32_t age; /* samples simulated since the last given one, up to 3 */
 } l_stable_state;

@@ -4,7 +4,7 @@
  */
 #include "truncated.h"
 
-/* Start-up, sample 1: the outputs before sample 1 are known, so their equations are not used. */
+/* Start-up, sample 1: the outputs before sample 1 were given or at rest, so their equations are not used. */
 static double truncated_start1(truncated_state *s, double u)
 {
     const double u_k0 = u;
@@ -12,10 +12,12 @@ static double truncated_start1(truncated_state *s, double u)
     const double given_y_k2 = s->past_given_y[1];
     const double u_k1 = s->past_u[0];
     const double u_k2 = s->past_u[1];
+    const double simulated_k2 = s->past_simulated[1];
 
     const double y_k0 = 0.3
         + u_k2
         + (0.5 * given_y_k1)
+        + (0.0375 * simulated_k2)
         + (u_k1 * (0.1 * u_k1))
         - (given_y_k2 * (0.05 * given_y_k2));
 
@@ -25,6 +27,9 @@ static double truncated_start1(truncated_state *s, double u)
     s->past_given_y[2] = s->past_given_y[1];
     s->past_given_y[1] = s->past_given_y[0];
     s->past_given_y[0] = 0.0;
+    s->past_simulated[2] = s->past_simulated[1];
+    s->past_simulated[1] = s->past_simulated[0];
+    s->past_simulated[0] = 1.0;
     s->past_reused0[0] = 0.0;
     return y_k0;
 }
@@ -38,12 +43,14 @@ static double truncated_start2(truncated_state *s, double u)
     const double u_k1 = s->past_u[0];
     const double u_k2 = s->past_u[1];
     const double u_k3 = s->past_u[2];
-    const double simulated_k2 = (s->age >= 2u) ? 1.0 : 0.0;
+    const double simulated_k2 = s->past_simulated[1];
+    const double simulated_k3 = s->past_simulated[2];
 
     const double t1 = u_k1 * (0.1 * u_k1);
     const double y_k0 = 0.475
-        + (0.0375 * simulated_k2)
         + (0.5 * u_k3)
+        + (0.01875 * simulated_k3)
+        + (0.0375 * simulated_k2)
         + t1
         - (given_y_k3 * (0.025 * given_y_k3))
         + (u_k2 * (1.0 + (0.05 * u_k2)))
@@ -56,6 +63,9 @@ static double truncated_start2(truncated_state *s, double u)
     s->past_given_y[2] = s->past_given_y[1];
     s->past_given_y[1] = s->past_given_y[0];
     s->past_given_y[0] = 0.0;
+    s->past_simulated[2] = s->past_simulated[1];
+    s->past_simulated[1] = s->past_simulated[0];
+    s->past_simulated[0] = 1.0;
     s->past_reused0[0] = next_reused0;
     return y_k0;
 }
@@ -74,9 +84,6 @@ static inline double truncated_steady(truncated_state *s, double u)
     s->past_u[2] = s->past_u[1];
     s->past_u[1] = s->past_u[0];
     s->past_u[0] = u_k0;
-    s->past_given_y[2] = s->past_given_y[1];
-    s->past_given_y[1] = s->past_given_y[0];
-    s->past_given_y[0] = 0.0;
     s->past_reused0[0] = next_reused0;
     return y_k0;
 }
@@ -89,6 +96,9 @@ void truncated_init(truncated_state *s)
     s->past_given_y[0] = 0.0;
     s->past_given_y[1] = 0.0;
     s->past_given_y[2] = 0.0;
+    s->past_simulated[0] = 0.0;
+    s->past_simulated[1] = 0.0;
+    s->past_simulated[2] = 0.0;
     s->past_reused0[0] = 0.0;
     s->age = 0u;
 }
@@ -104,6 +114,9 @@ void truncated_observe(truncated_state *s, double u, double measured)
     s->past_given_y[2] = s->past_given_y[1];
     s->past_given_y[1] = s->past_given_y[0];
     s->past_given_y[0] = measured_y;
+    s->past_simulated[2] = s->past_simulated[1];
+    s->past_simulated[1] = s->past_simulated[0];
+    s->past_simulated[0] = 0.0;
     s->past_reused0[0] = 0.0;
     s->age = 0u;
 }

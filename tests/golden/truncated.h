@@ -9,7 +9,7 @@
  * Inputs:  u
  * Outputs: y
  * Cost:    8 additions, subtractions and multiplications a sample
- * State:   64 bytes, in float64
+ * State:   88 bytes, in float64
  *
  * The functions use no heap and no global state, and do not check that values are finite.
  */
@@ -32,6 +32,7 @@ extern "C" {
 typedef struct {
     double past_u[3]; /* input u[k] */
     double past_given_y[3]; /* y[k] if it was given, otherwise 0 */
+    double past_simulated[3]; /* 1 if sample k was simulated, 0 if it was given */
     double past_reused0[1]; /* a function of inputs that recurs later */
     uint32_t age; /* samples simulated since the last given one, up to 3 */
 } truncated_state;

@@ -110,5 +110,5 @@ def test_a_cubic_model_with_30_terms_and_10_lags_compiles():
 def test_a_covariance_that_is_always_zero_is_not_kept():
     model = narmaxc.parse("y[k] = 0.5*y[k-1] + e[k-1] + w[k]\ne ~ Normal(0, 1)\nw ~ Normal(0, 1)")
     simulator = narmaxc.compile(model, "gaussian", backend="python")
-    assert {line.name for line in simulator._simulation.program.lengths} == {"y", "var_y"}
+    assert {line.name for line in simulator._simulation.program.lengths} == {"y", "var_y", "simulated"}
     np.testing.assert_allclose(simulator.simulate(3, return_std=True)[1] ** 2, [1, 2.25, 2.5625])

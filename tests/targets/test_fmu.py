@@ -137,6 +137,28 @@ def test_a_parameter_can_be_tuned_during_the_run(tmp_path):
         assert fmu.getReal([0, 1, 2]) == [0.0, 2.0, 0.0]
 
 
+def test_a_tuned_parameter_leaves_alone_the_sample_whose_output_is_already_out(tmp_path):
+    text = "param rate = 1\ny[k] = y[k-1] + rate + u[k-1]"
+    with running(generate(tmp_path, text), tmp_path) as fmu:
+        shown = fmu.getReal([2])
+        for k in range(4):
+            fmu.setReal([1], [1.0 if k < 2 else 10.0])
+            fmu.doStep(k * T, T)
+            shown += fmu.getReal([2])
+        assert shown == [1, 2, 3, 13, 23]
+
+
+def test_a_tuned_parameter_does_not_reach_the_samples_that_the_depth_works_through_again(tmp_path):
+    text = "param g = 0\ny[k] = 0.9*y[k-1] - 0.001*y[k-1]^2 + g*u[k] + e[k]\ne ~ Normal(0, 0.01)"
+    with running(generate(tmp_path, text), tmp_path) as fmu:
+        shown = []
+        for k in range(7):
+            fmu.setReal([0, 1], [1.0, float(k >= 3)])
+            fmu.doStep(k * T, T)
+            shown += fmu.getReal([2])
+        np.testing.assert_allclose(shown[3:], [1.000, 1.899, 2.705, 3.428], atol=1e-3)
+
+
 def test_the_first_output_follows_a_parameter_during_initialisation(tmp_path):
     with running(generate(tmp_path, "param offset = 2\ny[k] = offset + u[k-1]"), tmp_path) as fmu:
         fmu.reset()

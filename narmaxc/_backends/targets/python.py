@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..._base.errors import NarmaxError
 from ..._model.functions import FUNCTIONS
-from ..._program.nodes import Machine, Number, Param, Past, Since
+from ..._program.nodes import Machine, Number, Param, Past
 from ..._program.program import INPUTS, Entry, Kind, Port, Scheduled
 from ..job import Files, Job
 from ..layout import Layout
@@ -52,12 +52,10 @@ class _Class:
     def argument(self, port: Port, position: int) -> str:
         return f"float({port.name})" if len(port.signals) == 1 else f"float({port.name}[{position}])"
 
-    def state(self, leaf: Param | Past | Since) -> str:
+    def state(self, leaf: Param | Past) -> str:
         if isinstance(leaf, Past):
             return f"self._{self.layout.members[leaf.line].name}[{leaf.lag - 1}]"
-        if isinstance(leaf, Param):
-            return f"self.params[{list(self.layout.program.parameters)[leaf.position]!a}]"
-        return f"float(self._age >= {leaf.samples})"
+        return f"self.params[{list(self.layout.program.parameters)[leaf.position]!a}]"
 
     def _method(self, entry: Entry[Machine]) -> _Method:
         start = [(limit, statements(block, entry, self)) for limit, block in entry.start]

@@ -29,7 +29,6 @@ class Gaussian(LStable):
 
     def __init__(self, structure: Structure, graph: Graph, depth: int, phase: Phase, reach: int) -> None:
         super().__init__(structure, graph, depth, phase, reach)
-        self._tail_is_random = phase in (Phase.SETTLE, Phase.STEADY)
         self._definitions: dict[Variable, Random] = {}
         self._chaos: dict[Variable, Chaos] = {}
 
@@ -55,7 +54,7 @@ class Gaussian(LStable):
         deviation = self._deviation(name, lag)
         if deviation is None:
             return {}
-        mean = self.known_value(self.structure.noises[name].moment(1))
+        mean = self.known_value(self.structure.noises[name].moment(1), lag)
         return around(self.while_live(mean, lag), deviation)
 
     def factor(self, atom: Atom, power: int, shift: int, within: polynomial.Monomial) -> Random:
@@ -85,15 +84,11 @@ class Gaussian(LStable):
             return ZERO
         offset, line_lag = self.locate(first.lag)
         line = Line(COVARIANCE, first.name, offset, second.name, second.lag - line_lag)
-        covariance = self.graph.past(line, line_lag)
-        # A noise from before a given sample counts as zero, and so varies with nothing.
-        return self.while_live(covariance, second.lag) if second.name in noises else covariance
+        return self.graph.past(line, line_lag)
 
     def remember(self, line: Line) -> Term:
         if line.kind != COVARIANCE:
             return super().remember(line)
-        if self.phase is Phase.OBSERVE:
-            return ZERO
         first = self._deviation(line.signal, line.offset)
         second = self._deviation(line.other, line.other_offset)
         if first is None or second is None:
@@ -109,8 +104,10 @@ class Gaussian(LStable):
         """The variable for a signal less its mean, unless the signal is certain."""
         if not self.structure.is_random(name):
             return None
+        if not self.may_be_live(lag):
+            return None  # the sample was given
         if lag > self.reach:
-            return Variable(TAIL, lag, name) if self._tail_is_random else None
+            return Variable(TAIL, lag, name)
         if name in self.structure.noises:
             return Variable(FRESH, lag, name)
         return Variable(REPLACED, lag, name) if varies(self.equation(name, lag)) else None
@@ -127,6 +124,6 @@ class Gaussian(LStable):
             coefficients = normal_stand_in(self.structure.noises[deviation.name], power)
         except NarmaxError as error:
             raise NarmaxError(f"noise {deviation.name}: {error.message}", error.hint) from None
-        constant, *others = map(self.known_value, coefficients)
+        constant, *others = (self.known_value(coefficient, deviation.lag) for coefficient in coefficients)
         varying: Random = {((deviation, order),): term for order, term in enumerate(others, 1)}
         return algebra.collect(self.graph, [((), self.while_live(constant, deviation.lag)), *varying.items()])

@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._backends.layout import Layout
-from .._backends.numbers import FLOAT64
 from .._base import limits
 from .._base.errors import DivergenceError, NarmaxError, check_count, warn
 from .._base.progress import progress
@@ -18,6 +17,7 @@ from .._driver.loading import any_simulator
 from .._driver.programs import derived_simulation
 from .._driver.sweep import Variant, variants
 from .._model.model import Model, check_model
+from .._program.numbers import FLOAT64
 from .._runtime.arrays import Array, check_size
 from .._runtime.sampler import EscapeError, Experiment
 from .._runtime.workers import thread_count

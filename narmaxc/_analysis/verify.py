@@ -14,13 +14,13 @@ import numpy as np
 from .._backends.c_interface import Interface
 from .._backends.job import Job
 from .._backends.layout import Layout
-from .._backends.numbers import RangeError
 from .._backends.render import render
 from .._backends.selftest import schedule
 from .._base.errors import NarmaxWarning
 from .._base.progress import progress
 from .._driver.writing import Request, sources
 from .._model.model import Model
+from .._program.numbers import RangeError
 from .._reference.simulator import Reference
 from .._runtime.arrays import Array, finite_rows
 from .._runtime.cache import load_library

@@ -13,10 +13,10 @@ from typing import NamedTuple
 from .._model.functions import FUNCTIONS, RECIPROCAL
 from .._program.block import Block
 from .._program.nodes import Argument, Machine, Number, Operator, Param, Past, Read
+from .._program.numbers import Real
 from .._program.program import Entry, Port
 from . import tables
 from .layout import SHORT, Layout, Member
-from .numbers import Real
 from .statements import Assignment, read, statements
 
 # Straight-line code is several times faster to run, but past this size takes many seconds to compile.

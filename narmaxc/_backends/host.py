@@ -8,10 +8,10 @@ from __future__ import annotations
 from .._program.block import Block
 from .._program.latency import arrivals
 from .._program.nodes import Machine, Operator, operator_of
+from .._program.numbers import Real
 from .._program.program import MEASURED, STEP, Entry, Port, Scheduled
 from .c_blocks import TABLE_ABOVE, CBlocks
 from .layout import Layout
-from .numbers import Real
 from .render import render
 
 # Start-up runs for a few samples only, so it takes the form that compiles fastest.

@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from .._model.model import Model
+from .._program.numbers import Real
 from .._program.program import Scheduled
 from .._program.simulation import Origin
 from .names import comment
-from .numbers import Real
 
 Files = dict[str, str | bytes]
 # The programs that a job can hold.
@@ -50,8 +50,25 @@ class Job:
             "",
             f"Method:  {self.origin.summary}",
             *(f"         {line}" for line in self.choice),
+            *self._form,
             f"Inputs:  {', '.join(self.model.inputs) or 'none'}",
             f"Outputs: {', '.join(self.model.outputs)}",
             f"Cost:    {operations:,} additions, subtractions and multiplications a sample",
         ]
         return [comment(line) for line in lines]
+
+    @property
+    def _form(self) -> list[str]:
+        """Why the code does not look like the model, if it does not."""
+        if self.origin.conditioning is None:
+            return []
+        lines = [
+            f"Form:    rewritten exactly, since as written it loses too many digits in {self.real.dtype}:"
+        ]
+        lines += [f"         - {part}" for part in self.origin.conditioning.description]
+        if self.origin.conditioning.order > 1:
+            lines.append(
+                "         This plant greatly amplifies rounding in the outputs that observe is given."
+            )
+            lines.append("         Start it at rest, or observe one constant operating point.")
+        return lines

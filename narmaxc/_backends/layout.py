@@ -9,9 +9,9 @@ from typing import NamedTuple
 from .._program.check import require_stage
 from .._program.lines import Line
 from .._program.nodes import Constant, Stage
+from .._program.numbers import Real
 from .._program.program import Scheduled
 from .names import Scope, identifier
-from .numbers import Real
 
 # A line up to this long is shifted by plain assignments, which lets it live in registers.
 SHORT = 16
@@ -60,13 +60,16 @@ class Layout:
         """Whether a loop gains from working on a local copy of the state."""
         return 0 < self.values <= 64 and all(member.length <= SHORT for member in self.members.values())
 
+    @property
+    def counters(self) -> int:
+        """How many of the ring's head and the age the state has."""
+        return [bool(self.rings), bool(self.program.settled_age)].count(True)
+
     def size(self, real: Real) -> int:
         """sizeof the state in the portable C."""
         if not self.values:
             return _COUNTER_BYTES
-        has_head, has_age = bool(self.rings), bool(self.program.settled_age)
-        counter_bytes = _COUNTER_BYTES * [has_head, has_age].count(True)
-        return real.size * (self.values + math.ceil(counter_bytes / real.size))
+        return real.size * (self.values + math.ceil(self.counters * _COUNTER_BYTES / real.size))
 
 
 def _is_settled(program: Scheduled, member: Member) -> bool:

@@ -8,7 +8,10 @@ from pathlib import Path
 from .._base.errors import NarmaxError, warn
 from .._base.files import as_path
 from .._base.text import printable
+from .._conditioning.survey import survey
 from .._data.names import listed
+from .._data.reader import read_blocks
+from .._driver.remarks import remarks
 from .._driver.writing import Request, write
 from .._language.reader import load
 from .._model.model import Model
@@ -19,11 +22,15 @@ from .options import first_rows, say
 def run(arguments: Namespace) -> None:
     model = load(arguments.model)
     method, depth = arguments.method, arguments.depth
+    data = None
+    # Standard input can be read only once, and then it serves the choice of method.
+    if arguments.data and not (method == "auto" and arguments.data == "-"):
+        data = survey(model, read_blocks(arguments.data, model.inputs, model.outputs, arguments.column, None))
     choice: tuple[str, ...] = ()
     if method == "auto":
         method, depth, choice = _choose(model, arguments)
-    elif arguments.data or arguments.column:
-        raise NarmaxError("--data and --column are for --method auto")
+    elif arguments.column and not arguments.data:
+        raise NarmaxError("--column names a column of the data, but there is no --data")
     request = Request(
         target=arguments.target,
         name=arguments.name,
@@ -34,6 +41,7 @@ def run(arguments: Namespace) -> None:
         selftest=arguments.selftest,
         sample_time=arguments.sample_time,
         max_ops=arguments.max_ops,
+        survey=data,
         choice=choice,
     )
     written = write(model, as_path(arguments.output), request, arguments.force)
@@ -44,9 +52,16 @@ def run(arguments: Namespace) -> None:
     for line in choice:
         say(f"            {line}")
     say(f"operations: {before:,} before optimising, {after:,} after")
+    if conditioning := written.job.origin.conditioning:
+        dtype, plain = written.job.real.dtype, conditioning.plain_operations
+        say(f"form:       rewritten for {dtype}, which loses digits in the {plain:,} operations as written:")
+        for part in conditioning.description:
+            say(f"            {part}")
     say(f"state:      {written.state_bytes:,} bytes")
     for path in written.files:
         say(f"wrote       {path}")
+    for remark in remarks(written.job.origin, written.job.simulator.gives_variance, data):
+        say(f"note:       {remark}")
 
 
 def _choose(model: Model, arguments: Namespace) -> tuple[str, int, tuple[str, ...]]:

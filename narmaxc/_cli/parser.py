@@ -150,7 +150,9 @@ def _compile(parser: argparse.ArgumentParser) -> None:
     dtypes = {name: target.dtype for name, target in TARGETS.items()}
     parser.add_argument("--dtype", help=f"float64 or float32 ({_defaults(dtypes, 'c')})")
     _method(parser, ", or auto for the choice of compare")
-    parser.add_argument("--data", help=f"the input for --method auto: {_DATA}")
+    parser.add_argument(
+        "--data", help=f"signals as in service, for their operating point and for --method auto: {_DATA}"
+    )
     _columns(parser)
     parser.add_argument("--predictor", action="store_true", help="add the one-step predictor")
     parser.add_argument("--selftest", action="store_true", help="add NAME_selftest() and its test vectors")
@@ -168,6 +170,7 @@ def _derive(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--form", default="simulation", help=help)
     help = "with --form program: print it after optimising, not before"
     parser.add_argument("--optimised", "--optimized", action="store_true", help=help)
+    parser.add_argument("--dtype", help="with --optimised: the type to condition it for (default: float64)")
     parser.add_argument("--format", choices=("text", "latex"), default="text", help="(default: text)")
 
 

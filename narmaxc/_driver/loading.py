@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 from functools import lru_cache
+from typing import Any
 
-from .._backends.numbers import FLOAT64, real_named
 from .._base.errors import check_choice
 from .._base.toolchain import NoCompilerError
 from .._frontend.structure import Structure
 from .._model.model import Model, check_model
 from .._program.nodes import Machine
+from .._program.numbers import FLOAT64, real_named
 from .._program.simulation import Simulation
 from .._runtime.engines import CEngine, Engine, PythonEngine
 from .._runtime.sampler import Sampler
 from .._runtime.simulator import BACKENDS, Simulator
 from . import programs
+from .data import survey_of
 
 
 def compile(
@@ -25,14 +27,17 @@ def compile(
     backend: str = "c",
     *,
     max_ops: int | None = None,
+    data: Any = None,
 ) -> Simulator:
     """Derive, optimise, build and load a simulator of the model's expected output.
 
     `method` is noise-free, truncated, l-approx, l-stable or gaussian; `depth` defaults to the method's
     own. `backend` is c, python or reference. `max_ops` raises the limit on the derivation's size.
+    `data`, as the pair (u, y) or as a table, shows the operating point about which to hold the state.
     """
     real, backend = real_named(dtype), check_choice("backend", backend, BACKENDS)
-    return Simulator(programs.simulation(check_model(model), method, depth, max_ops), real, backend)
+    survey = survey_of(check_model(model), data)
+    return Simulator(programs.simulation(model, method, depth, max_ops, real, survey), real, backend)
 
 
 def any_simulator(simulation: Simulation[Machine], prefer_c: bool = True) -> Simulator:
@@ -52,7 +57,12 @@ def predictor(model: Model, order: int = 0) -> Engine:
         return PythonEngine(program, FLOAT64)
 
 
-@lru_cache(maxsize=16)
 def sampler(model: Model) -> Sampler:
     """The noisy model, built for Monte Carlo."""
+    return _sampler(model, model._centres)
+
+
+@lru_cache(maxsize=16)
+def _sampler(model: Model, centres: object) -> Sampler:
+    """Models that are equal can be written about different centres, and so get different forms."""
     return Sampler.of(model, programs.noisy(model), Structure(model).escape_lag)

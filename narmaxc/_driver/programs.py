@@ -3,9 +3,17 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 
-from .._base.errors import warn
+from .._base.errors import NarmaxError, warn
 from .._base.log import stage
+from .._conditioning.choice import Choice, choose, is_clearly_fine
+from .._conditioning.forms import Form, about_the_point
+from .._conditioning.region import Region, region_of
+from .._conditioning.survey import Survey
+from .._conditioning.verdict import flushed, shortcomings
 from .._frontend.noisy import derive_noisy
 from .._frontend.predictor import derive_predictor, hidden_noises
 from .._frontend.simulation import derive_simulator, origin_of, try_derive
@@ -14,43 +22,64 @@ from .._model.model import Model
 from .._optimizer.optimize import optimize
 from .._program import check
 from .._program.nodes import Algebraic, Machine
+from .._program.numbers import FLOAT64, Real
 from .._program.program import Derived, Scheduled
-from .._program.simulation import Origin, Simulation
+from .._program.simulation import Conditioning, Freedom, Origin, Simulation
+
+# What derives one kind of program, from the model as it is written or from another realisation of it.
+Recipe = Callable[[Structure], Derived]
+
+
+def simulation(
+    model: Model,
+    method: str,
+    depth: int | None,
+    max_ops: int | None = None,
+    real: Real = FLOAT64,
+    survey: Survey | None = None,
+) -> Simulation[Machine]:
+    """The simulator of a method, ready for a back end. `survey` is of the user's data, if any."""
+    return conditioned(derived_simulation(model, method, depth, max_ops), max_ops, real, survey)
 
 
 def derived_simulation(
     model: Model, method: str, depth: int | None, max_ops: int | None = None
 ) -> Simulation[Algebraic]:
-    """The simulator of a method, as the frontend gives it."""
+    """The simulator of a method, as the frontend gives it for the model as it is written."""
     structure = Structure(model)
     origin = origin_of(structure, method, depth)
-    with stage(f"derive {origin.label}") as outcome:
-        program = checked(derive_simulator(structure, origin, max_ops))
-        outcome.operations = program.step.operations
+    program = derived(origin.label, partial(derive_simulator, origin=origin, max_ops=max_ops), structure)
     if origin.flaw:
         warn(origin.flaw)
     return Simulation(origin, program)
 
 
+def conditioned(
+    plain: Simulation[Algebraic], max_ops: int | None, real: Real, survey: Survey | None
+) -> Simulation[Machine]:
+    """A derived simulator in the form that suits the type. It warns if none does."""
+    origin, region = plain.origin, _region(plain.origin.model, survey)
+    chosen, as_written = _choice(plain, max_ops, region, real)
+    for shortcoming in shortcomings(chosen, region, real):
+        warn(shortcoming)
+    program = flushed(chosen.program, region, real)
+    if chosen.form is None:
+        return Simulation(origin, program)
+    conditioning = Conditioning(
+        description=tuple(chosen.form.description),
+        order=max(chosen.form.orders.values(), default=0),
+        plain_operations=as_written.program.step.operations,
+    )
+    return Simulation(replace(origin, conditioning=conditioning), program)
+
+
 def exact_program(origin: Origin) -> Derived | None:
-    """The same with fractions for constants, for a person to read; or None if they grow too large."""
+    """A simulator with fractions for constants, for a person to read; or None if they grow too large."""
     with stage(f"derive {origin.label} in fractions"):
         return try_derive(Structure(origin.model), origin, math.inf, exact=True)
 
 
-def lowered_simulation(derived: Simulation[Algebraic]) -> Simulation[Machine]:
-    """A derived simulator, ready for a back end."""
-    return Simulation(derived.origin, lowered(derived.program))
-
-
-def simulation(
-    model: Model, method: str, depth: int | None, max_ops: int | None = None
-) -> Simulation[Machine]:
-    """The simulator of a method, ready for a back end."""
-    return lowered_simulation(derived_simulation(model, method, depth, max_ops))
-
-
-def predictor(model: Model, order: int = 0) -> Scheduled:
+def predictor(model: Model, order: int = 0, real: Real = FLOAT64, survey: Survey | None = None) -> Scheduled:
     """The one-step predictor. With an `order`, its variance is that central moment of its error."""
     structure = Structure(model)
     for name in [] if order else hidden_noises(structure):
@@ -58,18 +87,37 @@ def predictor(model: Model, order: int = 0) -> Scheduled:
             f"no equation can be solved for {name}[k], so the one-step predictor averages "
             f"over the past values of {name} instead of feeding residuals back"
         )
-    with stage("derive the predictor") as outcome:
-        program = checked(derive_predictor(structure, order))
-        outcome.operations = program.step.operations
-    return lowered(program)
+    # It feeds no output back, so only an offset can harm it.
+    region = _region(model, survey)
+    if not is_clearly_fine(region, real, Freedom.ARGUMENTS, with_variance=False):
+        structure = Structure(model, about_the_point(model, real, region, Freedom.ARGUMENTS).realisation)
+    return lowered(derived("the predictor", partial(derive_predictor, order=order), structure))
 
 
 def noisy(model: Model) -> Scheduled:
-    """The model itself, which takes its noise as an argument."""
-    with stage("derive the noisy model") as outcome:
-        program = checked(derive_noisy(Structure(model)))
+    """The model itself in float64, which takes its noise as an argument."""
+    structure = suited_structure(model, Freedom.NOISE, with_variance=False)
+    return lowered(derived("the noisy model", derive_noisy, structure))
+
+
+def suited_structure(model: Model, freedom: Freedom, with_variance: bool) -> Structure:
+    """For float64: the model in the form that is chosen for the cheapest simulator of its kind."""
+    region = _region(model, None)
+    if is_clearly_fine(region, FLOAT64, freedom, with_variance):
+        return Structure(model)
+    if freedom < Freedom.STATE:
+        return Structure(model, about_the_point(model, FLOAT64, region, freedom).realisation)
+    cheapest = derived_simulation(model, "gaussian" if with_variance else "noise-free", 0)
+    form = _choice(cheapest, None, region, FLOAT64).chosen.form
+    return Structure(model, replace(form, freedom=freedom).realisation if form else None)
+
+
+def derived(what: str, recipe: Recipe, structure: Structure) -> Derived:
+    """What the frontend gives."""
+    with stage(f"derive {what}") as outcome:
+        program = checked(recipe(structure))
         outcome.operations = program.step.operations
-    return lowered(program)
+    return program
 
 
 def lowered(program: Derived) -> Scheduled:
@@ -85,3 +133,21 @@ def checked(program: Derived) -> Derived:
     if check.CHECK_EVERY_PASS:
         check.check(program)
     return program
+
+
+def _region(model: Model, survey: Survey | None) -> Region:
+    with stage("find the operating point"):
+        return region_of(model, survey)
+
+
+def _choice(plain: Simulation[Algebraic], max_ops: int | None, region: Region, real: Real) -> Choice:
+    origin = plain.origin
+    recipe = partial(derive_simulator, origin=origin, max_ops=max_ops, explain=False)
+
+    def build(form: Form) -> Scheduled | None:
+        try:
+            return lowered(derived(origin.label, recipe, Structure(origin.model, form.realisation)))
+        except NarmaxError:  # this form is over a limit that the plain one is within
+            return None
+
+    return choose(lowered(plain.program), build, region, real, origin.freedom)

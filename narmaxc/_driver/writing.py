@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import os
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .._backends.job import PREDICTOR, SIMULATOR, Files, Job
 from .._backends.layout import Layout
-from .._backends.numbers import real_named
 from .._backends.targets import TARGETS, files_of
 from .._base.errors import NarmaxError, check_choice
 from .._base.files import as_path, write_generated
 from .._base.log import stage
+from .._conditioning.survey import Survey
 from .._model.model import Model, check_model
 from .._optimizer.split import split_at_measurement
+from .._program.numbers import real_named
 from . import programs
+from .data import survey_of
 
 
 class Request(NamedTuple):
@@ -30,6 +32,7 @@ class Request(NamedTuple):
     selftest: bool = False
     sample_time: float | None = None
     max_ops: int | None = None
+    survey: Survey | None = None  # of the data
     choice: tuple[str, ...] = ()  # why `--method auto` took this method
 
 
@@ -59,13 +62,15 @@ def generate(
     sample_time: float | None = None,
     max_ops: int | None = None,
     force: bool = False,
+    data: Any = None,
 ) -> list[Path]:
     """Write a standalone simulator into `out_dir`, and return the files' paths.
 
-    The arguments are the options of `narmaxc compile`.
+    The arguments are the options of `narmaxc compile`, and `data` is as for `compile`.
     """
-    request = Request(target, name, method, depth, dtype, predictor, selftest, sample_time, max_ops)
-    return write(check_model(model), as_path(out_dir), request, force).files
+    survey = survey_of(check_model(model), data)
+    request = Request(target, name, method, depth, dtype, predictor, selftest, sample_time, max_ops, survey)
+    return write(model, as_path(out_dir), request, force).files
 
 
 def write(model: Model, folder: Path, request: Request, force: bool = False) -> Written:
@@ -85,11 +90,12 @@ def _job(model: Model, request: Request) -> tuple[Job, int]:
     _check(request)
     real = real_named(TARGETS[request.target].dtype if request.dtype is None else request.dtype)
     derived = programs.derived_simulation(model, request.method, request.depth, request.max_ops)
-    scheduled = {SIMULATOR: programs.lowered(derived.program)}
+    simulation = programs.conditioned(derived, request.max_ops, real, request.survey)
+    scheduled = {SIMULATOR: simulation.program}
     if request.predictor:
-        scheduled[PREDICTOR] = split_at_measurement(programs.predictor(model))
+        scheduled[PREDICTOR] = split_at_measurement(programs.predictor(model, 0, real, request.survey))
     name = model.name if request.name is None else request.name
-    job = Job(derived.origin, scheduled, name, real, request.selftest, request.sample_time, request.choice)
+    job = Job(simulation.origin, scheduled, name, real, request.selftest, request.sample_time, request.choice)
     return job, derived.program.step.operations
 
 

@@ -90,7 +90,7 @@ def assemble(structure: Structure, drafts: Mapping[str, Draft]) -> Derived:
         parameters=model.params,
         lines=lines,
         entries={name: entry(draft) for name, draft in drafts.items()},
-        at_rest={line: model.params[line.signal] for line in lines if line.kind == PARAMETER},
+        at_rest=_at_rest(structure, lines),
         stated=structure.numbers,
     ).pruned()
     if sum(program.lengths.values()) > limits.STATE_VALUES:
@@ -99,6 +99,13 @@ def assemble(structure: Structure, drafts: Mapping[str, Draft]) -> Derived:
             "the gaussian method's state grows with the square of the output lag; the others' does not",
         )
     return program
+
+
+def _at_rest(structure: Structure, lines: Sequence[Line]) -> dict[Line, float]:
+    by_kind = {PARAMETER: structure.model.params, OUTPUT: structure.realisation.at_rest}
+    return {
+        line: by_kind[line.kind][line.signal] for line in lines if line.signal in by_kind.get(line.kind, ())
+    }
 
 
 def _pushes(codes: Sequence[Code]) -> dict[Line, dict[Sample, int]]:

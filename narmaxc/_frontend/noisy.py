@@ -31,11 +31,13 @@ class _Drawn(Sample):
 class Given(_Drawn):
     """A sample whose outputs are given, and whose noise is zero."""
 
+    is_given = True
+
     def results(self) -> list[Term]:
         return []
 
     def remember(self, line: Line) -> Term:
-        return self.measured(line.signal) if line.kind == OUTPUT else ZERO
+        return self.mean(line.signal) if line.kind == OUTPUT else ZERO
 
 
 def derive_noisy(structure: Structure) -> Derived:

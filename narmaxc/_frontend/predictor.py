@@ -104,7 +104,7 @@ def _revealing_outputs(structure: Structure) -> dict[str, str]:
     """For each noise that a measurement reveals, the output whose equation can be solved for it."""
     current = {Signal(name, 0) for name in structure.noises}
     linear: dict[str, set[str]] = {}  # the equations of first degree in this sample's noises, with those
-    for output, equation in structure.equations.items():
+    for output, equation in structure.stated.items():
         terms = [[(atom.name, p) for atom, p in monomial if atom in current] for monomial in equation.terms]
         if all(sum(power for _, power in term) <= 1 for term in terms):
             linear[output] = {name for term in terms for name, _ in term}

@@ -7,6 +7,7 @@ from fractions import Fraction
 
 from .._base.errors import NarmaxError
 from .._model.distributions import Distribution
+from .._model.functions import BRACKET
 from .._model.polynomial import Atom, Call, Monomial, Parameter, Polynomial, Signal
 from .._model.printing import term_text
 from .._program.graph import Graph, Term
@@ -14,7 +15,7 @@ from .._program.lines import INPUT, Line
 from .._program.nodes import Argument, Param
 from .._program.program import INPUTS, MEASURED
 from . import algebra
-from .algebra import Powers, Random, Variable, constant_part, known, varies
+from .algebra import Powers, Random, Variable, constant_part, known, random_part, varies
 from .moments import Moments
 from .structure import Structure
 
@@ -27,12 +28,14 @@ class Sample(ABC):
     """Builds one block of a Program, on demand: its results, and what it pushes into a line."""
 
     centred = False
+    is_given = False  # whether this sample's outputs are arguments
 
     def __init__(self, structure: Structure, graph: Graph) -> None:
         self.structure = structure
         self.graph = graph
         self.moments = Moments(self)
         self._equations: dict[Signal, Random] = {}
+        self._means: dict[Signal, Term] = {}
         self._powers: dict[tuple[Atom, int], Powers] = {}
         self._noise_moments: dict[tuple[Variable, int], Term] = {}
 
@@ -50,10 +53,18 @@ class Sample(ABC):
 
     def mean(self, name: str, lag: int = 0) -> Term:
         """The expectation of an output's equation."""
-        return self.moments.expect(self.equation(name, lag))
+        if not self.structure.is_realised:
+            return self.moments.expect(self.equation(name, lag))
+        if (key := Signal(name, lag)) not in self._means:
+            self._means[key] = self._mean_in_steps(name, lag)
+        return self._means[key]
+
+    def past_mean(self, name: str, lag: int) -> Term:
+        """The expectation of `output`."""
+        return self.moments.expect(self.output(name, lag))
 
     def results(self) -> list[Term]:
-        return [self.mean(name) for name in self.structure.equations]
+        return [self.mean(name) for name in self.structure.model.outputs]
 
     def push(self, line: Line) -> Term:
         return self._input(line.signal, 0) if line.kind == INPUT else self.remember(line)
@@ -69,13 +80,7 @@ class Sample(ABC):
         """The right side of an output's equation, `lag` samples ago."""
         key = Signal(name, lag)
         if key not in self._equations:
-            terms: list[tuple[algebra.Monomial, Term]] = []
-            for monomial, coefficient in self.structure.equations[name].terms.items():
-                try:
-                    terms += self._term(monomial, coefficient, lag).items()
-                except _RandomArgumentError:
-                    raise self._random_argument(monomial, coefficient) from None
-            self._equations[key] = algebra.collect(self.graph, terms)
+            self._equations[key] = self._new_equation(name, lag)
         return self._equations[key]
 
     def factor(self, atom: Atom, power: int, shift: int, within: Monomial) -> Random:
@@ -87,8 +92,7 @@ class Sample(ABC):
 
     def known_value(self, polynomial: Polynomial, shift: int = 0) -> Term:
         """The value of a polynomial that holds nothing random, `shift` samples ago."""
-        terms = (item for term in polynomial.terms.items() for item in self._term(*term, shift).items())
-        value = algebra.collect(self.graph, terms)
+        value = self._value(polynomial, shift)
         if varies(value):
             raise _RandomArgumentError
         return constant_part(value)
@@ -120,6 +124,74 @@ class Sample(ABC):
         """`term` if the sample `lag` ago was simulated, and so had noise; otherwise 0."""
         return term
 
+    def _polynomial(self, name: str) -> Polynomial | None:
+        """The equation in force at this sample; None for an output that is given, or for a carry."""
+        realisation = self.structure.realisation
+        if self.is_given:
+            return realisation.given.get(name)
+        return None if name in realisation.carries else realisation.equations[name]
+
+    def _new_equation(self, name: str, lag: int) -> Random:
+        polynomial = self._polynomial(name)
+        if polynomial is None:
+            return known(self.measured(name) if self.is_given else self._carry(name, lag))
+        terms: list[tuple[algebra.Monomial, Term]] = []
+        for monomial, coefficient in polynomial.terms.items():
+            try:
+                terms += self._term(monomial, coefficient, lag).items()
+            except _RandomArgumentError:
+                raise self._random_argument(monomial, coefficient) from None
+        equation = algebra.collect(self.graph, terms)
+        if name in self.structure.realisation.kept_whole:
+            return {**known(self._whole(constant_part(equation))), **random_part(equation)}
+        return equation
+
+    def _mean_in_steps(self, name: str, lag: int) -> Term:
+        """The mean of a linear term is taken from that of its signal, so each sum keeps its own order."""
+        polynomial = self._polynomial(name)
+        if polynomial is None:
+            return constant_part(self.equation(name, lag))
+        graph, terms = self.graph, []
+        for monomial, coefficient in polynomial.terms.items():
+            linear_in = self._lone_state(monomial)
+            if linear_in is None:
+                for random, factor in self._term(monomial, coefficient, lag).items():
+                    terms.append(graph.multiply(factor, self.moments.moment(random)))
+            elif linear_in.lag:
+                mean = self.past_mean(linear_in.name, linear_in.lag + lag)
+                terms.append(graph.multiply(graph.constant(coefficient), mean))
+            else:
+                terms.append(graph.multiply(graph.constant(coefficient), self.mean(linear_in.name, lag)))
+        total = graph.add(terms)
+        return self._whole(total) if name in self.structure.realisation.kept_whole else total
+
+    def _lone_state(self, monomial: Monomial) -> Signal | None:
+        if len(monomial) != 1:
+            return None
+        ((atom, power),) = monomial
+        return (
+            atom
+            if power == 1 and isinstance(atom, Signal) and atom.name in self.structure.equations
+            else None
+        )
+
+    def _carry(self, name: str, lag: int) -> Term:
+        total, increment = self.structure.realisation.carries[name]
+        added = self.graph.subtract(self.mean(total, lag), self.past_mean(total, lag + 1))
+        return self._whole(self.graph.subtract(self.mean(increment, lag), self._whole(added)))
+
+    def _whole(self, term: Term) -> Term:
+        return self.graph.call(BRACKET, [term])
+
+    def _bracket(self, polynomial: Polynomial, shift: int) -> Random:
+        """Unlike a function, a bracket may hold what is random. Only its known part is computed whole."""
+        value = self._value(polynomial, shift)
+        return {**known(self._whole(constant_part(value))), **random_part(value)}
+
+    def _value(self, polynomial: Polynomial, shift: int) -> Random:
+        terms = (item for term in polynomial.terms.items() for item in self._term(*term, shift).items())
+        return algebra.collect(self.graph, terms)
+
     def _input(self, name: str, lag: int) -> Term:
         if lag:
             return self.graph.past(Line(INPUT, name), lag)
@@ -137,10 +209,12 @@ class Sample(ABC):
     def _atom(self, atom: Atom, shift: int) -> Random:
         if isinstance(atom, Parameter):
             return known(self.parameter(atom.name, shift))
+        if isinstance(atom, Call) and atom.name == BRACKET:
+            return self._bracket(atom.arguments[0], shift)
         if isinstance(atom, Call):
             return known(self.graph.call(atom.name, [self.known_value(a, shift) for a in atom.arguments]))
         if atom.name in self.structure.equations:
-            return self.output(atom.name, atom.lag + shift)
+            return self.output(atom.name, atom.lag + shift) if atom.lag else self.equation(atom.name, shift)
         if atom.name in self.structure.noises:
             return self.noise(atom.name, atom.lag + shift)
         return known(self._input(atom.name, atom.lag + shift))

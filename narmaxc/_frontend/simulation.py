@@ -44,16 +44,24 @@ def origin_of(structure: Structure, method: str, depth: int | None) -> Origin:
         divergence_hint=kind.divergence_hint(structure, depth),
         adds_poles=kind.adds_poles(structure, depth),
         left_aside=kind.left_aside,
+        freedom=kind.freedom(structure, depth),
     )
 
 
-def derive_simulator(structure: Structure, origin: Origin, max_ops: int | None = None) -> Derived:
-    """A program with `observe`, `step`, and `variance` if the method gives one."""
+def derive_simulator(
+    structure: Structure, origin: Origin, max_ops: int | None = None, explain: bool = True
+) -> Derived:
+    """A program with `observe`, `step`, and `variance` if the method gives one.
+
+    With `explain`, a refusal names the largest depth that fits, which takes time to find.
+    """
     kind = METHODS[origin.method]
     limit = _default_limit(structure) if max_ops is None else check_count("max_ops", max_ops, 1)
     program = _attempt(structure, kind, origin.depth, Budget(limit))
     if isinstance(program, Program):
         return program
+    if not explain:
+        raise NarmaxError(f"{origin.label} is too large to derive")
 
     def cost(depth: int) -> int | Obstacle:
         budget = Budget(limit)
@@ -71,7 +79,7 @@ def try_derive(structure: Structure, origin: Origin, limit: float, exact: bool =
 
 def _default_limit(structure: Structure) -> int:
     """A model's own size is no reason to refuse it."""
-    size = sum(1 + len(term) for equation in structure.equations.values() for term in equation.terms)
+    size = sum(1 + len(term) for equation in structure.stated.values() for term in equation.terms)
     return max(limits.OPERATIONS, _OWN_SIZE * size)
 
 

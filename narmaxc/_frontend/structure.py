@@ -9,14 +9,19 @@ from .._base.errors import NarmaxError
 from .._model.functions import as_float
 from .._model.model import Model
 from .._model.polynomial import Call, Monomial, Signal, signals_in
+from .._model.realisation import Realisation
 
 
 class Structure:
     """A model's equations by name, and the facts about them that the methods ask for."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, realisation: Realisation | None = None) -> None:
         self.model = model
-        self.equations = dict(model._equations)
+        self.stated = dict(model._equations)
+        self.is_realised = realisation is not None
+        # What programs are derived from. The facts below are those of the stated equations.
+        self.realisation = realisation or Realisation(self.stated)
+        self.equations = self.realisation.equations
         self.noises = dict(model._noises)
         self.input_index = {name: index for index, name in enumerate(model.inputs)}
         self.parameter_index = {name: index for index, name in enumerate(model.params)}
@@ -104,6 +109,7 @@ class Structure:
         """The magnitude of every coefficient, inside functions and distributions too."""
         pending = [
             *self.equations.values(),
+            *self.realisation.given.values(),
             *(a for noise in self.noises.values() for _, a in noise.arguments),
         ]
         found: set[float] = set()
@@ -114,7 +120,7 @@ class Structure:
         return frozenset(found)
 
     def _monomials(self) -> Iterator[Monomial]:
-        return (monomial for equation in self.equations.values() for monomial in equation.terms)
+        return (monomial for equation in self.stated.values() for monomial in equation.terms)
 
     def _random_factors(self) -> Iterator[list[tuple[Signal, int]]]:
         for monomial in self._monomials():

@@ -8,6 +8,7 @@ from typing import ClassVar
 
 from .._program.graph import ONE, ZERO, Graph, Term
 from .._program.lines import OUTPUT, PARAMETER, SIMULATED, Line
+from .._program.simulation import Freedom
 from .algebra import FRESH, REPLACED, Random, Variable, around, known, varies
 from .sample import Sample
 from .structure import Structure
@@ -37,6 +38,7 @@ class Window(Sample):
         self.depth = depth
         self.phase = phase
         self.reach = reach
+        self.is_given = phase is Phase.OBSERVE
 
     @staticmethod
     def is_exact(structure: Structure) -> bool:
@@ -64,6 +66,11 @@ class Window(Sample):
         return False
 
     @classmethod
+    def freedom(cls, structure: Structure, depth: int) -> Freedom:
+        """The safe answer. A method whose result does not depend on the state variables can allow more."""
+        return Freedom.INPUTS
+
+    @classmethod
     def divergence_hint(cls, structure: Structure, depth: int) -> str:
         """Why the method's output may stop being finite where the plant's does not."""
         return "high moments grow fast: try a smaller depth" if depth else ""
@@ -72,8 +79,8 @@ class Window(Sample):
     def tail(self, name: str, lag: int) -> Term:
         """What stands for an output older than `reach`."""
 
-    def mean(self, name: str, lag: int = 0) -> Term:
-        return self.measured(name) if self.phase is Phase.OBSERVE else super().mean(name, lag)
+    def past_mean(self, name: str, lag: int) -> Term:
+        return self.tail(name, lag) if lag > self.reach else self.mean(name, lag)
 
     def results(self) -> list[Term]:
         return [] if self.phase is Phase.OBSERVE else super().results()

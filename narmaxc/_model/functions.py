@@ -17,6 +17,8 @@ from .polynomial import Call, Parameter, Polynomial, Signal
 
 # Division by a parameter. Users cannot type this name, so it clashes with none of theirs.
 RECIPROCAL = "1/"
+# A value that is computed whole, since the order of its additions matters. Scheduling drops the call.
+BRACKET = "()"
 
 
 @dataclass(frozen=True)
@@ -184,6 +186,17 @@ FUNCTIONS: dict[str, Function] = {
         latex=(r"\frac{1}{", "}"),
         identifier="reciprocal",
         can_fail=True,
+    ),
+    BRACKET: Function(
+        value=lambda x: x,
+        slopes=lambda f, value, x: (1 + 0 * x,),
+        bounds=_ANY,
+        c="x",
+        python="x",
+        numpy="positive",
+        sympy=lambda sympy, x: x,
+        latex=_latex(""),
+        identifier="bracket",
     ),
 }
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 from heapq import heapify, heappop, heappush
 
+from .._model.functions import BRACKET
 from .._program.block import Block
 from .._program.check import compiler_pass
 from .._program.graph import NodeList
@@ -49,6 +50,8 @@ def schedule(block: Block[Algebraic]) -> Block[Machine]:
             values.append((flip * sign, total))
         elif isinstance(node, Product):
             values.append(scheduler.multiply(operands))
+        elif isinstance(node, Apply) and node.function == BRACKET:
+            values.append(operands[0])  # it has kept the earlier passes out, and is no operation
         elif isinstance(node, Apply):
             arguments = tuple(map(scheduler.unsigned, operands))
             values.append((1, scheduler.emit(Apply(node.function, arguments))))

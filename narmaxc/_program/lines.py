@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from .._model.realisation import is_hidden
+
 INPUT, OUTPUT, NOISE, GIVEN, COVARIANCE, REUSED = "input", "output", "noise", "given", "covariance", "reused"
 SIMULATED, PARAMETER = "simulated", "parameter"
 
@@ -50,7 +52,9 @@ class Line(NamedTuple):
             return f"parameter {self.signal} at sample k"
         if self.kind == GIVEN:
             return f"{first} if it was given, otherwise 0"
-        return f"{first} as estimated at sample k" if self.offset else f"{self.kind} {first}"
+        if self.offset:
+            return f"{first} as estimated at sample k"
+        return f"state {first}" if is_hidden(self.signal) else f"{self.kind} {first}"
 
 
 def _lagged_name(signal: str, lag: int) -> str:

@@ -3,11 +3,30 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Generic
+from enum import IntEnum
+from typing import Generic, NamedTuple
 
 from .._model.model import Model
 from .nodes import N
 from .program import Program
+
+
+class Freedom(IntEnum):
+    """How far conditioning may go without changing what a program computes. Each allows those before it."""
+
+    INPUTS = 1  # subtract a centre from each input
+    ARGUMENTS = 2  # and from each past output, where those are measured
+    OUTPUTS = 3  # hold the past outputs less a centre
+    STATE = 4  # hold any linear combination of past outputs and inputs
+    NOISE = 5  # and of past noises
+
+
+class Conditioning(NamedTuple):
+    """How a simulator holds its state, where that is not simply the past signals."""
+
+    description: tuple[str, ...]
+    order: int  # the most sums or differences that an output has
+    plain_operations: int  # what a sample would cost without
 
 
 @dataclass(frozen=True)
@@ -26,6 +45,8 @@ class Origin:
     divergence_hint: str = ""
     adds_poles: bool = False  # if so, that is the one likely cause
     left_aside: str = ""  # why `compare` never recommends it, if so
+    freedom: Freedom = Freedom.STATE
+    conditioning: Conditioning | None = None
 
     @property
     def label(self) -> str:

@@ -26,7 +26,7 @@ _EXECUTOR_TASKS, _WIDEST_VECTOR = 64, 16
 
 def _results(batch: Batch) -> tuple[Array, Array]:
     shape = batch.runs, batch.u.shape[1], batch.y0.shape[2]
-    return arrays.allocate(shape, batch.u.dtype, aligned=True), np.zeros(batch.runs, bool)
+    return arrays.allocate(shape, batch.dtype, aligned=True), np.zeros(batch.runs, bool)
 
 
 def in_lanes(kernel: Kernel, cost: float, threads: int, batch: Batch) -> tuple[Array, Array]:
@@ -70,7 +70,7 @@ def one_by_one(engine: Engine, cost: float, batch: Batch) -> tuple[Array, Array]
     y, flagged = _results(batch)
     with progress("simulating", batch.runs, "runs", cost * y.size) as report:
         for index in range(batch.runs):
-            _, (u,), (given,), (params,) = batch.part(index, index + 1)
+            _, (u,), (given,), (params,), _ = batch.part(index, index + 1)
             failed = advance(engine.start(params.tolist()), cost, u, given, len(given), y[index], None)
             flagged[index] = failed is not None
             report(1)
@@ -97,4 +97,4 @@ def _arrived(runner: Runner, batch: Batch) -> tuple[Array, Array]:
     u, y0, params = (
         arrays.contiguous(array, array.dtype.name) for array in (batch.u, batch.y0, batch.params)
     )
-    return runner(Batch(batch.runs, u, y0, params))
+    return runner(Batch(batch.runs, u, y0, params, batch.dtype))

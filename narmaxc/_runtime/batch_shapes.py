@@ -24,25 +24,27 @@ class Batch(NamedTuple):
     u: Array
     y0: Array
     params: Array
+    dtype: str  # of the results
 
     def part(self, start: int, stop: int) -> Batch:
         u, y0, params = (a if len(a) == 1 else a[start:stop] for a in (self.u, self.y0, self.params))
-        return Batch(min(stop, self.runs) - start, u, y0, params)
+        return Batch(min(stop, self.runs) - start, u, y0, params, self.dtype)
 
 
-def make_batch(model: Model, u: object, y0: object, params: object, dtype: str) -> Batch:
+def make_batch(model: Model, u: object, y0: object, params: object, dtype: str, signal_dtype: str) -> Batch:
+    """The checked arguments of `simulate_batch`, with `u` and `y0` in `signal_dtype`."""
     counts: dict[str, int] = {}
     values = _parameters(model, params, dtype, counts)
     inputs, outputs = len(model.inputs), len(model.outputs)
     if (by_run := _by_run(u, "U", model.inputs)) is None:
-        signals = arrays.input_rows(model, u, dtype)[None]
+        signals = arrays.input_rows(model, u, signal_dtype)[None]
     else:
-        signals, counts["U"] = _runs(by_run, "U", inputs, dtype), len(by_run)
+        signals, counts["U"] = _runs(by_run, "U", inputs, signal_dtype), len(by_run)
     by_run = _by_run(y0, "y0", model.outputs)
     if by_run is None:
-        given = arrays.given_rows(model, y0, signals.shape[1], dtype)[None]
+        given = arrays.given_rows(model, y0, signals.shape[1], signal_dtype)[None]
     else:
-        given, counts["y0"] = _runs(by_run, "y0", outputs, dtype), len(by_run)
+        given, counts["y0"] = _runs(by_run, "y0", outputs, signal_dtype), len(by_run)
         arrays.check_given(given.shape[1], signals.shape[1])
         arrays.check_finite(given, "y0", model.outputs)
     if not counts:
@@ -50,7 +52,7 @@ def make_batch(model: Model, u: object, y0: object, params: object, dtype: str) 
             "U is one run's input, and neither y0 nor params differs between runs",
             f"give U the shape {_wanted(inputs)}, or call simulate",
         )
-    return Batch(_runs_in(counts), signals, given, values)
+    return Batch(_runs_in(counts), signals, given, values, dtype)
 
 
 def _runs_in(counts: dict[str, int]) -> int:

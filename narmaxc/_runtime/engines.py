@@ -9,11 +9,12 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from .._backends.numbers import Real
+from .._backends.layout import Layout
 from .._backends.targets import python
 from .._base.errors import NarmaxError
 from .._base.log import stage
 from .._base.progress import steps
+from .._program.numbers import Real
 from .._program.program import MEASURED, STEP, Scheduled
 from .._program.simulation import Origin
 from .._reference.simulator import Reference
@@ -51,25 +52,37 @@ class CEngine:
     """Runs the host's kernel for one run."""
 
     def __init__(self, program: Scheduled, real: Real) -> None:
-        self._kernel = Kernel.of("run", program, real)
+        self._kernel, self._real = Kernel.of("run", program, real), real
         self.cost = 0.25 * (program.step.operations + _OVERHEAD)
 
-    def start(self, params: Sequence[float]) -> Run:
-        return _CRun(self._kernel, params)
+    def start(self, params: Sequence[float]) -> CRun:
+        return CRun(self._kernel, self._real, params)
 
 
-class _CRun:
+class CRun:
     """The kernel's state, in memory of its own."""
 
-    def __init__(self, kernel: Kernel, params: Sequence[float]) -> None:
-        self._kernel = kernel
+    def __init__(self, kernel: Kernel, real: Real, params: Sequence[float]) -> None:
+        self._kernel, self._real = kernel, real
         self._memory = kernel.scratch()
         kernel.library.nx_start(self._memory, params)
 
     def set_parameters(self, params: Sequence[float]) -> None:
         self._kernel.library.nx_set_parameters(self._memory, params)
 
-    def __deepcopy__(self, memo: object) -> _CRun:
+    def take_state(self, other: CRun, layout: Layout) -> None:
+        """Go on from where a run of the same program is, though that be in another type."""
+        with np.errstate(over="ignore"):
+            for own, others in zip(self._state(layout), other._state(layout), strict=True):
+                own[:] = others
+
+    def _state(self, layout: Layout) -> tuple[Array, Array]:
+        """The memory starts with the state's values, and after those come its counters."""
+        memory = self._kernel.ffi.buffer(self._memory)
+        values = np.frombuffer(memory, self._real.dtype, layout.values)
+        return values, np.frombuffer(memory, np.uint32, layout.counters, values.nbytes)
+
+    def __deepcopy__(self, memo: object) -> CRun:
         twin = copy(self)
         twin._memory = self._kernel.scratch()
         self._kernel.ffi.memmove(twin._memory, self._memory, self._kernel.ffi.sizeof(self._memory))

@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._backends.host import kernel_source
-from .._backends.numbers import Real
 from .._base.log import stage
 from .._base.toolchain import Ladder
+from .._program.numbers import Real
 from .._program.program import Scheduled
 from .cache import load_library
 

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._backends.numbers import FLOAT64
 from .._base.errors import NarmaxError
 from .._model.model import Model, value_at
+from .._program.numbers import FLOAT64
 from .._program.program import Scheduled
 from . import arrays, workers
 from .arrays import Array, natural

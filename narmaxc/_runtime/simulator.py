@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from .._backends.numbers import Real
 from .._base.errors import warn
 from .._model.model import Model
 from .._program.nodes import Machine
+from .._program.numbers import FLOAT32, Real
 from .._program.simulation import Simulation
 from . import arrays, batch, workers
 from .arrays import Array, natural
@@ -20,6 +20,7 @@ from .divergence import cure
 from .engines import CEngine, Engine, PythonEngine, ReferenceEngine
 from .kernels import Kernel
 from .stream import Stream, run_rows
+from .wide_start import WideStartEngine
 
 BACKENDS = ("c", "python", "reference")
 _FEWEST_RUNS_IN_LANES = 3
@@ -33,7 +34,15 @@ class Simulator:
         self._simulation, self._real, self._backend = simulation, real, backend
         self._origin, self._dtype = simulation.origin, real.dtype
         self._engine: Engine
-        if backend == "c":
+        conditioning = simulation.origin.conditioning
+        self._starts_wide = (
+            backend == "c" and real == FLOAT32 and bool(conditioning and conditioning.order > 1)
+        )
+        # The type in which given samples reach the engine.
+        self._given_dtype = "float64" if self._starts_wide else real.dtype
+        if self._starts_wide:
+            self._engine = WideStartEngine(simulation.program)
+        elif backend == "c":
             self._engine = CEngine(simulation.program, real)
         elif backend == "python":
             self._engine = PythonEngine(simulation.program, real)
@@ -72,10 +81,12 @@ class Simulator:
         gaussian method, the result is the pair (y, std).
         """
         model, dtype = self._origin.model, self._dtype
-        rows = arrays.input_rows(model, u, dtype)
-        given = arrays.given_rows(model, y0, len(rows), dtype)
+        rows = arrays.input_rows(model, u, dtype if y0 is None else self._given_dtype)
+        given = arrays.given_rows(model, y0, len(rows), self._given_dtype)
         run = self._engine.start(arrays.parameter_row(model, params, dtype))
-        y, std = run_rows(self._simulation, run, self._cost, rows, given, return_std, 0, not len(given))
+        y, std = run_rows(
+            self._simulation, run, self._cost, dtype, rows, given, return_std, 0, not len(given)
+        )
         return natural(y) if std is None else (natural(y), natural(std))
 
     def simulate_batch(
@@ -93,9 +104,10 @@ class Simulator:
         more axis in front, with an entry for each run. A run that diverges is NaN from there on.
         """
         threads = workers.thread_count(threads, executor)
-        runs = make_batch(self.model, U, y0, params, self._dtype)
+        starts_wide = self._starts_wide and y0 is not None
+        runs = make_batch(self.model, U, y0, params, self._dtype, "float64" if starts_wide else self._dtype)
         runner: batch.Runner
-        if self._backend == "c" and runs.runs >= _FEWEST_RUNS_IN_LANES:
+        if self._backend == "c" and runs.runs >= _FEWEST_RUNS_IN_LANES and not starts_wide:
             threads = threads if executor is None else 1
             runner = partial(batch.in_lanes, self._lanes, self._cost / _LANES_GAIN, threads)
         else:
@@ -109,7 +121,9 @@ class Simulator:
     def stream(self, params: Any = None) -> Stream:
         """A run from rest that takes a sample at a time."""
         row = arrays.parameter_row(self.model, params, self._dtype)
-        return Stream(self._simulation, self._engine.start(row), self._dtype, self._cost, row)
+        return Stream(
+            self._simulation, self._engine.start(row), self._dtype, self._given_dtype, self._cost, row
+        )
 
     @cached_property
     def _lanes(self) -> Kernel:

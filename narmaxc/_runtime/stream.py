@@ -23,9 +23,16 @@ class Stream:
     """One run, a sample at a time. `Simulator.stream` makes one; each thread needs its own."""
 
     def __init__(
-        self, simulation: Simulation[Machine], run: Run, dtype: str, cost: float, params: list[float]
+        self,
+        simulation: Simulation[Machine],
+        run: Run,
+        dtype: str,
+        given_dtype: str,
+        cost: float,
+        params: list[float],
     ) -> None:
         self._simulation, self._run, self._dtype, self._cost = simulation, run, dtype, cost
+        self._given_dtype = given_dtype
         model = self._model = simulation.origin.model
         self._params = dict(zip(model.params, params, strict=True))
         self._samples, self._from_rest = 0, True
@@ -40,7 +47,7 @@ class Stream:
         if isinstance(u, float) and abs(u) <= self._largest:
             self._u[0, 0] = u
         else:
-            self._u[0] = self._sample(u, "u", self._model.inputs)
+            self._u[0] = self._sample(u, "u", self._model.inputs, self._dtype)
         if not self._step():
             raise divergence(self._simulation, self._samples, self._y[:0], self._from_rest)
         self._samples += 1
@@ -48,7 +55,8 @@ class Stream:
 
     def observe(self, u: Any, y: Any) -> None:
         """Take one sample whose output was measured, in place of simulating it."""
-        inputs, measured = self._sample(u, "u", self._model.inputs), self._sample(y, "y", self._model.outputs)
+        inputs = self._sample(u, "u", self._model.inputs, self._given_dtype)
+        measured = self._sample(y, "y", self._model.outputs, self._given_dtype)
         self._run.bind(inputs, measured, 1, self._y, self._variance)()
         self._samples, self._from_rest = self._samples + 1, False
 
@@ -69,7 +77,12 @@ class Stream:
     def __copy__(self) -> Stream:
         """A copy forks the run, as a copy of the state does in C."""
         twin = Stream(
-            self._simulation, deepcopy(self._run), self._dtype, self._cost, list(self._params.values())
+            self._simulation,
+            deepcopy(self._run),
+            self._dtype,
+            self._given_dtype,
+            self._cost,
+            list(self._params.values()),
         )
         twin._samples, twin._from_rest = self._samples, self._from_rest
         if self._variance is not None and twin._variance is not None:
@@ -86,21 +99,22 @@ class Stream:
 
     def _feed(self, u: Array, given: Array, with_std: bool) -> tuple[Array, Array | None]:
         """The next rows of the run, of which the first are given."""
-        u, given = arrays.contiguous(u, self._dtype), arrays.contiguous(given, self._dtype)
+        dtype = self._given_dtype if len(given) else self._dtype
+        u, given = arrays.contiguous(u, dtype), arrays.contiguous(given, dtype)
         self._from_rest &= not len(given)
         history = self._samples, self._from_rest
-        result = run_rows(self._simulation, self._run, self._cost, u, given, with_std, *history)
+        result = run_rows(self._simulation, self._run, self._cost, self._dtype, u, given, with_std, *history)
         self._samples += len(u)
         return result
 
-    def _sample(self, value: object, what: str, names: Sequence[str]) -> Array:
+    def _sample(self, value: object, what: str, names: Sequence[str], dtype: str) -> Array:
         row = arrays.numeric(() if value is None else sample_by_name(value, names), what)
         if row.ndim > 1 or row.size != len(names):
             wanted = (
                 f"a value for each of {', '.join(names)}" if names else "empty, as the model has no input"
             )
             raise NarmaxError(f"{what} has shape {row.shape}, but must be one sample: {wanted}")
-        row = arrays.contiguous(row.reshape(1, len(names)), self._dtype)
+        row = arrays.contiguous(row.reshape(1, len(names)), dtype)
         arrays.check_finite(row, what, names, self._samples)
         return row
 
@@ -109,6 +123,7 @@ def run_rows(
     simulation: Simulation[Machine],
     run: Run,
     cost: float,
+    dtype: str,
     u: Array,
     given: Array,
     with_std: bool,
@@ -118,7 +133,7 @@ def run_rows(
     """The outputs for `u`, and their standard deviations if wanted. `earlier` samples came before."""
     if with_std and not simulation.program.gives_variance:
         raise _no_variance(simulation)
-    shape, dtype = (len(u), len(simulation.origin.model.outputs)), u.dtype
+    shape = len(u), len(simulation.origin.model.outputs)
     y = arrays.allocate(shape, dtype)
     variance = arrays.allocate(shape, dtype) if with_std else None
     failed = advance(run, cost, u, given, len(given), y, variance)

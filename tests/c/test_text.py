@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import narmaxc
 from narmaxc._backends.c_blocks import TABLE_ABOVE
 from narmaxc._backends.names import comment
-from narmaxc._backends.numbers import REALS
+from narmaxc._program.numbers import REALS
 from tests.c import zoo
 from tests.support import NARMAXC, ROOT, STRICT, example, need_tool, run
 

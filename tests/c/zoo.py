@@ -10,7 +10,7 @@ import narmaxc
 from narmaxc._backends import c_blocks
 from narmaxc._backends.c_interface import Interface
 from narmaxc._backends.job import Job
-from narmaxc._backends.numbers import REALS
+from narmaxc._program.numbers import REALS
 from tests.support import MODELS
 
 NOISE = "; e ~ Normal(0, 0.3)"

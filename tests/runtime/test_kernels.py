@@ -7,8 +7,8 @@ import pytest
 
 import narmaxc
 from narmaxc._backends.host import kernel_source
-from narmaxc._backends.numbers import REALS
 from narmaxc._driver.programs import noisy
+from narmaxc._program.numbers import REALS
 from tests.support import need_tool, run
 
 DRIVER = Path(__file__).with_name("kernel_driver.c")

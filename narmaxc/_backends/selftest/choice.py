@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._model.model import Model, value_at
+from ..._program.numbers import RangeError, Real
 from ..._program.program import Scheduled
-from ..numbers import RangeError, Real
 from .schedule import Array, Episode, Schedule, candidates, schedules, signals
 from .tape import Tape
 

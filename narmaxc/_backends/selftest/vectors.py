@@ -11,10 +11,10 @@ import numpy as np
 from ..._base import limits
 from ..._base.errors import NarmaxError
 from ..._base.progress import progress
+from ..._program.numbers import Real
 from ..._reference.predictor import ReferencePredictor
 from ..._reference.simulator import Reference
 from ..job import PREDICTOR, Job
-from ..numbers import Real
 from .choice import choose
 from .schedule import Array, Episode, Schedule, signals
 

@@ -8,11 +8,11 @@ from typing import NamedTuple
 from ..._base.errors import NarmaxError
 from ..._model.functions import FUNCTIONS
 from ..._program.nodes import Machine, Number, Param, Past
+from ..._program.numbers import Real
 from ..._program.program import INPUTS, Entry, Kind, Port, Scheduled
 from ..job import Files, Job
 from ..layout import Layout
 from ..names import python_name
-from ..numbers import Real
 from ..render import render
 from ..statements import Statements, statements
 

@@ -8,8 +8,10 @@ from __future__ import annotations
 from ..._base.errors import NarmaxError
 from ..._model import polynomial
 from ..._model.polynomial import Atom, Signal
+from ..._model.realisation import is_hidden
 from ..._program.graph import ZERO, Graph, Term, scaled
 from ..._program.lines import COVARIANCE, Line
+from ..._program.simulation import Freedom
 from .. import algebra
 from ..algebra import FRESH, REPLACED, TAIL, Random, Variable, around, known, random_part, varies
 from ..chaos import Chaos
@@ -40,6 +42,10 @@ class Gaussian(LStable):
     def divergence_hint(cls, structure: Structure, depth: int) -> str:
         return "the variance has no bound where noisy runs escape: compare shows what stays finite"
 
+    @classmethod
+    def freedom(cls, structure: Structure, depth: int) -> Freedom:
+        return Freedom.NOISE
+
     def tail(self, name: str, lag: int) -> Term:
         return self.own_past(name, lag) if self.structure.mean_is_exact else super().tail(name, lag)
 
@@ -49,6 +55,9 @@ class Gaussian(LStable):
         mean = self.tail(name, lag) if in_tail else self.mean(name, lag)
         deviation = self._deviation(name, lag)
         return around(mean, deviation) if deviation else known(mean)
+
+    def past_mean(self, name: str, lag: int) -> Term:
+        return algebra.constant_part(self.output(name, lag))
 
     def noise(self, name: str, lag: int) -> Random:
         deviation = self._deviation(name, lag)
@@ -104,7 +113,7 @@ class Gaussian(LStable):
         """The variable for a signal less its mean, unless the signal is certain."""
         if not self.structure.is_random(name):
             return None
-        if not self.may_be_live(lag):
+        if not self.may_be_live(lag) and not is_hidden(name):
             return None  # the sample was given
         if lag > self.reach:
             return Variable(TAIL, lag, name)

@@ -1,6 +1,7 @@
 """The paper's concept (iii) and Theorem 1: the tail is the simulator's own past output."""
 
 from ..._program.graph import Term
+from ..._program.simulation import Freedom
 from ..structure import Structure
 from ..window import Window
 
@@ -34,6 +35,11 @@ class LApprox(Window):
             cure = "use the method l-stable, which adds none"
             return f"l-approx can add an unstable pole to a stable model; {cure}"
         return super().divergence_hint(structure, depth)
+
+    @classmethod
+    def freedom(cls, structure: Structure, depth: int) -> Freedom:
+        # Its tail mixes the outputs of several samples, which no other state variables would do alike.
+        return Freedom.OUTPUTS if cls.adds_poles(structure, depth) else Freedom.STATE
 
     def tail(self, name: str, lag: int) -> Term:
         return self.own_past(name, lag)

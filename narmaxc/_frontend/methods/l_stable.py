@@ -5,6 +5,8 @@ The linear part of that recursion is A^(depth+1), so it has no pole that the pla
 
 from ..._program.graph import Term
 from ..._program.lines import OUTPUT, Line
+from ..._program.simulation import Freedom
+from ..structure import Structure
 from ..window import Window
 
 
@@ -12,6 +14,10 @@ class LStable(Window):
     """At each sample it goes back depth+1 samples, takes the outputs as estimated then, and works forward."""
 
     summary = "the same, with the expected state of DEPTH+1 samples ago"
+
+    @classmethod
+    def freedom(cls, structure: Structure, depth: int) -> Freedom:
+        return Freedom.STATE
 
     def tail(self, name: str, lag: int) -> Term:
         offset, line_lag = self.locate(lag)

@@ -1,6 +1,7 @@
 """The paper's concept (i): every noise is set to 0."""
 
 from ..._program.graph import Term
+from ..._program.simulation import Freedom
 from ..algebra import Random
 from ..structure import Structure
 from ..window import Window
@@ -27,6 +28,10 @@ class NoiseFree(Window):
 
     def noise(self, name: str, lag: int) -> Random:
         return {}
+
+    @classmethod
+    def freedom(cls, structure: Structure, depth: int) -> Freedom:
+        return Freedom.STATE
 
     def tail(self, name: str, lag: int) -> Term:
         return self.own_past(name, lag)

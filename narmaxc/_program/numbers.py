@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._base.errors import NarmaxError, check_choice
-from .._program.nodes import Number
+from .._model.functions import as_float
+from .nodes import Number
 
 
 class RangeError(NarmaxError):
@@ -23,12 +24,27 @@ class Real:
     suffix: str  # of a literal, and of a function of math.h
     size: int
 
+    @property
+    def unit(self) -> float:
+        """The most that rounding changes a value, as a share of it."""
+        return float(np.finfo(self.dtype).eps) / 2
+
+    def underflows(self, number: Number) -> bool:
+        return self.size < 8 and 0 < abs(as_float(number)) < float(np.finfo(self.dtype).tiny)
+
+    def fits(self, number: Number) -> bool:
+        return not self.underflows(number) and abs(as_float(number)) <= float(np.finfo(self.dtype).max)
+
+    def stored(self, number: Number) -> float:
+        """The nearest value of this type, for a number that fits."""
+        return float(np.array(float(number), self.dtype))
+
     def literal(self, number: Number) -> str:
         value = float(number)
         if self.size == 8:
             return repr(value)
         limits = np.finfo(np.float32)
-        if value and not float(limits.tiny) <= abs(value) <= float(limits.max):
+        if not self.fits(value):
             raise RangeError(
                 f"the coefficient or moment {value:.6g} does not fit float32, "
                 f"whose magnitudes run from {limits.tiny:.2g} to {limits.max:.2g}",

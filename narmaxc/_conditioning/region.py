@@ -1,0 +1,203 @@
+"""Where a model will run: each signal's centre, and how far it moves from there.
+
+Data tells both. Without data the centre is the steady state, and the distances are a cautious guess.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from .._model.functions import as_float, evaluate
+from .._model.model import Model
+from .._model.polynomial import Polynomial
+from .._plant.exact import Evaluator
+from .._plant.linear import Linearisation, linearise
+from .._plant.point import Point, rest
+from .._plant.steady import polynomial_centre, steady_state, steady_states
+from .survey import Array, Survey
+
+# A pole up to this far out is as good as an integrator's: the plant stays near the point for a long time.
+MARGINAL = 1.001
+# A centre counts as an offset if it is this many spans from zero.
+_OFFSET_SPANS = 2
+# A model that is written about a centre is taken to move by at most this share of it.
+_SHARE_OF_CENTRE = 0.01
+# A steady state this near to a written centre, as a share of it, confirms that centre.
+_NEAR = 0.05
+# The guess at the span shrinks until the nonlinear terms change the response by less than this share.
+_MOST_NONLINEAR = 0.5
+# Past this gain, the plant would amplify float64's rounding of its equations into something visible.
+_GAIN_FOR_FRACTIONS = 1e6
+
+
+@dataclass(frozen=True)
+class Region:
+    """`spans` has each input's and output's largest distance from `point`, which is above 0."""
+
+    model: Model
+    point: Point
+    spans: Mapping[str, float]
+    linear: Linearisation
+    # Whether the point rests on the mere guess that the inputs are about zero.
+    is_guess: bool
+    # The centres as the model's text has them.
+    written: Mapping[str, float]
+    # How far each output moves by its noise, even if the inputs hardly move it at the point.
+    floors: Mapping[str, float]
+    data: Survey | None
+
+    def centres_of(self, names: Sequence[str]) -> Array:
+        return np.array([self.point[name] for name in names])
+
+    def spans_of(self, names: Sequence[str]) -> Array:
+        return np.array([self.spans[name] for name in names])
+
+    @cached_property
+    def offsets(self) -> dict[str, float]:
+        """The centres that lie far from zero, as round numbers."""
+        offsets = {}
+        for name, span in self.spans.items():
+            centre = self.point[name]
+            if abs(self.written.get(name, math.inf) - centre) <= span:
+                centre = self.written[name]
+            else:
+                centre = round(centre, 1 - math.floor(math.log10(span)))
+            if abs(centre) > _OFFSET_SPANS * span:
+                offsets[name] = centre
+        return offsets
+
+
+def region_of(model: Model, data: Survey | None = None) -> Region:
+    """The region that the data shows, or else that the model itself suggests."""
+    written = dict(model._centres)
+    measured = {
+        name: (low / 2 + high / 2, high / 2 - low / 2)
+        for name, (low, high) in (data.extremes if data else {}).items()
+    }
+    start = {**rest(model), **written, **{name: centre for name, (centre, _) in measured.items()}}
+    if all(output in measured for output in model.outputs):
+        point: Point = start
+    else:
+        point = _operating_point(model, start, may_move_inputs=not measured)
+    linear = linearise(model, point)
+
+    known_spans = {name: span for name, (_, span) in measured.items() if span > 0}
+    largest = dict.fromkeys(model.outputs, math.inf) | known_spans
+    for name, centre in written.items():
+        if name in model.outputs and name not in known_spans and _is_near(point[name], centre):
+            largest[name] = _SHARE_OF_CENTRE * abs(centre)
+    inputs = {name: known_spans.get(name, 1.0) for name in model.inputs}
+    spans = _spans(model, point, linear, inputs, largest) | known_spans
+    is_guess = bool(model.inputs) and not measured and not written
+    if is_guess and any(point[name] for name in model.outputs):
+        is_guess = not _is_shown_by_shape(model, point, spans)
+    floors = _noise_floors(model, point, linear) if is_guess else dict.fromkeys(model.outputs, 0.0)
+    spans |= {name: max(spans[name], floor) for name, floor in floors.items()}
+    return Region(model, point, spans, linear, is_guess, written, floors, data)
+
+
+def _operating_point(model: Model, start: Point, may_move_inputs: bool) -> Point:
+    """The stable steady state that the model is written about, or the only one; or else `start`."""
+    stable = [point for point in steady_states(model, start) if linearise(model, point).is_stable]
+    written = {name: centre for name, centre in model._centres if name in model.outputs}
+    if written:
+        near = [p for p in stable if all(_is_near(p[name], centre) for name, centre in written.items())]
+        stable = near or stable
+    if len(stable) == 1:
+        return stable[0]
+    # A polynomial that was multiplied out still shows its centre, where its roots gather.
+    shapes = {name: polynomial_centre(model, name, start) for name in model.outputs if name not in written}
+    centres = {name: centre for name, centre in shapes.items() if centre}
+    if stable:
+        wanted = {**start, **centres}
+        return min(stable, key=lambda p: sum(abs(p[name] - wanted[name]) for name in model.outputs))
+    if not centres:
+        return start
+    # With the inputs at zero there is no stable state, so they have an offset too, or there is none at all.
+    at_centres = {**start, **centres}
+    held_there = steady_state(model, at_centres, model.inputs) if may_move_inputs and model.inputs else None
+    if held_there is not None and linearise(model, held_there).radius <= MARGINAL:
+        return held_there
+    return start
+
+
+def _is_shown_by_shape(model: Model, point: Point, spans: Mapping[str, float]) -> bool:
+    """Whether the nonlinear terms are written about the point too, which then can be no mere guess."""
+    shapes = {name: polynomial_centre(model, name, point) for name in model.outputs}
+    is_at_zero = not any(point[name] for name in model.inputs)
+    return is_at_zero and all(
+        c is not None and abs(c - point[name]) <= spans[name] for name, c in shapes.items()
+    )
+
+
+def _noise_floors(model: Model, point: Point, linear: Linearisation) -> dict[str, float]:
+    """The noise in each output's own equation, up to a small share of its centre."""
+    noises = dict(model._noises)
+    floors = dict.fromkeys(model.outputs, 0.0)
+    for (output, signal), slope in linear.slopes.items():
+        if signal.name in noises and not signal.lag:
+            floors[output] += abs(as_float(slope) * value_at_point(noises[signal.name].scale, point))
+    return {name: min(_SHARE_OF_CENTRE * abs(point[name]), floor) for name, floor in floors.items()}
+
+
+def _is_near(value: float, centre: float) -> bool:
+    return abs(value - centre) <= _NEAR * abs(centre)
+
+
+def _spans(
+    model: Model, point: Point, linear: Linearisation, inputs: dict[str, float], largest: dict[str, float]
+) -> dict[str, float]:
+    """The outputs' response to these inputs, scaled down to `largest` and to where it is nearly linear."""
+    gain = np.nan_to_num(linear.peak_gain, posinf=0.0)
+    with np.errstate(all="ignore"):
+        through_slopes = np.nan_to_num(linear.input_gain, posinf=0.0) @ np.array(list(inputs.values()))
+        # An input may have no slope at the point, as u^2 has none at 0.
+        responses = np.maximum(through_slopes, gain @ np.abs(_change(model, point, inputs, gain)))
+    outputs = {}
+    for name, response in zip(model.outputs, responses.tolist(), strict=True):
+        has_response = 0 < response < math.inf
+        outputs[name] = response if has_response else _SHARE_OF_CENTRE * abs(point[name]) or 1.0
+    scale = min(1.0, *(largest[name] / span for name, span in outputs.items()))
+    for _ in range(12):
+        moved = {name: scale * span for name, span in outputs.items()}
+        if _is_nearly_linear(model, point, linear, gain, moved):
+            break
+        scale /= 4
+    return {name: max(scale * span, 1e-300) for name, span in (inputs | outputs).items()}
+
+
+def _is_nearly_linear(
+    model: Model, point: Point, linear: Linearisation, gain: Array, moved: dict[str, float]
+) -> bool:
+    # Each move is one that float64 can add to the point exactly.
+    moved = {name: (point[name] + move) - point[name] for name, move in moved.items()}
+    first_order = dict.fromkeys(model.outputs, Fraction(0))
+    for (output, signal), slope in linear.slopes.items():
+        if math.isfinite(move := moved.get(signal.name, 0.0)):
+            first_order[output] += slope * Fraction(move)
+    with np.errstate(all="ignore"):
+        nonlinear = np.abs(_change(model, point, moved, gain) - list(map(as_float, first_order.values())))
+        return bool(np.all(gain @ nonlinear <= _MOST_NONLINEAR * np.array(list(moved.values()))))
+
+
+def _change(model: Model, point: Point, moves: Mapping[str, float], gain: Array) -> Array:
+    """How each equation changes when some signals move from the point; 0 if it stops being finite."""
+    moved = {**point, **{name: point[name] + move for name, move in moves.items()}}
+    if gain.max() > _GAIN_FOR_FRACTIONS:
+        before, after = Evaluator(model, point), Evaluator(model, moved)
+        pairs = [(before.value(f), after.value(f)) for _, f in model._equations]
+        changes = [math.nan if old is None or new is None else as_float(new - old) for old, new in pairs]
+    else:
+        changes = [value_at_point(f, moved) - value_at_point(f, point) for _, f in model._equations]
+    return np.where(np.isfinite(changes), changes, 0.0)
+
+
+def value_at_point(polynomial: Polynomial, point: Point) -> float:
+    """In floating point, with every noise at 0."""
+    return evaluate(polynomial, lambda atom: point.get(atom.name, 0.0))

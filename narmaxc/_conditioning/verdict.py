@@ -1,0 +1,95 @@
+"""What the user must be told about the program that was chosen."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from decimal import Decimal
+
+from .._base.errors import warn
+from .._program.numbers import FLOAT32, Real
+from .._program.program import Scheduled
+from .choice import LIMIT, Candidate
+from .estimate import parameter_error
+from .region import Region
+from .trial import Error, Trial
+from .underflow import underflowing, without_underflow
+
+# Leaving out a constant may change the result by this share, which is far below the type's own rounding.
+_UNSEEN = 1e-9
+# It must do so too for inputs this many times the expected size, or the user is told.
+_LARGER = (1e3, 1e6)
+
+
+def shortcomings(chosen: Candidate, region: Region, real: Real) -> Iterator[str]:
+    """Each warning says what error to expect, and the cure."""
+    if chosen.trial is None:
+        return
+    is_too_large = chosen.error.output > LIMIT.output or chosen.error.std > LIMIT.std
+    becomes_unstable = _becomes_unstable(chosen, region, real)
+    if is_too_large or becomes_unstable:
+        effect = "rounding makes this stable plant unstable" if becomes_unstable else _expect(chosen.error)
+        yield f"{real.dtype} is not enough for this model: {effect}; {_cure(real, region)}"
+    if not region.model.params:
+        return
+    typed = [Decimal(value.numerator) / value.denominator for _, value in region.model._parameters]
+    if any(Decimal(real.stored(float(value))) != value for value in typed if real.fits(float(value))):
+        harm = chosen.trial.effect_of(typed, LIMIT.output)
+        if harm.output > LIMIT.output or harm.std > LIMIT.std:
+            yield (
+                f"rounding the run-time parameters to {real.dtype} is harmful by itself: {_expect(harm)}; "
+                "make those in the feedback constants, which are transformed before they are rounded"
+            )
+    sensitive = chosen.form.sensitive if chosen.form and real == FLOAT32 and not is_too_large else []
+    if sensitive and real.unit * parameter_error(region, sensitive) > LIMIT.output:
+        names = ", ".join(sensitive)
+        yield (
+            f"in {real.dtype} this model is accurate only near the defaults of {names}, whose terms cancel; "
+            "to change them at run time, use float64"
+        )
+
+
+def flushed(program: Scheduled, region: Region, real: Real) -> Scheduled:
+    """Without the constants that underflow, if they cannot be seen. Otherwise printing refuses them."""
+    constants = underflowing(program, real)
+    if not constants:
+        return program
+    shorter = without_underflow(program, real)
+    if max(Trial(program, region, real).distance_of(shorter, _UNSEEN)) > _UNSEEN:
+        return program
+    for size in _LARGER:
+        if max(Trial(program, region, real, [size]).distance_of(shorter, _UNSEEN)) > _UNSEEN:
+            largest = size * max((region.spans[name] for name in program.inputs), default=1.0)
+            warn(
+                f"the constant {max(constants, key=abs):.3g} is too small for {real.dtype} and is left out, "
+                f"which shows for inputs as large as {largest:.1g}; if yours can be, use float64"
+            )
+            break
+    return shorter
+
+
+def _becomes_unstable(chosen: Candidate, region: Region, real: Real) -> bool:
+    if not region.linear.is_stable:
+        return False
+    if math.isinf(chosen.error.output):
+        return True
+    has_own_poles = chosen.form is None or not chosen.form.orders
+    return has_own_poles and not region.linear.rounded(real.dtype).is_stable
+
+
+def _expect(error: Error) -> str:
+    if math.isinf(error.output):
+        return "expect the output to grow without bound"
+    parts = []
+    if error.output > LIMIT.output:
+        parts.append(f"{error.output:.1g} of the output's range")
+    if error.std > LIMIT.std:
+        parts.append(f"{error.std:.1g} of the standard deviation")
+    return f"expect errors of about {' and '.join(parts)}"
+
+
+def _cure(real: Real, region: Region) -> str:
+    cures = ["use float64" if real == FLOAT32 else "write it as a chain of outputs, each of a low order"]
+    if region.is_guess:
+        cures.append("if it runs about an operating point, show that with --data (data=)")
+    return ", or ".join(cures)

@@ -1,0 +1,44 @@
+"""What a user should know about a plant before shipping its simulator."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+from .._conditioning.region import MARGINAL, region_of
+from .._conditioning.survey import Survey
+from .._frontend.structure import Structure
+from .._plant.linear import linearise
+from .._plant.point import rest
+from .._program.simulation import Origin
+
+# A plant's memory is far longer than what a method sees if it is this many times as long.
+_FAR_LONGER = 4
+
+
+def remarks(origin: Origin, gives_variance: bool, survey: Survey | None) -> Iterator[str]:
+    """Each is one line. None says that anything is wrong with the program."""
+    model = origin.model
+    region = region_of(model, survey)
+    is_noisy = any(map(Structure(model).is_random, model.outputs))
+    seen, memory = origin.depth + 1, region.linear.memory
+    has_point_tail = origin.has_depth and not gives_variance and not origin.exact
+    has_long_memory = _FAR_LONGER * seen < memory and 0 < region.linear.radius <= MARGINAL
+    if is_noisy and has_point_tail and has_long_memory:
+        remembers = "never forgets" if math.isinf(memory) else f"remembers about {memory:,.0f}"
+        samples = "1 sample" if seen == 1 else f"{seen} samples"
+        yield (
+            f"{origin.label} sees {samples} of noise, but this plant {remembers}, so most of its bias stays; "
+            "gaussian removes more, and compare says whether that matters"
+        )
+    radius = linearise(model, rest(model)).radius
+    if 1 < radius < math.inf:
+        yield (
+            f"the plant is unstable at rest, with a pole of magnitude {_digits(radius)}; "
+            "if it runs elsewhere, start it there with observe or y0"
+        )
+
+
+def _digits(radius: float) -> str:
+    """With enough of them to show that it is above 1."""
+    return f"{radius:.{max(3, 2 - math.floor(math.log10(radius - 1)))}g}"

@@ -1,0 +1,70 @@
+"""A scheduled program run in any type of number, such as NumPy's float32 or Decimal, with no C compiler."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from .._model.functions import apply
+from .block import Block
+from .nodes import Apply, Argument, Constant, Machine, Operator, Param, Past
+from .program import Scheduled
+
+_SYMBOLS = {Operator.ADD: "+", Operator.SUBTRACT: "-", Operator.MULTIPLY: "*"}
+
+
+class Interpreter:
+    """One run from rest. `number` converts a float, and the parameters and all arguments are of its type."""
+
+    def __init__(self, program: Scheduled, number: Callable[[float], Any], parameters: Sequence[Any]) -> None:
+        self._program, self._number = program, number
+        self._age = 0
+        self._line_names = {line: f"line{index}" for index, line in enumerate(program.lines)}
+        self._names: dict[str, Any] = {"parameters": parameters, "call": self._function}
+        for line, length in program.lengths.items():
+            at_rest = number(program.at_rest.get(line, 0.0))
+            self._names[self._line_names[line]] = deque([at_rest] * length, maxlen=length)
+        self._functions: dict[int, Callable[..., tuple[Any, ...]]] = {}
+
+    def call(self, name: str, **arguments: Sequence[Any]) -> tuple[Any, ...]:
+        """The results of an entry point. Each argument has a value for each of its signals."""
+        entry = self._program.entries[name]
+        block = entry.block_at(self._age)
+        if id(block) not in self._functions:
+            self._functions[id(block)] = self._compiled(block)
+        if entry.moves_on:
+            self._age = 0 if entry.restarts else self._age + 1
+        return self._functions[id(block)](arguments)
+
+    def _function(self, name: str, *arguments: Any) -> Any:
+        return self._number(float(apply(name, *map(float, arguments))))
+
+    def _compiled(self, block: Block[Machine]) -> Callable[..., tuple[Any, ...]]:
+        """A Python function with a statement for each node, which is several times as fast as a loop."""
+        statements = [f"v{index} = {self._expression(node)}" for index, node in enumerate(block.nodes)]
+        statements += [
+            f"{self._line_names[line]}.appendleft(v{index})" for line, index in block.pushes.items()
+        ]
+        statements.append(f"return ({''.join(f'v{index}, ' for index in block.results)})")
+        exec("\n    ".join(["def block(arguments):", *statements]), self._names)
+        function: Callable[..., tuple[Any, ...]] = self._names.pop("block")
+        return function
+
+    def _expression(self, node: Machine) -> str:
+        operands = [f"v{index}" for index in node.operands]
+        if isinstance(node, Constant):
+            name = f"constant{len(self._names)}"
+            self._names[name] = self._number(float(node.value))
+            return name
+        if isinstance(node, Argument):
+            return f"arguments[{node.port!r}][{node.position}]"
+        if isinstance(node, Param):
+            return f"parameters[{node.position}]"
+        if isinstance(node, Past):
+            return f"{self._line_names[node.line]}[{node.lag - 1}]"
+        if isinstance(node, Apply):
+            return f"call({node.function!r}, {', '.join(operands)})"
+        if node.operator is Operator.NEGATE:
+            return f"-{operands[0]}"
+        return f" {_SYMBOLS[node.operator]} ".join(operands)

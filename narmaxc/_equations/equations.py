@@ -8,7 +8,7 @@ from typing import Any
 
 from .._model.printing import atom_text, polynomial_text
 from .latex import Latex
-from .sheet import Sheet, readable
+from .sheet import Note, Sheet, readable
 from .symbolic import Symbolic
 
 
@@ -35,9 +35,7 @@ class Equations(Sequence[Any]):
     def __str__(self) -> str:
         paragraphs = []
         for notes, equations in self._sheet.paragraphs:
-            lines = [
-                "# " + "".join(p if isinstance(p, str) else atom_text(p) for p in note) for note in notes
-            ]
+            lines = [f"# {_note_text(note)}" for note in notes]
             lines += [polynomial_text(readable(right), atom_text(left)) for left, right in equations]
             paragraphs.append("\n".join(lines))
         return "\n\n".join(paragraphs)
@@ -53,3 +51,7 @@ class Equations(Sequence[Any]):
         # SymPy's trees are slow to build, and printing does not need them.
         symbolic = Symbolic(self._sheet.time)
         return [symbolic.equation(*sides) for _, equations in self._sheet.paragraphs for sides in equations]
+
+
+def _note_text(note: Note) -> str:
+    return "".join(part if isinstance(part, str) else atom_text(part) for part in note)

@@ -17,12 +17,16 @@ from .._program.nodes import Algebraic, Apply, Constant, Number, Product, Sum
 
 # A ring stores an exponent for each of its variables in every term.
 _MOST_VARIABLES = 400
+# The work allowed, in products of two terms, for each term that the result may have.
 _PRODUCTS_PER_TERM = 200
+# Each further so many variables, or bits of a coefficient, cost as much as one more product.
+_VARIABLES_PER_PRODUCT, _BITS_PER_PRODUCT = 50, 1024
 
 
 def expanded(block: Block[Algebraic], leaves: Mapping[int, Atom], most_terms: int) -> list[Polynomial] | None:
     """The block's roots multiplied out, unless they have more than `most_terms` in all."""
-    variables = len(leaves) + sum(isinstance(node, Apply) for node in block.nodes)
+    calls = [node for node in block.nodes if isinstance(node, Apply)]
+    variables = len(leaves) + len(calls)
     if variables > _MOST_VARIABLES:
         return None
     ring = _Ring(variables, most_terms)
@@ -35,7 +39,8 @@ def expanded(block: Block[Algebraic], leaves: Mapping[int, Atom], most_terms: in
             elif isinstance(node, Product):
                 values.append(reduce(ring.multiply, operands))
             elif isinstance(node, Apply):
-                values.append(ring.variable(Call(node.function, tuple(map(ring.polynomial, operands)))))
+                arguments = tuple(map(ring.polynomial, operands))
+                values.append(ring.variable(Call(node.function, arguments)))
             elif isinstance(node, Constant):
                 values.append(ring.constant(node.value))
             else:
@@ -48,8 +53,10 @@ def expanded(block: Block[Algebraic], leaves: Mapping[int, Atom], most_terms: in
 def in_steps(
     block: Block[Algebraic], leaves: Mapping[int, Atom], name: Callable[[int], Atom]
 ) -> tuple[list[Polynomial], list[tuple[Atom, Polynomial]]]:
-    """The block's roots, and the steps they are written in: each sum or function that is shared, and
-    each sum that is a factor. A step refers only to those before it."""
+    """The block's roots, and the named steps that they are written in.
+
+    A step is a sum or a function that is shared, or a sum that is a factor. It refers only to earlier steps.
+    """
     factors = {i for node in block.nodes if isinstance(node, Product) for i in node.operands}
     values: list[Polynomial] = []
     steps: list[tuple[Atom, Polynomial]] = []
@@ -70,8 +77,9 @@ def in_steps(
         is_sum = len(value.terms) > 1
         is_shared = block.uses[index] > 1 and (is_sum or isinstance(node, Apply))
         if is_shared or (is_sum and index in factors):
-            steps.append((name(len(steps) + 1), value))
-            value = Polynomial.of(steps[-1][0])
+            step = name(len(steps) + 1)
+            steps.append((step, value))
+            value = Polynomial.of(step)
         values.append(value)
     return [values[root] for root in block.roots], steps
 
@@ -84,7 +92,8 @@ class _Ring:
         self._atoms: dict[Atom, int] = {}
         self._sizes: dict[Atom, int] = {}
         self._most_terms = most_terms
-        self._work = Budget(_PRODUCTS_PER_TERM * most_terms / (1 + variables / 50))
+        cost_of_a_product = 1 + variables / _VARIABLES_PER_PRODUCT
+        self._work = Budget(_PRODUCTS_PER_TERM * most_terms / cost_of_a_product)
         self._shown = Budget(most_terms)
 
     def constant(self, value: Number) -> Any:
@@ -93,7 +102,8 @@ class _Ring:
     def variable(self, atom: Atom) -> Any:
         if isinstance(atom, Call):
             self._sizes[atom] = sum(map(self._size, atom.arguments))
-        return self._ring.gens[self._atoms.setdefault(atom, len(self._atoms))]
+        number = self._atoms.setdefault(atom, len(self._atoms))
+        return self._ring.gens[number]
 
     def add(self, operands: list[Any], coefficients: tuple[Number, ...]) -> Any:
         total: dict[tuple[int, ...], Any] = {}
@@ -110,22 +120,23 @@ class _Ring:
 
     def polynomial(self, element: Any) -> Polynomial:
         atoms = list(self._atoms)
-        polynomial = Polynomial(
-            (
-                tuple(sorted((atoms[i], power) for i, power in enumerate(exponents) if power)),
-                Fraction(int(value.numerator), int(value.denominator)),
-            )
-            for exponents, value in element.items()
-        )
+        terms = []
+        for exponents, value in element.items():
+            factors = [(atoms[i], power) for i, power in enumerate(exponents) if power]
+            coefficient = Fraction(int(value.numerator), int(value.denominator))
+            terms.append((tuple(sorted(factors)), coefficient))
+        polynomial = Polynomial(terms)
         self._shown.spend(self._size(polynomial))
         return polynomial
 
     def _size(self, polynomial: Polynomial) -> int:
         """The terms to print, those inside functions included."""
-        return sum(1 + sum(self._sizes.get(atom, 0) for atom, _ in monomial) for monomial in polynomial.terms)
+        atoms = (atom for monomial in polynomial.terms for atom, _ in monomial)
+        inside_functions = sum(self._sizes.get(atom, 0) for atom in atoms)
+        return len(polynomial.terms) + inside_functions
 
 
 def _weight(element: Any) -> int:
     """The number of terms, with long coefficients counting for several."""
     bits = (max(c.numerator.bit_length(), c.denominator.bit_length()) for c in element.values())
-    return sum(1 + count // 1024 for count in bits)
+    return sum(1 + count // _BITS_PER_PRODUCT for count in bits)

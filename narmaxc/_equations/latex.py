@@ -39,13 +39,14 @@ class Latex:
         return "\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}"
 
     def _note(self, note: Note) -> str:
-        return "&" + "".join(rf"\text{{{p}}}" if isinstance(p, str) else self._atom(p) for p in note)
+        parts = [rf"\text{{{part}}}" if isinstance(part, str) else self._atom(part) for part in note]
+        return "&" + "".join(parts)
 
     def _equation(self, left: Atom, right: Polynomial) -> list[str]:
         rows: list[list[str]] = [[]]
         width = 0
         for term in right.terms.items():
-            length = len(term_text(*term)) + 3
+            length = len(term_text(*term)) + len(" + ")
             if rows[-1] and width + length > _WIDTH:
                 # An empty group in front makes the first sign of a row a binary operator.
                 rows.append([r"&\quad {}"])
@@ -59,7 +60,8 @@ class Latex:
         factors = [self._power(atom, power) for atom, power in in_reading_order(monomial)]
         if abs(coefficient) != 1 or not factors:
             factors.insert(0, _number(abs(coefficient)))
-        return ("-" if coefficient < 0 else "") + r" \, ".join(factors)
+        sign = "-" if coefficient < 0 else ""
+        return sign + r" \, ".join(factors)
 
     def _power(self, atom: Atom, power: int) -> str:
         base = self._atom(atom)
@@ -78,14 +80,17 @@ class Latex:
             opening, closing = FUNCTIONS[atom.name].latex
         else:  # an orthogonal polynomial
             opening, closing = rf"{self._symbol(atom.name)}\left(", r"\right)"
-        sums = (sum_text(self._term(*term) for term in argument.terms.items()) for argument in atom.arguments)
-        return opening + ", ".join(sums) + closing
+        return opening + ", ".join(map(self._sum, atom.arguments)) + closing
+
+    def _sum(self, polynomial: Polynomial) -> str:
+        return sum_text(self._term(*term) for term in polynomial.terms.items())
 
     def _symbol(self, name: str) -> str:
         if name not in self._sheet.numbered:
             return _name(name)
         stem, number, owner = self._sheet.numbered[name]
-        return f"{_name(stem)}_{{{number}}}" + (f"^{{{_name(owner)}}}" if owner else "")
+        superscript = f"^{{{_name(owner)}}}" if owner else ""
+        return f"{_name(stem)}_{{{number}}}{superscript}"
 
     def _signal(self, signal: Signal) -> str:
         line = self._sheet.lines.get(signal.name)
@@ -93,9 +98,8 @@ class Latex:
             return self._lagged(signal.name, signal.lag)
         derived_at = self._index(signal.lag)
         if line.kind != COVARIANCE:
-            return (
-                rf"\hat{{{_name(line.signal)}}}_{{{self._index(signal.lag + line.offset)} \mid {derived_at}}}"
-            )
+            estimated = self._index(signal.lag + line.offset)
+            return rf"\hat{{{_name(line.signal)}}}_{{{estimated} \mid {derived_at}}}"
         first = self._lagged(line.signal, signal.lag + line.offset)
         second = self._lagged(line.other, signal.lag + line.other_offset)
         if first == second:
@@ -125,7 +129,8 @@ def _name(name: str) -> str:
 
 def _letter(letter: str) -> str:
     if letter in _GREEK:
-        return f"{{\\{_GREEK[letter].capitalize() if letter.isupper() else _GREEK[letter]}}}"
+        command = _GREEK[letter].capitalize() if letter.isupper() else _GREEK[letter]
+        return rf"{{\{command}}}"
     if letter == "_":
         return r"\_"
     return letter if letter.isascii() else rf"\text{{{letter}}}"

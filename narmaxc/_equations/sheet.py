@@ -23,7 +23,7 @@ class Sheet:
         self.paragraphs: list[tuple[list[Note], list[tuple[Atom, Polynomial]]]] = []
         # The made-up names that LaTeX has a notation for.
         self.lines: dict[str, Line] = {}
-        self.numbered: dict[str, tuple[str, int, str]] = {}
+        self.numbered: dict[str, tuple[str, int, str]] = {}  # the stem, the number and the owner
         self._model = model
         self._taken = {*model.inputs, *model.outputs, *model.noises, *model.params}
         self.time = self.fresh("k", "t", "n")
@@ -57,6 +57,7 @@ def rounded(number: Fraction) -> Fraction:
     nearest = as_float(number)
     if 1e-300 < abs(nearest) < 1e300:
         return Fraction(repr(nearest))
+    # Near the ends of its range and beyond them, float64 loses digits.
     return Fraction(Context(prec=17).divide(number.numerator, number.denominator))
 
 
@@ -64,9 +65,12 @@ def readable(polynomial: Polynomial) -> Polynomial:
     """With every coefficient rounded, inside functions too."""
 
     def atom_of(atom: Atom) -> Atom:
-        return Call(atom.name, tuple(map(readable, atom.arguments))) if isinstance(atom, Call) else atom
+        if isinstance(atom, Call):
+            return Call(atom.name, tuple(map(readable, atom.arguments)))
+        return atom
 
-    return Polynomial(
-        (tuple((atom_of(atom), power) for atom, power in monomial), rounded(coefficient))
-        for monomial, coefficient in polynomial.terms.items()
-    )
+    terms = []
+    for monomial, coefficient in polynomial.terms.items():
+        factors = tuple((atom_of(atom), power) for atom, power in monomial)
+        terms.append((factors, rounded(coefficient)))
+    return Polynomial(terms)

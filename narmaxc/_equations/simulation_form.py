@@ -39,7 +39,8 @@ def simulation_form(model: Model, method: str, depth: int | None, max_ops: int |
     sheet.lines = {name: line for line, name in names.items()}
     leaves = _leaves(program, block, names)
     steps: list[tuple[Atom, Polynomial]] = []
-    rights = expanded(block, leaves, _MOST_EXPANDED_TERMS + sum(len(e.terms) for _, e in model._equations))
+    own_terms = sum(len(equation.terms) for _, equation in model._equations)
+    rights = expanded(block, leaves, _MOST_EXPANDED_TERMS + own_terms)
     if rights is None:
         rights, steps = in_steps(block, leaves, lambda number: Parameter(sheet.numbered_name("m", number)))
 
@@ -47,18 +48,23 @@ def simulation_form(model: Model, method: str, depth: int | None, max_ops: int |
     lefts: list[Atom] = [Signal(name, 0) for name in (*model.outputs, *sheet.lines)]
     equations = [(left, _ordered(right, remembered)) for left, right in zip(lefts, rights, strict=True)]
     outputs = len(model.outputs)
-    sheet.paragraphs.append(([*_heading(simulation), *sheet.parameter_notes()], equations[:outputs]))
+    heading = [*_heading(simulation), *sheet.parameter_notes()]
+    sheet.paragraphs.append((heading, equations[:outputs]))
     if names:
-        sheet.paragraphs.append(([_meaning(name, line) for line, name in names.items()], equations[outputs:]))
+        meanings = [_meaning(name, line) for line, name in names.items()]
+        sheet.paragraphs.append((meanings, equations[outputs:]))
     if steps:
         note = ("Multiplied out, this would be too long. At each sample, in this order:",)
-        sheet.paragraphs.append(([note], [(left, _ordered(right, remembered)) for left, right in steps]))
+        ordered_steps = [(left, _ordered(right, remembered)) for left, right in steps]
+        sheet.paragraphs.append(([note], ordered_steps))
     return sheet
 
 
 def _check_size(simulation: Simulation[Algebraic], max_ops: int | None) -> None:
     terms = (monomial for _, equation in simulation.origin.model._equations for monomial in equation.terms)
-    own = sum(2 + sum(power for _, power in monomial) for monomial in terms)
+    degrees = [sum(power for _, power in monomial) for monomial in terms]
+    # The model's own size: an operation for each factor of a term, its coefficient, and adding it.
+    own = sum(degree + 2 for degree in degrees)
     limit = max(_MOST_OPERATIONS + own, max_ops or 0)
     operations = simulation.program.step.operations
     if operations > limit:
@@ -78,10 +84,8 @@ def _shown_block(program: Derived) -> Block[Algebraic]:
         node = step.nodes[index]
         if line.kind == COVARIANCE:
             # A variance is clipped at zero against rounding, which is no part of the mathematics.
-            is_clipped = isinstance(node, Apply) and (line.signal, line.offset) == (
-                line.other,
-                line.other_offset,
-            )
+            is_variance = line.signal == line.other and line.offset == line.other_offset
+            is_clipped = is_variance and isinstance(node, Apply)
             pushes[line] = node.operands[0] if is_clipped else index
         elif line.kind == OUTPUT and line.offset:
             pushes[line] = index
@@ -109,10 +113,11 @@ def _ordered(polynomial: Polynomial, remembered: Collection[str]) -> Polynomial:
 
     def key(monomial: Monomial) -> tuple[Any, ...]:
         factors = [(signal, power) for atom, power in monomial for signal in signals_in(atom)]
-        tail = sum(power for signal, power in factors if signal.name in remembered)
-        inputs = sum(power for _, power in factors) - tail
+        tail_degree = sum(power for signal, power in factors if signal.name in remembered)
+        input_degree = sum(power for _, power in factors) - tail_degree
         lags = sorted((signal.lag, signal.name, -power) for signal, power in factors)
-        return tail > 0, not factors, inputs, tail, lags, monomial
+        has_tail, is_constant = tail_degree > 0, not factors
+        return has_tail, is_constant, input_degree, tail_degree, lags, monomial
 
     return Polynomial(
         (monomial, polynomial.terms[monomial]) for monomial in sorted(polynomial.terms, key=key)
@@ -129,7 +134,11 @@ def _heading(simulation: Simulation[Algebraic]) -> list[Note]:
 
 def _meaning(name: str, line: Line) -> Note:
     first, second = Signal(line.signal, line.offset), Signal(line.other, line.other_offset)
-    what: Note = ("the covariance of ", first, " and ", second)
-    if line.kind == OUTPUT or first == second:
-        what = ("the mean of " if line.kind == OUTPUT else "the variance of ", first)
+    what: Note
+    if line.kind == OUTPUT:
+        what = ("the mean of ", first)
+    elif first == second:
+        what = ("the variance of ", first)
+    else:
+        what = ("the covariance of ", first, " and ", second)
     return (Signal(name, 0), " is ", *what, ", as derived at this sample.")

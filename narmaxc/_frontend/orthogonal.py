@@ -27,12 +27,7 @@ class Basis:
             if self.norm(n) == 0:
                 self.polynomials.pop()
                 break
-            following = [Fraction(0), *self.polynomials[n]]
-            for j in range(max(n - 1, 0), n + 1):
-                weight = self._inner([Fraction(0), *self.polynomials[n]], self.polynomials[j]) / self.norm(j)
-                for i, coefficient in enumerate(self.polynomials[j]):
-                    following[i] -= weight * coefficient
-            self.polynomials.append(following)
+            self.polynomials.append(self._following(n))
 
     def norm(self, order: int) -> Fraction:
         """E[P_order^2]."""
@@ -45,15 +40,30 @@ class Basis:
 
     def expand(self, power: int) -> Coefficients:
         """The weights of P_0, P_1, ... in z^power."""
-        return [
-            Fraction(1) if j == power else self._against_power(power, polynomial) / self.norm(j)
-            for j, polynomial in enumerate(self.polynomials[: power + 1])
-        ]
+        weights = []
+        for order, polynomial in enumerate(self.polynomials[: power + 1]):
+            if order == power:
+                weights.append(Fraction(1))  # because it is monic
+            else:
+                weights.append(self._against_power(power, polynomial) / self.norm(order))
+        return weights
+
+    def _following(self, n: int) -> Coefficients:
+        """P_(n+1) is z P_n less its projections on P_(n-1) and P_n. Those on lower orders are zero."""
+        times_z = [Fraction(0), *self.polynomials[n]]
+        following = list(times_z)
+        for order in range(max(n - 1, 0), n + 1):
+            weight = self._inner(times_z, self.polynomials[order]) / self.norm(order)
+            for i, coefficient in enumerate(self.polynomials[order]):
+                following[i] -= weight * coefficient
+        return following
 
     def _against_power(self, power: int, polynomial: Coefficients) -> Fraction:
+        """E[z^power polynomial(z)]."""
         return sum((c * self._moment(power + i) for i, c in enumerate(polynomial) if c), Fraction(0))
 
     def _inner(self, left: Coefficients, right: Coefficients) -> Fraction:
+        """E[left(z) right(z)]."""
         return sum((c * self._against_power(i, right) for i, c in enumerate(left) if c), Fraction(0))
 
 
@@ -61,6 +71,7 @@ def expansion(noise: Distribution, basis: Basis, power: int) -> list[Polynomial]
     """The weights of P_0(z), P_1(z), ... in e^power, where e = location + scale z."""
     weights = [Polynomial() for _ in basis.polynomials[: power + 1]]
     for i in range(power + 1):
+        # By the binomial theorem, this multiplies z^i.
         outside = noise.location ** (power - i) * noise.scale_power(i) * comb(power, i)
         for j, weight in enumerate(basis.expand(i)):
             weights[j] += outside * weight
@@ -80,9 +91,17 @@ def normal_stand_in(noise: Distribution, power: int) -> list[Polynomial]:
     for i in range(power + 1):
         outside = noise.location ** (power - i) * comb(power, i)
         for j, weight in enumerate(basis.expand(i)):
-            weight *= Fraction(sqrt(basis.norm(j) / (factorial(j) * variance**j)))
+            hermite_norm = factorial(j) * variance**j
+            weight *= Fraction(sqrt(basis.norm(j) / hermite_norm))
+            # A Hermite polynomial has only even powers, or only odd ones.
             for m in range(j % 2, j + 1, 2):
-                # The coefficient of w^m in the monic Hermite polynomial of order j for Var(w) = variance.
-                hermite = comb(j, m) * prod(range(1, j - m, 2)) * (-variance) ** ((j - m) // 2)
+                hermite = _hermite_coefficient(j, m, variance)
                 coefficients[m] += outside * noise.scale_power(i - m) * (weight * hermite)
     return coefficients
+
+
+def _hermite_coefficient(order: int, power: int, variance: Fraction) -> Fraction:
+    """The coefficient of w^power in the monic Hermite polynomial of this order, for Var(w) = variance."""
+    paired = order - power
+    pairings = prod(range(1, paired, 2))
+    return comb(order, power) * pairings * (-variance) ** (paired // 2)

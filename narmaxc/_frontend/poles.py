@@ -21,6 +21,7 @@ def spurious_radius(structure: Structure, depth: int) -> float:
     if depth == 0 or structure.output_lag < 2:
         return 0.0
     lagged = _linear_part(structure, depth)
+    # The impulse response: h_0 = I, and h_n = sum of h_(n-j) A_j over the lags j.
     response = [np.eye(size)]
     with np.errstate(all="ignore"):
         for n in range(1, depth + 1):
@@ -28,18 +29,26 @@ def spurious_radius(structure: Structure, depth: int) -> float:
             response.append(np.sum(terms, axis=0))
     companion = np.eye(size * depth, k=-size)
     companion[:size] = -np.hstack(response[1:])
-    return float(np.abs(np.linalg.eigvals(companion)).max()) if np.isfinite(companion).all() else 0.0
+    if not np.isfinite(companion).all():
+        return 0.0
+    poles = np.linalg.eigvals(companion)
+    return float(np.abs(poles).max())
 
 
 def _linear_part(structure: Structure, depth: int) -> NDArray[np.float64]:
     """The derivative of each output by each output at lags up to `depth`."""
     outputs, defaults = structure.model.outputs, structure.model.params
+
+    def at_rest(atom: Signal | Parameter) -> float:
+        return defaults[atom.name] if isinstance(atom, Parameter) else 0.0
+
     lagged = np.zeros((depth + 1, len(outputs), len(outputs)))
     for row, equation in enumerate(structure.equations.values()):
         for monomial, coefficient in equation.terms.items():
             for atom, power in monomial:
+                # A higher power of an output has no slope at rest.
                 if isinstance(atom, Signal) and atom.name in outputs and power == 1 and atom.lag <= depth:
-                    others = Polynomial([(tuple(f for f in monomial if f[0] != atom), coefficient)])
-                    slope = evaluate(others, lambda a: defaults[a.name] if isinstance(a, Parameter) else 0.0)
+                    others = tuple(factor for factor in monomial if factor[0] != atom)
+                    slope = evaluate(Polynomial([(others, coefficient)]), at_rest)
                     lagged[atom.lag, row, outputs.index(atom.name)] += slope
     return lagged

@@ -40,6 +40,7 @@ def numeric(value: object, what: str) -> Array:
 
 
 def contiguous(array: Array, dtype: str) -> Array:
+    """The array itself if a kernel can read it as it is, and otherwise a copy."""
     if array.dtype == dtype and array.flags.c_contiguous and array.flags.aligned:
         return array
     check_size(array.shape)
@@ -48,6 +49,7 @@ def contiguous(array: Array, dtype: str) -> Array:
 
 
 def check_size(shape: Sequence[int]) -> None:
+    """Refuse an array that is over the limit, before any memory is taken for it."""
     if math.prod(shape) > limits.ARRAY_VALUES:
         raise NarmaxError(
             f"an array of shape {tuple(shape)} is over the limit of {limits.ARRAY_VALUES:,} values",
@@ -56,15 +58,18 @@ def check_size(shape: Sequence[int]) -> None:
 
 
 def allocate(shape: tuple[int, ...], dtype: DTypeLike, aligned: bool = False) -> Array:
-    """`aligned` starts it on a cache line, since a vector stored across two takes several times as long."""
+    """An array that is not yet filled.
+
+    `aligned` starts it on a cache line, since storing a vector across two takes several times as long.
+    """
     check_size(shape)
     try:
         if not aligned:
             return np.empty(shape, dtype)
         raw = np.empty(math.prod(shape) * np.dtype(dtype).itemsize + _CACHE_LINE, np.uint8)
-        return np.ndarray(
-            shape, dtype, raw, -ctypes.addressof(ctypes.c_char.from_buffer(raw.data)) % _CACHE_LINE
-        )
+        address = ctypes.addressof(ctypes.c_char.from_buffer(raw.data))
+        to_next_line = -address % _CACHE_LINE
+        return np.ndarray(shape, dtype, raw, to_next_line)
     except MemoryError:
         raise NarmaxError(f"there is not enough memory for a result of shape {shape}") from None
 
@@ -87,11 +92,12 @@ def table(value: Any, what: str, names: Sequence[str], dtype: str) -> Array:
 
 
 def input_rows(model: Model, u: object, dtype: str) -> Array:
-    """A model with no input takes the number of samples in its place."""
+    """A row of inputs for each sample. A model with no input takes the number of samples as `u`."""
     if model.inputs:
         return table(u, "u", model.inputs, dtype)
     if isinstance(u, numbers.Integral):
-        return np.empty((check_count("the number of samples", u, 0, limits.ARRAY_VALUES), 0), dtype)
+        samples = check_count("the number of samples", u, 0, limits.ARRAY_VALUES)
+        return np.empty((samples, 0), dtype)
     array = by_name(u, ())
     if not isinstance(array, np.ndarray) or array.ndim != 2 or array.shape[1]:
         raise NarmaxError("this model has no input", "in place of u, pass the number of samples")
@@ -99,17 +105,19 @@ def input_rows(model: Model, u: object, dtype: str) -> Array:
 
 
 def given_rows(model: Model, y0: object, samples: int, dtype: str) -> Array:
+    """A row of outputs for each of a run's first samples, from `y0`."""
     if y0 is None:
         return np.empty((0, len(model.outputs)), dtype)
     rows = table([y0] if np.isscalar(y0) else y0, "y0", model.outputs, dtype)
     check_given(len(rows), samples)
-    # For a few values, this is quicker than NumPy.
+    # A finite sum shows that every value is finite. For a few values, that is quicker than asking NumPy.
     if not math.isfinite(sum(rows.ravel().tolist())):
         check_finite(rows, "y0", model.outputs)
     return rows
 
 
 def check_given(given: int, samples: int) -> None:
+    """Refuse more given outputs than the run has samples."""
     if given > samples:
         raise NarmaxError(
             f"y0 has {given} samples, but the run has only {samples}",
@@ -118,21 +126,28 @@ def check_given(given: int, samples: int) -> None:
 
 
 def check_finite(rows: Array, what: str, names: Sequence[str], earlier: int = 0) -> None:
-    """`rows` has the axes (sample, signal) or (run, sample, signal). `earlier` samples came before."""
+    """Refuse the first value that is not finite, and say where it is.
+
+    `rows` has the axes (sample, signal) or (run, sample, signal). `earlier` samples came before them.
+    """
     finite = np.isfinite(rows)
-    if not finite.all():
-        place = tuple(map(int, np.unravel_index(finite.argmin(), rows.shape)))
-        value = "NaN" if np.isnan(rows[place]) else f"infinite, or too large for {rows.dtype},"
-        run = f" of run {place[0]}" if rows.ndim == 3 else ""
-        signal = f" ({names[place[-1]]})" if list(names) != [what] else ""
-        raise NarmaxError(
-            f"{what}{signal} is {value} at sample {earlier + place[-2]}{run}", "every value must be finite"
-        )
+    if finite.all():
+        return
+    place = tuple(map(int, np.unravel_index(finite.argmin(), rows.shape)))
+    sample, column = place[-2:]
+    value = "NaN" if np.isnan(rows[place]) else f"infinite, or too large for {rows.dtype},"
+    run = f" of run {place[0]}" if rows.ndim == 3 else ""
+    signal = f" ({names[column]})" if list(names) != [what] else ""
+    raise NarmaxError(
+        f"{what}{signal} is {value} at sample {earlier + sample}{run}", "every value must be finite"
+    )
 
 
 def finite_rows(rows: Array) -> int:
-    """How many come before the first that is not finite."""
-    return int(np.append(np.isfinite(rows).all(axis=1), False).argmin())
+    """How many rows come before the first that is not finite."""
+    is_finite = np.isfinite(rows).all(axis=1)
+    # The False at the end is the first one if every row is finite.
+    return int(np.append(is_finite, False).argmin())
 
 
 def parameter_arrays(model: Model, params: object, dtype: str) -> list[Array]:

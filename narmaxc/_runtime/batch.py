@@ -19,8 +19,10 @@ Runner = Callable[[Batch], tuple[Array, Array]]
 
 # Waking a thread takes a good part of this.
 _LEAST_SHARE_NANOSECONDS = 1e5
-# Looks at the other threads' count, for about the time that it would take to sleep and be woken.
+# When the calling thread runs out of work, it looks this many times whether the others have finished.
+# That takes about as long as it would to sleep and be woken.
 _PATIENCE = 200_000
+# An executor gets at most this many tasks, each a multiple of the widest vector's lanes in runs.
 _EXECUTOR_TASKS, _WIDEST_VECTOR = 64, 16
 
 
@@ -30,18 +32,24 @@ def _results(batch: Batch) -> tuple[Array, Array]:
 
 
 def in_lanes(kernel: Kernel, cost: float, threads: int, batch: Batch) -> tuple[Array, Array]:
-    """A sample of one run takes about `cost` nanoseconds."""
+    """Run a batch across vector lanes and threads. A sample of one run takes about `cost` nanoseconds."""
     y, flagged = _results(batch)
-    runs, samples, total = batch.runs, y.shape[1], cost * y.shape[1] * batch.runs
-    threads = min(threads, 1 + runs // 4, 1 + int(total / _LEAST_SHARE_NANOSECONDS / 2))
+    runs, samples, given = batch.runs, y.shape[1], batch.y0.shape[1]
+    total = cost * samples * runs
+    # Each further thread needs four runs, and work that repays waking it.
+    threads_for_runs = 1 + runs // 4
+    threads_for_time = 1 + int(total / _LEAST_SHARE_NANOSECONDS / 2)
+    threads = min(threads, threads_for_runs, threads_for_time)
     read = batch.params, batch.u, batch.y0
     held = [kernel.pointer(array) for array in (*read, y, flagged)]
+    # From one run's values to the next one's. It is 0 for an array that the runs share.
     strides = [array.size // runs if len(array) > 1 else 0 for array in read]
-    described = kernel.ffi.new("batch *", [*held, *strides, batch.y0.shape[1], samples, runs])
+    described = kernel.ffi.new("batch *", [*held, *strides, given, samples, runs])
     counted = counters(threads)
 
     def work(thread: int, is_caller: bool) -> bool:
-        scratch, patience = kernel.scratch(), _PATIENCE if is_caller else 0
+        scratch = kernel.scratch()
+        patience = _PATIENCE if is_caller else 0
         is_done = kernel.library.nx_batch(
             scratch, described, thread, threads, patience, kernel.pointer(counted)
         )
@@ -67,19 +75,23 @@ def in_lanes(kernel: Kernel, cost: float, threads: int, batch: Batch) -> tuple[A
 
 
 def one_by_one(engine: Engine, cost: float, batch: Batch) -> tuple[Array, Array]:
+    """Run a batch a run at a time, on this thread."""
     y, flagged = _results(batch)
     with progress("simulating", batch.runs, "runs", cost * y.size) as report:
         for index in range(batch.runs):
             _, (u,), (given,), (params,), _ = batch.part(index, index + 1)
-            failed = advance(engine.start(params.tolist()), cost, u, given, len(given), y[index], None)
+            run = engine.start(params.tolist())
+            failed = advance(run, cost, u, given, len(given), y[index], None)
             flagged[index] = failed is not None
             report(1)
     return y, flagged
 
 
 def on_executor(runner: Runner, executor: Executor, batch: Batch) -> tuple[Array, Array]:
+    """Cut a batch into parts, and have the executor call `runner` on each."""
     y, flagged = _results(batch)
-    size = (1 + batch.runs // (_EXECUTOR_TASKS * _WIDEST_VECTOR)) * _WIDEST_VECTOR
+    vectors_per_task = 1 + batch.runs // (_EXECUTOR_TASKS * _WIDEST_VECTOR)
+    size = vectors_per_task * _WIDEST_VECTOR
     with progress("simulating", batch.runs, "runs") as report:
 
         def take(number: int, result: tuple[Array, Array]) -> None:
@@ -93,7 +105,7 @@ def on_executor(runner: Runner, executor: Executor, batch: Batch) -> tuple[Array
 
 
 def _arrived(runner: Runner, batch: Batch) -> tuple[Array, Array]:
-    """An array that came over a network may lie at any address."""
+    """Run a part where it has arrived. An array that came over a network may need aligning first."""
     u, y0, params = (
         arrays.contiguous(array, array.dtype.name) for array in (batch.u, batch.y0, batch.params)
     )

@@ -32,19 +32,22 @@ class Batch(NamedTuple):
 
 
 def make_batch(model: Model, u: object, y0: object, params: object, dtype: str, signal_dtype: str) -> Batch:
-    """The checked arguments of `simulate_batch`, with `u` and `y0` in `signal_dtype`."""
-    counts: dict[str, int] = {}
+    """Check the arguments of `simulate_batch`, and count the runs. `u` and `y0` come back in `signal_dtype`."""
+    counts: dict[str, int] = {}  # the number of runs in each argument that is given for each run
     values = _parameters(model, params, dtype, counts)
     inputs, outputs = len(model.inputs), len(model.outputs)
-    if (by_run := _by_run(u, "U", model.inputs)) is None:
+    by_run = _by_run(u, "U", model.inputs)
+    if by_run is None:
         signals = arrays.input_rows(model, u, signal_dtype)[None]
     else:
-        signals, counts["U"] = _runs(by_run, "U", inputs, signal_dtype), len(by_run)
+        signals = _runs(by_run, "U", inputs, signal_dtype)
+        counts["U"] = len(by_run)
     by_run = _by_run(y0, "y0", model.outputs)
     if by_run is None:
         given = arrays.given_rows(model, y0, signals.shape[1], signal_dtype)[None]
     else:
-        given, counts["y0"] = _runs(by_run, "y0", outputs, signal_dtype), len(by_run)
+        given = _runs(by_run, "y0", outputs, signal_dtype)
+        counts["y0"] = len(by_run)
         arrays.check_given(given.shape[1], signals.shape[1])
         arrays.check_finite(given, "y0", model.outputs)
     if not counts:
@@ -56,7 +59,7 @@ def make_batch(model: Model, u: object, y0: object, params: object, dtype: str, 
 
 
 def _runs_in(counts: dict[str, int]) -> int:
-    sizes = set(counts.values()) - {1}
+    sizes = set(counts.values()) - {1}  # one entry is shared by any number of runs
     if len(sizes) > 1:
         listed = ", ".join(f"{what} has {count}" for what, count in counts.items())
         raise NarmaxError(f"the numbers of runs differ: {listed}", _FIRST_AXIS)
@@ -70,11 +73,15 @@ def _parameters(model: Model, params: object, dtype: str, counts: dict[str, int]
     values = arrays.parameter_arrays(model, params, dtype)
     if any(value.ndim > 1 for value in values):
         raise NarmaxError("each parameter must be a number, or have one number for each run")
-    counts |= {f"parameter {name}": len(v) for name, v in zip(model.params, values, strict=True) if v.ndim}
+    for name, value in zip(model.params, values, strict=True):
+        if value.ndim:
+            counts[f"parameter {name}"] = len(value)
     rows = arrays.allocate((_runs_in(counts), len(values)), "float64")
     for column, value in enumerate(values):
         rows[:, column] = value
-    if any(argument.value is None for _, noise in model._noises for _, argument in noise.arguments):
+    noise_arguments = (argument for _, noise in model._noises for _, argument in noise.arguments)
+    parameters_set_a_noise = any(argument.value is None for argument in noise_arguments)
+    if parameters_set_a_noise:
         for row in np.unique(rows, axis=0).tolist():
             arrays.check_noises(model, row)
     return rows
@@ -82,24 +89,35 @@ def _parameters(model: Model, params: object, dtype: str, counts: dict[str, int]
 
 def _by_run(value: object, what: str, names: Sequence[str]) -> Array | None:
     """`value` as an array, if it has more axes than one run's has."""
-    if type(value) is not np.ndarray and (
-        value is None or isinstance(value, numbers.Real | dict) or hasattr(value, "columns")
-    ):
+    if type(value) is not np.ndarray and _is_one_run(value):
         return None
     if isinstance(value, list | tuple):
         value = [by_name(run, names) for run in value]
     elif isinstance(value, np.ndarray) and value.dtype.names:
-        return arrays.numeric([by_name(run, names) for run in value], what) if value.ndim > 1 else None
+        # A structured array holds the signals in its fields, so one run has one axis.
+        if value.ndim <= 1:
+            return None
+        return arrays.numeric([by_name(run, names) for run in value], what)
     array = arrays.numeric(value, what)
-    return array if array.ndim > (1 if len(names) == 1 else 2) else None
+    axes_of_one_run = 1 if len(names) == 1 else 2
+    return array if array.ndim > axes_of_one_run else None
+
+
+def _is_one_run(value: object) -> bool:
+    """Nothing, a number, a dict of columns and a data frame have no axis for the runs."""
+    return value is None or isinstance(value, numbers.Real | dict) or hasattr(value, "columns")
 
 
 def _runs(array: Array, what: str, signals: int, dtype: str) -> Array:
+    """The array with the axes (run, sample, signal)."""
     if array.shape[2:] not in ((), (signals,)):
         raise NarmaxError(f"{what} has shape {array.shape}, but must have shape {_wanted(signals)}")
     # What np.broadcast_to repeats is not copied.
-    array = array[:1] if array.size and array.strides[0] == 0 else array
-    return arrays.contiguous(array if array.ndim == 3 else array[:, :, None], dtype)
+    if array.size and array.strides[0] == 0:
+        array = array[:1]
+    if array.ndim != 3:
+        array = array[:, :, None]
+    return arrays.contiguous(array, dtype)
 
 
 def _wanted(signals: int) -> str:

@@ -35,11 +35,18 @@ if hasattr(os, "register_at_fork"):
 
 
 def thread_count(threads: object, executor: object) -> int:
+    """Check a caller's `threads` and `executor`. By default there is a thread for each usable processor."""
     if executor is not None and (isinstance(executor, type) or not hasattr(executor, "submit")):
         raise NarmaxError(f"executor must be a concurrent.futures.Executor, not {executor!r:.60}")
     if threads is None:
-        threads = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        threads = _processors()
     return min(check_count("threads", threads, 1), _MOST_THREADS)
+
+
+def _processors() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 def together(
@@ -47,22 +54,28 @@ def together(
 ) -> None:
     """Call `work` on several threads, with each one's number and whether it is the calling thread.
 
-    Inside a kernel a thread does not notice Ctrl-C, so the caller helps only if its time there `is_brief`;
-    otherwise it waits, and ticks. If its `work` returns true, all is done, and it waits for no one.
+    A thread inside a kernel does not notice Ctrl-C. So the calling thread takes a share only if the work
+    `is_brief`. Otherwise it waits for the others, and calls `tick` now and then.
+
+    If the calling thread's `work` returns true, everything is done, and it does not wait for the others.
     """
     others: list[Future[object]] = []
+    first_other = 1 if is_brief else 0  # the calling thread is number 0, if it takes a share
     try:
         # No thread can be had once the interpreter has begun to shut down.
         with suppress(RuntimeError):
-            for thread in range(is_brief, threads):
+            for thread in range(first_other, threads):
                 others.append(_pool().submit(work, thread, False))
-        if (is_brief or not others) and work(0, True):
+        caller_works = is_brief or not others
+        if caller_works and work(0, True):
             return
         for future in others:
-            while not is_brief and wait([future], _TICK_SECONDS).not_done:
-                tick()
-            if not (is_brief and future.cancel()):
-                future.result()
+            if not is_brief:
+                while wait([future], _TICK_SECONDS).not_done:
+                    tick()
+            elif future.cancel():
+                continue  # it never started, and the threads that did have taken its share
+            future.result()
     except BaseException:
         stop[STOP] = 1
         wait(others)
@@ -78,11 +91,14 @@ def in_order(
     report: Callable[[int], object],
 ) -> None:
     """Call `take` with each task's number and result, in order and never twice at once."""
-    queue, is_brief = _Queue(tasks, take, stop), task_nanoseconds < SLICE_NANOSECONDS
+    queue = _Queue(tasks, take, stop)
+    is_brief = task_nanoseconds < SLICE_NANOSECONDS
     together(lambda *_: queue.drain(), min(threads, len(tasks)), is_brief, stop, lambda: report(0))
 
 
 class _Queue(Generic[_Result]):
+    """Tasks that several threads share. A result that comes early is held until those before it are taken."""
+
     def __init__(
         self, tasks: Sequence[Callable[[], _Result]], take: Callable[[int, _Result], object], stop: Array
     ) -> None:
@@ -112,7 +128,9 @@ def on_executor(
     flying: deque[tuple[int, Future[Any]]] = deque()
 
     def land() -> None:
-        take(flying[0][0], flying[0][1].result())
+        # It stays in the queue while it is waited for, so that Ctrl-C cancels it too.
+        number, future = flying[0]
+        take(number, future.result())
         flying.popleft()
 
     try:

@@ -17,6 +17,8 @@ _TAKEN_IN_C = re.compile(
     "|strings?|tgmath|threads|time|uchar|unistd|wchar|wctype|aux|con|nul|prn",
     re.IGNORECASE,
 )
+# The place between the two characters of */, /* or //, or of the ?? that starts a trigraph.
+_INSIDE_C_MARKER = re.compile(r"(?<=\*)(?=/)|(?<=/)(?=[*/])|(?<=\?)(?=\?)")
 
 
 def ascii_text(text: str) -> str:
@@ -32,9 +34,11 @@ def _spelt(character: str) -> str:
     if unicodedata.combining(character):
         return ""
     words = unicodedata.name(character, "").split()
+    # Unicode's names are like GREEK SMALL LETTER LAMDA, with that spelling.
     if len(words) == 4 and words[0] == "GREEK" and words[2] == "LETTER":
-        word = words[3].replace("LAMDA", "LAMBDA")
-        return (word.capitalize() if character.isupper() else word.lower()) + "_"
+        letter = words[3].replace("LAMDA", "LAMBDA")
+        spelt = letter.capitalize() if character.isupper() else letter.lower()
+        return f"{spelt}_"
     return f"u{ord(character):04x}_"
 
 
@@ -61,7 +65,7 @@ def python_name(text: str) -> str:
 def comment(text: str) -> str:
     """One line that cannot end a C comment or a Python docstring, or continue onto the next line."""
     text = ascii_text(text).replace("\\", "|").replace('"', "'")
-    return re.sub(r"(?<=\*)(?=/)|(?<=/)(?=[*/])|(?<=\?)(?=\?)", " ", text)
+    return _INSIDE_C_MARKER.sub(" ", text)
 
 
 def lagged_name(line: Line, lag: int) -> str:

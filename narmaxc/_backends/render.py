@@ -42,6 +42,7 @@ def _environment() -> jinja2.Environment:
 
 def _rows(literals: Sequence[str], indent: int) -> str:
     """The inside of an array's initialiser, in lines of about 100 characters."""
-    count = max(1, (100 - indent) // (max(map(len, literals)) + 2))
-    rows = [", ".join(literals[i : i + count]) for i in range(0, len(literals), count)]
+    widest = max(map(len, literals)) + len(", ")
+    per_row = max(1, (100 - indent) // widest)
+    rows = [", ".join(literals[i : i + per_row]) for i in range(0, len(literals), per_row)]
     return f",\n{' ' * indent}".join(rows)

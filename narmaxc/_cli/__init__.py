@@ -17,6 +17,10 @@ from .._base.errors import NarmaxError, NarmaxWarning
 from .._base.log import LOGGER
 from .parser import parse
 
+# A shell reports a death by signal as this plus the signal's number.
+_KILLED_BY = 128
+_SIGPIPE = 13  # Windows has no signal.SIGPIPE
+
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and give its exit status."""
@@ -24,9 +28,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     arguments = parse(sys.argv[1:] if argv is None else argv)
+    stage_log = _logging() if arguments.verbose else nullcontext()
     previous = signal.signal(signal.SIGTERM, _terminate)
     try:
-        with warnings.catch_warnings(), _logging() if arguments.verbose else nullcontext():
+        with warnings.catch_warnings(), stage_log:
             warnings.simplefilter("always", NarmaxWarning)
             warnings.showwarning = _show_warning
             import_module(f"{__name__}.{arguments.module}").run(arguments)
@@ -36,13 +41,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         # The reader has all it wanted. Python would complain again when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 128 + 13
+        return _KILLED_BY + _SIGPIPE
     except OSError as error:
         return _fail(f"narmaxc: error: {error}")
     except MemoryError:
         return _fail("narmaxc: error: out of memory")
     except KeyboardInterrupt:
-        return _fail("narmaxc: interrupted", 128 + signal.SIGINT)
+        return _fail("narmaxc: interrupted", _KILLED_BY + signal.SIGINT)
     finally:
         signal.signal(signal.SIGTERM, previous)
     return 0
@@ -50,6 +55,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 @contextmanager
 def _logging() -> Iterator[None]:
+    """Show the logger's records on standard error, and afterwards leave the logger as it was."""
     handler, level = logging.StreamHandler(sys.stderr), LOGGER.level
     handler.setFormatter(logging.Formatter("narmaxc: %(message)s"))
     LOGGER.addHandler(handler)
@@ -63,7 +69,7 @@ def _logging() -> Iterator[None]:
 
 def _terminate(number: int, _frame: object) -> NoReturn:
     """Unwind, so that unfinished files are removed."""
-    raise SystemExit(128 + number)
+    raise SystemExit(_KILLED_BY + number)
 
 
 def _show_warning(message: Warning | str, *_: object, **__: object) -> None:

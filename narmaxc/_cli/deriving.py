@@ -11,6 +11,7 @@ from .parser import FORMS
 
 
 def run(arguments: Namespace) -> None:
+    """Print the model in the chosen form."""
     model = load(arguments.model)
     if check_choice("form", arguments.form, FORMS) == "program":
         print(_program(model, arguments))
@@ -29,4 +30,6 @@ def _program(model: Model, arguments: Namespace) -> str:
     if arguments.format != "text":
         raise NarmaxError("a program is printed as text only", "leave out --format")
     derived = programs.derived_simulation(model, arguments.method, arguments.depth, arguments.max_ops)
-    return listing(programs.lowered(derived.program) if arguments.optimised else derived.program)
+    if arguments.optimised:
+        return listing(programs.lowered(derived.program))
+    return listing(derived.program)

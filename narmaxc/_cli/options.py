@@ -16,10 +16,12 @@ _NOT_RESULTS = (".narmax", ".xlsx", ".xls", ".mat", ".npy", ".npz")
 
 
 def say(message: str) -> None:
+    """Tell the user something. Standard output is kept for results."""
     print(message, file=sys.stderr)
 
 
 def parameters(arguments: Namespace) -> dict[str, float] | None:
+    """The values that --param sets, or None if it was not given."""
     values = {}
     for text in arguments.param:
         name, _, value = text.partition("=")
@@ -54,6 +56,7 @@ def first_rows(
     """
     if warmup is not None:
         check_count("--warmup", warmup)
+    # Without --warmup, the outputs are read if the file happens to have them.
     measured = None if warmup is None else warmup > 0
     blocks: list[Rows] = []
     available = 0
@@ -67,8 +70,12 @@ def first_rows(
     given = model.max_lag if warmup is None else warmup
     if extend and not model.inputs:
         u = np.empty((count, 0))
-    if outputs and (given > available or given >= min(len(u), count)):
+    is_cut = len(u) > count
+    rows_to_run = min(len(u), count)
+    if not outputs:
+        return Rows(u[:count], None), is_cut
+    if given > available or given >= rows_to_run:
         raise NarmaxError(
             f"the warm-up of {given:,} leaves none of the {min(available, count):,} rows to simulate"
         )
-    return Rows(u[:count], np.concatenate(outputs)[:given] if outputs else None), len(u) > count
+    return Rows(u[:count], np.concatenate(outputs)[:given]), is_cut

@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import math
 import numbers
+import stat
 import sys
 import tempfile
 import uuid
@@ -34,7 +35,7 @@ _GUID_NAMESPACE = uuid.UUID("5f1c0a52-7be4-4c1d-9a36-0d6e8b27c941")
 
 
 class _Variable(NamedTuple):
-    """Its place in the list of variables is its value reference."""
+    """A value that the FMU shows. Its place in the list of variables is its value reference."""
 
     name: str
     causality: str
@@ -45,7 +46,8 @@ class _Variable(NamedTuple):
 def files(job: Job) -> Files:
     """The archive."""
     name = c_name(job.name)
-    name = f"{name}_model" if name.lower() in _STANDARD_HEADERS else name
+    if name.lower() in _STANDARD_HEADERS:
+        name = f"{name}_model"
     job = replace(job, name=name, sample_time=_checked(job.sample_time))
     api, model = Interface(job), job.model
     sources = c.files(job)
@@ -105,19 +107,25 @@ def _variables(job: Job) -> list[_Variable]:
         *(_Variable(name, "parameter", f"Parameter {name}", value) for name, value in model.params.items()),
         *(_Variable(name, "output", f"Expected value of {name}[k]") for name in model.outputs),
     ]
-    deviations = [
-        _Variable(free(f"{name}_std"), "output", f"Standard deviation of {name}[k]")
-        for name in (model.outputs if job.simulator.gives_variance else ())
-    ]
-    # Importers keep the name time for their own clock.
-    return [v._replace(name=free(v.name)) if v.name == "time" else v for v in own] + deviations
+    deviations = []
+    if job.simulator.gives_variance:
+        deviations = [
+            _Variable(free(f"{name}_std"), "output", f"Standard deviation of {name}[k]")
+            for name in model.outputs
+        ]
+    for place, variable in enumerate(own):
+        # Importers keep the name time for their own clock.
+        if variable.name == "time":
+            own[place] = variable._replace(name=free(variable.name))
+    return own + deviations
 
 
 def _binary_path(name: str) -> str:
     if sys.platform not in _PLATFORMS:
         raise NarmaxError(f"FMI 2.0 has no binaries for {sys.platform}", "use Linux, macOS or Windows")
     system, extension = _PLATFORMS[sys.platform]
-    return f"binaries/{system}{64 if sys.maxsize > 2**32 else 32}/{name}.{extension}"
+    bits = 64 if sys.maxsize > 2**32 else 32
+    return f"binaries/{system}{bits}/{name}.{extension}"
 
 
 def _binary(sources: Files, compiled: list[str]) -> bytes:
@@ -158,6 +166,7 @@ def _archive(members: Files) -> bytes:
         for path, content in members.items():
             member = zipfile.ZipInfo(path)
             member.create_system = 3  # Unix, whose permissions follow
-            member.external_attr = (0o100755 if path.startswith("binaries/") else 0o100644) << 16
+            permissions = 0o755 if path.startswith("binaries/") else 0o644
+            member.external_attr = (stat.S_IFREG | permissions) << 16
             archive.writestr(member, content, zipfile.ZIP_DEFLATED)
     return buffer.getvalue()

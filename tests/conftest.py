@@ -5,6 +5,38 @@ import pytest
 # Before narmaxc is imported: the checker then runs after every pass, in subprocesses too.
 os.environ["NARMAXC_CHECK"] = "1"
 
+# `pytest -n auto -m "not slow"` leaves these out. What remains needs no tool but a C compiler, touches
+# every stage, and takes under a minute on two cores. A single test can carry the mark itself.
+SLOW = [
+    "analysis/",
+    "c/test_compilers.py",
+    "c/test_selftest.py",
+    "c/test_text.py",
+    "c/test_verify.py",
+    "cli/test_commands.py",
+    "cli/test_process.py",
+    "cmake/",
+    "firmware/",
+    "importers/test_import_command.py",
+    "language/test_limits.py",
+    "methods/test_random_models.py",
+    "plant/test_linearisation.py::test_a_ring_of_a_hundred_outputs",
+    "project/test_examples.py",
+    "project/test_manual.py",
+    "project/test_packaging.py",
+    "release_0_1/test_cmake.py",
+    "release_0_1/test_python_targets.py",
+    "runtime/test_cache.py",
+    "runtime/test_executors.py",
+    "runtime/test_kernels.py",
+    "runtime/test_large_models.py",
+    "runtime/test_monte_carlo.py",
+    "targets/test_arduino.py",
+    "targets/test_cffi.py",
+    "targets/test_fmu.py",
+    "targets/test_zig.py",
+]
+
 
 @pytest.fixture(scope="session", autouse=True)
 def private_cache(tmp_path_factory):
@@ -14,3 +46,10 @@ def private_cache(tmp_path_factory):
 
 def pytest_addoption(parser):
     parser.addoption("--update-golden", action="store_true", help="rewrite tests/golden from today's output")
+
+
+def pytest_collection_modifyitems(items):
+    slow = tuple(f"tests/{name}" for name in SLOW)
+    for item in items:
+        if item.nodeid.startswith(slow):
+            item.add_marker(pytest.mark.slow)

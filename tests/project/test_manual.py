@@ -41,7 +41,7 @@ def test_the_code_of_a_page_runs(page, tmp_path):
     run(sys.executable, "page.py", cwd=tmp_path, env=environment)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [*PAGES, ROOT / "CONTRIBUTING.md"], ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     for file, anchor in re.findall(r"\]\(([\w./-]*)(?:#([\w-]+))?\)", BLOCK.sub("", page.read_text("utf-8"))):
         target = page.parent / file if file else page

@@ -20,6 +20,7 @@ from .options import first_rows, say
 
 
 def run(arguments: Namespace) -> None:
+    """Write a target's files, and report what is in them."""
     model = load(arguments.model)
     method, depth = arguments.method, arguments.depth
     data = None
@@ -60,7 +61,7 @@ def run(arguments: Namespace) -> None:
     say(f"state:      {written.state_bytes:,} bytes")
     for path in written.files:
         say(f"wrote       {path}")
-    for remark in remarks(written.job.origin, written.job.simulator.gives_variance, data):
+    for remark in remarks(written.job.origin, written.job.simulator.gives_variance, written.job.real, data):
         say(f"note:       {remark}")
 
 

@@ -7,12 +7,15 @@ from .._driver import programs
 from .._language.reader import load
 from .._model.model import Model
 from .._program.listing import listing
+from .._program.numbers import real_named
 from .parser import FORMS
 
 
 def run(arguments: Namespace) -> None:
     """Print the model in the chosen form."""
     model = load(arguments.model)
+    if arguments.dtype and not arguments.optimised:
+        raise NarmaxError("--dtype is for --form program --optimised", "the equations have no type")
     if check_choice("form", arguments.form, FORMS) == "program":
         print(_program(model, arguments))
         return
@@ -31,5 +34,6 @@ def _program(model: Model, arguments: Namespace) -> str:
         raise NarmaxError("a program is printed as text only", "leave out --format")
     derived = programs.derived_simulation(model, arguments.method, arguments.depth, arguments.max_ops)
     if arguments.optimised:
-        return listing(programs.lowered(derived.program))
+        real = real_named(arguments.dtype or "float64")
+        return listing(programs.conditioned(derived, arguments.max_ops, real, None).program)
     return listing(derived.program)

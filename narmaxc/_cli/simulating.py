@@ -8,6 +8,7 @@ import sys
 from argparse import Namespace
 from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
+from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -63,6 +64,10 @@ def run(arguments: Namespace) -> None:
     output = result_path(arguments.output, arguments)
     picture = plots.check(result_path(arguments.plot, arguments))
     model = load(arguments.model)
+    blocks = _rows(model, arguments)
+    # The first block shows the operating point.
+    first = list(islice(blocks, 1))
+    has_values = bool(first) and (first[0].u.size > 0 or first[0].y is not None)
     simulator = compile(
         model,
         arguments.method,
@@ -70,6 +75,7 @@ def run(arguments: Namespace) -> None:
         arguments.dtype,
         arguments.backend,
         max_ops=arguments.max_ops,
+        data=tuple(first[0]) if has_values else None,
     )
     header = list(model.outputs)
     if arguments.std:
@@ -78,7 +84,7 @@ def run(arguments: Namespace) -> None:
     kept: list[_Block] = []
     destination = replacing(output) if output else nullcontext(sys.stdout.buffer)
     with destination as file, progress("simulating", None, "rows") as report:
-        for number, block in enumerate(_simulate(simulator, arguments)):
+        for number, block in enumerate(_simulate(simulator, chain(first, blocks), arguments)):
             columns = block.y
             if arguments.std and block.std is not None:
                 columns = np.hstack([block.y, block.std])
@@ -105,14 +111,14 @@ def _draw(picture: Path, simulator: Simulator, blocks: list[_Block]) -> None:
     plots.draw_run(picture, simulator.model, simulator._origin.label, y, std, measured)
 
 
-def _simulate(simulator: Simulator, arguments: Namespace) -> Iterator[_Block]:
+def _simulate(simulator: Simulator, blocks: Iterable[Rows], arguments: Namespace) -> Iterator[_Block]:
     model = simulator.model
     stream = simulator.stream(parameters(arguments))
     warmup = check_count("--warmup", arguments.warmup or 0)
     draws_band = bool(arguments.plot) and simulator._simulation.program.gives_variance
     with_std = arguments.std or draws_band
     left = warmup  # the warm-up may span several blocks
-    for u, measured in _rows(model, arguments):
+    for u, measured in blocks:
         given = np.empty((0, len(model.outputs))) if measured is None else measured[:left]
         left -= len(given)
         try:

@@ -11,7 +11,8 @@ from .._program.program import Scheduled
 from .._program.simulation import Freedom
 from .estimate import HORIZON, output_error, stalling_error, variance_error
 from .forms import Form, forms
-from .region import MARGINAL, Region
+from .operating_point import MARGINAL
+from .region import Region
 from .trial import Error, Trial
 
 # What the manual promises. Past either, the user is warned.

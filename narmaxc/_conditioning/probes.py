@@ -11,7 +11,8 @@ import numpy as np
 from .._program.interpreter import Interpreter
 from .._program.nodes import Apply
 from .._program.program import OBSERVE, STEP, VARIANCE, Scheduled
-from .region import MARGINAL, Region
+from .operating_point import MARGINAL
+from .region import Region
 from .survey import Array
 
 Number = Callable[[Any], Any]

@@ -19,17 +19,13 @@ from .._model.polynomial import Polynomial
 from .._plant.exact import Evaluator
 from .._plant.linear import Linearisation, linearise
 from .._plant.point import Point, rest
-from .._plant.steady import polynomial_centre, steady_state, steady_states
+from .operating_point import is_near, is_shown_by_shape, operating_point
 from .survey import Array, Survey
 
-# A pole up to this far out is as good as an integrator's: the plant stays near the point for a long time.
-MARGINAL = 1.001
 # A centre counts as an offset if it is this many spans from zero.
 _OFFSET_SPANS = 2
 # A model that is written about a centre is taken to move by at most this share of it.
 _SHARE_OF_CENTRE = 0.01
-# A steady state this near to a written centre, as a share of it, confirms that centre.
-_NEAR = 0.05
 # The guess at the span shrinks until the nonlinear terms change the response by less than this share.
 _MOST_NONLINEAR = 0.5
 # Past this gain, the plant would amplify float64's rounding of its equations into something visible.
@@ -84,56 +80,22 @@ def region_of(model: Model, data: Survey | None = None) -> Region:
     if all(output in measured for output in model.outputs):
         point: Point = start
     else:
-        point = _operating_point(model, start, may_move_inputs=not measured)
+        point = operating_point(model, start, may_move_inputs=not measured)
     linear = linearise(model, point)
 
     known_spans = {name: span for name, (_, span) in measured.items() if span > 0}
     largest = dict.fromkeys(model.outputs, math.inf) | known_spans
     for name, centre in written.items():
-        if name in model.outputs and name not in known_spans and _is_near(point[name], centre):
+        if name in model.outputs and name not in known_spans and is_near(point[name], centre):
             largest[name] = _SHARE_OF_CENTRE * abs(centre)
     inputs = {name: known_spans.get(name, 1.0) for name in model.inputs}
     spans = _spans(model, point, linear, inputs, largest) | known_spans
     is_guess = bool(model.inputs) and not measured and not written
-    if is_guess and any(point[name] for name in model.outputs):
-        is_guess = not _is_shown_by_shape(model, point, spans)
+    if is_guess and any(point[name] for name in (*model.inputs, *model.outputs)):
+        is_guess = not is_shown_by_shape(model, point, spans)
     floors = _noise_floors(model, point, linear) if is_guess else dict.fromkeys(model.outputs, 0.0)
     spans |= {name: max(spans[name], floor) for name, floor in floors.items()}
     return Region(model, point, spans, linear, is_guess, written, floors, data)
-
-
-def _operating_point(model: Model, start: Point, may_move_inputs: bool) -> Point:
-    """The stable steady state that the model is written about, or the only one; or else `start`."""
-    stable = [point for point in steady_states(model, start) if linearise(model, point).is_stable]
-    written = {name: centre for name, centre in model._centres if name in model.outputs}
-    if written:
-        near = [p for p in stable if all(_is_near(p[name], centre) for name, centre in written.items())]
-        stable = near or stable
-    if len(stable) == 1:
-        return stable[0]
-    # A polynomial that was multiplied out still shows its centre, where its roots gather.
-    shapes = {name: polynomial_centre(model, name, start) for name in model.outputs if name not in written}
-    centres = {name: centre for name, centre in shapes.items() if centre}
-    if stable:
-        wanted = {**start, **centres}
-        return min(stable, key=lambda p: sum(abs(p[name] - wanted[name]) for name in model.outputs))
-    if not centres:
-        return start
-    # With the inputs at zero there is no stable state, so they have an offset too, or there is none at all.
-    at_centres = {**start, **centres}
-    held_there = steady_state(model, at_centres, model.inputs) if may_move_inputs and model.inputs else None
-    if held_there is not None and linearise(model, held_there).radius <= MARGINAL:
-        return held_there
-    return start
-
-
-def _is_shown_by_shape(model: Model, point: Point, spans: Mapping[str, float]) -> bool:
-    """Whether the nonlinear terms are written about the point too, which then can be no mere guess."""
-    shapes = {name: polynomial_centre(model, name, point) for name in model.outputs}
-    is_at_zero = not any(point[name] for name in model.inputs)
-    return is_at_zero and all(
-        c is not None and abs(c - point[name]) <= spans[name] for name, c in shapes.items()
-    )
 
 
 def _noise_floors(model: Model, point: Point, linear: Linearisation) -> dict[str, float]:
@@ -144,10 +106,6 @@ def _noise_floors(model: Model, point: Point, linear: Linearisation) -> dict[str
         if signal.name in noises and not signal.lag:
             floors[output] += abs(as_float(slope) * value_at_point(noises[signal.name].scale, point))
     return {name: min(_SHARE_OF_CENTRE * abs(point[name]), floor) for name, floor in floors.items()}
-
-
-def _is_near(value: float, centre: float) -> bool:
-    return abs(value - centre) <= _NEAR * abs(centre)
 
 
 def _spans(

@@ -99,15 +99,23 @@ class Trial:
 
     def _predictable_rows(self, run: _Run) -> int:
         """All of them, unless the plant is chaotic."""
-        model, (probe, truth) = self._region.model, run
+        rows = self._unamplified_rows(run.probe, run.truth, self._wide)
+        if rows == len(run.truth) or self._wide is Decimal:
+            return rows
+        # Where terms cancel badly enough, float64's own rounding looks like chaos.
+        exact = response(self._program, run.probe, Decimal, self._parameters)[: len(run.truth)]
+        return self._unamplified_rows(run.probe, exact, Decimal)
+
+    def _unamplified_rows(self, probe: Probe, truth: Array, number: Number) -> int:
+        """For how long a run stays near `truth` when its inputs and its start are off by one rounding."""
+        model = self._region.model
         nudge = self._real.unit * probe.size
         nudged = Probe(
             probe.u + nudge * self._region.spans_of(model.inputs),
             probe.y0 + nudge * self._region.spans_of(model.outputs),
         )
-        other = response(self._program, nudged, self._wide, self._parameters)[
-            : len(truth), : len(model.outputs)
-        ]
+        other = response(self._program, nudged, number, self._parameters)
+        other = other[: len(truth), : len(model.outputs)]
         if not len(other):
             return 0
         outputs = truth[: len(other), : len(model.outputs)]

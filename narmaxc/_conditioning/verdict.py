@@ -10,6 +10,7 @@ from .._base.errors import warn
 from .._program.numbers import FLOAT32, Real
 from .._program.program import Scheduled
 from .choice import LIMIT, Candidate
+from .doubt import Doubt, doubt_about
 from .estimate import parameter_error
 from .region import Region
 from .trial import Error, Trial
@@ -23,6 +24,11 @@ _LARGER = (1e3, 1e6)
 
 def shortcomings(chosen: Candidate, region: Region, real: Real) -> Iterator[str]:
     """Each warning says what error to expect, and the cure."""
+    if real == FLOAT32 and doubt_about(region) is Doubt.GRAVE:
+        yield (
+            "this model has a large constant term, as if it was multiplied out about an operating point; "
+            "unless its inputs stay near 0, float32 may lose every digit: show the point with --data (data=)"
+        )
     if chosen.trial is None:
         return
     is_too_large = chosen.error.output > LIMIT.output or chosen.error.std > LIMIT.std

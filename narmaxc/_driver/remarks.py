@@ -5,18 +5,21 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from .._conditioning.region import MARGINAL, region_of
+from .._conditioning.doubt import Doubt, doubt_about
+from .._conditioning.operating_point import MARGINAL
+from .._conditioning.region import region_of
 from .._conditioning.survey import Survey
 from .._frontend.structure import Structure
 from .._plant.linear import linearise
 from .._plant.point import rest
+from .._program.numbers import FLOAT32, Real
 from .._program.simulation import Origin
 
 # A plant's memory is far longer than what a method sees if it is this many times as long.
 _FAR_LONGER = 4
 
 
-def remarks(origin: Origin, gives_variance: bool, survey: Survey | None) -> Iterator[str]:
+def remarks(origin: Origin, gives_variance: bool, real: Real, survey: Survey | None) -> Iterator[str]:
     """Each is one line. None says that anything is wrong with the program."""
     model = origin.model
     region = region_of(model, survey)
@@ -31,6 +34,8 @@ def remarks(origin: Origin, gives_variance: bool, survey: Survey | None) -> Iter
             f"{origin.label} sees {samples} of noise, but this plant {remembers}, so most of its bias stays; "
             "gaussian removes more, and compare says whether that matters"
         )
+    if real == FLOAT32 and doubt_about(region) is Doubt.SLIGHT:
+        yield "the inputs are taken to be about 0; if they have an offset, show it with --data"
     radius = linearise(model, rest(model)).radius
     if 1 < radius < math.inf:
         yield (

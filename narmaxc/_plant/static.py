@@ -20,12 +20,12 @@ class StaticModel:
         # f(y, u) - y, which is zero at a steady state.
         self.residuals = [f - Polynomial.of(Signal(output, 0)) for output, f in equations.items()]
         self.size = sum(len(residual.terms) for residual in self.residuals)
-        # For each signal, the right sides that hold its square or a higher power.
+        # For each signal, the residuals that hold its square or a higher power.
         self.curved_in: dict[str, list[Polynomial]] = {}
-        for f in equations.values():
-            powers = (factor for monomial in f.terms for factor in monomial)
+        for residual in self.residuals:
+            powers = (factor for monomial in residual.terms for factor in monomial)
             for name in {atom.name for atom, power in powers if power > 1 and isinstance(atom, Signal)}:
-                self.curved_in.setdefault(name, []).append(f)
+                self.curved_in.setdefault(name, []).append(residual)
 
     def _without_lags(self, polynomial: Polynomial) -> Polynomial:
         terms = []

@@ -56,19 +56,20 @@ def steady_states(model: Model, start: Point) -> list[Point]:
     return sorted(points, key=lambda point: [point[name] for name in model.outputs])
 
 
-def polynomial_centre(model: Model, name: str, point: Point) -> float | None:
+def polynomial_centre(model: Model, name: str, point: Point, least_degree: int = 2) -> float | None:
     """The value of a signal about which its highest power was probably written: 300 for (y - 300)^3.
 
     It is the mean of the roots, -c[d-1] / (d c[d]), in the equation of highest degree d in the signal.
-    All its lags count as one, and the other signals are at `point`. None if no degree is above 1.
+    All its lags count as one, and the other signals are at `point`. None if d is below `least_degree`.
+    For d = 2 the model's linear terms move the result, so only a higher degree shows the centre exactly.
     """
-    return _centre(model, name, Evaluator(model, point))
+    return _centre(model, name, Evaluator(model, point), least_degree)
 
 
-def _centre(model: Model, name: str, evaluator: Evaluator) -> float | None:
+def _centre(model: Model, name: str, evaluator: Evaluator, least_degree: int = 2) -> float | None:
     equations = static_model(model).curved_in.get(name, [])
     highest = max((coefficients_in(f, name, evaluator) for f in equations), key=len, default=[])
-    if len(highest) < 3:
+    if len(highest) <= least_degree:
         return None
     centre = _mean_root(highest)
     return centre if math.isfinite(centre) else None

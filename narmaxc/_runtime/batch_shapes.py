@@ -32,7 +32,7 @@ class Batch(NamedTuple):
 
 
 def make_batch(model: Model, u: object, y0: object, params: object, dtype: str, signal_dtype: str) -> Batch:
-    """Check the arguments of `simulate_batch`, and count the runs. `u` and `y0` come back in `signal_dtype`."""
+    """Check the arguments of `simulate_batch`, and count the runs. `u` and `y0` are in `signal_dtype`."""
     counts: dict[str, int] = {}  # the number of runs in each argument that is given for each run
     values = _parameters(model, params, dtype, counts)
     inputs, outputs = len(model.inputs), len(model.outputs)

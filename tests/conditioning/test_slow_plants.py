@@ -22,7 +22,8 @@ def test_the_fourth_order_low_pass_settles_at_one_on_an_arduino(tmp_path):
     narmaxc.generate(numerics("slow_filter"), tmp_path, "arduino", name="plant")
     (tmp_path / "main.c").write_text(
         '#include <stdio.h>\n#include "plant.h"\nint main(void) { plant_state s; float y = 0;\n'
-        'plant_init(&s); for (int k = 0; k < 5000; k++) y = plant_step(&s, 1.0f);\nprintf("%.9g", (double)y); }\n'
+        "plant_init(&s); for (int k = 0; k < 5000; k++) y = plant_step(&s, 1.0f);\n"
+        'printf("%.9g", (double)y); }\n'
     )
     run(need_tool("cc"), *STRICT, "-Isrc", "main.c", "src/plant.c", "-o", "main", cwd=tmp_path)
     assert float(run(tmp_path / "main").stdout) == pytest.approx(1, abs=1e-5)

@@ -3,8 +3,8 @@
 import ctypes
 
 from narmaxc._backends.job import SIMULATOR, Job
-from narmaxc._backends.numbers import real_named
 from narmaxc._backends.targets import files_of
+from narmaxc._program.numbers import real_named
 from tests.support import STRICT, need_tool, run
 
 

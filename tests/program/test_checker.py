@@ -30,7 +30,6 @@ from narmaxc._program.nodes import (
     Param,
     Past,
     Product,
-    Since,
     Stage,
     Sum,
 )
@@ -52,7 +51,7 @@ def block(*nodes, stage=Stage.DERIVED):
 BLOCK = block(U, Y1, Sum((0, 1), (1, 0.5)))
 STEP = Entry("A sample.", Kind.ADVANCES, (INPUT_PORT,), OUTPUT_PORT, BLOCK)
 SOUND = Program(("u",), ("y",), {"a": 1.0}, (Y,), {"step": STEP}, {Y: 1.0}, frozenset())
-STARTING = replace(STEP, start=((1, BLOCK), (3, block(Since(2)))))
+STARTING = replace(STEP, start=((1, BLOCK), (3, block(U))))
 
 
 def with_step(**changes):
@@ -86,7 +85,6 @@ BROKEN = {
     "only a declared argument is read": [with_nodes(Argument("u", 1)), with_nodes(Argument("noise", 0))],
     "only a declared parameter is read": [with_nodes(Param(1)), with_nodes(Param(-1))],
     "only a declared line is read": [with_nodes(Past(UNDECLARED, 1))],
-    "only the start-up reads the age": [with_nodes(Since(1))],
     "every root is a node": [
         with_step(block=replace(BLOCK, results=(3,))),
         with_step(block=replace(BLOCK, pushes={Y: -1})),

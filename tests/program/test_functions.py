@@ -14,13 +14,13 @@ import pytest
 import sympy
 
 import narmaxc
-from narmaxc._backends.numbers import FLOAT64
 from narmaxc._backends.selftest.tape import _function as in_numpy
 from narmaxc._driver import programs
 from narmaxc._model.functions import FUNCTIONS, apply
 from narmaxc._program.block import Block
 from narmaxc._program.graph import Graph
 from narmaxc._program.nodes import Argument, Stage
+from narmaxc._program.numbers import FLOAT64
 from narmaxc._program.simulation import Simulation
 from narmaxc._reference import functions as reference
 from narmaxc._reference.arithmetic import high_precision

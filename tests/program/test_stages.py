@@ -9,8 +9,8 @@ import pytest
 
 import narmaxc
 from narmaxc._backends.job import SIMULATOR, Job
-from narmaxc._backends.numbers import FLOAT64
 from narmaxc._backends.targets import TARGETS, files_of
+from narmaxc._conditioning.underflow import without_underflow
 from narmaxc._driver import programs
 from narmaxc._frontend.predictor import derive_predictor
 from narmaxc._frontend.structure import Structure
@@ -25,6 +25,7 @@ from narmaxc._optimizer.tidy import tidy
 from narmaxc._program import check as checker
 from narmaxc._program.check import MalformedError, compiler_pass
 from narmaxc._program.nodes import Constant, Stage
+from narmaxc._program.numbers import FLOAT32, FLOAT64
 from narmaxc._runtime.engines import CEngine, PythonEngine
 from tests.support import example, run
 
@@ -32,6 +33,7 @@ from tests.support import example, run
 PASSES = {
     optimize: (Stage.DERIVED, True, ()),
     split_at_measurement: (Stage.SCHEDULED, True, ()),
+    without_underflow: (Stage.SCHEDULED, True, (FLOAT32,)),
     horner: (Stage.DERIVED, False, (Strategy(),)),
     rescale: (Stage.DERIVED, False, ()),
     tidy: (Stage.DERIVED, False, (frozenset(),)),

@@ -1,0 +1,61 @@
+"""When the operating point that was assumed is probably not the real one.
+
+A model that was multiplied out about u = 1500 is a perfectly good model about u = 0 too. Its only trace
+is a large constant term, which an offset in the output alone leaves as well.
+"""
+
+from __future__ import annotations
+
+from enum import Enum
+from fractions import Fraction
+
+from .._model.model import Model
+from .._model.polynomial import Monomial, Signal
+from .._plant.exact import Evaluator
+from .._plant.point import rest
+from .region import Region
+
+# A constant term is large if inputs of this size cannot make up for it.
+_FAR = 20.0
+_ZERO = Fraction(0)
+
+
+class Doubt(Enum):
+    """What it costs if the inputs are not about zero after all."""
+
+    NONE = 0
+    SLIGHT = 1  # a few of the last places of the input
+    GRAVE = 2  # any number of digits
+
+
+def doubt_about(region: Region) -> Doubt:
+    """How far float32 code can be trusted, if it was made for this region."""
+    model = region.model
+    if not region.is_guess or not _has_large_constant(model):
+        return Doubt.NONE
+    terms = [monomial for _, equation in model._equations for monomial in equation.terms]
+    products = [names for names in map(_factors, terms) if len(names) > 1]
+    if any(name in model.inputs for names in products for name in names):
+        return Doubt.GRAVE
+    is_steady = region.linear.is_stable and any(region.point[name] for name in model.outputs)
+    is_linear = not any(name in model.outputs for names in products for name in names)
+    return Doubt.SLIGHT if is_steady or is_linear else Doubt.GRAVE
+
+
+def _has_large_constant(model: Model) -> bool:
+    at_rest = Evaluator(model, rest(model))
+    far_out = Evaluator(model, {**rest(model), **dict.fromkeys(model.inputs, _FAR)})
+    for _, equation in model._equations:
+        constant = abs(at_rest.value(equation) or _ZERO)
+        reach = _ZERO
+        for monomial, coefficient in equation.terms.items():
+            before, after = (point.term(coefficient, monomial) or _ZERO for point in (at_rest, far_out))
+            reach += abs(after - before)
+        if 0 < reach < constant:
+            return True
+    return False
+
+
+def _factors(monomial: Monomial) -> list[str]:
+    """The names of the signals that a term multiplies, each as often as its power."""
+    return [atom.name for atom, power in monomial if isinstance(atom, Signal) for _ in range(power)]

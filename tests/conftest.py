@@ -16,6 +16,8 @@ SLOW = [
     "cli/test_commands.py",
     "cli/test_process.py",
     "cmake/",
+    "conditioning/test_forms.py",
+    "conditioning/test_slow_plants.py",
     "firmware/",
     "importers/test_import_command.py",
     "language/test_limits.py",

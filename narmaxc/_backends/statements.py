@@ -66,6 +66,8 @@ class Statements(NamedTuple):
 
 
 class _Text(NamedTuple):
+    """An expression, in pieces between which a line may break."""
+
     terms: list[str]
     operator: Operator | None = None  # the outermost one, if brackets may be needed
     constant: bool = False

@@ -34,6 +34,8 @@ class Table(NamedTuple):
 
 
 class _Row(NamedTuple):
+    """One operation of a table, which computes a node from other nodes."""
+
     node: int
     kind: str
     operands: tuple[int, ...]

@@ -17,6 +17,8 @@ _DATA = "a CSV, TSV, .npy, .npz, .mat or .xlsx file, or - for standard input"
 
 
 class _PrintCMakeDir(argparse.Action):
+    """Prints and exits as --version does, so that it needs no command."""
+
     def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
         sys.stdout.write(f"{resource_folder('cmake').as_posix()}\n")
         parser.exit()

@@ -13,6 +13,7 @@ from .._model.model import Model
 from .._model.polynomial import Monomial, Signal
 from .._plant.exact import Evaluator
 from .._plant.point import rest
+from .._plant.steady import steady_states
 from .region import Region
 
 # A constant term is large if inputs of this size cannot make up for it.
@@ -37,9 +38,9 @@ def doubt_about(region: Region) -> Doubt:
     products = [names for names in map(_factors, terms) if len(names) > 1]
     if any(name in model.inputs for names in products for name in names):
         return Doubt.GRAVE
-    is_steady = region.linear.is_stable and any(region.point[name] for name in model.outputs)
     is_linear = not any(name in model.outputs for names in products for name in names)
-    return Doubt.SLIGHT if is_steady or is_linear else Doubt.GRAVE
+    has_point = any(region.point[name] for name in model.outputs) or steady_states(model, region.point)
+    return Doubt.SLIGHT if is_linear or has_point else Doubt.GRAVE
 
 
 def _has_large_constant(model: Model) -> bool:

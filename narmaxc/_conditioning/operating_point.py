@@ -31,7 +31,8 @@ def operating_point(model: Model, start: Point, may_move_inputs: bool) -> Point:
         start = {**start, **shown}
         free_inputs = [name for name in free_inputs if name not in shown]
 
-    stable = [point for point in steady_states(model, start) if linearise(model, point).is_stable]
+    steady = steady_states(model, start)
+    stable = [point for point in steady if linearise(model, point).is_stable]
     centres = {name: centre for name, centre in written.items() if name in model.outputs}
     if centres:
         near = [p for p in stable if all(is_near(p[name], centre) for name, centre in centres.items())]
@@ -41,7 +42,10 @@ def operating_point(model: Model, start: Point, may_move_inputs: bool) -> Point:
     shapes = _centres(model, unwritten, start, _CUBIC if stable else _SQUARE)
     at_shapes = {**start, **shapes}
     if stable:
-        return min(stable, key=lambda p: sum(abs(p[name] - at_shapes[name]) for name in model.outputs))
+        return min(stable, key=lambda point: _distance(model, point, at_shapes))
+    # A plant that oscillates about its start has an unstable state near there.
+    if any(_distance(model, point, start) < _distance(model, point, at_shapes) for point in steady):
+        return start
     # With the inputs at zero there is no stable state, so they have an offset too, or there is none at all.
     held_there = steady_state(model, at_shapes, free_inputs) if (shapes or centres) and free_inputs else None
     if held_there is not None and linearise(model, held_there).radius <= MARGINAL:
@@ -64,6 +68,10 @@ def is_near(value: float, centre: float) -> bool:
     return abs(value - centre) <= _NEAR * abs(centre)
 
 
+def _distance(model: Model, first: Point, second: Point) -> float:
+    return sum(abs(first[name] - second[name]) for name in model.outputs)
+
+
 def _centres(model: Model, names: Sequence[str], point: Point, least_degree: int) -> dict[str, float]:
     centres = {name: polynomial_centre(model, name, point, least_degree) for name in names}
     return {name: centre for name, centre in centres.items() if centre is not None}
@@ -77,7 +85,7 @@ def _has_cancelling_powers(model: Model, centres: Mapping[str, float], start: Po
 
     def steepness(point: Point, name: str) -> float:
         slopes = linearise(model, point).slopes
-        return sum(abs(float(slope)) for (_, signal), slope in slopes.items() if signal.name == name)
+        return abs(float(sum(slope for (_, signal), slope in slopes.items() if signal.name == name)))
 
     there = {**start, **centres}
     return all(steepness(there, name) < _CANCELS * steepness(start, name) for name in centres)

@@ -36,6 +36,8 @@ class Error(NamedTuple):
 
 
 class _Run(NamedTuple):
+    """A probe, and the response to it without rounding."""
+
     probe: Probe
     truth: Array
 
@@ -62,25 +64,26 @@ class Trial:
 
     def rounding(self, negligible: float) -> Error:
         """The error of the program in its own type. One that is `negligible` is not looked into."""
-        return self._distance(self._program, self._narrow, self._parameters, negligible)
+        return self._distance(self._program, self._narrow, self._parameters, negligible, self._real.dtype)
 
     def distance_of(self, other: Scheduled, negligible: float) -> Error:
         """How far another program is from this one, without rounding."""
-        return self._distance(other, self._wide, self._parameters, negligible)
+        return self._distance(other, self._wide, self._parameters, negligible, "float64")
 
     def effect_of(self, parameters: Sequence[Decimal], negligible: float) -> Error:
         """How far other parameters take this program, without rounding."""
-        return self._distance(self._program, Decimal, parameters, negligible)
+        return self._distance(self._program, Decimal, parameters, negligible, self._real.dtype)
 
     def _distance(
-        self, program: Scheduled, number: Number, parameters: Sequence[Any], negligible: float
+        self, program: Scheduled, number: Number, parameters: Sequence[Any], negligible: float, dtype: str
     ) -> Error:
+        """A difference in the last place of `dtype` does not count."""
         error = Error()
         for run in self._runs:
             rows = response(program, run.probe, number, parameters)
-            found = self._error(rows, run.truth)
+            found = self._error(rows, run.truth, dtype)
             if max(found) > negligible:
-                found = self._error(rows, run.truth[: self._predictable_rows(run)])
+                found = self._error(rows, run.truth[: self._predictable_rows(run)], dtype)
             error = error.worst(found)
         return error
 
@@ -125,7 +128,7 @@ class Trial:
             return len(truth)
         return leading(amplification < _STILL_PREDICTABLE)
 
-    def _error(self, rows: Array, truth: Array) -> Error:
+    def _error(self, rows: Array, truth: Array, dtype: str) -> Error:
         if not len(truth):
             return Error()
         if len(rows) < len(truth):
@@ -135,7 +138,7 @@ class Trial:
         y, true_y = rows[:, :outputs], truth[:, :outputs]
         std, true_std = np.sqrt(rows[:, outputs:]), np.sqrt(truth[:, outputs:])
         # No program can do better than the last place of its result.
-        last_place = np.spacing(np.abs(true_y).astype(self._real.dtype)).astype(float)
+        last_place = np.spacing(np.abs(true_y).astype(dtype)).astype(float)
         excess = (np.abs(y - true_y) - last_place).max(axis=0)
         ranges = np.where(np.ptp(true_y, axis=0) > 0, np.ptp(true_y, axis=0), np.abs(true_y).max(axis=0))
         # Noise spans about four standard deviations.

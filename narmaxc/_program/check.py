@@ -23,7 +23,7 @@ from .nodes import (
     Stage,
     Sum,
 )
-from .program import Entry, Kind, Program
+from .program import STEP, Entry, Kind, Program
 
 _P = ParamSpec("_P")
 _Result = TypeVar("_Result", bound=Block[Any] | Program[Any])
@@ -76,8 +76,8 @@ def check(subject: Block[Any] | Program[Any]) -> None:
     _require(len(set(subject.lines)) == len(subject.lines), "no line is declared twice")
     _require(set(subject.at_rest) <= set(subject.lines), "only a declared line has a value at rest")
     _require(all(map(math.isfinite, subject.at_rest.values())), "every value at rest is finite")
-    starting = [entry for entry in subject.entries.values() if entry.start]
-    _require(len(starting) <= 1, "only one entry point counts the age")
+    starting = {name for name, entry in subject.entries.items() if entry.start}
+    _require(starting <= {STEP}, "only the step counts the age")
     for name, entry in subject.entries.items():
         try:
             _check_entry(subject, entry)

@@ -30,6 +30,7 @@ _FUNCTIONS: dict[str, Callable[..., Decimal]] = {
     "min": min,
     "max": max,
     "1/": lambda x: ONE / x,
+    "()": lambda x: x,
 }
 
 

@@ -6,12 +6,15 @@ from collections.abc import Mapping
 
 from numpy.typing import ArrayLike
 
+from .._base.errors import NarmaxError
 from .._model.model import Model
 from .arithmetic import ZERO, exactly, high_precision
 from .estimates import Estimate, Estimates
 from .history import History, named
 from .structure import Structure
 from .window import ESTIMATING_METHODS, Window
+
+_METHODS = ("noise-free", "truncated", "l-approx", *ESTIMATING_METHODS)
 
 
 class Reference:
@@ -24,6 +27,8 @@ class Reference:
     def __init__(
         self, model: Model, method: str, depth: int, params: Mapping[str, float] | None = None
     ) -> None:
+        if method not in _METHODS:
+            raise NarmaxError(f"the reference implementation does not have the method {method}")
         self.model, self.method, self.depth = model, method, depth
         self.params = {**model.params, **(params or {})}
         with high_precision():

@@ -6,24 +6,25 @@ import re
 import pytest
 
 from narmaxc import compare, compile, generate, monte_carlo, predict
-from narmaxc._driver.loading import sampler
+from narmaxc._driver.loading import _sampler
 from tests.support import example
 
 RECORD = re.compile(r"(.+): [\d,]+\.\d ms(?:, ([\d,]+) operations)?")
-SIMULATOR = ["derive l-stable at depth 1", "optimise"]
-PREDICTOR = ["derive the predictor", "optimise"]
+POINT = "find the operating point"
+SIMULATOR = ["derive l-stable at depth 1", POINT, "optimise"]
+PREDICTOR = [POINT, "derive the predictor", "optimise"]
 LOAD = "build or find it, and load it"
 U = [0.5, -1.0, 0.25, 1.0, 0.0, -0.5]
 
 
 def stages(messages):
-    """Each stage's name and operations. Every stage has a time, and all but the C compiler's a count."""
+    """Each stage's name and operations. Every stage has a time, and each that gives code a count."""
     found = []
     for message in messages:
         match = RECORD.fullmatch(message)
         assert match, message
         name, operations = match.groups()
-        assert (operations is None) == (name == LOAD), message
+        assert (operations is None) == (name in (POINT, LOAD)), message
         found.append((name, operations))
     return found
 
@@ -63,7 +64,7 @@ def test_the_counts_are_those_before_and_after_optimising(narmaxc):
     result = narmaxc("compile duffing.narmax -o out -v")
     before, after = re.search(r"operations: (\d+) before optimising, (\d+) after", result.err).groups()
     assert before != after and result.out == ""
-    assert [operations for _, operations in on_stderr(result)] == [before, after, after]
+    assert [operations for _, operations in on_stderr(result)] == [before, None, after, after]
 
 
 @pytest.mark.parametrize("model", ["duffing.narmax", "missing.narmax"])
@@ -99,13 +100,14 @@ def test_predict_logs_its_stages(logged):
 
 
 def test_monte_carlo_logs_its_stages(logged):
-    sampler.cache_clear()
+    _sampler.cache_clear()
     monte_carlo(example("quadratic"), U, runs=100)
-    assert names(logged()) == ["derive the noisy model", "optimise", "print the kernel monte_carlo", LOAD]
+    derivation = [POINT, "derive the noisy model", "optimise"]
+    assert names(logged()) == [*derivation, "print the kernel monte_carlo", LOAD]
 
 
 def test_compare_logs_the_derivation_of_every_row(logged):
-    sampler.cache_clear()
+    _sampler.cache_clear()
     comparison = compare(example("quadratic"), U, runs=1000, max_cost=15)
     found = logged()
     assert {"derive the noisy model", "derive noise-free", "derive gaussian at depth 0"} <= set(names(found))

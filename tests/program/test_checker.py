@@ -67,7 +67,7 @@ BROKEN = {
     "no line is declared twice": [replace(SOUND, lines=(Y, Y))],
     "only a declared line has a value at rest": [replace(SOUND, at_rest={UNDECLARED: 1.0})],
     "every value at rest is finite": [replace(SOUND, at_rest={Y: math.nan})],
-    "only one entry point counts the age": [replace(SOUND, entries={"step": STARTING, "other": STARTING})],
+    "only the step counts the age": [replace(SOUND, entries={"step": STARTING, "other": STARTING})],
     "the limits of the start-up rise from 1": [
         with_step(start=((0, BLOCK),)),
         with_step(start=((2, BLOCK), (1, BLOCK))),
@@ -128,8 +128,8 @@ def test_every_rule_has_a_program_that_breaks_it():
 
 def test_the_message_names_the_entry_point_and_a_start_up_block_is_checked_too():
     broken = replace(STEP, start=((1, block(Past(UNDECLARED, 1))),))
-    with pytest.raises(MalformedError, match=r"^in the entry point other, .* only a declared line is read"):
-        check(replace(SOUND, entries={"step": STEP, "other": broken}))
+    with pytest.raises(MalformedError, match=r"^in the entry point step, .* only a declared line is read"):
+        check(replace(SOUND, entries={"other": STEP, "step": broken}))
 
 
 def test_a_block_can_be_checked_alone():

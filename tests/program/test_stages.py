@@ -136,7 +136,11 @@ def test_a_faulty_pass_is_named(simulation):
 )
 def test_what_the_frontend_gives_is_checked(frontend, use, monkeypatch):
     derive = getattr(programs, frontend)
-    monkeypatch.setattr(programs, frontend, lambda *arguments: derive(*arguments).mapped(with_unused_node))
+
+    def littering(*arguments, **options):
+        return derive(*arguments, **options).mapped(with_unused_node)
+
+    monkeypatch.setattr(programs, frontend, littering)
     with pytest.raises(MalformedError, match=r"^in the entry point .*every node is used"):
         use(example("duffing"))
 

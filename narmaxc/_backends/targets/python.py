@@ -18,6 +18,8 @@ from ..statements import Statements, statements
 
 
 class _Method(NamedTuple):
+    """An entry point, with the statements of each of its blocks."""
+
     entry: Entry[Machine]
     parameters: str
     body: Statements
@@ -65,7 +67,7 @@ class _Class:
 def _parameters(entry: Entry[Machine]) -> str:
     """A method that takes a sample has `u` even if the model has no input, so all models are called alike."""
     if entry.kind is Kind.READS:
-        return "self"
+        return ", ".join(["self", *(port.name for port in entry.arguments)])
     others = [port.name for port in entry.arguments if port.name != INPUTS]
     is_optional = not entry.arguments
     return ", ".join(["self", "u=()" if is_optional else "u", *others])

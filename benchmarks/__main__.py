@@ -6,7 +6,7 @@ import argparse
 import os
 import tempfile
 
-from . import compile_time, many_runs, one_run, operations, scaling
+from . import compile_time, conditioning, many_runs, one_run, operations, scaling
 from .measure import hardware
 
 BENCHMARKS = {
@@ -15,6 +15,7 @@ BENCHMARKS = {
     "monte-carlo": many_runs.monte_carlo,
     "compile": compile_time.run,
     "operations": operations.run,
+    "conditioning": conditioning.run,
     "scaling": scaling.run,
 }
 

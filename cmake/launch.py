@@ -2,7 +2,7 @@
 
 launch.py files          checks the dependencies, and prints the folders that hold narmaxc
 launch.py name TARGET    prints the NAME of NAME.h
-launch.py compile ...    is `narmaxc compile ...`
+launch.py compile ...    is `narmaxc compile ...`, and so for verify
 """
 
 import sys

@@ -1,12 +1,33 @@
 # narmaxc_add_model(<target> MODEL <file> [METHOD <method>] [DEPTH <n>] [DTYPE <type>] [MAX_OPS <n>]
-#                   [PREDICTOR] [SELFTEST])
+#                   [DATA <file>] [MAX_DRIFT <x>] [PREDICTOR] [SELFTEST])
 #
 # A static library of the model's simulator. See docs/cmake.md.
 
+# Sets `result` to the absolute path of a file that a build rule reads.
+function(_narmaxc_input_file result where given)
+  # CMake would take a name that starts with ~ for a home folder.
+  set(path "${given}")
+  if(NOT path MATCHES "^([A-Za-z]:)?[/\\]")
+    set(path "${CMAKE_CURRENT_SOURCE_DIR}/${path}")
+  endif()
+  get_filename_component(path "${path}" ABSOLUTE)
+  # CMake, Make or the shell would read these as syntax, and VERBATIM does not protect them all.
+  if("${given}${path}" MATCHES "[;$|\"\n\r\t]" OR path MATCHES "..:")
+    message(FATAL_ERROR "${where}: a build rule cannot hold the path ${given}\n"
+      "Rename it to have no colon, semicolon, dollar, bar, double quote, tab or line break.")
+  endif()
+  get_source_file_property(is_generated "${path}" GENERATED)
+  if(NOT EXISTS "${path}" AND NOT is_generated)
+    message(WARNING "${where}: ${path} does not exist, so the build will fail unless a rule makes it")
+  endif()
+  set(${result} "${path}" PARENT_SCOPE)
+endfunction()
+
 function(narmaxc_add_model target)
-  cmake_parse_arguments(PARSE_ARGV 1 arg "PREDICTOR;SELFTEST" "MODEL;METHOD;DEPTH;DTYPE;MAX_OPS" "")
+  cmake_parse_arguments(PARSE_ARGV 1 arg "PREDICTOR;SELFTEST" "MODEL;METHOD;DEPTH;DTYPE;MAX_OPS;DATA;MAX_DRIFT" "")
   set(where "narmaxc_add_model(${target})")
-  set(usage "It takes MODEL <file>, METHOD <method>, DEPTH <n>, DTYPE <type>, MAX_OPS <n>, PREDICTOR and SELFTEST.")
+  string(CONCAT usage "It takes MODEL <file>, METHOD <method>, DEPTH <n>, DTYPE <type>, MAX_OPS <n>, "
+    "DATA <file>, MAX_DRIFT <x>, PREDICTOR and SELFTEST.")
   if(NOT target MATCHES "^[A-Za-z0-9_.+-]+$")
     message(FATAL_ERROR "${where}: a target's name is made of letters, digits and _ . + -")
   elseif(DEFINED arg_UNPARSED_ARGUMENTS)
@@ -19,20 +40,19 @@ function(narmaxc_add_model target)
     message(FATAL_ERROR "${where}: the simulator is C, so add C to the languages in project()")
   endif()
 
-  # CMake would take a name that starts with ~ for a home folder.
-  set(model "${arg_MODEL}")
-  if(NOT model MATCHES "^([A-Za-z]:)?[/\\]")
-    set(model "${CMAKE_CURRENT_SOURCE_DIR}/${model}")
+  _narmaxc_input_file(model "${where}" "${arg_MODEL}")
+  # Paths stay out of lists, where one with an unmatched bracket would swallow the items after it.
+  set(data "")
+  set(data_option "")
+  if(DEFINED arg_DATA)
+    _narmaxc_input_file(data "${where}" "${arg_DATA}")
+    set(data_option "--data=${data}")
   endif()
-  get_filename_component(model "${model}" ABSOLUTE)
-  # CMake, Make or the shell would read these as syntax, and VERBATIM does not protect them all.
-  if("${arg_MODEL}${model}" MATCHES "[;$|\"\n\r\t]" OR model MATCHES "..:")
-    message(FATAL_ERROR "${where}: a build rule cannot hold the path ${arg_MODEL}\n"
-      "Rename it to have no colon, semicolon, dollar, bar, double quote, tab or line break.")
-  endif()
-  get_source_file_property(is_generated "${model}" GENERATED)
-  if(NOT EXISTS "${model}" AND NOT is_generated)
-    message(WARNING "${where}: ${model} does not exist, so the build will fail unless a rule makes it")
+  if(DEFINED arg_MAX_DRIFT)
+    if(NOT arg_MAX_DRIFT MATCHES "^([0-9]+[.]?[0-9]*|[.][0-9]+)([eE][-+]?[0-9]+)?$" OR NOT arg_MAX_DRIFT GREATER 0)
+      message(FATAL_ERROR "${where}: MAX_DRIFT must be a number above 0, not '${arg_MAX_DRIFT}'\n"
+        "It is a share of the output's range: 1e-4 allows an error of 0.01% of it.")
+    endif()
   endif()
   if("${arg_METHOD}" STREQUAL "auto")
     message(FATAL_ERROR "${where}: run 'narmaxc compare' on your data, and give the METHOD and DEPTH that it names")
@@ -48,6 +68,10 @@ function(narmaxc_add_model target)
       list(APPEND options "--${option}=${arg_${key}}")
     endif()
   endforeach()
+
+  # verify builds both types. The drift is that of the simulator, so it needs no predictor.
+  set(verify_options ${options})
+  list(FILTER verify_options EXCLUDE REGEX "^--dtype=")
 
   set(launch "${CMAKE_CURRENT_FUNCTION_LIST_DIR}/launch.py")
   execute_process(COMMAND "${NARMAXC_PYTHON}" "${launch}" name "${target}"
@@ -67,8 +91,9 @@ function(narmaxc_add_model target)
 
   get_property(sources GLOBAL PROPERTY _narmaxc_sources)
   add_custom_command(OUTPUT ${files}
-    COMMAND "${NARMAXC_PYTHON}" "${launch}" compile "${model}" -o "${folder}" "--name=${name}" --force ${options}
-    DEPENDS "${model}" ${sources}
+    COMMAND "${NARMAXC_PYTHON}" "${launch}" compile "${model}" -o "${folder}" "--name=${name}" --force
+      ${options} ${data_option}
+    DEPENDS "${model}" ${data} ${sources}
     COMMENT "Generating ${name}.c with narmaxc"
     VERBATIM)
   add_library("${target}" STATIC ${files})
@@ -84,5 +109,16 @@ function(narmaxc_add_model target)
     add_executable("${target}_selftest" "${folder}/${name}_selftest_main.c")
     target_link_libraries("${target}_selftest" PRIVATE "${target}")
     add_test(NAME "${target}_selftest" COMMAND "${target}_selftest")
+  endif()
+
+  if(DEFINED arg_MAX_DRIFT)
+    set(on_host "")
+    if(CMAKE_CROSSCOMPILING)
+      # The test runs on the host, and CC may name the compiler for the target.
+      set(on_host "${CMAKE_COMMAND}" -E env --unset=CC)
+    endif()
+    add_test(NAME "${target}_drift"
+      COMMAND ${on_host} "${NARMAXC_PYTHON}" "${launch}" verify "${model}" ${data}
+        "--max-drift=${arg_MAX_DRIFT}" ${verify_options})
   endif()
 endfunction()

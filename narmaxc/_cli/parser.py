@@ -222,13 +222,14 @@ def _validate(parser: argparse.ArgumentParser) -> None:
 
 def _verify(parser: argparse.ArgumentParser) -> None:
     _model(parser)
-    parser.add_argument("data", metavar="DATA", nargs="?", help=f"{_DATA} (default: a random input)")
+    help = f"{_DATA}; it is used as compile --data uses it, too (default: noise and steps)"
+    parser.add_argument("data", metavar="DATA", nargs="?", help=help)
     _method(parser)
     _columns(parser)
     help = "take this many first outputs from the data (default: the largest lag, if the data has outputs)"
     parser.add_argument("--warmup", type=int, metavar="ROWS", help=help)
-    help = "how many samples to check against the slow reference implementation (default: 200)"
-    parser.add_argument("--samples", type=int, default=200, metavar="N", help=help)
+    help = "how many samples to check against the slow reference (default: 200 and a settling time)"
+    parser.add_argument("--samples", type=int, metavar="N", help=help)
     parser.add_argument("--predictor", action="store_true", help="check the one-step predictor too")
     help = "fail if float32 is ever off by more than this share of the output's range"
     parser.add_argument("--max-drift", type=float, metavar="SHARE", help=help)

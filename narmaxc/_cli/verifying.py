@@ -2,39 +2,87 @@
 
 from __future__ import annotations
 
+import math
 from argparse import Namespace
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+import numpy as np
 
 from .._analysis.reports import aligned
-from .._analysis.verify import verify
-from .._base import limits
+from .._analysis.verify.report import verify
 from .._base.errors import NarmaxError, check_count
+from .._conditioning.survey import survey
+from .._data.reader import Rows, read_all
 from .._driver.writing import Request
 from .._language.reader import load
-from .options import first_rows
+from .._model.model import Model
+from .._runtime.arrays import Array
 
 _MOST_SAMPLES = 1_000_000
 
 
 def run(arguments: Namespace) -> None:
+    """Print the report, and fail with the first of its rows that is a failure."""
+    _check(arguments)
     model = load(arguments.model)
-    samples = check_count("--samples", arguments.samples, 1, _MOST_SAMPLES)
-    u, y0 = None, None
-    if arguments.data:
-        (u, y0), _ = first_rows(model, arguments, limits.ARRAY_VALUES, arguments.warmup)
-    elif arguments.column or arguments.warmup is not None:
-        raise NarmaxError("--column and --warmup need a DATA file")
     request = Request(
         method=arguments.method,
         depth=arguments.depth,
         predictor=arguments.predictor,
         max_ops=arguments.max_ops,
     )
-    findings = list(verify(model, request, u, y0, samples))
+    u, y0 = None, None
+    if arguments.data:
+        data = _read(model, arguments)
+        u, y0 = data.u, _first_outputs(model, data, arguments.warmup)
+        if model.inputs or data.y is not None:
+            request = request._replace(survey=survey(model, [data]))
+
+    findings = verify(model, request, u, y0, arguments.samples, arguments.max_drift)
     rows = [(f"{found.subject}:", found.text) for found in findings]
     print(aligned(rows, left=(0, 1)), flush=True)
-    if any(found.failed for found in findings):
+    for found in findings:
+        if found.failure:
+            raise NarmaxError(found.failure.message, found.failure.hint)
+
+
+def _check(arguments: Namespace) -> None:
+    if arguments.samples is not None:
+        check_count("--samples", arguments.samples, 1, _MOST_SAMPLES)
+    if arguments.warmup is not None:
+        check_count("--warmup", arguments.warmup)
+    if arguments.max_drift is not None and not 0 < arguments.max_drift < math.inf:
         raise NarmaxError(
-            "the compiled C could not be shown to match the reference implementation",
-            "if the model is finite on this input, check that CC has no option such as -ffast-math, "
-            "and try another compiler; a mismatch under two compilers is a fault in narmaxc",
+            f"--max-drift must be a finite number above 0, not {arguments.max_drift:g}",
+            "it is a share of the output's range: 1e-4 allows an error of 0.01% of it",
         )
+    if not arguments.data and (arguments.column or arguments.warmup is not None):
+        raise NarmaxError("--column and --warmup need a DATA file")
+
+
+def _read(model: Model, arguments: Namespace) -> Rows:
+    """All of the data, with its outputs if it has them, since `compile --data` would use those."""
+    read = partial(read_all, arguments.data, model.inputs, model.outputs, arguments.column)
+    if arguments.warmup is None:
+        return read(measured=None)
+    if arguments.warmup:
+        return read(measured=True)
+    # With no warm-up the outputs may have gaps. Only a file can be read again without them.
+    if Path(arguments.data).is_file():
+        with suppress(NarmaxError):
+            return read(measured=None)
+    return read(measured=False)
+
+
+def _first_outputs(model: Model, data: Rows, warmup: int | None) -> Array | None:
+    """The outputs that the run starts from, or None if neither the data nor --warmup says."""
+    if warmup == 0:
+        return np.empty((0, len(model.outputs)))
+    if data.y is None:
+        return None
+    given = model.max_lag if warmup is None else warmup
+    if given >= len(data.y):
+        raise NarmaxError(f"the warm-up of {given:,} leaves none of the {len(data.y):,} rows to simulate")
+    return data.y[:given]

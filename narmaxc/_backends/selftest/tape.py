@@ -13,7 +13,6 @@ import numpy as np
 from ..._model.functions import FUNCTIONS
 from ..._program.arithmetic import OPERATORS
 from ..._program.block import Block
-from ..._program.lines import COVARIANCE, Line
 from ..._program.nodes import Apply, Argument, Constant, Machine, Operation, Param, Past
 from ..._program.program import INPUTS, Entry, Scheduled
 from ..c_blocks import is_in_libm
@@ -21,8 +20,6 @@ from .schedule import Array, Schedule, is_widened
 
 # A small board's maths library may be off by this many roundings.
 _LIBM_ROUNDINGS = 8
-# The reference takes a covariance as E[ab] - E[a]E[b], which is uncertain by this share of E[a]E[b].
-_CANCELLATION = 2.0**-48
 
 
 class Derivatives(NamedTuple):
@@ -41,8 +38,31 @@ class _Call(NamedTuple):
     values: list[Any]
 
 
+class _Sweep:
+    """The slopes of the checked values, on their way back through the calls."""
+
+    def __init__(self, calls: list[_Call]) -> None:
+        self._calls = calls
+        self._slopes: dict[tuple[int, int], Array] = {}  # by call and node
+        self.effects: dict[tuple[object, ...], Any] = defaultdict(float)
+
+    def add(self, number: int, index: int, slope: Array, user: int) -> None:
+        """Add to the slope in a node of a call what comes through the node `user`."""
+        self._slopes[number, index] = self._slopes.get((number, index), 0.0) + slope
+        call = self._calls[number]
+        value = call.values[index]
+        if isinstance(call.block.nodes[index], Constant | Param) and np.any(value):
+            self.effects[id(call.block), index, user] += slope * value
+
+    def take(self, number: int, index: int) -> Array | None:
+        """The whole slope in a node, once its users are done. None if no checked value depends on it."""
+        return self._slopes.pop((number, index), None)
+
+
 class Tape:
-    """`signals` is indexed by sample, signal and episode; `parameters` by parameter and episode.
+    """Every value that a program computes in some episodes.
+
+    `signals` is indexed by sample, signal and episode; `parameters` by parameter and episode.
 
     A given sample calls the entry points that restart, and any other sample calls the rest in their order.
     """
@@ -64,56 +84,47 @@ class Tape:
         episodes = signals.shape[2]
         values = [self._calls[call].values[node] for call, node in self._checks]
         self.checked = np.array([np.broadcast_to(value, episodes) for value in values])
-        self._levels = self._output_levels(len(schedule.checked))
 
-    def derivatives(self, unit: float, tiny: float, offsets: dict[str, float]) -> Derivatives:
-        """A rounding changes a value by at most the share `unit` of it, or flushes it from `tiny` to zero.
-
-        `offsets` has, for each output, the size of the constants that may cancel in its mean.
-        """
-        levels = {name: self._levels[name] + offset for name, offset in offsets.items()}
+    def derivatives(self, unit: float, tiny: float) -> Derivatives:
+        """A rounding changes a value by at most the share `unit` of it, or flushes it from `tiny` to zero."""
         rounding = unit * np.abs(self.checked) + tiny
-        effects: dict[tuple[object, ...], Any] = defaultdict(float)
-        # For each call and node, the slope of every checked value in that node.
-        slopes: dict[int, dict[int, Array]] = defaultdict(dict)
-
-        def flow(number: int, index: int, slope: Array, user: int) -> None:
-            call = self._calls[number]
-            slopes[number][index] = slopes[number].get(index, 0.0) + slope
-            if isinstance(call.block.nodes[index], Constant | Param) and np.any(call.values[index]):
-                effects[id(call.block), index, user] += slope * call.values[index]
-
+        sweep = _Sweep(self._calls)
         for row, (number, index) in enumerate(self._checks):
             seed = np.zeros_like(rounding)
             seed[row] = 1.0
-            flow(number, index, seed, index)
+            sweep.add(number, index, seed, user=index)
+
         for number, call in reversed(list(enumerate(self._calls))):
             for index, node in reversed(list(enumerate(call.block.nodes))):
-                if (slope := slopes[number].pop(index, None)) is None:
+                slope = sweep.take(number, index)
+                if slope is None:
                     continue
-                value, operands = call.values[index], [call.values[i] for i in node.operands]
-                error = _roundings(node) * (unit * np.abs(value) + tiny)
-                if isinstance(node, Apply | Operation):
-                    for operand, factor in zip(node.operands, _slopes(node, value, operands), strict=True):
-                        flow(number, operand, slope * factor, index)
-                elif isinstance(node, Past):
-                    scale = self._scale(call.sample, call.pushes_before, node)
-                    if (source := self._pusher(call.pushes_before, node)) is not None:
-                        pushed = self._calls[source].block.pushes[node.line]
-                        flow(source, pushed, slope * scale, pushed)
-                    error = error + _cancellation(node.line, levels) * scale
-                if isinstance(node, Apply) and FUNCTIONS[node.function].branches_at_zero:
-                    # Each branch counts as a coefficient, so that the arguments take both signs.
-                    is_positive = operands[0] > 0
-                    effects[id(call.block), index, "+"] += slope * value * is_positive
-                    effects[id(call.block), index, "-"] += slope * value * ~is_positive
+                self._pass_back(sweep, number, index, slope)
+                error = _roundings(node) * (unit * np.abs(call.values[index]) + tiny)
                 rounding += np.abs(slope) * error
-        return Derivatives(rounding, list(effects.values()))
+        return Derivatives(rounding, list(sweep.effects.values()))
+
+    def _pass_back(self, sweep: _Sweep, number: int, index: int, slope: Array) -> None:
+        """The chain rule, from one node of a call to the values that it was made from."""
+        call = self._calls[number]
+        node, value = call.block.nodes[index], call.values[index]
+        operands = [call.values[operand] for operand in node.operands]
+        if isinstance(node, Apply | Operation):
+            for operand, factor in zip(node.operands, _slopes(node, value, operands), strict=True):
+                sweep.add(number, operand, slope * factor, user=index)
+        elif isinstance(node, Past) and (source := self._pusher(call.pushes_before, node)) is not None:
+            pushed = self._calls[source].block.pushes[node.line]
+            sweep.add(source, pushed, slope * self._scale(call, node), user=pushed)
+        if isinstance(node, Apply) and FUNCTIONS[node.function].branches_at_zero:
+            # Each branch counts as a coefficient, so that the arguments take both signs.
+            is_positive = operands[0] > 0
+            sweep.effects[id(call.block), index, "+"] += slope * value * is_positive
+            sweep.effects[id(call.block), index, "-"] += slope * value * ~is_positive
 
     def _run(self, entry: Entry[Machine], sample: int, age: int, is_checked: bool) -> None:
         call = _Call(entry.block_at(age), sample, len(self._pushers), [])
         for node in call.block.nodes:
-            call.values.append(self._value(node, call, age))
+            call.values.append(self._value(node, call))
         number = len(self._calls)
         self._calls.append(call)
         if entry.moves_on:
@@ -121,7 +132,7 @@ class Tape:
         if is_checked:
             self._checks += [(number, index) for index in call.block.results]
 
-    def _value(self, node: Machine, call: _Call, age: int) -> Any:
+    def _value(self, node: Machine, call: _Call) -> Any:
         real = self._signals.dtype.type
         operands = [call.values[index] for index in node.operands]
         if isinstance(node, Operation):
@@ -135,11 +146,7 @@ class Tape:
         if isinstance(node, Argument):
             first = 0 if node.port == INPUTS else len(self._program.inputs)
             return self._signals[call.sample, first + node.position]
-        if isinstance(node, Past):
-            return real(
-                self._pushed(call.pushes_before, node) * self._scale(call.sample, call.pushes_before, node)
-            )
-        return real(age >= node.samples)
+        return real(self._pushed(call.pushes_before, node) * self._scale(call, node))
 
     def _pusher(self, pushes_before: int, read: Past) -> int | None:
         """The call that pushed what is read, unless that is from before the first sample."""
@@ -152,20 +159,12 @@ class Tape:
         call = self._calls[source]
         return call.values[call.block.pushes[read.line]]
 
-    def _scale(self, sample: int, pushes_before: int, read: Past) -> Any:
+    def _scale(self, call: _Call, read: Past) -> Any:
         """The self-test scales some lines once, so a value pushed before that and read after it has grown."""
-        was_in_line = pushes_before - read.lag < self._widened_at <= sample
-        return self._widening if was_in_line and is_widened(read.line, self._program) else 1.0
-
-    def _output_levels(self, checked_samples: int) -> dict[str, Array]:
-        """The largest magnitude of each output, computed or given."""
-        program = self._program
-        computed = self.checked.reshape(checked_samples, -1, self.checked.shape[1])
-        given = self._signals[:, len(program.inputs) :]
-        return {
-            name: np.abs([*computed[:, i], *given[:, i]]).max(axis=0)
-            for i, name in enumerate(program.outputs)
-        }
+        if self._widened_at is None or not is_widened(read.line, self._program):
+            return 1.0
+        was_in_line = call.pushes_before - read.lag < self._widened_at <= call.sample
+        return self._widening if was_in_line else 1.0
 
 
 def _function(name: str, *arguments: Any) -> Any:
@@ -178,12 +177,6 @@ def _slopes(node: Apply | Operation, value: Any, operands: list[Any]) -> tuple[A
     slopes = FUNCTIONS[node.function].slopes(_function, value, *operands)
     # At the edge of a function's domain, as for sqrt(0), the argument is exact or the value not finite.
     return tuple(np.where(np.isinf(slope), 0.0, slope) for slope in slopes)
-
-
-def _cancellation(line: Line, levels: dict[str, Any]) -> Any:
-    if line.kind != COVARIANCE:
-        return 0.0
-    return _CANCELLATION * levels.get(line.signal, 1.0) * levels.get(line.other, 1.0)
 
 
 def _roundings(node: Machine) -> int:

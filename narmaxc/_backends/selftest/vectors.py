@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -11,12 +13,15 @@ import numpy as np
 from ..._base import limits
 from ..._base.errors import NarmaxError
 from ..._base.progress import progress
+from ..._plant.point import Point
 from ..._program.numbers import Real
 from ..._reference.predictor import ReferencePredictor
 from ..._reference.simulator import Reference
 from ..job import PREDICTOR, Job
+from . import held
 from .choice import choose
-from .schedule import Array, Episode, Schedule, signals
+from .operating import centre, operating_point, values_at, with_centres_of
+from .schedule import Array, Episode, Schedule, schedules, signals
 
 # An Arduino Uno keeps constants in its 2 kB of RAM.
 _MOST_EPISODES, _MOST_PREDICTOR_EPISODES = 4, 2
@@ -33,44 +38,98 @@ class Case(NamedTuple):
     rows: list[list[Pair]]  # for each checked sample: each output and variance, with its tolerance
 
 
+class HeldCase(NamedTuple):
+    """The held episode, as literals."""
+
+    given: int  # how many samples of `start` are observed
+    start: list[str]  # the inputs, and then the outputs
+    inputs: list[str]
+    stretch: int  # the samples between two checks
+    settling: int  # the samples that the plant takes to settle
+    share: float  # of an output's change, by which it may be off
+    variance_share: float
+    rows: list[list[Pair]]  # for each check: each output and variance, with its tolerance
+    checks_all: bool
+
+
 class Vectors(NamedTuple):
     """What the self-test holds for one program."""
 
     schedule: Schedule
     cases: list[Case]
+    held: HeldCase | None
 
 
 def vectors(job: Job, role: str) -> Vectors:
     """For the job's simulator or its predictor."""
-    model, real, program, predicts = job.model, job.real, job.programs[role], role == PREDICTOR
-    depth, most = (0, _MOST_PREDICTOR_EPISODES) if predicts else (job.origin.depth, _MOST_EPISODES)
+    model, real, program = job.model, job.real, job.programs[role]
+    predicts = role == PREDICTOR
+    depth = 0 if predicts else job.origin.depth
+    most = _MOST_PREDICTOR_EPISODES if predicts else _MOST_EPISODES
     if (model.max_lag + 10) * sum(program.lengths.values()) > limits.SELFTEST_WORK:
         raise NarmaxError(
             "a self-test would take the reference implementation too long: the largest lag times the "
             f"values in the state is over the limit of {limits.SELFTEST_WORK:,}",
             "the gaussian method's state grows with the square of the output lag; the others' does not",
         )
+    point = _offset_point(job)
+    # The predictor holds past signals as they are, whatever the form of the simulator.
+    origin = replace(job.origin, conditioning=None) if predicts else job.origin
+    tried = schedules(origin, program, depth, has_offset=point is not None)
     with progress("test vectors", None, "samples") as report:
         reference = partial(_expected, job, predicts, report)
-        choice = choose(model, program, depth, real, most, reference)
-    cases = [
-        Case(
-            episode.seed,
-            real.literal(episode.widening),
-            episode.varied,
-            [(real.literal(low), real.literal(step)) for low, step in episode.ranges],
-            [[_pair(real, *pair) for pair in row] for row in np.dstack([expected, allowed]).tolist()],
-        )
-        for episode, expected, allowed in zip(
-            choice.episodes, choice.expected, choice.tolerances, strict=True
-        )
-    ]
-    return Vectors(choice.schedule, cases)
+        choice = choose(model, program, tried, point, real, most, reference)
+    chosen = zip(choice.episodes, choice.expected, choice.tolerances, strict=True)
+    cases = [_case(real, episode, expected, tolerances) for episode, expected, tolerances in chosen]
+    # The predictor feeds measurements back, so it has no gain of its own to settle at.
+    return Vectors(choice.schedule, cases, None if predicts else _held_case(job))
+
+
+def _offset_point(job: Job) -> Point | None:
+    """The operating point of a model that is written about one, or whose program is."""
+    model = with_centres_of(job.simulator, job.model)
+    if not model._centres:
+        return None
+    with np.errstate(all="ignore"):
+        operating = operating_point(model)
+    point = operating.point if operating else centre(model)
+    names = (*model.inputs, *model.outputs)
+    values = values_at(point, names)
+    if not np.isfinite(values).all():
+        return None
+    return dict(zip(names, values.tolist(), strict=True))
+
+
+def _case(real: Real, episode: Episode, expected: Array, tolerances: Array) -> Case:
+    ranges = [(real.literal(low), real.literal(step)) for low, step in episode.ranges]
+    rows = _rows(real, expected, tolerances)
+    return Case(episode.seed, real.literal(episode.widening), episode.varied, ranges, rows)
+
+
+def _held_case(job: Job) -> HeldCase | None:
+    episode = held.held_episode(job.origin, job.simulator)
+    if episode is None:
+        return None
+    real, step = job.real, episode.step
+    tolerances = held.tolerances(job.model, episode, real)
+    share = held.SHARE_OF_CHANGE[real.dtype]
+    return HeldCase(
+        given=episode.given,
+        start=[_literal(real, value) for value in (*step.start_inputs, *step.start_outputs)],
+        inputs=[_literal(real, value) for value in step.inputs],
+        stretch=episode.stretch,
+        settling=int(step.settling),
+        share=share,
+        variance_share=held.VARIANCE_FACTOR * share,
+        rows=_rows(real, episode.expected, tolerances),
+        checks_all=bool((tolerances != held.UNCHECKED).all()),
+    )
 
 
 def _expected(
     job: Job, predicts: bool, report: Callable[[int], object], schedule: Schedule, episode: Episode
 ) -> Array:
+    """The reference's values at the checked samples of a short episode."""
     origin, model = job.origin, job.model
     params, inputs = episode.parameters(model), len(model.inputs)
     machine = (
@@ -94,7 +153,20 @@ def _expected(
     return np.array([results[k] for k in schedule.checked])
 
 
+def _rows(real: Real, expected: Array, tolerances: Array) -> list[list[Pair]]:
+    rows = np.dstack([expected, tolerances]).tolist()
+    return [[_pair(real, value, tolerance) for value, tolerance in row] for row in rows]
+
+
 def _pair(real: Real, value: float, tolerance: float) -> Pair:
-    # Digits below the tolerance would only differ from one machine to the next.
-    value = float(f"{value:.13e}") if abs(value) > float(np.finfo(real.dtype).tiny) else 0.0
-    return real.literal(value), real.literal(float(f"{1.05 * tolerance:.1e}"))
+    if tolerance == held.UNCHECKED:
+        return real.literal(0.0), real.literal(tolerance)
+    # Digits far below the tolerance would only differ from one machine to the next.
+    shortened = round(value, 2 - math.floor(math.log10(tolerance)))
+    rounded_up = float(f"{1.06 * tolerance:.1e}")
+    return _literal(real, shortened), real.literal(rounded_up)
+
+
+def _literal(real: Real, value: float) -> str:
+    underflows = abs(value) <= float(np.finfo(real.dtype).tiny)
+    return real.literal(0.0 if underflows else value)

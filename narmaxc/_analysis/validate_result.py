@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from .._runtime.arrays import Array
+from .band_chance import Chance
 from .reports import aligned, paragraphs
 
 
@@ -49,6 +50,7 @@ class Validation:
     notes: tuple[str, ...]
     _label: str
     _traces: Traces = field(compare=False)
+    _by_chance: dict[str, Chance] = field(compare=False)
 
     def __str__(self) -> str:
         def row(label: str, name: str, form: str = ".6g", unit: str = "") -> list[str]:
@@ -63,6 +65,7 @@ class Validation:
             row("  fit", "free_run_fit", ".4g", "%"),
             row("  RMSE with the noise set to zero", "noise_free_rmse"),
             row("  share of measurements in the 95% band", "coverage", ".3f"),
+            *self._chance_rows(),
             row("Residuals: mean", "residual_mean", ".3g"),
             row("  standard deviation", "residual_std", ".4g"),
             row("    declared", "declared_std", ".4g"),
@@ -74,3 +77,9 @@ class Validation:
         return "\n\n".join(filter(None, [opening, aligned(table), paragraphs(self.notes)]))
 
     __repr__ = __str__
+
+    def _chance_rows(self) -> list[list[str]]:
+        if not self._by_chance:
+            return []
+        ranges = {name: f"{chance.low:.3f} to {chance.high:.3f}" for name, chance in self._by_chance.items()}
+        return [["    in 99% of the model's own runs", *(ranges.get(name, "-") for name in self.outputs)]]

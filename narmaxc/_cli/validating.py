@@ -11,6 +11,7 @@ from .options import parameters, result_path
 
 
 def run(arguments: Namespace) -> None:
+    """Print the scores, and draw them if asked."""
     picture = plots.check(result_path(arguments.plot, arguments))
     model = load(arguments.model)
     u, y = read_all(arguments.data, model.inputs, model.outputs, arguments.column, measured=True)

@@ -1,12 +1,14 @@
 """validate on data whose origin is known, and on measurements."""
 
 import math
+import re
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import signal, stats
 
 import narmaxc
+from narmaxc._analysis import band_chance
 from tests.support import example, measured
 
 RANDOM = np.random.default_rng(0)
@@ -77,3 +79,85 @@ def test_f16_keeps_96_percent_of_its_measurements_in_the_band():
     scores = narmaxc.validate(example("f16"), data[:, :2], data[:, 2]).outputs["y"]
     assert round(scores.coverage, 2) == 0.96
     assert round(scores.free_run_rmse, 6) == 0.104011
+
+
+def rejections(model, make_data, records):
+    validations = (
+        narmaxc.validate(model, *make_data(np.random.default_rng(seed))) for seed in range(records)
+    )
+    return sum("do not rely on it" in " ".join(validation.notes) for validation in validations)
+
+
+def first_order(pole, samples, noise=1.0, lagged=0.0):
+    def make_data(random):
+        u, e = random.normal(size=(2, samples))
+        return u, signal.lfilter([1], [1, -pole], u) + signal.lfilter([noise, noise * lagged], [1, -pole], e)
+
+    text = f"y[k] = {pole}*y[k-1] + u[k] + e[k] + {lagged}*e[k-1]\ne ~ Normal(0, 1)"
+    return narmaxc.parse(text), make_data
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("pole", "lagged"), [(0.999, 0.0), (0.99, 0.8), (1.0, 0.0)])
+def test_the_band_of_a_true_slow_model_is_rejected_about_once_in_a_hundred(pole, lagged):
+    assert rejections(*first_order(pole, 700, lagged=lagged), records=100) <= 3
+
+
+@pytest.mark.parametrize("noise", [0.5, 2])
+def test_a_noise_that_is_wrong_by_a_factor_of_two_is_rejected_on_a_fast_plant(noise):
+    assert rejections(*first_order(0.5, 300, noise), records=5) == 5
+
+
+def test_a_noise_that_is_far_too_small_is_rejected_on_a_slow_plant_too():
+    assert rejections(*first_order(0.99, 2000, noise=4), records=3) == 3
+
+
+def test_a_share_that_is_far_from_95_percent_by_chance_is_set_beside_that_chance():
+    model, make_data = first_order(0.999, 700)
+    validations = (narmaxc.validate(model, *make_data(np.random.default_rng(seed))) for seed in range(50))
+    validation = next(found for found in validations if 0.5 < found.outputs["y"].coverage < 0.85)
+    low, high = re.search(r"in 99% of the model's own runs +(\S+) to (\S+)", str(validation)).groups()
+    assert 0.1 < float(low) < 0.45 and float(high) == 1
+    assert not any("band" in note for note in validation.notes)
+
+
+def test_the_chance_follows_each_output_with_its_offset_and_the_parameters_given():
+    model = narmaxc.parse(
+        "param s = 1\n"
+        "p[k] = 101325 + 0.999*(p[k-1] - 101325) + e[k]\nq[k] = 0.3*q[k-1] + w[k]\n"
+        "e ~ Normal(0, s)\nw ~ Moments(0, 1)"
+    )
+    e, w = np.random.default_rng(3).normal(size=(2, 500))
+    y = np.c_[101325 + signal.lfilter([5], [1, -0.999], e), signal.lfilter([2], [1, -0.3], w)]
+    notes = " ".join(narmaxc.validate(model, None, y, params={"s": 5}).notes)
+    assert "band of q" in notes and "band of p" not in notes
+
+
+@pytest.mark.parametrize(
+    ("text", "draw"),
+    [
+        ("Uniform(1, 3)", lambda random, n: random.uniform(1, 3, n)),
+        ("Bernoulli(0.15)", lambda random, n: random.binomial(1, 0.15, n)),
+    ],
+)
+def test_a_true_noise_of_another_shape_is_not_rejected(text, draw):
+    model = narmaxc.parse(f"y[k] = e[k]\ne ~ {text}")
+    validation = narmaxc.validate(model, None, draw(np.random.default_rng(0), 3000))
+    assert abs(validation.outputs["y"].coverage - 0.95) > 0.04
+    notes = " ".join(validation.notes)
+    assert "do not rely on it" not in notes
+    assert ("even of the model's own runs, only 85%" in notes) == text.startswith("Bernoulli")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *("Normal(1, var=4)", "Uniform(1, 3)", "Laplace(1, 2)", "Exponential(2)", "Gamma(3, rate=2)"),
+        *("Beta(2, 5)", "Poisson(3)", "Bernoulli(0.2)", "StudentT(9, 1, 2)", "Moments(1, 5)"),
+    ],
+)
+def test_the_runs_that_give_the_chance_draw_the_declared_noise(text):
+    ((_, noise),) = narmaxc.parse(f"y[k] = e[k]\ne ~ {text}")._noises
+    values = band_chance._draw(noise, {}, np.random.default_rng(0), (100, 1000))
+    expected = [float(moment.value) for moment in (noise.moment(1), noise.central_moment(2))]
+    assert [values.mean(), values.var()] == pytest.approx(expected, rel=0.03)

@@ -106,7 +106,8 @@ def _is_at_a_jump(polynomial: Polynomial, model: Model, point: Point) -> bool:
             evaluator = Evaluator(model, point)
             exact_terms = [evaluator.term(c, monomial) for monomial, c in call.arguments[0].terms.items()]
             terms = [term or Fraction(0) for term in exact_terms]
-            if abs(sum(terms)) <= _AT_THE_JUMP * sum(map(abs, terms)):
+            size = sum((abs(term) for term in terms), Fraction(0))
+            if abs(sum(terms, Fraction(0))) <= _AT_THE_JUMP * size:
                 return True
     return False
 

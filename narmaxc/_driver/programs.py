@@ -29,6 +29,10 @@ from .._program.simulation import Conditioning, Freedom, Origin, Simulation
 # What derives one kind of program, from the model as it is written or from another realisation of it.
 Recipe = Callable[[Structure], Derived]
 
+# Trying the forms of a slow plant takes a second or more, and a user's loop asks for the same again.
+_TRIED: dict[object, Choice] = {}
+_MOST_TRIED = 16
+
 
 def simulation(
     model: Model,
@@ -141,7 +145,13 @@ def _region(model: Model, survey: Survey | None) -> Region:
 
 
 def _choice(plain: Simulation[Algebraic], max_ops: int | None, region: Region, real: Real) -> Choice:
+    """The choice of a form. One that took a trial is remembered, unless it rests on a user's data."""
     origin = plain.origin
+    # Models that are equal can be written about different centres, and so get different forms.
+    key = (origin, origin.model._centres, max_ops, real)
+    is_general = region.data is None
+    if is_general and (known := _TRIED.get(key)):
+        return known
     recipe = partial(derive_simulator, origin=origin, max_ops=max_ops, explain=False)
 
     def build(form: Form) -> Scheduled | None:
@@ -150,4 +160,9 @@ def _choice(plain: Simulation[Algebraic], max_ops: int | None, region: Region, r
         except NarmaxError:  # this form is over a limit that the plain one is within
             return None
 
-    return choose(lowered(plain.program), build, region, real, origin.freedom)
+    choice = choose(lowered(plain.program), build, region, real, origin.freedom)
+    if is_general and choice.plain.trial:
+        if len(_TRIED) >= _MOST_TRIED:
+            _TRIED.clear()
+        _TRIED[key] = choice
+    return choice

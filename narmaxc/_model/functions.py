@@ -154,7 +154,7 @@ FUNCTIONS: dict[str, Function] = {
         value=lambda a, b: b if b < a or b != b else a,
         slopes=lambda f, value, a, b: (1 - _is_negative(f, b - a), _is_negative(f, b - a)),
         bounds=_ANY,
-        c="((b < a) || !((b >= {0}) || (b < {0}))) ? b : a",
+        c="(b < a) ? b : ((a <= b) ? a : (a + b))",
         python="b if b < a or b != b else a",
         numpy="minimum",
         # Evaluating it would try to order the arguments, which is slow and cannot succeed.
@@ -167,7 +167,7 @@ FUNCTIONS: dict[str, Function] = {
         value=lambda a, b: b if b > a or b != b else a,
         slopes=lambda f, value, a, b: (1 - _is_negative(f, a - b), _is_negative(f, a - b)),
         bounds=_ANY,
-        c="((b > a) || !((b >= {0}) || (b < {0}))) ? b : a",
+        c="(b > a) ? b : ((a >= b) ? a : (a + b))",
         python="b if b > a or b != b else a",
         numpy="maximum",
         sympy=lambda sympy, a, b: sympy.Max(a, b, evaluate=False),

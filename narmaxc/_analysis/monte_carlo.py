@@ -11,7 +11,7 @@ from .._base.progress import progress
 from .._driver.loading import sampler
 from .._model.model import Model, check_model
 from .._runtime import arrays, workers
-from .._runtime.sampler import Experiment, MonteCarlo
+from .._runtime.sampler import Experiment, Losses, MonteCarlo
 
 # Above this share of escaped runs, the mean of the others says little about the model.
 MANY_ESCAPE = 0.01
@@ -30,8 +30,9 @@ def monte_carlo(
 ) -> MonteCarlo:
     """Simulate the model with its noise, `runs` times. `u`, `y0` and `params` are as in `simulate`.
 
-    The result has `mean`, `std` and `stderr` for each sample, and counts the runs that `escaped` to
-    infinity, which are left out whole. A seed gives the same result on any threads or executor.
+    The result has `mean`, `std` and `stderr` for each sample. Runs that stop being finite are left out
+    whole, and counted in `escaped`; `domain_errors` says in how many of them a function left its domain.
+    A seed gives the same result on any threads or executor.
     """
     runs = check_count("runs", runs, 2, limits.RUNS)
     seed = check_count("seed", seed, 0, 2**64 - 1)
@@ -39,11 +40,9 @@ def monte_carlo(
     setup = experiment(check_model(model), u, y0, params)
     with progress("Monte Carlo", runs, "runs", setup.cost * runs) as report:
         result = setup.run(runs, seed, threads, executor, report=report)
-    if result.escaped > MANY_ESCAPE * runs:
-        warn(
-            f"{result.escaped:,} of {runs:,} runs escaped to infinity, so the mean does not exist; "
-            "the result describes the other runs only"
-        )
+    if result.domain_errors or result.escaped > MANY_ESCAPE * runs:
+        losses = Losses(runs, result.escaped, result.domain_errors, result._faults)
+        warn(f"{losses}; the result describes the other runs only")
     return result
 
 

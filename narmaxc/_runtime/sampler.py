@@ -2,42 +2,75 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from .._backends.c_blocks import TABLE_ABOVE
 from .._base.errors import NarmaxError
 from .._model.model import Model, value_at
 from .._program.numbers import FLOAT64
 from .._program.program import Scheduled
 from . import arrays, workers
 from .arrays import Array, natural
+from .domains import Watch, in_words, watching
 from .kernels import Kernel, counters
+from .tally import Tally, merged
 
-_GROUP = 64
+# The kernel takes this many runs at a time.
+GROUP = 64
 # The split into tasks fixes the order of the sums, so it must depend on the runs and samples alone.
 _SAMPLES_A_TASK, _MOST_TASKS = 1_000_000, 256
+_BY_REJECTION = ("Gamma", "Beta", "StudentT", "Poisson")
+# The search for late escapes takes 16 samples a lag. From this lag on, it usually ends after about two.
+_LONG_LAG = 16
 
 
 @dataclass(frozen=True, eq=False)
 class MonteCarlo:
-    """For each sample, statistics over the runs that did not escape."""
+    """For each sample, statistics over the runs that stayed finite.
+
+    `escaped` counts all the others. `domain_errors` of those did not go to infinity: a function left its
+    domain in them.
+    """
 
     mean: Array
     std: Array
     stderr: Array
     escaped: int
     runs: int
+    domain_errors: int = 0
+    _faults: tuple[Watch, ...] = field(default=(), repr=False)
 
 
-class _Moments(NamedTuple):
-    kept: int
-    mean: Array
-    squares: Array  # the sum of squares about the mean
+class Losses(NamedTuple):
+    """The runs that were left out, and why."""
+
+    runs: int
+    lost: int
+    domain_errors: int
+    faults: tuple[Watch, ...]
+
+    def __str__(self) -> str:
+        escapes = self.lost - self.domain_errors
+        clauses = []
+        if self.domain_errors:
+            runs = f"{self.domain_errors:,} of {self.runs:,} runs"
+            clauses.append(f"a function left its domain in {runs} ({in_words(self.faults)})")
+        if escapes:
+            clauses.append(f"{escapes:,} of {self.runs:,} runs escaped to infinity")
+        return f"{', and '.join(clauses)}, so the mean does not exist"
+
+
+class EscapeError(NarmaxError):
+    """Too few runs are left to take a mean."""
+
+    losses: Losses
 
 
 class Experiment(NamedTuple):
@@ -61,15 +94,13 @@ class Experiment(NamedTuple):
         report: Callable[[int], object] = lambda runs: None,
     ) -> MonteCarlo:
         """With `antithetic`, runs come in pairs with opposite noise, and `stderr` is too large."""
-        groups = -(-runs // _GROUP)
-        wanted = min(groups, _MOST_TASKS, max(1, runs * len(self.u) // _SAMPLES_A_TASK))
-        # A power of two, which shares out evenly among the usual numbers of threads.
-        size = -(-groups // 2 ** (wanted.bit_length() - 1)) * _GROUP
+        size = _runs_a_task(runs, len(self.u))
         tasks = [(seed, antithetic, start, min(size, runs - start)) for start in range(0, runs, size)]
-        merged: list[_Moments] = []
+        total: Tally | None = None
 
-        def take(number: int, part: _Moments) -> None:
-            merged[:] = [_merge(merged[0], part) if merged else part]
+        def take(number: int, part: Tally) -> None:
+            nonlocal total
+            total = part if total is None else merged(total, part)
             report(tasks[number][-1])
 
         if executor is None:
@@ -78,18 +109,8 @@ class Experiment(NamedTuple):
             workers.in_order(calls, take, threads, self.cost * size, stop, report)
         else:
             workers.on_executor(executor, ((_sample, self, *task) for task in tasks), take)
-        kept, mean, squares = merged[0]
-        if kept < 2:
-            raise EscapeError(
-                f"{runs - kept:,} of {runs:,} runs escaped to infinity, so the mean does not exist",
-                "the model is unstable with this input and noise, or a function in it leaves its domain",
-            )
-        std = np.sqrt(np.maximum(squares, 0) / (kept - 1))
-        return MonteCarlo(natural(mean.copy()), natural(std), natural(std / np.sqrt(kept)), runs - kept, runs)
-
-
-class EscapeError(NarmaxError):
-    """Too few runs are left to take a mean."""
+        assert total is not None
+        return _statistics(total, runs)
 
 
 class Sampler(NamedTuple):
@@ -102,6 +123,7 @@ class Sampler(NamedTuple):
 
     @staticmethod
     def of(model: Model, program: Scheduled, lag: int) -> Sampler:
+        """Build the kernel for a model's noisy program."""
         for name, noise in model._noises:
             if noise.family == "Moments":
                 raise NarmaxError(
@@ -109,9 +131,14 @@ class Sampler(NamedTuple):
                     "name a distribution with those moments",
                 )
         noises = [noise for _, noise in model._noises]
-        by_rejection = sum(noise.family in ("Gamma", "Beta", "StudentT", "Poisson") for noise in noises)
-        cost = 0.5 * (1 + len(noises)) + 50 * by_rejection + 0.1 * program.step.operations
-        return Sampler(model, Kernel.of("monte_carlo", program, FLOAT64, noises=noises), cost, lag)
+        operations = program.step.operations
+        drawing = 0.5 * len(noises) + 50 * sum(noise.family in _BY_REJECTION for noise in noises)
+        arithmetic = (0.2 if operations > TABLE_ABOVE else 0.1) * operations
+
+        program, watches = watching(program)
+        numbers = [int(kind) for kind in watches]
+        kernel = Kernel.of("monte_carlo", program, FLOAT64, noises=noises, watches=numbers, Watch=Watch)
+        return Sampler(model, kernel, 0.5 + drawing + arithmetic, lag)
 
     def experiment(self, u: Array, y0: Array, params: list[float]) -> Experiment:
         """The arguments are checked rows."""
@@ -124,32 +151,51 @@ class Sampler(NamedTuple):
                 *map(float, noise.shape),
             ]
             law[: len(numbers)] = numbers
-        # The search for late escapes goes on for 16 samples a lag.
-        samples = len(u) + 16 * (self.lag + 1)
-        return Experiment(self.kernel, self.cost * samples, self.lag, np.array(params, float), u, y0, laws)
+        search = (16 if self.lag < _LONG_LAG else 2) * (self.lag + 1)
+        cost = self.cost * (len(u) + search)
+        return Experiment(self.kernel, cost, self.lag, np.array(params, float), u, y0, laws)
+
+
+def _runs_a_task(runs: int, samples: int) -> int:
+    groups = math.ceil(runs / GROUP)
+    wanted = min(groups, _MOST_TASKS, max(1, runs * samples // _SAMPLES_A_TASK))
+    # A power of two, which shares out evenly among the usual numbers of threads.
+    tasks = 1 << (wanted.bit_length() - 1)
+    return math.ceil(groups / tasks) * GROUP
 
 
 def _sample(
     setup: Experiment, seed: int, antithetic: bool, first: int, runs: int, stop: Array | None = None
-) -> _Moments:
+) -> Tally:
     kernel, samples = setup.kernel, len(setup.u)
-    read = (arrays.contiguous(a, "float64") for a in (setup.params, setup.u, setup.y0, setup.laws))
-    pointers = [kernel.pointer(array) for array in (*read, counters() if stop is None else stop)]
-    fields = [*pointers[:-1], len(setup.y0), samples, setup.lag, seed, antithetic, pointers[-1]]
-    sums = np.zeros((4, samples, setup.y0.shape[1]))
+    read = (setup.params, setup.u, setup.y0, setup.laws)
+    pointers = [kernel.pointer(arrays.contiguous(array, "float64")) for array in read]
+    stop_pointer = kernel.pointer(counters() if stop is None else stop)
+    fields = [*pointers, len(setup.y0), samples, setup.lag, seed, antithetic, stop_pointer]
     described = kernel.ffi.new("experiment *", fields)
+
+    shape = (4, samples, setup.y0.shape[1])
+    sums = np.zeros(math.prod(shape) + 1 + len(Watch))
     kept = kernel.library.nx_monte_carlo(
-        kernel.scratch(), described, first // _GROUP, runs, kernel.pointer(sums)
+        kernel.scratch(), described, first // GROUP, runs, kernel.pointer(sums)
     )
-    return _Moments(kept, sums[0], sums[1])
+    rows, faults = np.split(sums, [math.prod(shape)])
+    mean, squares, *_ = rows.reshape(shape)
+    return Tally(kept, mean, squares, faults.astype(np.int64))
 
 
-def _merge(total: _Moments, part: _Moments) -> _Moments:
-    """The pairwise update of Chan, Golub and LeVeque."""
-    if not part.kept:
-        return total
-    share = part.kept / (total.kept + part.kept)
-    with np.errstate(all="ignore"):
-        change = part.mean - total.mean
-        squares = total.squares + part.squares + change * (total.kept * share) * change
-        return _Moments(total.kept + part.kept, total.mean + change * share, squares)
+def _statistics(total: Tally, runs: int) -> MonteCarlo:
+    faults = tuple(kind for kind in Watch if total.faults[kind])
+    domain_errors = sum(int(total.faults[kind]) for kind in faults)
+    losses = Losses(runs, runs - total.kept, domain_errors, faults)
+    if total.kept < 2:
+        if 2 * domain_errors > losses.lost:
+            hint = "check the input and the start (y0), or bound the argument, as in sqrt(max(x, 0))"
+        else:
+            hint = "the model is unstable with this input and noise"
+        error = EscapeError(str(losses), hint)
+        error.losses = losses
+        raise error
+    std = natural(total.root_mean_square()) * math.sqrt(total.kept / (total.kept - 1))
+    stderr = std / math.sqrt(total.kept)
+    return MonteCarlo(natural(total.mean.copy()), std, stderr, losses.lost, runs, domain_errors, faults)

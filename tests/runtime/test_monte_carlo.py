@@ -1,6 +1,7 @@
 """The random numbers, the statistics, and the runs that escape."""
 
 import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -167,3 +168,80 @@ def test_an_offset_does_not_hide_a_late_escape():
 def test_a_huge_poisson_rate_keeps_its_spread():
     std = narmaxc.monte_carlo(narmaxc.parse("y[k] = e[k]\ne ~ Poisson(1e17)"), 1).std
     assert std[0] == pytest.approx(1e17**0.5, rel=0.03)
+
+
+@pytest.mark.parametrize(
+    ("equation", "noise", "chance", "words"),
+    [
+        ("sqrt(2 + e[k])", "Normal(0, 1)", stats.norm.cdf(-2), "sqrt of a negative number"),
+        ("log(3 + e[k])", "Normal(0, 1)", stats.norm.cdf(-3), "log of a number that is not positive"),
+        ("log(e[k])", "Bernoulli(0.9)", 0.1, "log of a number that is not positive"),
+        ],
+)
+def test_a_domain_error_is_not_called_an_escape(equation, noise, chance, words):
+    model, runs = narmaxc.parse(f"y[k] = {equation}\ne ~ {noise}"), 100_001
+    with pytest.warns(narmaxc.NarmaxWarning, match=words) as caught:
+        result = narmaxc.monte_carlo(model, 3, runs)
+    expected = runs * (1 - (1 - chance) ** 3)
+    assert result.escaped == result.domain_errors == pytest.approx(expected, abs=4 * expected**0.5)
+    assert "infinity" not in str(caught[0].message)
+
+
+def test_escapes_and_domain_errors_are_counted_apart_on_any_threads_or_executor():
+    # The kick e sends a run to infinity, and the kick w takes the root of -1.
+    text = "y[k] = y[k-1]^2 + 10*u[k]*e[k] + sqrt(1 - 2*u[k]*w[k]) - 1"
+    model = narmaxc.parse(f"{text}\ne ~ Bernoulli(0.25)\nw ~ Bernoulli(0.2)")
+    with ThreadPoolExecutor(2) as pool, pytest.warns(narmaxc.NarmaxWarning, match="domain.*infinity"):
+        results = [
+            narmaxc.monte_carlo(model, np.arange(50) == 0, 100_000, **where)
+            for where in ({"threads": 1}, {"threads": 3}, {"executor": pool})
+        ]
+    ((escaped, domain_errors),) = {(result.escaped, result.domain_errors) for result in results}
+    assert (domain_errors, escaped - domain_errors) == pytest.approx((20_000, 20_000), abs=600)
+
+
+@pytest.mark.parametrize("given", [0, 4])
+def test_an_input_outside_a_domain_is_named_in_the_error(given):
+    terms = " + ".join(f"sqrt(u[k-{lag}])" for lag in range(4))
+    model = narmaxc.parse(f"y[k] = {terms} + e[k]\ne ~ Normal(0, 1)")
+    with pytest.raises(narmaxc.NarmaxError, match="left its domain in 100 of 100 runs") as caught:
+        narmaxc.monte_carlo(model, [1, 1, -1, 1, 1, 1], 100, y0=np.zeros(given))
+    assert "infinity" not in str(caught.value)
+
+
+def test_a_division_by_zero_is_named_in_the_error():
+    model = narmaxc.parse("param mass = 1\ny[k] = e[k]/mass\ne ~ Normal(0, 1)")
+    with pytest.raises(narmaxc.NarmaxError, match=r"100 of 100 runs \(division by zero\)"):
+        narmaxc.monte_carlo(model, 5, 100, params={"mass": 0})
+
+
+def test_an_overflow_inside_a_function_is_an_escape():
+    model = narmaxc.parse("y[k] = exp(y[k-1]) + sqrt(1 + y[k-1]^2) + e[k]\ne ~ Normal(0, 0.1)")
+    with pytest.raises(narmaxc.NarmaxError, match=r"^100 of 100 runs escaped to infinity"):
+        narmaxc.monte_carlo(model, 20, 100)
+
+
+@pytest.mark.parametrize("scale", [1e-300, 1e-170, 1e-126, 1e124, 1e160, 1e307])
+@pytest.mark.parametrize("noise", ["Normal(0, 1)", "Bernoulli(0.001)"])
+def test_the_spread_scales_with_the_output_over_the_range_of_float64(scale, noise):
+    model = narmaxc.parse(f"param s = 1\ny[k] = 0.5*y[k-1] + s*e[k]\ne ~ {noise}")
+    plain = narmaxc.monte_carlo(model, 100, 40_001)
+    with ThreadPoolExecutor(2) as pool:
+        scaled, there = (
+            narmaxc.monte_carlo(model, 100, 40_001, params={"s": scale}, executor=where)
+            for where in (None, pool)
+        )
+    np.testing.assert_allclose(scaled.std / scale, plain.std, rtol=1e-7)
+    np.testing.assert_allclose(scaled.mean / scale, plain.mean, atol=1e-7)
+    np.testing.assert_array_equal([there.mean, there.std], [scaled.mean, scaled.std])
+
+
+def test_the_spread_of_an_unstable_plant_is_finite_while_its_runs_are():
+    result = narmaxc.monte_carlo(narmaxc.parse("y[k] = 2*y[k-1] + e[k]\ne ~ Normal(0, 1)"), 1000, 20_000)
+    np.testing.assert_allclose(result.std[20:], 2.0 ** np.arange(21, 1001) / np.sqrt(3), rtol=0.02)
+
+
+def test_a_late_escape_is_found_behind_a_long_lag():
+    model = narmaxc.parse("y[k] = y[k-40]^2 + 10*u[k]*e[k]\ne ~ Bernoulli(0.002)")
+    result = narmaxc.monte_carlo(model, np.arange(70) == 0, runs=100_000)
+    assert 150 < result.escaped < 250 and not result.mean.any()

@@ -2,10 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 
 from .._program.simulation import Origin
+from .._runtime.arrays import Array
 from .reports import aligned, paragraphs
+
+DIVERGED = "diverged"
+# A row is worth its cost if it leaves less than this share of the bias of every cheaper one that is.
+_CLEAR_GAIN = 0.8
 
 
 @dataclass(frozen=True)
@@ -20,56 +26,124 @@ class Candidate:
     share: float | None = None  # the distance over the noise in the output, for the worst output
     within_sampling_error: bool = False
     note: str = ""
+    rmse: float | None = None  # of the free run against the measured outputs, if there are any
     _origin: Origin = field(kw_only=True, compare=False, repr=False)
+    # The distance and the RMSE by output.
+    _distances: Array | None = field(default=None, kw_only=True, compare=False, repr=False)
+    _errors: Array | None = field(default=None, kw_only=True, compare=False, repr=False)
+
+    @property
+    def _cost(self) -> int:
+        return self.ops or 0
+
+    @property
+    def _bias(self) -> float:
+        """`share`, for sorting."""
+        return math.inf if self.share is None else self.share
+
+    @property
+    def _is_a_choice(self) -> bool:
+        """A flawed method can look right on one input, and be far off on the next."""
+        return self.share is not None and not (self._origin.flaw or self._origin.left_aside)
 
 
 @dataclass(frozen=True, repr=False)
 class Comparison:
-    """`method` and `depth` are the recommendation."""
+    """`method` and `depth` are the recommendation, and `notes` give the reasons for it."""
 
     method: str
     depth: int
     good_enough: bool
-    correction_matters: bool
+    correction_matters: bool  # False only if it is shown not to
     rows: tuple[Candidate, ...]
     input: str
     runs: int
     escaped: int
+    domain_errors: int  # of those that escaped
     sampling_error: float  # RMS, of the Monte Carlo mean
     noise_std: float  # RMS, of the output about that mean
     tolerance: float
-    _reasons: tuple[str, ...]
+    notes: tuple[str, ...]
     _error_share: float
     _outputs: int
+    _samples: int  # that were run
+    _has_variance: bool
 
     def __str__(self) -> str:
-        table = [["method", "depth", "distance", "of noise", "operations", "state bytes", ""]]
-        for row in self.rows:
-            if row.distance is None or row.share is None:
-                figures = ["diverged" if row.note == "diverged" else "-", ""]
-            elif row.within_sampling_error:
-                figures = [f"< {2 * self.sampling_error:.2g}" if self.sampling_error else "0", ""]
-            else:
-                share = f"{row.share:.2%}" if row.share < 10 else "> 1000%"
-                figures = [f"{row.distance:.2g}", share if self.noise_std else ""]
-            sizes = ["" if size is None else f"{size:,}" for size in (row.ops, row.state_bytes)]
-            notes = ["<- recommended"] * ((row.method, row.depth) == (self.method, self.depth))
-            notes += [row.note] * (row.note not in ("", "diverged"))
-            table.append([row.method, str(row.depth), *figures, *sizes, "; ".join(notes)])
-        opening = [
-            f"Input: {self.input}.",
-            f"Monte Carlo: {self.runs:,} runs, {self.escaped:,} escaped. The noise in the output is "
-            f"{self.noise_std:.3g} RMS, and the sampling error of its mean {self.sampling_error:.2g}. "
-            "Distances below twice that error are not ranked.",
+        leading = self._leading_rows()
+        others = sorted((row for row in self.rows if row not in leading), key=_order_of_the_rest)
+        rows = leading + others
+        has_rmse = any(row.rmse is not None for row in rows)
+        heading = ["method", "depth", "distance", "of noise", "RMSE", "operations", "state bytes", ""]
+        table = [heading, *map(self._cells, rows)]
+        if not has_rmse:
+            table = [cells[:4] + cells[5:] for cells in table]
+        if others:
+            table.insert(1 + len(leading), [""] * len(table[0]))
+        flags = f"--method {self.method}"
+        if rows[0]._origin.has_depth:
+            flags += f" --depth {self.depth}"
+        parts = [
+            paragraphs(self._opening()),
+            aligned(table, left=(0, len(table[0]) - 1)),
+            paragraphs([*self.notes, f"Use: {flags}"]),
         ]
-        if self._outputs > 1:
-            opening.append(
-                "Those figures pool the outputs, while the share of the noise is that of the worst one."
-            )
-        has_depth = next(row._origin.has_depth for row in self.rows if row.method == self.method)
-        flags = f"--method {self.method} --depth {self.depth}" if has_depth else f"--method {self.method}"
-        return "\n\n".join(
-            [paragraphs(opening), aligned(table, (0, 6)), paragraphs([*self._reasons, f"Use: {flags}"])]
-        )
+        return "\n\n".join(parts)
 
     __repr__ = __str__
+
+    def _is_recommended(self, row: Candidate) -> bool:
+        return (row.method, row.depth) == (self.method, self.depth)
+
+    def _leading_rows(self) -> list[Candidate]:
+        """The recommendation and `noise-free`, and then by cost each row that is clearly closer."""
+        leading = [row for row in self.rows if self._is_recommended(row)]
+        leading += [row for row in self.rows if row.method == "noise-free" and row not in leading]
+        if not self._has_variance:
+            return leading
+        choices = [row for row in self.rows if row._is_a_choice]
+        least_bias = math.inf
+        for row in sorted(choices, key=lambda row: (row._cost, row not in leading, row.method != "l-stable")):
+            if row._bias < _CLEAR_GAIN * least_bias:
+                least_bias = 0 if row.within_sampling_error else row._bias
+                if row not in leading:
+                    leading.append(row)
+        return leading
+
+    def _opening(self) -> list[str]:
+        lost = f"{self.escaped - self.domain_errors:,} escaped"
+        if self.domain_errors:
+            lost += f", {self.domain_errors:,} left the domain of a function"
+        figures = (
+            f"The noise in the output is {self.noise_std:.3g} RMS, and the sampling error of its mean "
+            f"{self.sampling_error:.2g}. Distances below twice that error are not ranked."
+        )
+        if not self._has_variance:
+            figures = "Their mean and spread have not settled, so the distances below are unreliable."
+        lines = [f"Input: {self.input}.", f"Monte Carlo: {self.runs:,} runs, {lost}. {figures}"]
+        if self._outputs > 1:
+            lines.append(
+                "The figures pool the outputs, while the share of the noise is that of the worst one."
+            )
+        return lines
+
+    def _cells(self, row: Candidate) -> list[str]:
+        distance, share = DIVERGED if row.note == DIVERGED else "-", ""
+        if row.within_sampling_error:
+            distance = f"< {2 * self.sampling_error:.2g}" if self.sampling_error else "0"
+        elif row.distance is not None and row.share is not None:
+            distance = f"{row.distance:.2g}"
+            if self.noise_std and self._has_variance:
+                share = f"{row.share:.2%}" if row.share < 10 else "> 1000%"
+        rmse = "" if row.rmse is None else f"{row.rmse:.6g}"
+        sizes = ["" if size is None else f"{size:,}" for size in (row.ops, row.state_bytes)]
+        notes = ["<- recommended"] if self._is_recommended(row) else []
+        if row.note not in ("", DIVERGED):
+            notes.append(row.note)
+        return [row.method, str(row.depth), distance, share, rmse, *sizes, "; ".join(notes)]
+
+
+def _order_of_the_rest(row: Candidate) -> tuple[bool, bool, int]:
+    """The choices by cost, then what failed, and last what is never recommended. Ties keep their order."""
+    cost = row._cost if row._is_a_choice else 0
+    return bool(row._origin.left_aside), not row._is_a_choice, cost

@@ -12,15 +12,15 @@ from collections.abc import Iterable, Sequence
 def aligned(rows: Sequence[Sequence[str]], left: Sequence[int] = (0,)) -> str:
     """A table whose columns are aligned right, but for those numbered in `left`."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join(
-        "  ".join(
-            cell.ljust(widths[i]) if i in left else cell.rjust(widths[i]) for i, cell in enumerate(row)
-        ).rstrip()
-        for row in rows
-    )
+    lines = []
+    for row in rows:
+        cells = [cell.ljust(widths[i]) if i in left else cell.rjust(widths[i]) for i, cell in enumerate(row)]
+        lines.append("  ".join(cells).rstrip())
+    return "\n".join(lines)
 
 
 def paragraphs(texts: Iterable[str]) -> str:
+    """Each text wrapped, starting on a line of its own."""
     return "\n".join(textwrap.fill(text, 100, break_on_hyphens=False) for text in texts)
 
 

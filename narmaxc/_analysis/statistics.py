@@ -12,10 +12,18 @@ BAND = 1.959964  # standard deviations that hold 95% of a normal variable
 _LAGS = 20
 
 
-def rms(values: Array) -> Array:
-    """Over the first axis."""
+def rms(values: Array, weights: Array | None = None) -> Array:
+    """The root mean square over the first axis. It neither overflows nor underflows before the values do."""
+    largest = np.abs(values).max(axis=0, initial=0.0)
+    unit = np.where(np.isfinite(largest) & (largest > 0), largest, 1.0)
     with np.errstate(over="ignore"):
-        return np.asarray(np.sqrt(np.mean(np.square(values), axis=0)))
+        mean_square = np.average(np.square(values / unit), axis=0, weights=weights)
+    return np.asarray(unit * np.sqrt(mean_square))
+
+
+def pooled(by_output: Array) -> float:
+    """One RMS value for all outputs."""
+    return float(rms(by_output))
 
 
 def autocorrelation(x: Array) -> Array:
@@ -27,9 +35,11 @@ def autocorrelation(x: Array) -> Array:
 
 def whiteness(x: Array) -> float:
     """The p-value of the Ljung-Box test."""
-    r, n = autocorrelation(x), len(x)
-    half = float(n * (n + 2) * np.sum(r**2 / (n - 1 - np.arange(len(r))))) / 2
+    correlations, n = autocorrelation(x), len(x)
+    if not len(correlations):
+        return math.nan
+    lags = np.arange(1, len(correlations) + 1)
+    statistic = n * (n + 2) * float(np.sum(correlations**2 / (n - lags)))
     # The tail of chi-squared with an even number of degrees of freedom is a finite sum.
-    return (
-        math.exp(-half) * sum(half**i / math.factorial(i) for i in range(len(r) // 2)) if len(r) else math.nan
-    )
+    half = statistic / 2
+    return math.exp(-half) * sum(half**i / math.factorial(i) for i in range(len(lags) // 2))

@@ -15,8 +15,7 @@ from .._driver.remarks import remarks
 from .._driver.writing import Request, write
 from .._language.reader import load
 from .._model.model import Model
-from .comparing import DATA_SAMPLES
-from .options import first_rows, say
+from .options import say
 
 
 def run(arguments: Namespace) -> None:
@@ -66,23 +65,26 @@ def run(arguments: Namespace) -> None:
 
 
 def _choose(model: Model, arguments: Namespace) -> tuple[str, int, tuple[str, ...]]:
-    from .._analysis.compare import compare, enough_samples
+    """The method and depth that `compare` recommends, and the sentences that record why."""
+    from .._analysis.compare import compare
+    from .comparing import read_data
 
     if arguments.depth is not None:
         raise NarmaxError("--method auto chooses the depth too", "leave out --depth")
     if arguments.data:
-        (u, y0), _ = first_rows(model, arguments, enough_samples(model, DATA_SAMPLES), None, extend=True)
-        comparison = compare(model, u, y0=y0)
-        source = f"{len(u):,} samples of {printable(Path(arguments.data).name)}"
+        u, y, y0 = read_data(model, arguments)
+        comparison = compare(model, u, y=y, y0=y0)
+        used = f"{comparison._samples:,}"
+        if u is not None and len(u) != comparison._samples:
+            used += f" of the {len(u):,}"
+        name = printable(Path(arguments.data).name)
+        source = f"{used} samples {'that start from' if u is None else 'of'} {name}"
     elif model.inputs:
         raise NarmaxError("--method auto needs an input to try the methods on", "give one with --data DATA")
     else:
         comparison = compare(model)
         source = comparison.input
     if not comparison.good_enough:
-        warn(f"--method auto found no method that is good enough: {' '.join(comparison._reasons)}")
-    return (
-        comparison.method,
-        comparison.depth,
-        (f"Chosen by --method auto, on {source}.", *comparison._reasons),
-    )
+        warn(f"--method auto found no method that is good enough: {' '.join(comparison.notes)}")
+    record = (f"Chosen by --method auto, on {source}.", *comparison.notes)
+    return comparison.method, comparison.depth, record

@@ -197,11 +197,12 @@ def _compare(parser: argparse.ArgumentParser) -> None:
     _model(parser)
     parser.add_argument("data", metavar="DATA", nargs="?", help=f"{_DATA} (default: a random input)")
     _run_options(parser, "the largest lag, if the data has outputs")
-    help = "use at most this many samples (default: 1000 of the data, or 200 random ones; more for long lags)"
-    parser.add_argument("--samples", type=int, metavar="N", help=help)
-    parser.add_argument(
-        "--runs", type=int, help="Monte Carlo runs (default: 100000, or fewer for a large model)"
+    help = (
+        "use the first N rows (default: all), or N random samples (default: enough for the plant to settle)"
     )
+    parser.add_argument("--samples", type=int, metavar="N", help=help)
+    help = "Monte Carlo runs (default: 100000, or fewer for a large model or long data)"
+    parser.add_argument("--runs", type=int, help=help)
     parser.add_argument("--seed", type=int, default=0, help="(default: 0)")
     help = "the bias that is good enough, as a share of the noise in the output (default: 0.01)"
     parser.add_argument("--tolerance", type=float, default=0.01, metavar="SHARE", help=help)

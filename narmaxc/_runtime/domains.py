@@ -1,4 +1,4 @@
-"""How Monte Carlo tells that a function left its domain: the step also gives each such function's argument."""
+"""How Monte Carlo sees that a function left its domain: the step also gives that function's argument."""
 
 from __future__ import annotations
 

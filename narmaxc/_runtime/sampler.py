@@ -192,7 +192,7 @@ def _statistics(total: Tally, runs: int) -> MonteCarlo:
         if 2 * domain_errors > losses.lost:
             hint = "check the input and the start (y0), or bound the argument, as in sqrt(max(x, 0))"
         else:
-            hint = "the model is unstable with this input and noise"
+            hint = "the model is unstable with this input and noise, or needs another start (y0) than this"
         error = EscapeError(str(losses), hint)
         error.losses = losses
         raise error

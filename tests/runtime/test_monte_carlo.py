@@ -176,7 +176,7 @@ def test_a_huge_poisson_rate_keeps_its_spread():
         ("sqrt(2 + e[k])", "Normal(0, 1)", stats.norm.cdf(-2), "sqrt of a negative number"),
         ("log(3 + e[k])", "Normal(0, 1)", stats.norm.cdf(-3), "log of a number that is not positive"),
         ("log(e[k])", "Bernoulli(0.9)", 0.1, "log of a number that is not positive"),
-        ],
+    ],
 )
 def test_a_domain_error_is_not_called_an_escape(equation, noise, chance, words):
     model, runs = narmaxc.parse(f"y[k] = {equation}\ne ~ {noise}"), 100_001

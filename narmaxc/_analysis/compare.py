@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import numbers
-from dataclasses import replace
 from typing import Any
 
 from .._base import limits
@@ -15,10 +14,9 @@ from .._model.model import Model, check_model
 from .._runtime import arrays
 from .._runtime.arrays import Array
 from .._runtime.sampler import EscapeError
-from .compare_result import Candidate, Comparison
+from .compare_result import Comparison
 from .comparing.bench import Bench
-from .comparing.dynamics import explanation
-from .comparing.evidence import Evidence, find
+from .comparing.evidence import Evidence
 from .comparing.existence import missing_moment
 from .comparing.made_up import made_up_trial
 from .comparing.recommendation import recommend
@@ -113,16 +111,9 @@ def _compared(
     model: Model, trial: Trial, bench: Bench, runs: int | None, seed: int, tolerance: float
 ) -> Comparison:
     truth = find_truth(trial, runs, seed, tolerance)
-    rows = bench.measure(trial, truth)
     missing = missing_moment(model, trial, truth, bench)
-    if missing:
-        # With no variance, the sampling error bounds nothing.
-        rows = [replace(row, within_sampling_error=False) for row in rows]
-
-    verdict = recommend(Evidence(rows, trial, truth, bench, tolerance), missing)
-    notes = verdict.reasons
-    if not missing and _gaussian_fails(rows, tolerance):
-        notes.append(explanation(model, trial, truth, bench))
+    rows = bench.measure(trial, truth, is_settled=not missing)
+    verdict = recommend(Evidence(model, rows, trial, truth, bench, tolerance), missing)
     return Comparison(
         method=verdict.choice.method,
         depth=verdict.choice.depth,
@@ -136,18 +127,9 @@ def _compared(
         sampling_error=pooled(truth.error),
         noise_std=pooled(truth.noise),
         tolerance=tolerance,
-        notes=tuple(note for note in notes if note),
+        notes=tuple(verdict.reasons),
         _error_share=truth.error_share,
         _outputs=len(model.outputs),
         _samples=trial.samples,
         _has_variance=not missing,
     )
-
-
-def _gaussian_fails(rows: list[Candidate], tolerance: float) -> bool:
-    """Whether `gaussian` leaves a clear bias, or cannot be tried where `noise-free` has one."""
-    if any(row._origin.exact for row in rows):
-        return False
-    measured = [row for row in rows if row.share is not None]
-    row = find(measured, ("gaussian", 0), ("noise-free", 0))
-    return row is not None and row._bias > tolerance and not row.within_sampling_error

@@ -72,12 +72,14 @@ class Comparison:
     def __str__(self) -> str:
         leading = self._leading_rows()
         others = sorted((row for row in self.rows if row not in leading), key=_order_of_the_rest)
+        if not self._has_variance:
+            # With no distance to show, a row has something to say only if it failed.
+            others = [row for row in others if row.share is None]
         rows = leading + others
-        has_rmse = any(row.rmse is not None for row in rows)
         heading = ["method", "depth", "distance", "of noise", "RMSE", "operations", "state bytes", ""]
         table = [heading, *map(self._cells, rows)]
-        if not has_rmse:
-            table = [cells[:4] + cells[5:] for cells in table]
+        columns = [column for column in zip(*table, strict=True) if set(column[1:]) - {"", "-"} or not column[0]]
+        table = [list(cells) for cells in zip(*columns, strict=True)]
         if others:
             table.insert(1 + len(leading), [""] * len(table[0]))
         flags = f"--method {self.method}"
@@ -119,7 +121,7 @@ class Comparison:
             f"{self.sampling_error:.2g}. Distances below twice that error are not ranked."
         )
         if not self._has_variance:
-            figures = "Their mean and spread have not settled, so the distances below are unreliable."
+            figures = "Their mean and spread do not settle, so no distance from them is shown."
         lines = [f"Input: {self.input}.", f"Monte Carlo: {self.runs:,} runs, {lost}. {figures}"]
         if self._outputs > 1:
             lines.append(
@@ -131,9 +133,9 @@ class Comparison:
         distance, share = DIVERGED if row.note == DIVERGED else "-", ""
         if row.within_sampling_error:
             distance = f"< {2 * self.sampling_error:.2g}" if self.sampling_error else "0"
-        elif row.distance is not None and row.share is not None:
+        elif row.distance is not None and row.share is not None and self._has_variance:
             distance = f"{row.distance:.2g}"
-            if self.noise_std and self._has_variance:
+            if self.noise_std:
                 share = f"{row.share:.2%}" if row.share < 10 else "> 1000%"
         rmse = "" if row.rmse is None else f"{row.rmse:.6g}"
         sizes = ["" if size is None else f"{size:,}" for size in (row.ops, row.state_bytes)]

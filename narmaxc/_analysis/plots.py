@@ -34,6 +34,7 @@ def check(path: Path | None) -> Path | None:
 def draw_run(
     path: Path, model: Model, label: str, y: Array, std: Array | None, measured: Array | None
 ) -> None:
+    """Draw each output of a simulation, with its band and the measurements if there are any."""
     names = model.outputs[:_MOST_OUTPUTS]
     figure = _figure(model, 10, 0.6 + 3 * len(names))
     for index, place in enumerate(figure.add_gridspec(len(names), 1)):
@@ -44,6 +45,7 @@ def draw_run(
 
 
 def draw_validation(path: Path, model: Model, validation: Validation) -> None:
+    """Draw each output's free run, and the spread and autocorrelation of its residuals."""
     names, (measured, free_run, band, residuals) = model.outputs[:_MOST_OUTPUTS], validation._traces
     figure = _figure(model, 10, 0.6 + 5.6 * len(names))
     grid = figure.add_gridspec(2 * len(names), 2)
@@ -70,6 +72,7 @@ def draw_validation(path: Path, model: Model, validation: Validation) -> None:
 
 
 def draw_comparison(path: Path, model: Model, comparison: Comparison) -> None:
+    """Draw each method's bias against its cost."""
     figure = _figure(model, 8, 5)
     axes = figure.add_subplot(yscale="log", xlabel="operations a sample (the numbers are depths)")
     axes.set_ylabel("bias, as a share of the noise in the output")

@@ -64,11 +64,13 @@ def read_data(
     try:
         u, y = _first_rows(model, arguments, samples, measured=True if warmup else None)
     except NarmaxError:
-        # With no warm-up the outputs are not needed, so a gap in them is no reason to stop.
-        if warmup != 0 or arguments.data == "-":
+        if arguments.data == "-":
             raise
-        u, y = _first_rows(model, arguments, samples, measured=False)
-        say("the measured outputs cannot be read, so the model's own error is left out")
+        # Only the warm-up needs the outputs, so a later gap in them is no reason to stop.
+        u, _ = _first_rows(model, arguments, samples, measured=False)
+        y0 = _start(model, arguments, given) if given else None
+        say("some measured outputs cannot be read, so the model's own error is left out")
+        return Data(u, None, y0)
 
     rows = len(u)
     only_starts = not model.inputs and rows < (samples or given + _FEWEST_MEASURED)
@@ -78,6 +80,17 @@ def read_data(
     if only_starts:
         return Data(None if samples is None else np.empty((samples, 0)), None, y0)
     return Data(u, y, y0)
+
+
+def _start(model: Model, arguments: Namespace, given: int) -> Array:
+    """The first measured outputs. The reading stops with the block that holds the last of them."""
+    blocks = []
+    for block in read_blocks(arguments.data, model.inputs, model.outputs, arguments.column, True):
+        assert block.y is not None
+        blocks.append(block.y)
+        if sum(map(len, blocks)) >= given:
+            break
+    return np.concatenate(blocks)[:given]
 
 
 def _first_rows(model: Model, arguments: Namespace, count: int | None, measured: bool | None) -> Rows:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 
 from .._base.errors import NarmaxError, warn
 from .._base.log import stage
@@ -107,9 +107,15 @@ def suited_structure(model: Model, freedom: Freedom, with_variance: bool) -> Str
         return Structure(model)
     if freedom < Freedom.STATE:
         return Structure(model, about_the_point(model, FLOAT64, region, freedom).realisation)
-    cheapest = derived_simulation(model, "gaussian" if with_variance else "noise-free", 0)
-    form = _choice(cheapest, None, region, FLOAT64).chosen.form
+    form = _form_of_cheapest(model, model._centres, with_variance)
     return Structure(model, replace(form, freedom=freedom).realisation if form else None)
+
+
+@lru_cache(maxsize=4)
+def _form_of_cheapest(model: Model, centres: object, with_variance: bool) -> Form | None:
+    """Models that are equal can be written about different centres, and so get different forms."""
+    cheapest = derived_simulation(model, "gaussian" if with_variance else "noise-free", 0)
+    return _choice(cheapest, None, _region(model, None), FLOAT64).chosen.form
 
 
 def derived(what: str, recipe: Recipe, structure: Structure) -> Derived:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from .._base.errors import NarmaxError, NarmaxWarning
 from .._base.log import stage
 from .._conditioning.choice import is_clearly_fine
+from .._conditioning.operating_point import MARGINAL
 from .._conditioning.region import Region
 from .._frontend.methods import METHODS
 from .._frontend.simulation import origin_of, try_derive
@@ -17,8 +18,8 @@ from .._frontend.structure import Structure
 from .._program.nodes import Machine
 from .._program.numbers import FLOAT64
 from .._program.program import Derived
-from .._program.simulation import Origin, Simulation
-from .programs import checked, conditioned, lowered
+from .._program.simulation import Freedom, Origin, Simulation
+from .programs import checked, conditioned, lowered, suited_structure
 
 NOT_TRIED = "not tried, to save time"
 _ROUNDING = "float64 is not enough"
@@ -32,9 +33,12 @@ _DERIVED_SHARE = 15
 _LEAST_DERIVED = 30_000
 # A derivation's own limit counts other work too, up to this many times its operations.
 _COUNTED_AGAIN = 2
-# Conditioning runs trials, and derives several forms that may be far larger. It takes about as long as
-# deriving this many operations, plus this many times those of the model as it is written.
-_TRIALS_EFFORT, _FORMS = 40_000, 30
+# Conditioning derives several forms, which together count as this many times the model as it is written.
+_FORMS = 30
+# It also runs trials until the plant has settled. They count as this many operations.
+_QUICK_TRIALS, _SLOW_TRIALS, _SLOW_SETTLING = 10_000, 100_000, 1000
+# A derivation is large from this many operations on.
+_LARGE = 5000
 
 
 class Variant(NamedTuple):
@@ -71,6 +75,15 @@ def _urgency(choice: tuple[str, int]) -> tuple[bool, int, int]:
     return bool(METHODS[method].left_aside), depth, rank
 
 
+def _size(derived: Derived) -> int:
+    return sum(block.operations for block in derived.blocks)
+
+
+def _trials_effort(region: Region) -> int:
+    is_slow = region.linear.radius <= MARGINAL and region.linear.settling > _SLOW_SETTLING
+    return _SLOW_TRIALS if is_slow else _QUICK_TRIALS
+
+
 class _Builder:
     """It builds one simulator after another, and keeps count of the effort that is left."""
 
@@ -83,7 +96,10 @@ class _Builder:
     def variant(self, origin: Origin) -> Variant | None:
         """None if a depth above 0 costs too much, which is not worth a row."""
         is_basic = origin.depth == 0 and origin.method in _BASIC
-        limit = self._largest if is_basic else min(self._largest, _COUNTED_AGAIN * self._effort)
+        # Unless it is large, gaussian at depth 0 is built whatever effort is left.
+        is_usual_cure = (origin.method, origin.depth) == ("gaussian", 0)
+        allowance = max(self._effort, _LARGE if is_usual_cure else 0)
+        limit = self._largest if is_basic else min(self._largest, _COUNTED_AGAIN * allowance)
         try:
             with stage(f"derive {origin.label}") as outcome:
                 derived = try_derive(self._structure, origin, limit)
@@ -92,7 +108,8 @@ class _Builder:
             return Variant(origin, None, error.message)
 
         if derived is not None:
-            variant = self._reused(origin, derived) or self._built_anew(origin, checked(derived), is_basic)
+            is_needed = is_basic or (is_usual_cure and _size(derived) <= _LARGE)
+            variant = self._reused(origin, derived) or self._built_anew(origin, checked(derived), is_needed)
             if variant.simulation is None or variant.simulation.program.step.operations <= self._max_cost:
                 return variant
         elif limit < self._largest:
@@ -109,20 +126,30 @@ class _Builder:
                 return Variant(origin, Simulation(origin, variant.simulation.program), variant.note)
         return None
 
-    def _built_anew(self, origin: Origin, derived: Derived, is_basic: bool) -> Variant:
-        size = sum(block.operations for block in derived.blocks)
+    def _built_anew(self, origin: Origin, derived: Derived, is_needed: bool) -> Variant:
         if is_clearly_fine(self._region, FLOAT64, origin.freedom, derived.gives_variance):
             # Conditioning would change nothing, and would seek the operating point again to learn that.
-            self._effort -= size
+            self._effort -= _size(derived)
             variant = Variant(origin, Simulation(origin, lowered(derived)))
+        elif _size(derived) > _LARGE and origin.depth == 0 and origin.freedom >= Freedom.STATE:
+            self._effort -= 2 * _size(derived)
+            variant = self._in_the_usual_form(origin)
         else:
-            effort = _TRIALS_EFFORT + _FORMS * size
-            if effort > self._effort and not is_basic:
+            effort = _trials_effort(self._region) + _FORMS * _size(derived)
+            if effort > self._effort and not is_needed:
                 return Variant(origin, None, NOT_TRIED)
             self._effort -= effort
             variant = self._conditioned(origin, derived)
         self._built.append((derived, variant))
         return variant
+
+    def _in_the_usual_form(self, origin: Origin) -> Variant:
+        """Trials take seconds on a large model, so it keeps the form that Monte Carlo runs it in."""
+        structure = suited_structure(origin.model, origin.freedom, with_variance=False)
+        derived = try_derive(structure, origin, self._largest)
+        if derived is None:
+            return Variant(origin, None, NOT_TRIED)
+        return Variant(origin, Simulation(origin, lowered(checked(derived))))
 
     def _conditioned(self, origin: Origin, derived: Derived) -> Variant:
         """What `compile` would warn of concerns this row alone, and so becomes its note."""

@@ -57,6 +57,11 @@ class Losses(NamedTuple):
     faults: tuple[Watch, ...]
 
     def __str__(self) -> str:
+        return f"{self.causes}, so the mean does not exist"
+
+    @property
+    def causes(self) -> str:
+        """A clause on how many runs were lost to what."""
         escapes = self.lost - self.domain_errors
         clauses = []
         if self.domain_errors:
@@ -64,7 +69,7 @@ class Losses(NamedTuple):
             clauses.append(f"a function left its domain in {runs} ({in_words(self.faults)})")
         if escapes:
             clauses.append(f"{escapes:,} of {self.runs:,} runs escaped to infinity")
-        return f"{', and '.join(clauses)}, so the mean does not exist"
+        return ", and ".join(clauses)
 
 
 class EscapeError(NarmaxError):

@@ -42,10 +42,10 @@ class Bench:
         self.params = params
         plain = derived_simulation(region.model, "noise-free", 0).program.step.operations
         effort = _EFFORT_IF_SMALL if plain <= _SMALL else _EFFORT
-        if max_cost is None:
-            max_cost = max(_LEAST_COST, min(20 * plain, _MOST_COST), 2 * plain)
-        else:
-            effort = max(effort, 5 * max_cost)
+        usual_cost = max(_LEAST_COST, min(20 * plain, _MOST_COST), 2 * plain)
+        max_cost = max_cost or usual_cost
+        if max_cost > usual_cost:
+            effort = max(effort * max_cost // usual_cost, 5 * max_cost)
         self._variants: dict[tuple[str, int], Variant] = {}
         with progress("deriving", None, "methods") as report:
             for variant in variants(region, max_cost, effort):
@@ -87,17 +87,20 @@ class Bench:
             parts.append(stretch.scored(y))
         return np.concatenate(parts)
 
-    def measure(self, trial: Trial, truth: Truth) -> list[Candidate]:
-        """A row for each method and depth, in the order of the methods."""
+    def measure(self, trial: Trial, truth: Truth, is_settled: bool) -> list[Candidate]:
+        """A row for each method and depth, in the order of the methods.
+
+        Unless the truth `is_settled`, a method that is far from it may well be right.
+        """
         order = sorted(self._variants, key=lambda key: (list(METHODS).index(key[0]), key[1]))
         rows = []
         with progress("comparing", len(order), "methods") as report:
             for key in order:
-                rows.append(self._measured(self._variants[key], trial, truth))
+                rows.append(self._measured(self._variants[key], trial, truth, is_settled))
                 report(1)
         return rows
 
-    def _measured(self, variant: Variant, trial: Trial, truth: Truth) -> Candidate:
+    def _measured(self, variant: Variant, trial: Trial, truth: Truth, is_settled: bool) -> Candidate:
         origin, simulation = variant.origin, variant.simulation
         row = Candidate(origin.method, origin.depth, _origin=origin)
         if simulation is None:
@@ -111,14 +114,15 @@ class Bench:
         distances = trial.rms(outputs - truth.mean)
         size = trial.rms(truth.mean) + truth.noise
         is_near = (distances / _FAR <= size).all()
-        if not is_near and not origin.exact:
+        if is_settled and not is_near and not origin.exact:
             return replace(row, note=DIVERGED)
         errors = trial.errors(outputs)
+        is_within_error = origin.exact or bool((distances <= 2 * truth.error).all())
         return replace(
             row,
             distance=pooled(distances),
             share=truth.share(distances),
-            within_sampling_error=origin.exact or bool((distances <= 2 * truth.error).all()),
+            within_sampling_error=is_settled and is_within_error,
             note=origin.short_flaw or variant.note or ("exact" if origin.exact else ""),
             rmse=None if errors is None else pooled(errors),
             _distances=distances,

@@ -13,9 +13,8 @@ from ..._plant.point import Point
 from ..._plant.steady import steady_states
 from ..._runtime.arrays import Array
 from ..._runtime.simulator import Simulator
-from .bench import Bench
+from .evidence import Evidence
 from .memory import is_large, operating_points
-from .trial import Trial
 from .truth import Truth
 
 _SHORTEST_RUN, _LONGEST_RUN = 2000, 100_000
@@ -23,11 +22,12 @@ _SHORTEST_RUN, _LONGEST_RUN = 2000, 100_000
 _NUDGE, _GROWN = 1e-7, 0.1
 # A run may come to an equilibrium that is this many standard deviations from the mean.
 _REACH = 20
-_CONSEQUENCE = "The output is then far from normal, which no method follows; monte_carlo gives its mean."
+_CONSEQUENCE = "So the output is far from the normal one that gaussian assumes; monte_carlo gives the mean."
 
 
-def explanation(model: Model, trial: Trial, truth: Truth, bench: Bench) -> str:
+def explanation(evidence: Evidence) -> str:
     """A sentence on what kind of plant this is, if it is one that defeats `gaussian`; or nothing."""
+    model, trial, truth, bench = evidence.model, evidence.trial, evidence.truth, evidence.bench
     u = np.concatenate([stretch.setup.u for stretch in trial.stretches])
     points = operating_points(model, u, truth.mean, trial.stretches[0].setup.params.tolist())
     wanted = 4 * trial.settling if math.isfinite(trial.settling) else 0

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._model.model import Model
 from ..._runtime.arrays import Array
 from ..compare_result import Candidate
 from ..monte_carlo import MANY_ESCAPE
@@ -18,6 +19,7 @@ from .truth import Truth
 class Evidence(NamedTuple):
     """The measured rows, and all that they were measured with."""
 
+    model: Model
     rows: Sequence[Candidate]
     trial: Trial
     truth: Truth

@@ -8,9 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._base.errors import DivergenceError
+from ..._frontend.structure import Structure
+from ..._model.functions import as_float
 from ..._model.model import Model, value_at
 from ..._model.polynomial import signals_in
+from ..._runtime.arrays import Array
 from ..._runtime.sampler import Experiment
+from ..._runtime.simulator import Simulator
 from .bench import Bench
 from .tails import Tail, heaviest_tail
 from .trial import Trial
@@ -18,6 +22,14 @@ from .truth import Truth
 
 # An estimate of the tail's order below this is taken for 1, at which the mean ends.
 _NO_MEAN_ORDER = 1.1
+# A rare event also lets a few runs outweigh the others. It explains up to this many times its own kurtosis.
+_RARE_FAMILIES, _EXPLAINED = ("Bernoulli", "Poisson", "Gamma", "Beta"), 3
+# A mean that is this many times larger in each third of a run has no bound.
+_EXPLOSION = 10
+_CAUSES = {
+    "mean": "it grows exponentially, and so does the variance",
+    "variance": "noise that multiplies an output makes it grow for ever",
+}
 # The variance is watched over three periods, each at least this long.
 _SHORTEST_PERIOD, _LONGEST_INPUT = 400, 20_000
 
@@ -34,12 +46,19 @@ def missing_moment(model: Model, trial: Trial, truth: Truth, bench: Bench) -> Mi
     tail = _tail_from_noise(model, trial)
     if tail is not None and tail.order <= 2:
         return _from_tail(tail)
-    if _noise_multiplies_an_output(model):
+    structure = Structure(model)
+    if structure.mean_is_exact:
+        # The output is a sum of powers of the noise, so the noise's tails were all that could go wrong.
+        return None
+    # On a nonlinear plant that never settles, the variance of `gaussian` can grow though the true one cannot.
+    trusts_gaussian = math.isfinite(trial.settling) or not structure.escape_lag
+    if trusts_gaussian and _noise_multiplies_an_output(structure):
         for stretch in trial.stretches:
-            if _variance_grows(stretch.setup, trial.settling, bench):
-                cause = "noise that multiplies an output makes it grow for ever"
-                return Missing("variance", f"The variance has no bound: {cause}.")
+            if lacking := _growing_moment(stretch.setup, trial.settling, bench):
+                return Missing(lacking, f"The {lacking} has no bound: {_CAUSES[lacking]}.")
     if math.isinf(truth.tail_order) or truth.losses.lost:
+        return None
+    if truth.kurtosis < _EXPLAINED * _kurtosis_of_rare_events(model):
         return None
     lacking = "mean" if truth.tail_order < _NO_MEAN_ORDER else "variance"
     sentence = f"A few runs outweigh all the others, so the {lacking} does not exist, or needs far more runs."
@@ -68,23 +87,41 @@ def _from_tail(tail: Tail) -> Missing:
     return Missing(lacking, f"The {lacking} does not exist: {cause}.")
 
 
-def _noise_multiplies_an_output(model: Model) -> bool:
-    for _, equation in model._equations:
+def _kurtosis_of_rare_events(model: Model) -> float:
+    """The largest of any noise that has all moments, and yet can be nearly always 0."""
+    largest = 0.0
+    for _, law in model._noises:
+        if law.family in _RARE_FAMILIES:
+            m1, m2, m3, m4 = (law.standard_moment(order) for order in (1, 2, 3, 4))
+            if variance := m2 - m1**2:
+                fourth = m4 - 4 * m3 * m1 + 6 * m2 * m1**2 - 3 * m1**4
+                largest = max(largest, as_float(fourth / variance**2))
+    return largest
+
+
+def _noise_multiplies_an_output(structure: Structure) -> bool:
+    """The noise may come through an output that has no feedback, as in x[k] = e[k]."""
+    outputs = set(structure.stated)
+    noises = set(structure.noises)
+    for name, equation in structure.stated.items():
+        if structure.is_random(name) and not any(signal.name in outputs for signal in equation.signals()):
+            noises.add(name)
+    for equation in structure.stated.values():
         for monomial in equation.terms:
             names = {signal.name for atom, _ in monomial for signal in signals_in(atom)}
-            if names.intersection(model.noises) and names.intersection(model.outputs):
+            if names & noises and names & (outputs - noises):
                 return True
     return False
 
 
-def _variance_grows(setup: Experiment, settling: float, bench: Bench) -> bool:
-    """Whether the variance that `gaussian` carries gains no less in each period of a repeated input.
+def _growing_moment(setup: Experiment, settling: float, bench: Bench) -> str:
+    """The first moment, if any, that by `gaussian` gains no less in each period of a repeated input.
 
-    No sample can show this, since the runs that carry such a variance are too rare to be drawn.
+    No sample can show this, since the runs that carry such a moment are too rare to be drawn.
     """
     gaussian = bench.simulator("gaussian", 0, 6 * max(len(setup.u), _SHORTEST_PERIOD))
     if gaussian is None:
-        return False
+        return ""
     # Forwards and then backwards, so that the input makes no jump of its own.
     part = setup.u[: max(_LONGEST_INPUT, len(setup.y0))]
     there_and_back = np.concatenate([part, part[::-1]])
@@ -93,11 +130,22 @@ def _variance_grows(setup: Experiment, settling: float, bench: Bench) -> bool:
     u = np.tile(there_and_back, (3 * repeats, 1))
     try:
         _, std = gaussian.simulate(u, setup.y0, bench.params, return_std=True)
-    except DivergenceError:
-        return True
-    at_end_of_period = std.reshape(3, len(u) // 3, -1)[:, -1]
-    first, second, third = np.square(at_end_of_period)
+    except DivergenceError as error:
+        # The squares overflow first, so the run up to there still tells whether the mean grows too.
+        return "mean" if _mean_explodes(gaussian, u[: error.index // 2], setup.y0, bench) else "variance"
+    first, second, third = np.square(std.reshape(3, len(u) // 3, -1)[:, -1])
     # An integrator gains the same in each period, with no help from the noise that multiplies it.
     least_ratio = 0.999 if math.isfinite(settling) else 10.0
     keeps_growing = (third - second >= least_ratio * (second - first)) & (third > 1.01 * second)
-    return bool(keeps_growing.any())
+    if not keeps_growing.any():
+        return ""
+    return "mean" if _mean_explodes(gaussian, u, setup.y0, bench) else "variance"
+
+
+def _mean_explodes(gaussian: Simulator, u: Array, y0: Array, bench: Bench) -> bool:
+    """Whether each third of a run is far larger than the one before."""
+    if len(u) <= max(len(y0), 3):
+        return False
+    mean = np.abs(gaussian.simulate(u, y0, bench.params)).reshape(len(u), -1)
+    first, second, third = (part.max(axis=0) for part in np.array_split(mean, 3))
+    return bool(((first > 0) & (second > _EXPLOSION * first) & (third > _EXPLOSION * second)).any())

@@ -9,11 +9,11 @@ from ..._base.errors import NarmaxError
 from ..._driver.sweep import NOT_TRIED
 from ..compare_result import Candidate
 from ..statistics import pooled
+from .dynamics import explanation
 from .evidence import Evidence, Verdict, find
 from .existence import Missing
 from .own_error import cheaper_if_hidden, own_error_in_words
 from .trial import Trial, memory_in_words
-from .truth import Truth
 
 # Where no method is good enough, a bias within this share of the least is as good as the least.
 _NEARLY_AS_CLOSE = 0.1
@@ -32,10 +32,21 @@ def recommend(evidence: Evidence, missing: Missing | None) -> Verdict:
         verdict = _by_bias(evidence, usable)
         verdict.reasons.extend(own_error_in_words(evidence))
         verdict = cheaper_if_hidden(evidence, usable, verdict)
-    reasons = _lost_runs(evidence.truth) + verdict.reasons
-    if not verdict.good_enough:
+    reasons = _lost_runs(evidence) + verdict.reasons
+    if not missing and _gaussian_fails(evidence) and (cause := explanation(evidence)):
+        reasons.append(cause)
+    elif not verdict.good_enough:
         reasons += _untried(evidence.rows)
     return verdict._replace(reasons=reasons)
+
+
+def _gaussian_fails(evidence: Evidence) -> bool:
+    """Whether `gaussian` leaves a clear bias, or has no result where `noise-free` leaves one."""
+    if _first_exact(evidence.rows):
+        return False
+    measured = [row for row in evidence.rows if row.share is not None]
+    row = find(measured, ("gaussian", 0), ("noise-free", 0))
+    return row is not None and row._bias > evidence.tolerance and not row.within_sampling_error
 
 
 def _cheapness(row: Candidate) -> tuple[int, int, bool, bool]:
@@ -49,14 +60,24 @@ def _first_exact(rows: Sequence[Candidate]) -> Candidate | None:
 def _without_yardstick(evidence: Evidence, usable: list[Candidate], missing: Missing) -> Verdict:
     """With no variance, Monte Carlo ranks nothing, so the method that leaves out least is taken."""
     exact = _first_exact(usable)
-    choice = exact or find(usable, ("gaussian", 0), ("l-stable", 1), ("l-stable", 0)) or usable[0]
+    choice = exact or _most_complete(evidence, usable)
     label = choice._origin.label
     if exact:
-        consequence = f"Still, {label} gives the exact mean, if there is one."
+        condition = ", if there is one" if missing.moment == "mean" else ""
+        consequence = f"Still, {label} gives the exact mean{condition}."
     else:
         consequence = f"So the runs cannot rank the methods, and {label} is only the best guess."
     reasons = [missing.sentence, consequence, *_size_of_correction(evidence, usable, choice)]
     return Verdict(choice, exact is not None and missing.moment != "mean", True, reasons)
+
+
+def _most_complete(evidence: Evidence, rows: list[Candidate]) -> Candidate:
+    """The method that leaves out least of the noise, or a cheaper one that has the very same output."""
+    fullest = find(rows, ("gaussian", 0), ("l-stable", 1), ("l-stable", 0)) or rows[0]
+    for row in rows:
+        if row._cost < fullest._cost and row.depth == 0 and not evidence.difference(row, fullest).any():
+            return row
+    return fullest
 
 
 def _by_bias(evidence: Evidence, usable: list[Candidate]) -> Verdict:
@@ -88,14 +109,16 @@ def _without_good_method(evidence: Evidence, usable: list[Candidate], doubt: str
     """Of the rows that are about as close as the closest, the cheapest; or in doubt, the most complete."""
     closest = min(row._bias for row in usable)
     error_share = evidence.truth.error_share
+    if closest - 2 * error_share > evidence.tolerance:
+        doubt = ""  # every bias is plain to see
     margin = max(_NEARLY_AS_CLOSE * closest, error_share)
     if doubt:
         margin = max(margin, 2 * error_share, evidence.tolerance)
     tied = [row for row in usable if row._bias <= closest + margin]
 
     if doubt:
-        choice = find(tied, ("gaussian", 0), ("l-stable", 1)) or tied[0]
-        reasons = [doubt, f"So no method is shown to be good enough; {choice._origin.label} is safest."]
+        choice = _most_complete(evidence, tied)
+        reasons = [doubt, f"So no method is shown to be good enough; {choice._origin.label} is the best guess."]
         reasons += _size_of_correction(evidence, usable, choice)
     else:
         choice = tied[0]
@@ -137,10 +160,11 @@ def _bound(evidence: Evidence) -> str:
     return f"{evidence.tolerance * 100:g}% of the noise in the output"
 
 
-def _lost_runs(truth: Truth) -> list[str]:
-    if not truth.losses.lost:
+def _lost_runs(evidence: Evidence) -> list[str]:
+    losses = evidence.truth.losses
+    if not losses.lost:
         return []
-    text = str(truth.losses)
+    text = str(losses) if evidence.many_runs_are_lost else f"{losses.causes}, so strictly there is no mean"
     return [f"{text[0].upper()}{text[1:]}. The distances are from the mean of the other runs."]
 
 

@@ -18,7 +18,7 @@ _USUAL_RUNS = 100_000
 # Antithetic runs are not independent, so the sampling error comes from the spread of independent batches.
 _BATCHES = 16
 # Long work starts with this share of the runs, which is enough if its error is far below the tolerance.
-_PILOT_SHARE, _FAR_BELOW = 1 / 8, 0.1
+_PILOT_SHARE, _FAR_BELOW = 1 / 8, 0.2
 # The tails are judged at no more than this many samples.
 _TAIL_SAMPLES = 4096
 # A variance is unsettled if it differs this much between batches, and only a kurtosis this large explains it.
@@ -35,6 +35,7 @@ class Truth(NamedTuple):
     losses: Losses
     # Moments of this order and above seem not to exist. It is infinite unless a few runs decide the variance.
     tail_order: float
+    kurtosis: float  # that the runs show, in the output with the heaviest tail
 
     def share(self, distance: Array) -> float:
         """Of the noise, in the worst output. One with no noise must be right to nine digits."""
@@ -52,8 +53,8 @@ def find_truth(trial: Trial, runs: int | None, seed: int, tolerance: float) -> T
     """From about `runs` noisy runs: by default, as many as the tolerance needs and the time allows."""
     if runs is None:
         runs = max(FEWEST_RUNS, min(_USUAL_RUNS, int(PATIENCE_NANOSECONDS / trial.cost)))
-        pilot_runs = int(_PILOT_SHARE * runs)
-        if runs * trial.cost > PATIENCE_NANOSECONDS / 4 and pilot_runs >= _BATCHES * GROUP:
+        pilot_runs = max(int(_PILOT_SHARE * runs), _BATCHES * GROUP)
+        if runs * trial.cost > PATIENCE_NANOSECONDS / 4 and 3 * pilot_runs <= runs:
             pilot = _sampled(trial, pilot_runs, seed)
             if pilot.error_share <= _FAR_BELOW * tolerance and math.isinf(pilot.tail_order):
                 return pilot
@@ -95,8 +96,8 @@ def _sampled(trial: Trial, runs: int, seed: int) -> Truth:
         tuple(sorted({fault for count in counts for fault in count.faults})),
     )
     noisy_stds = np.array(some_stds)[:, :, noise > error]
-    orders = [_tail_order(noisy_stds[:, :, output], each) for output in range(noisy_stds.shape[2])]
-    return Truth(mean, noise, error, losses, min(orders, default=math.inf))
+    tails = [_tail(noisy_stds[:, :, output], each) for output in range(noisy_stds.shape[2])]
+    return Truth(mean, noise, error, losses, *min(tails, default=(math.inf, 1.0)))
 
 
 def _losses(results: list[MonteCarlo]) -> Losses:
@@ -110,19 +111,19 @@ def _losses(results: list[MonteCarlo]) -> Losses:
     return Losses(runs, lost, domain_errors, tuple({fault for result in results for fault in result._faults}))
 
 
-def _tail_order(stds: Array, each: int) -> float:
-    """From one output's standard deviation by batch and sample, where a batch has `each` runs."""
+def _tail(stds: Array, each: int) -> tuple[float, float]:
+    """The tail's order and the kurtosis, from an output's std by batch and sample. A batch has `each` runs."""
     if not stds.any():
-        return math.inf
+        return math.inf, 1.0
     variances = np.square(stds / stds.max())
     pooled = variances.mean(axis=0)
     relative_spread = float(variances.std(axis=0, ddof=1).sum() / pooled.sum())
     kurtosis = 1 + each * relative_spread**2
     if relative_spread < _UNSETTLED_SPREAD or kurtosis < _HEAVY_KURTOSIS:
-        return math.inf
+        return math.inf, kurtosis
     positive = variances[:, (variances > 0).all(axis=0)]
     if not positive.size:
-        return 2.0
+        return 2.0, kurtosis
     # With a tail of order a < 2, a batch's variance has a stable law: Var(log) = (4/a^2 - 1) pi^2/6.
     log_variance = float(np.log(positive).var(axis=0, ddof=1).mean())
-    return 2 / math.sqrt(1 + 6 * log_variance / math.pi**2)
+    return 2 / math.sqrt(1 + 6 * log_variance / math.pi**2), kurtosis

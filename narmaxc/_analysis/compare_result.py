@@ -78,7 +78,9 @@ class Comparison:
         rows = leading + others
         heading = ["method", "depth", "distance", "of noise", "RMSE", "operations", "state bytes", ""]
         table = [heading, *map(self._cells, rows)]
-        columns = [column for column in zip(*table, strict=True) if set(column[1:]) - {"", "-"} or not column[0]]
+        columns = [
+            column for column in zip(*table, strict=True) if set(column[1:]) - {"", "-"} or not column[0]
+        ]
         table = [list(cells) for cells in zip(*columns, strict=True)]
         if others:
             table.insert(1 + len(leading), [""] * len(table[0]))

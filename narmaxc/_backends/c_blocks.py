@@ -141,18 +141,20 @@ class CBlocks:
         return TABLE_ABOVE
 
     def body(self, block: Block[Machine], entry: Entry[Machine]) -> Body:
-        unused, moves_on, members = _unused(block, entry), bool(block.pushes), self.layout.members
+        moves_on, members = bool(block.pushes), self.layout.members
         ring_reads = sum(self._source(leaf) == _RING for leaf in block.reads)
         is_short = block.operations <= self.table_above(block, entry)
         if is_short and ring_reads + len(self.layout.rings) <= _MOST_RING_ACCESSES:
             text = statements(block, entry, self, self.hoisted(block))
             pushes = [(members[line], value) for line, value in text.pushes.items()]
+            unused = _unused(block, entry, writes_state=bool(pushes))
             return Body(unused, moves_on, text.results, pushes, text.loads, text.work)
         table = tables.tabulate(block, self._source)
         results = [f"work[{table.slot_of[index]}]" for index in block.results]
         slots = [(members[line], table.slot_of[index]) for line, index in block.pushes.items()]
         pushes = [(member, f"work[{slot}]") for member, slot in slots if member.start is None]
         ring_pushes = {member.start: slot for member, slot in slots if member.start is not None}
+        unused = _unused(block, entry, writes_state=moves_on)
         return Body(unused, moves_on, results, pushes, loop=self._loop(table, entry, ring_pushes))
 
     def _source(self, leaf: Read) -> str:
@@ -217,8 +219,8 @@ class CBlocks:
         return self.call(kind, [_FIRST, _SECOND][: len(FUNCTIONS[kind].arguments)])
 
 
-def _unused(block: Block[Machine], entry: Entry[Machine]) -> list[str]:
+def _unused(block: Block[Machine], entry: Entry[Machine], writes_state: bool) -> list[str]:
     used = {node.port for node in block.nodes if isinstance(node, Argument)}
-    if block.pushes or any(isinstance(node, Param | Past) for node in block.nodes):
+    if writes_state or any(isinstance(node, Param | Past) for node in block.nodes):
         used.add("s")
     return [name for name in ("s", *(port.name for port in entry.arguments)) if name not in used]

@@ -101,7 +101,7 @@ def predictor(model: Model, order: int = 0, real: Real = FLOAT64, survey: Survey
 def noisy(model: Model) -> Scheduled:
     """The model itself in float64, which takes its noise as an argument."""
     structure = suited_structure(model, Freedom.NOISE, with_variance=False)
-    return lowered(derived("the noisy model", derive_noisy, structure))
+    return lowered(derived("the noisy model", derive_noisy, structure), in_haste=True)
 
 
 def suited_structure(model: Model, freedom: Freedom, with_variance: bool) -> Structure:
@@ -130,10 +130,10 @@ def derived(what: str, recipe: Recipe, structure: Structure) -> Derived:
     return program
 
 
-def lowered(program: Derived) -> Scheduled:
-    """The passes that every program goes through."""
+def lowered(program: Derived, in_haste: bool = False) -> Scheduled:
+    """The passes that every program goes through. `in_haste` is for one that an analysis runs and drops."""
     with stage("optimise") as outcome:
-        scheduled = optimize(program)
+        scheduled = optimize(program, in_haste)
         outcome.operations = scheduled.step.operations
     return scheduled
 

@@ -130,7 +130,7 @@ class _Builder:
         if is_clearly_fine(self._region, FLOAT64, origin.freedom, derived.gives_variance):
             # Conditioning would change nothing, and would seek the operating point again to learn that.
             self._effort -= _size(derived)
-            variant = Variant(origin, Simulation(origin, lowered(derived)))
+            variant = Variant(origin, Simulation(origin, lowered(derived, in_haste=True)))
         elif _size(derived) > _LARGE and origin.depth == 0 and origin.freedom >= Freedom.STATE:
             self._effort -= 2 * _size(derived)
             variant = self._in_the_usual_form(origin)
@@ -149,7 +149,7 @@ class _Builder:
         derived = try_derive(structure, origin, self._largest)
         if derived is None:
             return Variant(origin, None, NOT_TRIED)
-        return Variant(origin, Simulation(origin, lowered(checked(derived))))
+        return Variant(origin, Simulation(origin, lowered(checked(derived), in_haste=True)))
 
     def _conditioned(self, origin: Origin, derived: Derived) -> Variant:
         """What `compile` would warn of concerns this row alone, and so becomes its note."""

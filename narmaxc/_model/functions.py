@@ -62,7 +62,7 @@ def _is_negative(f: Callable[..., Any], x: Any) -> Any:
 
 
 _ANY, _POSITIVE, _UNIT = (-math.inf, math.inf), (0.0, math.inf), (-1.0, 1.0)
-_PASSES_NAN = "A NaN in either argument is passed on: only a NaN is on neither side of 0."
+_PASSES_NAN = "A NaN in either argument is passed on: it fails both comparisons, and makes the sum a NaN."
 
 FUNCTIONS: dict[str, Function] = {
     "sin": Function(

@@ -24,13 +24,17 @@ _SEVERAL_UP_TO = 3_000
 
 
 @compiler_pass(takes=(Stage.DERIVED,), gives=Stage.SCHEDULED)
-def optimize(program: Derived) -> Scheduled:
-    """The step gets the best of several forms, and every other block the plain Horner form."""
+def optimize(program: Derived, in_haste: bool = False) -> Scheduled:
+    """The step gets the best of several forms, and every other block the plain Horner form.
+
+    `in_haste` spares a large step the search over Horner orders, which takes seconds.
+    """
 
     def scheduled(block: Block[Algebraic]) -> Block[Machine]:
         return schedule(eliminate(tidy(block, program.stated)))
 
-    candidates = [reuse_inputs(scheduled(variant), program.inputs) for variant in _variants(program.step)]
+    variants = _variants(program.step, in_haste)
+    candidates = [reuse_inputs(scheduled(variant), program.inputs) for variant in variants]
     best = _quickest(candidates)
 
     def optimized(block: Block[Algebraic]) -> Block[Machine]:
@@ -50,13 +54,14 @@ def _quickest(candidates: list[Reuse]) -> Reuse:
     return best
 
 
-def _variants(step: Block[Algebraic]) -> list[Block[Algebraic]]:
+def _variants(step: Block[Algebraic], in_haste: bool) -> list[Block[Algebraic]]:
     """The forms worth trying, each once."""
     greedy = horner(step, Strategy())
     variants = [greedy]
-    if order := search_order(step):
+    is_small = step.operations <= _SEVERAL_UP_TO
+    if (is_small or not in_haste) and (order := search_order(step)):
         variants.append(horner(step, Strategy(order=order)))
-    if step.operations <= _SEVERAL_UP_TO:
+    if is_small:
         variants += [
             horner(step, Strategy(newest_first=True)),
             horner(step, Strategy(newest_first=True, in_pairs=True)),

@@ -7,6 +7,7 @@ import pytest
 import narmaxc
 from tests.c import zoo
 from tests.c.mutants import survivors
+from tests.conditioning.support import as_written, numerics
 from tests.support import MODELS, STRICT, example, need_tool, run
 
 EXAMPLES = sorted(path.stem for path in MODELS.glob("*.narmax"))
@@ -25,6 +26,13 @@ def passes(folder):
     )
     run(need_tool("gcc"), *STRICT, "main.c", "plant.c", "plant_selftest.c", "-lm", "-o", "main", cwd=folder)
     return run(folder / "main", check=False).returncode == 0
+
+
+def spoil(folder, function, right, wrong):
+    source = (folder / "plant.c").read_text()
+    start = re.search(rf"^\w+ plant_{function}\(", source, re.M).start()
+    assert right in source[start : source.index("\n}", start)]
+    (folder / "plant.c").write_text(source[:start] + source[start:].replace(right, wrong, 1))
 
 
 def test_a_selftest_that_checks_nothing_would_be_noticed(tmp_path):
@@ -73,7 +81,6 @@ def test_an_awkward_model_gets_an_input_that_shows_every_literal(tmp_path, text)
         ("init", "s->past_y[1] = 0.0;", "s->past_y[1] = 0.001;"),
         ("observe", "s->age = 0u;", ""),
         ("observe", "s->past_u[1] = s->past_u[0];", ""),
-        ("step", "s->age++;", ""),
         ("run", "*s = local;", ""),
         ("run", "(&local, u[k])", "(&local, u[0])"),
         ("variance", "s->past_var_y[0]", "s->past_var_y[1]"),
@@ -84,11 +91,28 @@ def test_an_awkward_model_gets_an_input_that_shows_every_literal(tmp_path, text)
 )
 def test_a_fault_in_any_function_fails(tmp_path, function, right, wrong):
     write(example("coloured"), tmp_path, method="gaussian", predictor=True)
-    source = (tmp_path / "plant.c").read_text()
-    start = re.search(rf"^\w+ plant_{function}\(", source, re.M).start()
-    assert right in source[start : source.index("\n}", start)]
-    (tmp_path / "plant.c").write_text(source[:start] + source[start:].replace(right, wrong, 1))
+    spoil(tmp_path, function, right, wrong)
     assert not passes(tmp_path)
+
+
+def test_a_start_up_that_never_ends_fails(tmp_path):
+    write(example("coloured"), tmp_path, method="l-stable", depth=1)
+    spoil(tmp_path, "step", "s->age++;", "")
+    assert not passes(tmp_path)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("name", ["slow_filter", "triple_pole", "kelvin", "emps"])
+def test_a_conditioned_program_passes(tmp_path, name, method):
+    write(numerics(name), tmp_path, method=method, dtype="float32")
+    assert passes(tmp_path)
+
+
+def test_a_wrong_steady_state_gain_fails(tmp_path):
+    with as_written():
+        for dtype in ("float32", "float64"):
+            write(numerics("slow_filter"), tmp_path / dtype, method="noise-free", dtype=dtype)
+    assert passes(tmp_path / "float64") and not passes(tmp_path / "float32")
 
 
 @pytest.mark.parametrize("name", EXAMPLES)

@@ -8,7 +8,11 @@ import pytest
 import narmaxc
 from narmaxc._cli import main
 from tests.c import zoo
+from tests.conditioning.support import as_written
+from tests.slow_plants import NUMERICS
 from tests.support import MODELS, need_tool
+
+VERDICT = "float32 is good enough"
 
 
 @pytest.fixture
@@ -37,22 +41,80 @@ def miscompile(monkeypatch, folder, edit):
 def test_the_drift_is_that_of_float32_on_the_whole_of_the_data(verify, tmp_path):
     u = np.random.default_rng(0).normal(size=3000)
     np.savetxt(tmp_path / "data.csv", np.c_[u, u], delimiter=",", header="volts,y", comments="")
-    status, report, _ = verify("y[k] = 0.999*y[k-1] + u[k]", tmp_path / "data.csv", "--column", "u=volts")
+    status, report, _ = verify("y[k] = 0.9*y[k-1] + u[k]", tmp_path / "data.csv", "--column", "u=volts")
     wide, narrow, errors = u[0], np.float32(u[0]), []
     for value in u[1:]:
-        wide, narrow = 0.999 * wide + value, np.float32(0.999) * narrow + np.float32(value)
+        wide, narrow = 0.9 * wide + value, np.float32(0.9) * narrow + np.float32(value)
         errors.append(abs(float(narrow) - wide))
     assert (status, report["input"]) == (0, "2,999 samples, after 1 of warm-up")
-    assert report["float64 against the reference"].endswith("on 200 samples")
+    assert report["float64 against the reference"].startswith("within")
     assert f"at most {max(errors):.2g} " in report["float32 drift of y"]
     assert report["float32 drift of y"].endswith(f"at sample {1 + np.argmax(errors):,})")
+
+
+def drift_of(report, name="y"):
+    return float(re.search(r"\((\S+) of the range", report[f"float32 drift of {name}"])[1])
+
+
+@pytest.mark.parametrize("name", ["slow_filter", "kelvin"])
+def test_max_drift_passes_conditioned_code_and_fails_the_same_model_as_written(verify, name):
+    text = (NUMERICS / f"{name}.narmax").read_text()
+    status, report, _ = verify(text, "--max-drift", 1e-4)
+    assert (status, report["limit of 0.0001"]) == (0, "met")
+    assert report[VERDICT].startswith("yes:") and drift_of(report) < 1e-5
+
+    with as_written():
+        status, report, errors = verify(text, "--max-drift", 1e-4)
+        assert status == 1 and "does not meet --max-drift" in errors
+        # Over its offset of 300, the error of kelvin would be below 1e-3.
+        assert report[VERDICT].startswith("no:") and drift_of(report) > 5e-3
+
+
+def test_without_max_drift_a_drift_is_a_verdict_and_no_failure(verify):
+    with as_written():
+        status, report, _ = verify((NUMERICS / "slow_filter.narmax").read_text())
+    assert status == 0 and report[VERDICT].startswith("no:")
+    assert report["float32 self-test"] == "FAILED: the steady-state gain is wrong"
+
+
+def test_max_drift_is_the_largest_error_over_the_range(verify):
+    drift = drift_of(verify("duffing")[1])
+    assert verify("duffing", "--max-drift", 1.1 * drift)[0] == 0
+    assert verify("duffing", "--max-drift", 0.9 * drift)[0] == 1
+
+
+def test_a_run_outlasts_the_slowest_pole_even_on_short_data(verify, tmp_path):
+    narrow = np.float32(0)
+    for _ in range(200_000):
+        narrow = np.float32(0.9999) * narrow + np.float32(0.0001)
+    final_error = abs(narrow - 1)
+    assert final_error > 1e-4
+
+    (tmp_path / "data.csv").write_text("u\n" + "1\n" * 100)
+    with as_written():
+        _, report, _ = verify("y[k] = 0.9999*y[k-1] + 0.0001*u[k]", tmp_path / "data.csv", "--samples", 50)
+    assert drift_of(report) > 0.9 * final_error and "the slowest pole shows" in report["then"]
+
+
+def test_it_says_when_float32_is_good_only_with_the_data(verify, tmp_path):
+    # A plant about u = 1000 and y = 0, multiplied out.
+    text = "y[k] = 0.9*y[k-1] + 0.1*u[k]^2 - 199*u[k] + 99000"
+    np.savetxt(tmp_path / "data.csv", 1000 + np.sin(np.arange(300) / 9), header="u", comments="")
+    status, report, _ = verify(text, tmp_path / "data.csv")
+    assert status == 0 and report[VERDICT].startswith("yes, but only if you compile with --data")
+
+
+def test_a_run_that_diverges_cannot_meet_max_drift(verify, tmp_path):
+    (tmp_path / "data.csv").write_text("u\n" + "2\n" * 20)
+    status, report, errors = verify("y[k] = u[k]*y[k-1]^2 + 1", tmp_path / "data.csv", "--max-drift", 1)
+    assert status == 1 and report[VERDICT].startswith("unknown") and "cannot be checked" in errors
 
 
 def test_several_outputs_their_variances_and_the_predictor_are_checked(verify):
     status, report, _ = verify(zoo.COUPLED, "--method", "gaussian", "--predictor", "--samples", 30)
     assert (status, report["float64 self-test"], report["float32 self-test"]) == (0, "passed", "passed")
     drifts = [key.split()[-1] for key in report if "drift" in key]
-    assert drifts == ["level", "flow", "var(level)", "var(flow)"]
+    assert drifts == ["level", "flow", "std(level)", "std(flow)"]
 
 
 def test_a_wrong_coefficient_is_a_mismatch(verify, tmp_path, monkeypatch):
@@ -98,7 +160,12 @@ def test_a_model_that_cannot_start_at_rest_gets_a_warm_up(verify, term):
 
 
 @pytest.mark.parametrize(
-    ("options", "message"), [(["--samples", 0], "--samples must be"), (["--warmup", 2], "need a DATA file")]
+    ("options", "message"),
+    [
+        (["--samples", 0], "--samples must be"),
+        (["--warmup", 2], "need a DATA file"),
+        *((["--max-drift", value], "--max-drift must be") for value in (0, -1, "nan", "inf")),
+    ],
 )
 def test_bad_options_are_explained(verify, options, message):
     status, report, errors = verify("quadratic", *options)

@@ -29,6 +29,9 @@ FUNCTIONS = (
 NO_LIBM = "y[k] = 0.5*y[k-1] + abs(u[k]) + 0.3*sign(u[k-1]) + min(u[k], 0.2) + max(u[k-2], -0.1)"
 RING = "y[k] = 0.4*y[k-1] - 0.1*y[k-30]^2 + u[k-40] + 0.2*u[k]*e[k-20]^2 + e[k]"
 SHIFTED = "y[k] = " + " + ".join(f"{0.9**lag:.3f}*u[k-{lag}]" for lag in range(24))
+# Conditioning rewrites these two in float32.
+SLOW = "y[k] = 1.99*y[k-1] - 0.99005*y[k-2] - 1e-5*y[k-1]^3 + 5e-5*u[k-1] + 1e-4*e[k]" + NOISE
+OFFSET = "param a = 0.5; y[k] = 300 + a*(y[k-1] - 300) - 1e-6*(y[k-1] - 300)^3 + u[k-1] + e[k]" + NOISE
 AWKWARD = "int[k] = 0.5*int[k-1] + I[k] + class[k-1]*Δp[k]; y1[k] = 0.2*y1[k-1]*int[k-1] + s[k] + NULL[k-1]"
 
 
@@ -52,6 +55,10 @@ _CASES = {
     "no_input": Case("y[k] = 0.5 + 0.4*y[k-1] - 0.1*y[k-2]^2 + e[k]" + NOISE),
     "no_input_pair": Case("a[k] = 1 + 0.5*b[k-1]; b[k] = 0.3*a[k-1]*b[k-1] - 0.2"),
     "no_memory": Case("y[k] = 2*u[k] - u[k]^3"),
+    "settled_noise": Case("y[k] = u[k] + e[k-1]^2 + e[k]" + NOISE),
+    "slow": Case(SLOW),
+    "slow_gaussian": Case(SLOW, "gaussian"),
+    "offset": Case(OFFSET),
     "constant": Case("y[k] = 1.5"),
     "functions": Case(FUNCTIONS + NOISE, libm=True),
     "no_libm": Case(NO_LIBM),
@@ -139,9 +146,9 @@ def dtype_of(name):
     return f"float{name[-2:]}"
 
 
-def simulator(name, backend="reference"):
+def simulator(name, backend="reference", dtype="float64"):
     case = CASES[name]
-    return narmaxc.compile(narmaxc.parse(case.text), case.method, case.depth, backend=backend)
+    return narmaxc.compile(narmaxc.parse(case.text), case.method, case.depth, dtype, backend)
 
 
 def signals(model):

@@ -138,7 +138,7 @@ def test_plot_draws_what_it_says(narmaxc, monkeypatch, command, legend):
         ("compile quadratic.narmax -o out --target rust", "unknown target"),
         ("compile quadratic.narmax -o out --sample-time 0", "that option is for: fmu"),
         ("compile quadratic.narmax -o out --method auto", "--data"),
-        ("compile quadratic.narmax -o out --data data.csv", "--method auto"),
+        ("compile quadratic.narmax -o out --column u=volts", "--data"),
         ("simulate quadratic.narmax data.csv --method auto", "run compare"),
         ("compile quadratic.narmax -o out --dtype float", "float32 for C's float"),
         ("derive quadratic.narmax --form hermite --depth 1", "has no depth"),
@@ -169,5 +169,6 @@ def test_data_only_starts_a_model_with_no_input_and_auto_warns_of_a_poor_choice(
     Path("start.csv").write_text("y\n0.6\n")
     compared = json.loads(narmaxc("compare logistic.narmax start.csv --samples 50 --max-cost 20 --json").out)
     assert (compared["input"], compared["escaped"]) == ("50 given samples", 0)
-    report = narmaxc("compile logistic.narmax -o out --method auto").err
+    Path("chaos.narmax").write_text("y[k] = 1 - 1.7*y[k-1]^2 + e[k]\ne ~ Uniform(-0.01, 0.01)")
+    report = narmaxc("compile chaos.narmax -o out --method auto").err
     assert "no method that is good enough" in report and "method:     truncated" not in report

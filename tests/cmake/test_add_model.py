@@ -99,6 +99,25 @@ def test_an_installed_wheel_finds_its_own_python_and_registers_selftests(project
     assert ctest(project.binary) == {"plant_selftest": "Failed", "2nd-plant_selftest": "Passed"}
 
 
+def test_max_drift_adds_a_test_that_can_fail_and_new_data_rebuilds(project):
+    project.write("plant.narmax", "y[k] = 0.9*y[k-1] + 0.1*u[k]^2 - 199*u[k] + 99000")
+    project.write("the data.csv", "u\n" + "999.3\n1000.1\n1000.6\n" * 50)
+    common = 'MODEL plant.narmax DTYPE float32 DATA "the data.csv"'
+    project.lists(
+        f"{FIND}narmaxc_add_model(loose {common} MAX_DRIFT 1e-3)\n"
+        f"narmaxc_add_model(tight {common} MAX_DRIFT 1e-12)\n"
+    )
+    project.configure("Ninja", *FROM_CHECKOUT)
+    project.build()
+    assert ctest(project.binary) == {"loose_drift": "Passed", "tight_drift": "Failed"}
+
+    (code,) = project.binary.rglob("loose.c")
+    about_1000 = code.read_text()
+    project.write("the data.csv", "u\n" + "1999.3\n2000.1\n2000.6\n" * 50)
+    project.build()
+    assert code.read_text() != about_1000
+
+
 def test_fetch_content_works_from_a_git_repository(project, source, tmp_path):
     git = [need_tool("git"), f"--git-dir={tmp_path / 'narmaxc.git'}", f"--work-tree={source}"]
     run(git[0], "init", "--bare", "--initial-branch=main", tmp_path / "narmaxc.git")
@@ -136,6 +155,9 @@ def test_the_shells_characters_in_a_path_stay_text(project, generator):
         ('plant MODEL m.narmax METHOD "gaussian;--target=fmu"', "METHOD must be one word"),
         ("plant MODEL [[$(touch hit).narmax]]", "cannot hold the path"),
         ('plant MODEL "a;b.narmax"', "cannot hold the path"),
+        ("plant MODEL m.narmax MAX_DRIFT 0", "MAX_DRIFT must be a number above 0"),
+        ("plant MODEL m.narmax MAX_DRIFT 1%", "MAX_DRIFT must be a number above 0"),
+        ("plant MODEL m.narmax DATA a:b.csv", "cannot hold the path"),
         ("plant MODEL a:b.narmax", "cannot hold the path"),
         ('"../plant" MODEL m.narmax', "a target's name is made of"),
         ("plant MODEL absent.narmax METHOD auto", "does not exist"),

@@ -1,10 +1,13 @@
 """The measure of the manual's promise."""
 
 from fractions import Fraction
+from unittest import mock
 
 import numpy as np
 
 import narmaxc
+from narmaxc._driver import programs
+from narmaxc._program.simulation import Simulation
 from tests.slow_plants import NUMERICS
 
 
@@ -33,3 +36,12 @@ def error(y, truth):
 def leak(a):
     """A(1), the size that a term must have to matter as much as the input does."""
     return float(sum(map(Fraction, a)))
+
+
+def as_written():
+    """A context in which nothing is conditioned, so that a check meets code that is really wrong."""
+
+    def plain(derived, max_ops, real, survey):
+        return Simulation(derived.origin, programs.lowered(derived.program))
+
+    return mock.patch.object(programs, "conditioned", plain)

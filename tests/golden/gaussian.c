@@ -4,10 +4,10 @@
  */
 #include "gaussian.h"
 
-/* A NaN in either argument is passed on: only a NaN is on neither side of 0. */
+/* A NaN in either argument is passed on: it fails both comparisons, and makes the sum a NaN. */
 static inline double gaussian_max(double a, double b)
 {
-    return ((b > a) || !((b >= 0.0) || (b < 0.0))) ? b : a;
+    return (b > a) ? b : ((a >= b) ? a : (a + b));
 }
 
 /* Start-up, until sample 2: some lags still reach back before sample 1, where there was no noise. */

@@ -17,6 +17,8 @@ from .trial import Trial, memory_in_words
 
 # Where no method is good enough, a bias within this share of the least is as good as the least.
 _NEARLY_AS_CLOSE = 0.1
+# A sampling error below this share of the noise is only rounding.
+_CANCELLED = 1e-14
 
 
 def recommend(evidence: Evidence, missing: Missing | None) -> Verdict:
@@ -33,7 +35,13 @@ def recommend(evidence: Evidence, missing: Missing | None) -> Verdict:
         verdict.reasons.extend(own_error_in_words(evidence))
         verdict = cheaper_if_hidden(evidence, usable, verdict)
     reasons = _lost_runs(evidence) + verdict.reasons
-    if not missing and _gaussian_fails(evidence) and (cause := explanation(evidence)):
+    is_balanced = not missing and _is_balanced(evidence)
+    if is_balanced:
+        reasons.append(
+            "These runs are symmetric about the noise-free output, so they cannot show a bias. "
+            "Another input or start may."
+        )
+    if not missing and (is_balanced or _gaussian_fails(evidence)) and (cause := explanation(evidence)):
         reasons.append(cause)
     elif not verdict.good_enough:
         reasons += _untried(evidence.rows)
@@ -47,6 +55,14 @@ def _gaussian_fails(evidence: Evidence) -> bool:
     measured = [row for row in evidence.rows if row.share is not None]
     row = find(measured, ("gaussian", 0), ("noise-free", 0))
     return row is not None and row._bias > evidence.tolerance and not row.within_sampling_error
+
+
+def _is_balanced(evidence: Evidence) -> bool:
+    """Whether each noisy run is cancelled by its mirror image, though no method is exact for the model."""
+    truth = evidence.truth
+    if _first_exact(evidence.rows) or not truth.noise.any():
+        return False
+    return bool((truth.error <= _CANCELLED * truth.noise).all())
 
 
 def _cheapness(row: Candidate) -> tuple[int, int, bool, bool]:
@@ -118,7 +134,10 @@ def _without_good_method(evidence: Evidence, usable: list[Candidate], doubt: str
 
     if doubt:
         choice = _most_complete(evidence, tied)
-        reasons = [doubt, f"So no method is shown to be good enough; {choice._origin.label} is the best guess."]
+        reasons = [
+            doubt,
+            f"So no method is shown to be good enough; {choice._origin.label} is the best guess.",
+        ]
         reasons += _size_of_correction(evidence, usable, choice)
     else:
         choice = tied[0]

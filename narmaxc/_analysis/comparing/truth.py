@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +25,8 @@ _PILOT_SHARE, _FAR_BELOW = 1 / 8, 0.2
 _TAIL_SAMPLES = 4096
 # A variance is unsettled if it differs this much between batches, and only a kurtosis this large explains it.
 _UNSETTLED_SPREAD, _HEAVY_KURTOSIS = 0.3, 60
+# Batches that run side by side cannot be interrupted, and each holds a mean in memory.
+_BRIEF_NANOSECONDS, _MOST_TOGETHER = 1e9, 4
 _SEED_STEP = 0x9E3779B97F4A7C15
 
 
@@ -64,15 +68,10 @@ def find_truth(trial: Trial, runs: int | None, seed: int, tolerance: float) -> T
 def _sampled(trial: Trial, runs: int, seed: int) -> Truth:
     batches = min(_BATCHES, math.ceil(runs / GROUP))
     each = math.ceil(runs / (GROUP * batches)) * GROUP
-    threads = thread_count(None, None)
     mean = scatter = np.zeros(1)  # scatter is the root of the sum of squares of the batches' means
     noises, some_stds, counts = [], [], []
     with progress("Monte Carlo", each * batches * len(trial.stretches), "runs") as report:
-        for batch in range(batches):
-            results = []
-            for number, stretch in enumerate(trial.stretches):
-                own_seed = (seed * _BATCHES + batch + number * _SEED_STEP) % 2**64
-                results.append(stretch.setup.run(each, own_seed, threads, antithetic=True, report=report))
+        for batch, results in enumerate(_batches(trial, batches, each, seed, report)):
             pairs = list(zip(trial.stretches, results, strict=True))
             batch_mean = np.concatenate([stretch.scored(result.mean) for stretch, result in pairs])
             batch_std = np.concatenate([stretch.scored(result.std) for stretch, result in pairs])
@@ -100,6 +99,35 @@ def _sampled(trial: Trial, runs: int, seed: int) -> Truth:
     return Truth(mean, noise, error, losses, *min(tails, default=(math.inf, 1.0)))
 
 
+def _ignore(runs: int) -> None:
+    pass
+
+
+def _batches(
+    trial: Trial, count: int, each: int, seed: int, report: Callable[[int], object]
+) -> Iterator[list[MonteCarlo]]:
+    """For each batch of `each` runs in turn, a result for each stretch."""
+    threads = thread_count(None, None)
+
+    def run(batch: int, threads: int = 1, report: Callable[[int], object] = _ignore) -> list[MonteCarlo]:
+        results = []
+        for number, stretch in enumerate(trial.stretches):
+            own_seed = (seed * _BATCHES + batch + number * _SEED_STEP) % 2**64
+            results.append(stretch.setup.run(each, own_seed, threads, antithetic=True, report=report))
+        return results
+
+    if each * trial.cost > _BRIEF_NANOSECONDS:
+        yield from (run(batch, threads, report) for batch in range(count))
+        return
+    # A brief batch has too few runs to share out, so several run side by side.
+    together = min(threads, _MOST_TOGETHER)
+    with ThreadPoolExecutor(together) as pool:
+        for first in range(0, count, together):
+            for results in pool.map(run, range(first, min(first + together, count))):
+                report(each * len(results))
+                yield results
+
+
 def _losses(results: list[MonteCarlo]) -> Losses:
     """A run goes through every stretch, and is lost if it is lost in any."""
     runs = results[0].runs
@@ -112,7 +140,7 @@ def _losses(results: list[MonteCarlo]) -> Losses:
 
 
 def _tail(stds: Array, each: int) -> tuple[float, float]:
-    """The tail's order and the kurtosis, from an output's std by batch and sample. A batch has `each` runs."""
+    """The tail's order and the kurtosis, from an output's std by batch (of `each` runs) and sample."""
     if not stds.any():
         return math.inf, 1.0
     variances = np.square(stds / stds.max())

@@ -19,11 +19,20 @@ from ..._plant.linear import Linearisation, linearise
 from ..._runtime.arrays import Array
 from .build import Build
 from .runs import Finding, Run, Signals
-from .trial import Trial, a_few, all_settle, centred_model, longest_run, point_of, start_row, warm_up
+from .trial import (
+    SETTLING_TIMES,
+    Trial,
+    a_few,
+    all_settle,
+    centred_model,
+    longest_run,
+    point_of,
+    start_row,
+    warm_up,
+)
 
 # The levels of the held steps, as shares of an input's size. Each input takes them in another order.
 _LEVELS = (1.0, -1.0, 0.375)
-_SETTLING_TIMES = 3
 # The samples of one step: at least, and for a plant that never settles.
 _SHORTEST_HOLD, _ENDLESS_HOLD = 50, 5_000
 # Each size that is tried is half of the one before, and later a sixteenth.
@@ -87,9 +96,9 @@ def _hold(build: Build, settling: float, at_least: int = 0) -> int:
     """The samples of each held step."""
     model = build.job.model
     if math.isfinite(settling):
-        wanted = max(_SETTLING_TIMES * settling, _SHORTEST_HOLD, at_least)
+        wanted = max(SETTLING_TIMES * settling, _SHORTEST_HOLD, at_least)
     else:
-        wanted = max(_SETTLING_TIMES * model.max_lag, _ENDLESS_HOLD)
+        wanted = max(SETTLING_TIMES * model.max_lag, _ENDLESS_HOLD)
     # A run is the held steps, and a random stretch as long as one of them.
     return int(min(wanted, longest_run(build.job) // (len(_LEVELS) + 1)))
 

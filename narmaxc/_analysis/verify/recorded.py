@@ -12,7 +12,7 @@ from ..._plant.linear import linearise
 from ..._runtime.arrays import Array
 from .build import Build
 from .runs import Finding, Signals
-from .trial import Trial, all_settle, centred_model, longest_run, point_of, start_row, warm_up
+from .trial import SETTLING_TIMES, Trial, all_settle, centred_model, longest_run, point_of, start_row, warm_up
 
 
 def recorded_trial(build: Build, region: Region, u: Array, y0: Array | None) -> Trial:
@@ -54,7 +54,7 @@ def _long_enough(build: Build, trial: Trial) -> Trial:
     signals = trial.signals
     if not math.isfinite(trial.settling):
         return trial
-    samples = int(min(trial.settling, longest_run(build.job)))
+    samples = int(min(SETTLING_TIMES * trial.settling, longest_run(build.job)))
     if samples <= signals.samples:
         return trial
     repeated = np.arange(signals.given + samples) % len(signals.rows)

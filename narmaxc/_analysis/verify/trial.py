@@ -15,6 +15,8 @@ from ..._plant.point import Point
 from ..._runtime.arrays import Array
 from .runs import Finding, Signals
 
+# Rounding can stall the very end of a step response, which comes well after one settling time.
+SETTLING_TIMES = 3
 # One run has no more samples than this, no more operations, and no more values in its arrays.
 _MOST_SAMPLES, _MOST_OPERATIONS, _MOST_VALUES = 2_000_000, 400_000_000, 8_000_000
 _MOST_LISTED = 4

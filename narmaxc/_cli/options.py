@@ -6,11 +6,7 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
-import numpy as np
-
-from .._base.errors import NarmaxError, check_count
-from .._data.reader import Rows, read_blocks
-from .._model.model import Model
+from .._base.errors import NarmaxError
 
 _NOT_RESULTS = (".narmax", ".xlsx", ".xls", ".mat", ".npy", ".npz")
 
@@ -45,37 +41,3 @@ def result_path(name: str | None, arguments: Namespace) -> Path | None:
         if source and path.is_file() and Path(source).is_file() and path.samefile(source):
             raise NarmaxError(f"writing {name} would overwrite {source}, which this command reads")
     return path
-
-
-def first_rows(
-    model: Model, arguments: Namespace, count: int, warmup: int | None, extend: bool = False
-) -> tuple[Rows, bool]:
-    """At most `count` rows of input with the outputs to start from, and whether the file has more.
-
-    With `extend`, a model with no input gets `count` rows, since the data only starts it.
-    """
-    if warmup is not None:
-        check_count("--warmup", warmup)
-    # Without --warmup, the outputs are read if the file happens to have them.
-    measured = None if warmup is None else warmup > 0
-    blocks: list[Rows] = []
-    available = 0
-    for block in read_blocks(arguments.data, model.inputs, model.outputs, arguments.column, measured):
-        blocks.append(block)
-        available += len(block.u)
-        if available > count:
-            break
-    u = np.concatenate([rows.u for rows in blocks])
-    outputs = [rows.y for rows in blocks if rows.y is not None]
-    given = model.max_lag if warmup is None else warmup
-    if extend and not model.inputs:
-        u = np.empty((count, 0))
-    is_cut = len(u) > count
-    rows_to_run = min(len(u), count)
-    if not outputs:
-        return Rows(u[:count], None), is_cut
-    if given > available or given >= rows_to_run:
-        raise NarmaxError(
-            f"the warm-up of {given:,} leaves none of the {min(available, count):,} rows to simulate"
-        )
-    return Rows(u[:count], np.concatenate(outputs)[:given]), is_cut

@@ -172,3 +172,10 @@ def test_data_only_starts_a_model_with_no_input_and_auto_warns_of_a_poor_choice(
     Path("chaos.narmax").write_text("y[k] = 1 - 1.7*y[k-1]^2 + e[k]\ne ~ Uniform(-0.01, 0.01)")
     report = narmaxc("compile chaos.narmax -o out --method auto").err
     assert "no method that is good enough" in report and "method:     truncated" not in report
+
+
+def test_compare_goes_on_without_outputs_that_have_a_gap(narmaxc):
+    Path("gap.csv").write_text(Path("data.csv").read_text() + "1,\n2,0.5\n")
+    result = narmaxc("compare quadratic.narmax gap.csv --warmup 0 --runs 2000 --max-cost 20 --json")
+    assert result.status == 0 and "the model's own error is left out" in result.err
+    assert json.loads(result.out)["input"] == "42 given samples"

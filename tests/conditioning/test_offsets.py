@@ -4,13 +4,12 @@ import csv
 from decimal import Decimal, localcontext
 
 import numpy as np
-import pandas as pd
 import pytest
 
 import narmaxc
 from tests.conditioning.support import error, leak, numerics, steps, stored
 from tests.slow_plants import low_pass, true_run
-from tests.support import ROOT
+from tests.support import ROOT, need_module
 
 EMPS_DATA = ROOT.parent / "shared" / "fit" / "emps_test.csv"
 TERMS = ["(y[k-1] - Y)^3", "(y[k-1] - Y)^2", "(u[k-1] - U)^3", "(u[k-1] - U)^2", "(y[k-1] - Y)*(u[k-1] - U)"]
@@ -79,7 +78,7 @@ def test_data_shows_the_operating_point(term):
     [
         lambda u, y: (u, None),
         lambda u, y: {"u": u},
-        lambda u, y: pd.DataFrame({"time": np.arange(len(u)), "y": y, "u": u}),
+        lambda u, y: need_module("pandas").DataFrame({"time": np.arange(len(u)), "y": y, "u": u}),
         lambda u, y: (u, np.where(np.arange(len(y)) % 3, y, np.nan)),
     ],
     ids=["inputs alone", "a dict", "a DataFrame", "missing outputs"],

@@ -178,4 +178,4 @@ def test_compare_goes_on_without_outputs_that_have_a_gap(narmaxc):
     Path("gap.csv").write_text(Path("data.csv").read_text() + "1,\n2,0.5\n")
     result = narmaxc("compare quadratic.narmax gap.csv --warmup 0 --runs 2000 --max-cost 20 --json")
     assert result.status == 0 and "the model's own error is left out" in result.err
-    assert json.loads(result.out)["input"] == "42 given samples"
+    assert json.loads(result.out)["input"] == "all 42 given samples"

@@ -32,6 +32,7 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
         auto_reload=False,
+        optimized=False,  # Folding constants takes longer than the one rendering that it would speed up.
     )
     environment.globals.update(
         banner=f"{MARK} {__version__}. Do not edit.", SHORT=SHORT, STEP=STEP, FUNCTIONS=FUNCTIONS

@@ -83,27 +83,29 @@ def read_data(
 
 
 def _start(model: Model, arguments: Namespace, given: int) -> Array:
-    """The first measured outputs. The reading stops with the block that holds the last of them."""
-    blocks = []
-    for block in read_blocks(arguments.data, model.inputs, model.outputs, arguments.column, True):
-        assert block.y is not None
-        blocks.append(block.y)
-        if sum(map(len, blocks)) >= given:
-            break
-    return np.concatenate(blocks)[:given]
+    """The first measured outputs."""
+    y = _at_least(model, arguments, given, measured=True).y
+    assert y is not None
+    return y[:given]
 
 
 def _first_rows(model: Model, arguments: Namespace, count: int | None, measured: bool | None) -> Rows:
-    source = (arguments.data, model.inputs, model.outputs, arguments.column, measured)
     if count is None:
-        return read_all(*source)
+        return read_all(arguments.data, model.inputs, model.outputs, arguments.column, measured)
+    u, y = _at_least(model, arguments, count + 1, measured)
+    if len(u) > count:
+        say(f"using only the first {count:,} rows of the data, as --samples asks")
+    return Rows(u[:count], None if y is None else y[:count])
+
+
+def _at_least(model: Model, arguments: Namespace, count: int, measured: bool | None) -> Rows:
+    """The rows of the file, up to the end of the block that holds the first `count`."""
     blocks, available = [], 0
-    for block in read_blocks(*source):
+    for block in read_blocks(arguments.data, model.inputs, model.outputs, arguments.column, measured):
         blocks.append(block)
         available += len(block.u)
-        if available > count:
-            say(f"using only the first {count:,} rows of the data, as --samples asks")
+        if available >= count:
             break
     u = np.concatenate([block.u for block in blocks])
     outputs = [block.y for block in blocks if block.y is not None]
-    return Rows(u[:count], np.concatenate(outputs)[:count] if outputs else None)
+    return Rows(u, np.concatenate(outputs) if outputs else None)

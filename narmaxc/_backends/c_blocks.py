@@ -124,7 +124,8 @@ class CBlocks:
         return f"{self.function_name(function)}({', '.join(arguments)})"
 
     def function_name(self, function: str) -> str:
-        return function + self.real.suffix if is_in_libm(function) else f"{self.prefix}_{function}"
+        name = FUNCTIONS[function].identifier or function
+        return name + self.real.suffix if is_in_libm(function) else f"{self.prefix}_{name}"
 
     def in_ring(self, place: str) -> str:
         return f"s->ring[{self.prefix}_ring(s->head, {place}, {self.layout.ring_length}u)]"

@@ -5,6 +5,7 @@ They are GNU C where the compiler has it, and are never shown to a user. `templa
 
 from __future__ import annotations
 
+from .._model.functions import FUNCTIONS
 from .._program.block import Block
 from .._program.latency import arrivals
 from .._program.nodes import Machine, Operator, operator_of
@@ -55,7 +56,7 @@ class _HostBlocks(CBlocks):
         return hoisted
 
     def function_name(self, function: str) -> str:
-        return f"lanes_{function}"
+        return f"lanes_{FUNCTIONS[function].identifier or function}"
 
 
 def kernel_source(kernel: str, program: Scheduled, real: Real, **context: object) -> str:

@@ -89,11 +89,6 @@ class Arithmetic:
         return self._within_limits(left * right)
 
     def divide(self, left: Polynomial, right: Polynomial) -> Polynomial:
-        if any(right.signals()):
-            hint = "divide only by numbers, constants and parameters"
-            if any(call.name == "exp" for call in _calls_in(right)):
-                hint += "; the sigmoid 1/(1 + exp(-x)) is (1 + tanh(x/2))/2"
-            raise NarmaxError("division by a signal is not polynomial", hint)
         return self.multiply(left, self.call(functions.RECIPROCAL, [right]))
 
     def power(self, base: Polynomial, exponent: Polynomial) -> Polynomial:
@@ -103,10 +98,7 @@ class Arithmetic:
         if value is not None:
             return self.use(Polynomial.constant(_constant_power(value, power)))
         if power.denominator != 1:
-            raise NarmaxError(
-                "a fractional power is not polynomial",
-                "noise can have only whole powers; for the root of an input, write sqrt(...)",
-            )
+            return self.call(functions.POWER, [base, exponent])
         if abs(power) > limits.DEGREE:
             raise NarmaxError(f"this exponent is above the limit, {limits.DEGREE}")
         result = Polynomial.constant(1)

@@ -73,7 +73,7 @@ def _check(cursor: Cursor, first: Token, found: Signal) -> None:
     scope, (name, lag) = cursor.scope, found
     is_output = name in scope.outputs and name != scope.frame.solving_for
     least_lag = 1 if is_output else 0
-    if lag < least_lag:
+    if lag < 0:
         problem = "lies in the future" if lag < 0 else "is an output of the same sample"
         signals = "outputs on the right" if is_output else "inputs and noises"
         hint = f"{signals} need a lag of {least_lag} or more"

@@ -7,6 +7,7 @@ To add one, add a row here, and give the reference implementation its own versio
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -15,8 +16,8 @@ from typing import Any
 from .._base.errors import NarmaxError
 from .polynomial import Call, Parameter, Polynomial, Signal
 
-# Division by a parameter. Users cannot type this name, so it clashes with none of theirs.
-RECIPROCAL = "1/"
+# These are written as operators. No user can type them as names, so they clash with none of theirs.
+RECIPROCAL, POWER, GREATER, AT_LEAST, EQUAL = "1/", "^", ">", ">=", "=="
 # A value that is computed whole, since the order of its additions matters. Scheduling drops the call.
 BRACKET = "()"
 
@@ -32,11 +33,13 @@ class Function:
     slopes: Callable[..., tuple[Any, ...]]
     # The least and the greatest value.
     bounds: tuple[float, float]
-    # A C expression, with {0} and {1} for the literals 0 and 1; or nothing, if math.h has the function.
+    # A C expression, with {0} and {1} for the literals 0 and 1 and {f} for the suffix of a function of
+    # math.h; or nothing, if math.h has the function.
     c: str
     # A Python expression that never raises.
     python: str
-    numpy: str
+    # The function for arrays, given the numpy module.
+    numpy: Callable[[Any], Callable[..., Any]]
     # A function of the sympy module and the arguments.
     sympy: Callable[..., Any]
     # What stands before and after the arguments.
@@ -61,6 +64,27 @@ def _is_negative(f: Callable[..., Any], x: Any) -> Any:
     return f("max", -f("sign", x), 0 * x)
 
 
+def _sigmoid(x: float) -> float:
+    return 0.0 if x < -709.782712893384 else 1 / (1 + math.exp(-x))
+
+
+def _comparison(symbol: str, identifier: str, holds: Callable[..., Any], relation: str) -> Function:
+    """1 if it holds, and otherwise 0. `relation` is its name in SymPy."""
+    return Function(
+        value=lambda a, b: int(holds(a, b)) if a == a and b == b else math.nan,
+        slopes=lambda f, value, a, b: (0 * a, 0 * b),
+        bounds=(0.0, 1.0),
+        c=f"(a {symbol} b) ? {{1}} : (((a < b) || (a >= b)) ? {{0}} : (a + b))",
+        python=f"float(a {symbol} b) if a == a and b == b else math.nan",
+        numpy=lambda np: lambda a, b: np.where(np.isnan(a) | np.isnan(b), a + b, holds(a, b)),
+        sympy=lambda sympy, a, b: sympy.Piecewise((1, getattr(sympy, relation)(a, b)), (0, True)),
+        latex=_latex(rf"\operatorname{{{identifier}}}"),
+        arguments=("a", "b"),
+        identifier=identifier,
+        remark=_PASSES_NAN,
+    )
+
+
 _ANY, _POSITIVE, _UNIT = (-math.inf, math.inf), (0.0, math.inf), (-1.0, 1.0)
 _PASSES_NAN = "A NaN in either argument is passed on: it fails both comparisons, and makes the sum a NaN."
 
@@ -71,7 +95,7 @@ FUNCTIONS: dict[str, Function] = {
         bounds=_UNIT,
         c="",
         python="math.sin(x) if math.isfinite(x) else math.nan",
-        numpy="sin",
+        numpy=lambda np: np.sin,
         sympy=lambda sympy, x: sympy.sin(x),
         latex=_latex(r"\sin"),
     ),
@@ -81,7 +105,7 @@ FUNCTIONS: dict[str, Function] = {
         bounds=_UNIT,
         c="",
         python="math.cos(x) if math.isfinite(x) else math.nan",
-        numpy="cos",
+        numpy=lambda np: np.cos,
         sympy=lambda sympy, x: sympy.cos(x),
         latex=_latex(r"\cos"),
     ),
@@ -91,7 +115,7 @@ FUNCTIONS: dict[str, Function] = {
         bounds=_UNIT,
         c="",
         python="math.tanh(x)",
-        numpy="tanh",
+        numpy=lambda np: np.tanh,
         sympy=lambda sympy, x: sympy.tanh(x),
         latex=_latex(r"\tanh"),
     ),
@@ -101,7 +125,7 @@ FUNCTIONS: dict[str, Function] = {
         bounds=_POSITIVE,
         c="",
         python="math.inf if x > 709.782712893384 else math.exp(x)",
-        numpy="exp",
+        numpy=lambda np: np.exp,
         sympy=lambda sympy, x: sympy.exp(x),
         latex=_latex(r"\exp"),
         can_fail=True,
@@ -112,7 +136,7 @@ FUNCTIONS: dict[str, Function] = {
         bounds=_ANY,
         c="",
         python="math.log(x) if x > 0.0 else -math.inf if x == 0.0 else math.nan",
-        numpy="log",
+        numpy=lambda np: np.log,
         sympy=lambda sympy, x: sympy.log(x),
         latex=_latex(r"\log"),
         can_fail=True,
@@ -123,7 +147,7 @@ FUNCTIONS: dict[str, Function] = {
         bounds=_POSITIVE,
         c="",
         python="math.sqrt(x) if x >= 0.0 else math.nan",
-        numpy="sqrt",
+        numpy=lambda np: np.sqrt,
         sympy=lambda sympy, x: sympy.sqrt(x),
         latex=(r"\sqrt{", "}"),
         can_fail=True,
@@ -134,7 +158,7 @@ FUNCTIONS: dict[str, Function] = {
         bounds=_POSITIVE,
         c="(x < {0}) ? -x : x",
         python="abs(x)",
-        numpy="abs",
+        numpy=lambda np: np.abs,
         sympy=lambda sympy, x: sympy.Abs(x),
         latex=(r"\left|", r"\right|"),
         branches_at_zero=True,
@@ -145,7 +169,7 @@ FUNCTIONS: dict[str, Function] = {
         bounds=_UNIT,
         c="(x > {0}) ? {1} : ((x < {0}) ? -{1} : x)",
         python="1.0 if x > 0.0 else -1.0 if x < 0.0 else x",
-        numpy="sign",
+        numpy=lambda np: np.sign,
         sympy=lambda sympy, x: sympy.sign(x),
         latex=_latex(r"\operatorname{sign}"),
         branches_at_zero=True,
@@ -156,7 +180,7 @@ FUNCTIONS: dict[str, Function] = {
         bounds=_ANY,
         c="(b < a) ? b : ((a <= b) ? a : (a + b))",
         python="b if b < a or b != b else a",
-        numpy="minimum",
+        numpy=lambda np: np.minimum,
         # Evaluating it would try to order the arguments, which is slow and cannot succeed.
         sympy=lambda sympy, a, b: sympy.Min(a, b, evaluate=False),
         latex=_latex(r"\min"),
@@ -169,19 +193,107 @@ FUNCTIONS: dict[str, Function] = {
         bounds=_ANY,
         c="(b > a) ? b : ((a >= b) ? a : (a + b))",
         python="b if b > a or b != b else a",
-        numpy="maximum",
+        numpy=lambda np: np.maximum,
         sympy=lambda sympy, a, b: sympy.Max(a, b, evaluate=False),
         latex=_latex(r"\max"),
         remark=_PASSES_NAN,
         arguments=("a", "b"),
     ),
+    "tan": Function(
+        value=math.tan,
+        slopes=lambda f, value, x: (1 + value * value,),
+        bounds=_ANY,
+        c="",
+        python="math.tan(x) if math.isfinite(x) else math.nan",
+        numpy=lambda np: np.tan,
+        sympy=lambda sympy, x: sympy.tan(x),
+        latex=_latex(r"\tan"),
+    ),
+    "atan": Function(
+        value=math.atan,
+        slopes=lambda f, value, x: (f(RECIPROCAL, 1 + x * x),),
+        bounds=(-math.pi / 2, math.pi / 2),
+        c="",
+        python="math.atan(x)",
+        numpy=lambda np: np.arctan,
+        sympy=lambda sympy, x: sympy.atan(x),
+        latex=_latex(r"\arctan"),
+    ),
+    "sinh": Function(
+        value=math.sinh,
+        slopes=lambda f, value, x: (f("cosh", x),),
+        bounds=_ANY,
+        c="",
+        python="math.copysign(math.inf, x) if abs(x) > 710.4758600739439 else math.sinh(x)",
+        numpy=lambda np: np.sinh,
+        sympy=lambda sympy, x: sympy.sinh(x),
+        latex=_latex(r"\sinh"),
+        can_fail=True,
+    ),
+    "cosh": Function(
+        value=math.cosh,
+        slopes=lambda f, value, x: (f("sinh", x),),
+        bounds=(1.0, math.inf),
+        c="",
+        python="math.inf if abs(x) > 710.4758600739439 else math.cosh(x)",
+        numpy=lambda np: np.cosh,
+        sympy=lambda sympy, x: sympy.cosh(x),
+        latex=_latex(r"\cosh"),
+        can_fail=True,
+    ),
+    "erf": Function(
+        value=math.erf,
+        slopes=lambda f, value, x: (2 / math.sqrt(math.pi) * f("exp", -x * x),),
+        bounds=_UNIT,
+        c="",
+        python="math.erf(x)",
+        numpy=lambda np: lambda x: np.vectorize(math.erf, [np.result_type(x)])(x),
+        sympy=lambda sympy, x: sympy.erf(x),
+        latex=_latex(r"\operatorname{erf}"),
+    ),
+    "sigmoid": Function(
+        value=_sigmoid,
+        slopes=lambda f, value, x: (value * (1 - value),),
+        bounds=(0.0, 1.0),
+        c="{1} / ({1} + exp{f}(-x))",
+        python="0.0 if x < -709.782712893384 else 1.0 / (1.0 + math.exp(-x))",
+        numpy=lambda np: lambda x: 1 / (1 + np.exp(-x)),
+        sympy=lambda sympy, x: 1 / (1 + sympy.exp(-x)),
+        latex=_latex(r"\operatorname{sigmoid}"),
+    ),
+    "floor": Function(
+        value=lambda x: math.floor(x) if math.isfinite(x) else x,
+        slopes=lambda f, value, x: (0 * x,),
+        bounds=_ANY,
+        c="",
+        python="float(math.floor(x)) if math.isfinite(x) else x",
+        numpy=lambda np: np.floor,
+        sympy=lambda sympy, x: sympy.floor(x),
+        latex=(r"\left\lfloor ", r"\right\rfloor"),
+    ),
+    POWER: Function(
+        value=lambda a, b: math.pow(a, b) if a == a and b == b else math.nan,
+        slopes=lambda f, value, a, b: (b * f(POWER, a, b - 1), value * f("log", a)),
+        bounds=_ANY,
+        c="",
+        python="math.exp(b * math.log(a)) if a > 0.0 else 0.0 if a == 0.0 < b else math.nan",
+        numpy=lambda np: np.power,
+        sympy=lambda sympy, a, b: a**b,
+        latex=_latex(r"\operatorname{pow}"),
+        arguments=("a", "b"),
+        identifier="pow",
+        can_fail=True,
+    ),
+    GREATER: _comparison(GREATER, "greater", operator.gt, "Gt"),
+    AT_LEAST: _comparison(AT_LEAST, "at_least", operator.ge, "Ge"),
+    EQUAL: _comparison(EQUAL, "equal", operator.eq, "Eq"),
     RECIPROCAL: Function(
         value=lambda x: 1 / x,
         slopes=lambda f, value, x: (-value * value,),
         bounds=_ANY,
         c="{1} / x",
         python="1.0 / x if x else math.copysign(math.inf, x)",
-        numpy="reciprocal",
+        numpy=lambda np: np.reciprocal,
         sympy=lambda sympy, x: 1 / x,
         latex=(r"\frac{1}{", "}"),
         identifier="reciprocal",
@@ -193,7 +305,7 @@ FUNCTIONS: dict[str, Function] = {
         bounds=_ANY,
         c="x",
         python="x",
-        numpy="positive",
+        numpy=lambda np: np.positive,
         sympy=lambda sympy, x: x,
         latex=_latex(""),
         identifier="bracket",

@@ -18,6 +18,13 @@ from .polynomial import Parameter, Polynomial
 from .printing import distribution_text, natural_order, number_text, polynomial_text
 
 
+class Range(NamedTuple):
+    """The values that a signal takes in service, or that a parameter may be given."""
+
+    low: Fraction
+    high: Fraction
+
+
 class SourceText(NamedTuple):
     """The text that a model was parsed from, and the model that this text means."""
 
@@ -38,6 +45,8 @@ class Model:
     _source: SourceText | None = field(default=None, compare=False)
     # The operating points that the text shows: ("y", 300.0) for (y[k-1] - 300)^3.
     _centres: tuple[tuple[str, float], ...] = field(default=(), compare=False)
+    # The ranges that the text states, of inputs, outputs and parameters, sorted by name.
+    _ranges: tuple[tuple[str, Range], ...] = ()
 
     @cached_property
     def outputs(self) -> tuple[str, ...]:

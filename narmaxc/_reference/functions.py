@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
-from decimal import Decimal
+from decimal import ROUND_FLOOR, Decimal
 
 import numpy as np
 
 from .arithmetic import NAN, ONE, ZERO
 
 
-def _in_float64(function: np.ufunc) -> Callable[[Decimal], Decimal]:
+def _in_float64(function: Callable[[float], float]) -> Callable[[Decimal], Decimal]:
     def rounded(argument: Decimal) -> Decimal:
         with np.errstate(all="ignore"):
             return Decimal.from_float(float(function(float(argument))))
@@ -29,6 +30,17 @@ _FUNCTIONS: dict[str, Callable[..., Decimal]] = {
     "sign": lambda x: x.compare(ZERO),
     "min": min,
     "max": max,
+    "tan": _in_float64(np.tan),
+    "atan": _in_float64(np.arctan),
+    "sinh": _in_float64(np.sinh),
+    "cosh": _in_float64(np.cosh),
+    "erf": _in_float64(math.erf),
+    "sigmoid": lambda x: ONE / (ONE + _FUNCTIONS["exp"](-x)),
+    "floor": lambda x: x.to_integral_value(ROUND_FLOOR),
+    "^": lambda a, b: a**b if b else ONE,
+    ">": lambda a, b: Decimal(a > b),
+    ">=": lambda a, b: Decimal(a >= b),
+    "==": lambda a, b: Decimal(a == b),
     "1/": lambda x: ONE / x,
     "()": lambda x: x,
 }

@@ -101,7 +101,8 @@ class Window:
     def _signal_power(self, t: int, signal: Signal, power: int, term: Term) -> Value:
         """A factor of a term in an equation of sample t."""
         name, sample = signal.name, t - signal.lag
-        value = self._signal(name, sample)
+        is_link = name in self._structure.equations and not signal.lag
+        value = self.equation(name, t) if is_link else self._signal(name, sample)
         if power == 1:
             return value
         is_tail_noise = name in self._structure.noises and sample < self._first and self._has_noise(sample)

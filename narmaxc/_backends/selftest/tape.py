@@ -168,7 +168,7 @@ class Tape:
 
 
 def _function(name: str, *arguments: Any) -> Any:
-    return getattr(np, FUNCTIONS[name].numpy)(*arguments)
+    return FUNCTIONS[name].numpy(np)(*arguments)
 
 
 def _slopes(node: Apply | Operation, value: Any, operands: list[Any]) -> tuple[Any, ...]:

@@ -92,7 +92,7 @@ def _values(factors: Factors, signals: dict[str, Array], rows: NDArray[np.intp])
             values *= signals[factor.name][rows - factor.lag] ** power
         else:
             scale, inside = argument_of(factor)
-            function = getattr(np, FUNCTIONS[factor.name].numpy)
+            function = FUNCTIONS[factor.name].numpy(np)
             values *= function(float(scale) * _values(inside, signals, rows)) ** power
     return values
 

@@ -26,6 +26,8 @@ RECORDS_TEXT = 1_000_000
 DEPTH = 64
 # Operations in a derivation before it is optimised, start-up included. Users can raise this one.
 OPERATIONS = 300_000
+# Points at which one product of functions of random signals is evaluated, to average it.
+NODES = 1_000
 STATE_VALUES = 4_000_000
 # The largest lag times the values in the state, which is what test vectors cost.
 SELFTEST_WORK = 20_000_000

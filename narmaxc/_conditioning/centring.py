@@ -33,16 +33,23 @@ def is_free_to_rewrite(model: Model, monomial: Monomial) -> bool:
 
 
 def centred(
-    model: Model, equation: Polynomial, centres: Mapping[str, float], held: Collection[str]
+    model: Model,
+    equation: Polynomial,
+    centres: Mapping[str, float],
+    held: Collection[str],
+    stated_calls: dict[Call, Call],
 ) -> Polynomial:
     """The equation in each signal's distance from its centre.
 
     For the outputs in `held` that distance is a hidden signal, and for any other signal a subtraction.
+    Each function is entered in `stated_calls`, with what it was.
     """
 
     def replace(atom: Atom) -> Polynomial | None:
         if isinstance(atom, Call):
-            return Polynomial.of(Call(atom.name, tuple(map(argument, atom.arguments))))
+            rewritten = Call(atom.name, tuple(map(argument, atom.arguments)))
+            stated_calls[rewritten] = atom
+            return Polynomial.of(rewritten)
         if not isinstance(atom, Signal) or atom.name not in centres:
             return None
         if atom.name in held:

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from .._model.functions import as_float
 from .._model.model import Model
-from .._model.polynomial import Polynomial
+from .._model.polynomial import Call, Polynomial
 from .._model.realisation import Carry, Realisation
 from .._plant.exact import Evaluator
 from .._program.numbers import Real
@@ -29,9 +29,10 @@ class Draft:
         self.sensitive: set[str] = set()
         self._rest = {**dict.fromkeys((*model.inputs, *model.outputs, *model.noises), 0.0)}
         self._rest |= stored_parameters(model, real)
+        self._stated_calls: dict[Call, Call] = {}
         held = [output for output in model.outputs if output in centres and holds_outputs]
         for output, equation in model._equations:
-            self.equations[output] = centred(model, equation, centres, held)
+            self.equations[output] = centred(model, equation, centres, held, self._stated_calls)
             if output in centres:
                 centre = Polynomial.constant(Fraction(centres[output]))
                 state = self.states[output] = deviation(output)
@@ -71,4 +72,8 @@ class Draft:
             name: with_exact_coefficients(self.model, equation, self.real)
             for name, equation in self.equations.items()
         }
-        return Realisation(equations, self.given, frozenset(self.kept_whole), self.carries, at_rest)
+        deviations = {output: state for output, state in self.states.items() if state != output}
+        kept_whole = frozenset(self.kept_whole)
+        return Realisation(
+            equations, self.given, kept_whole, self.carries, at_rest, self._stated_calls, deviations
+        )

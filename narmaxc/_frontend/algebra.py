@@ -9,12 +9,13 @@ from typing import NamedTuple
 from .._model.polynomial import multiply_monomials
 from .._program.graph import ONE, ZERO, Graph, Term
 
-# In this order, so that a sorted monomial starts with its newest output and ends with its tail.
-REPLACED, FRESH, TAIL = range(3)
+# In this order, so that a sorted monomial starts with its newest output and ends with its functions.
+REPLACED, FRESH, TAIL, FUNCTION = range(4)
 
 
 class Variable(NamedTuple):
-    """An output that its equation will replace, a noise with exact moments, or part of a normal tail."""
+    """An output that its equation will replace, a noise with exact moments, part of a normal tail, or a
+    function of such variables, which `lag` then numbers."""
 
     kind: int
     lag: int
@@ -38,6 +39,11 @@ def around(mean: Term, variable: Variable) -> Random:
 def varies(polynomial: Random) -> bool:
     """Whether any term holds a random variable."""
     return any(polynomial)
+
+
+def holds_function(monomial: Monomial) -> bool:
+    """Whether a factor is a function with a random argument."""
+    return bool(monomial) and monomial[-1][0].kind == FUNCTION
 
 
 def constant_part(polynomial: Random) -> Term:

@@ -71,7 +71,7 @@ class Chaos:
         terms = []
         for monomial, coefficient in series.items():
             for position, (variable, power) in enumerate(monomial):
-                covariance = self._moments.laws.tail_covariance(first, variable)
+                covariance = self._moments.laws.covariance(first, variable)
                 term = scaled(self._graph.multiply(coefficient, covariance), power)
                 terms.append((lowered(monomial, position), term))
         return collect(self._graph, terms)

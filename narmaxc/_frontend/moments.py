@@ -11,7 +11,18 @@ from typing import Protocol
 
 from .._model.polynomial import multiply_monomials
 from .._program.graph import ONE, ZERO, Graph, Term, scaled
-from .algebra import FRESH, REPLACED, Monomial, Powers, Random, Variable, constant_part, lowered, random_part
+from .algebra import (
+    FRESH,
+    REPLACED,
+    Monomial,
+    Powers,
+    Random,
+    Variable,
+    constant_part,
+    holds_function,
+    lowered,
+    random_part,
+)
 
 
 class Laws(Protocol):
@@ -27,7 +38,11 @@ class Laws(Protocol):
     def normal_variance(self, noise: Variable) -> Term | None:
         """The noise's variance if it is normal."""
 
-    def tail_covariance(self, first: Variable, second: Variable) -> Term: ...
+    def covariance(self, first: Variable, second: Variable) -> Term:
+        """Of two variables in the tail."""
+
+    def function_mean(self, polynomial: Random) -> Term:
+        """The mean of terms that all hold a function. Beside a function there is no REPLACED variable."""
 
 
 class Moments:
@@ -44,12 +59,19 @@ class Moments:
         """E[polynomial * times]."""
         graph = self.graph
         terms = []
+        with_functions: Random = {}
         for monomial, coefficient in polynomial.items():
-            terms.append(graph.multiply(coefficient, self.moment(multiply_monomials(monomial, times))))
+            whole = multiply_monomials(monomial, times)
+            if holds_function(whole):
+                with_functions[whole] = coefficient
+            else:
+                terms.append(graph.multiply(coefficient, self.moment(whole)))
+        if with_functions:
+            terms.append(self.laws.function_mean(with_functions))
         return graph.add(terms)
 
     def moment(self, monomial: Monomial) -> Term:
-        """E[monomial]."""
+        """E[monomial], if it holds no function."""
         if monomial not in self._moments:
             self.graph.budget.spend(len(monomial))
             self._moments[monomial] = self._derive(monomial)
@@ -92,7 +114,7 @@ class Moments:
         first, rest = monomial[0][0], lowered(monomial, 0)
         terms = []
         for position, (variable, power) in enumerate(rest):
-            covariance = self.laws.tail_covariance(first, variable)
+            covariance = self.laws.covariance(first, variable)
             if covariance[0]:
                 derivative = self.moment(lowered(rest, position))
                 terms.append(scaled(self.graph.multiply(covariance, derivative), power))

@@ -7,7 +7,8 @@ from .._model.polynomial import Signal
 from .._program.graph import ONE, ZERO, Graph, Term, scaled
 from .._program.lines import COVARIANCE, NOISE, OUTPUT, Line
 from .._program.program import MEASURED, OBSERVE, STEP, VARIANCE, Derived, Port
-from .algebra import FRESH, Powers, Random, Variable, around, known, random_part
+from .._quadrature.plan import Planner
+from .algebra import FRESH, Powers, Random, Variable, known, random_part
 from .assembly import assemble, observing, reading_variances, stepping
 from .noisy import Given
 from .sample import Sample
@@ -28,7 +29,15 @@ class _Prediction(Sample):
     def noise(self, name: str, lag: int) -> Random:
         if lag and name in self._revealed_by:
             return known(self.graph.past(Line(NOISE, name), lag))
-        return around(ZERO, Variable(FRESH, lag, name))
+        return self.fresh(name, lag)
+
+    def planner(self) -> Planner:
+        def is_source(signal: Signal) -> bool:
+            return signal.name in self.structure.noises and not (
+                signal.lag and signal.name in self._revealed_by
+            )
+
+        return Planner(self.structure.model, 0, is_source)
 
     def remember(self, line: Line) -> Term:
         if line.kind == OUTPUT:

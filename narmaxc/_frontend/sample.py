@@ -3,25 +3,29 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from fractions import Fraction
+from functools import cached_property
 
 from .._base.errors import NarmaxError
 from .._model.distributions import Distribution
 from .._model.functions import BRACKET
 from .._model.polynomial import Atom, Call, Monomial, Parameter, Polynomial, Signal
-from .._model.printing import term_text
-from .._program.graph import Graph, Term
+from .._program.graph import ZERO, Graph, Term
 from .._program.lines import INPUT, Line
 from .._program.nodes import Argument, Param
 from .._program.program import INPUTS, MEASURED
+from .._quadrature.arguments import Site
+from .._quadrature.plan import Planner
 from . import algebra
-from .algebra import Powers, Random, Variable, constant_part, known, random_part, varies
+from .algebra import FRESH, TAIL, Powers, Random, Variable, around, constant_part, known, random_part, varies
+from .averaging.expansion import Averaging
 from .moments import Moments
 from .structure import Structure
 
 
-class _RandomArgumentError(Exception):
-    """A function would receive a random argument."""
+# The end of the name of a variable that is a noise less its mean, over its scale.
+_UNSCALED = ".unscaled"
 
 
 class Sample(ABC):
@@ -50,6 +54,16 @@ class Sample(ABC):
     @abstractmethod
     def remember(self, line: Line) -> Term:
         """The value to push into a line of the method's own."""
+
+    def planner(self) -> Planner | None:
+        """How it averages functions of random signals; None if nothing in it is random."""
+        return None
+
+    @cached_property
+    def averaging(self) -> Averaging | None:
+        """None if no function has a random argument. Otherwise every variable is a deviation from a mean."""
+        planner = self.planner() if self.structure.function_lag is not None else None
+        return Averaging(self, planner) if planner and planner.is_needed else None
 
     def mean(self, name: str, lag: int = 0) -> Term:
         """The expectation of an output's equation."""
@@ -92,23 +106,37 @@ class Sample(ABC):
 
     def known_value(self, polynomial: Polynomial, shift: int = 0) -> Term:
         """The value of a polynomial that holds nothing random, `shift` samples ago."""
-        value = self._value(polynomial, shift)
-        if varies(value):
-            raise _RandomArgumentError
-        return constant_part(value)
+        return constant_part(self._value(polynomial, shift))
+
+    def signal(self, signal: Signal) -> Random:
+        """What stands for a signal in this sample's equations."""
+        return self._atom(signal, 0)
+
+    def fresh(self, name: str, lag: int) -> Random:
+        """A noise that keeps its exact distribution."""
+        if not self.averaging:
+            return around(ZERO, Variable(FRESH, lag, name))
+        noise = self.structure.noises[name]
+        mean = self.while_live(self._of_noise(name, Distribution.moment, 1, lag), lag)
+        if noise.family == "Normal":
+            return around(mean, Variable(TAIL, lag, name))
+        scale = self.while_live(self.known_value(noise.scale, lag), lag)
+        return algebra.collect(
+            self.graph, [((), mean), (((Variable(FRESH, lag, name + _UNSCALED), 1),), scale)]
+        )
 
     def definition(self, output: Variable) -> Random:
         return self.equation(output.name, output.lag)
 
     def noise_moment(self, noise: Variable, order: int) -> Term:
         if (noise, order) not in self._noise_moments:
-            moment = Distribution.central_moment if self.centred else Distribution.moment
-            try:
-                value = moment(self.structure.noises[noise.name], order)
-            except NarmaxError as error:
-                raise NarmaxError(f"noise {noise.name}: {error.message}", error.hint) from None
-            self.graph.budget.spend(order * max(1, len(value.terms)))
-            self._noise_moments[noise, order] = self.while_live(self.known_value(value, noise.lag), noise.lag)
+            name = noise.name.removesuffix(_UNSCALED)
+            if name != noise.name:
+                value = self._of_noise(name, Distribution.unscaled_moment, order, noise.lag)
+            else:
+                moment = Distribution.central_moment if self.centred else Distribution.moment
+                value = self.while_live(self._of_noise(name, moment, order, noise.lag), noise.lag)
+            self._noise_moments[noise, order] = value
         return self._noise_moments[noise, order]
 
     def normal_variance(self, noise: Variable) -> Term | None:
@@ -117,12 +145,34 @@ class Sample(ABC):
             return None
         return self.while_live(self.known_value(distribution.scale_power(2), noise.lag), noise.lag)
 
+    def covariance(self, first: Variable, second: Variable) -> Term:
+        if FRESH in (first.kind, second.kind):
+            return self.noise_moment(first, 2) if first == second else ZERO
+        if self.averaging and (self.averaging.owns(first) or self.averaging.owns(second)):
+            return self.averaging.covariance(first, second)
+        return self.tail_covariance(first, second)
+
     def tail_covariance(self, first: Variable, second: Variable) -> Term:
-        raise TypeError("only a method with a normal tail has tail variables")
+        """Of two normal signals. Unless a method has a normal tail, they are noises."""
+        return (self.normal_variance(first) or ZERO) if first == second else ZERO
+
+    def function_mean(self, polynomial: Random) -> Term:
+        assert self.averaging
+        return self.averaging.mean(polynomial)
 
     def while_live(self, term: Term, lag: int) -> Term:
         """`term` if the sample `lag` ago was simulated, and so had noise; otherwise 0."""
         return term
+
+    def _of_noise(
+        self, name: str, moment: Callable[[Distribution, int], Polynomial], order: int, lag: int
+    ) -> Term:
+        try:
+            value = moment(self.structure.noises[name], order)
+        except NarmaxError as error:
+            raise NarmaxError(f"noise {name}: {error.message}", error.hint) from None
+        self.graph.budget.spend(order * max(1, len(value.terms)))
+        return self.known_value(value, lag)
 
     def _polynomial(self, name: str) -> Polynomial | None:
         """The equation in force at this sample; None for an output that is given, or for a carry."""
@@ -135,13 +185,7 @@ class Sample(ABC):
         polynomial = self._polynomial(name)
         if polynomial is None:
             return known(self.measured(name) if self.is_given else self._carry(name, lag))
-        terms: list[tuple[algebra.Monomial, Term]] = []
-        for monomial, coefficient in polynomial.terms.items():
-            try:
-                terms += self._term(monomial, coefficient, lag).items()
-            except _RandomArgumentError:
-                raise self._random_argument(monomial, coefficient) from None
-        equation = algebra.collect(self.graph, terms)
+        equation = self._value(polynomial, lag)
         if name in self.structure.realisation.kept_whole:
             return {**known(self._whole(constant_part(equation))), **random_part(equation)}
         return equation
@@ -152,16 +196,22 @@ class Sample(ABC):
         if polynomial is None:
             return constant_part(self.equation(name, lag))
         graph, terms = self.graph, []
+        with_functions: list[tuple[algebra.Monomial, Term]] = []
         for monomial, coefficient in polynomial.terms.items():
             linear_in = self._lone_state(monomial)
             if linear_in is None:
                 for random, factor in self._term(monomial, coefficient, lag).items():
-                    terms.append(graph.multiply(factor, self.moments.moment(random)))
+                    if algebra.holds_function(random):
+                        with_functions.append((random, factor))
+                    else:
+                        terms.append(graph.multiply(factor, self.moments.moment(random)))
             elif linear_in.lag:
                 mean = self.past_mean(linear_in.name, linear_in.lag + lag)
                 terms.append(graph.multiply(graph.constant(coefficient), mean))
             else:
                 terms.append(graph.multiply(graph.constant(coefficient), self.mean(linear_in.name, lag)))
+        if with_functions:
+            terms.append(self.moments.expect(algebra.collect(graph, with_functions)))
         total = graph.add(terms)
         return self._whole(total) if name in self.structure.realisation.kept_whole else total
 
@@ -188,6 +238,14 @@ class Sample(ABC):
         value = self._value(polynomial, shift)
         return {**known(self._whole(constant_part(value))), **random_part(value)}
 
+    def _call(self, call: Call, shift: int) -> Random:
+        arguments = [self._value(argument, shift) for argument in call.arguments]
+        site = Site(self.structure.realisation.stated_calls.get(call, call), shift)
+        if self.averaging and self.averaging.planner.is_random(site):
+            return self.averaging.calls.add(site, arguments)
+        assert not any(map(varies, arguments))
+        return known(self.graph.call(call.name, list(map(constant_part, arguments))))
+
     def _value(self, polynomial: Polynomial, shift: int) -> Random:
         terms = (item for term in polynomial.terms.items() for item in self._term(*term, shift).items())
         return algebra.collect(self.graph, terms)
@@ -212,19 +270,9 @@ class Sample(ABC):
         if isinstance(atom, Call) and atom.name == BRACKET:
             return self._bracket(atom.arguments[0], shift)
         if isinstance(atom, Call):
-            return known(self.graph.call(atom.name, [self.known_value(a, shift) for a in atom.arguments]))
+            return self._call(atom, shift)
         if atom.name in self.structure.equations:
             return self.output(atom.name, atom.lag + shift) if atom.lag else self.equation(atom.name, shift)
         if atom.name in self.structure.noises:
             return self.noise(atom.name, atom.lag + shift)
         return known(self._input(atom.name, atom.lag + shift))
-
-    def _random_argument(self, monomial: Monomial, coefficient: Fraction) -> NarmaxError:
-        lag = self.structure.function_lag
-        if lag:
-            depths = f"{lag - 1} or less" if lag > 1 else "0"
-            hint = f"use method l-stable at depth {depths}, or method noise-free"
-        else:
-            hint = "noise can be averaged only where it is polynomial; use method noise-free"
-        term = term_text(monomial, coefficient)
-        return NarmaxError(f"in the term {term:.200}, a function would receive a random argument", hint)

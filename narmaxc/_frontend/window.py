@@ -6,10 +6,12 @@ from abc import abstractmethod
 from enum import Enum, auto
 from typing import ClassVar
 
+from .._model.polynomial import Signal
 from .._program.graph import ONE, ZERO, Graph, Term
 from .._program.lines import OUTPUT, PARAMETER, SIMULATED, Line
 from .._program.simulation import Freedom
-from .algebra import FRESH, REPLACED, Random, Variable, around, known, varies
+from .._quadrature.plan import Planner
+from .algebra import REPLACED, Random, Variable, around, known, varies
 from .sample import Sample
 from .structure import Structure
 
@@ -79,6 +81,13 @@ class Window(Sample):
     def tail(self, name: str, lag: int) -> Term:
         """What stands for an output older than `reach`."""
 
+    def planner(self) -> Planner | None:
+        return Planner(self.structure.model, self.reach, self.is_source)
+
+    def is_source(self, signal: Signal) -> bool:
+        """Whether a signal that is not replaced by its equation is random."""
+        return signal.name in self.structure.noises
+
     def past_mean(self, name: str, lag: int) -> Term:
         return self.tail(name, lag) if lag > self.reach else self.mean(name, lag)
 
@@ -89,10 +98,12 @@ class Window(Sample):
         if lag > self.reach:
             return known(self.tail(name, lag))
         equation = self.equation(name, lag)
-        return around(ZERO, Variable(REPLACED, lag, name)) if varies(equation) else equation
+        # A function needs its arguments whole, so beside one every equation is written out.
+        is_written_out = self.averaging or not varies(equation)
+        return equation if is_written_out else around(ZERO, Variable(REPLACED, lag, name))
 
     def noise(self, name: str, lag: int) -> Random:
-        return around(ZERO, Variable(FRESH, lag, name)) if self.may_be_live(lag) else {}
+        return self.fresh(name, lag) if self.may_be_live(lag) else {}
 
     def parameter(self, name: str, lag: int) -> Term:
         """A sample that is worked through again keeps the parameters that it had."""

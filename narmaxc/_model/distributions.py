@@ -108,9 +108,13 @@ class Distribution:
 
     def central_moment(self, order: int) -> Polynomial:
         """E[(e - E[e])^order]."""
+        return self.scale_power(order) * self.unscaled_moment(order)
+
+    def unscaled_moment(self, order: int) -> Polynomial:
+        """E[(z - E[z])^order], which is a number."""
         mean = self.standard_moment(1)
         terms = (comb(order, i) * self.standard_moment(i) * (-mean) ** (order - i) for i in range(order + 1))
-        return self.scale_power(order) * sum(terms)
+        return Polynomial.constant(sum(terms))
 
     def check(self, value_of: Callable[[Polynomial], float]) -> None:
         """Refuse arguments that describe no distribution."""

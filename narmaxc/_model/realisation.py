@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from .polynomial import Polynomial
+from .polynomial import Call, Polynomial
 
 
 class Carry(NamedTuple):
@@ -31,6 +31,10 @@ class Realisation:
     carries: Mapping[str, Carry] = field(default_factory=dict)
     # Each hidden signal's value while every signal of the model is zero.
     at_rest: Mapping[str, float] = field(default_factory=dict)
+    # For each function whose arguments were rewritten, the model's own.
+    stated_calls: Mapping[Call, Call] = field(default_factory=dict)
+    # The outputs that are a constant plus a hidden signal, with that signal.
+    deviations: Mapping[str, str] = field(default_factory=dict)
 
 
 def is_hidden(name: str) -> bool:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from contextlib import AbstractContextManager
 from decimal import ROUND_HALF_EVEN, Context, Decimal, localcontext
+from fractions import Fraction
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +19,11 @@ _CONTEXT = Context(prec=70, rounding=ROUND_HALF_EVEN, Emin=-400, Emax=308, clamp
 def high_precision() -> AbstractContextManager[Context]:
     """Compute in the reference's arithmetic, in this thread and for one `with` block."""
     return localcontext(_CONTEXT)
+
+
+def from_fraction(number: Fraction) -> Decimal:
+    """Rounded to the current precision."""
+    return Decimal(number.numerator) / number.denominator
 
 
 def exactly(numbers: ArrayLike) -> list[Decimal]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable
 from decimal import Decimal
 from math import comb, factorial
 
@@ -21,7 +21,7 @@ _NEGLIGIBLE = Decimal("1e-40")
 class NormalMoments:
     """The moments of jointly normal variables of mean zero."""
 
-    def __init__(self, covariance: Mapping[tuple[Variable, Variable], Decimal]) -> None:
+    def __init__(self, covariance: Callable[[Variable, Variable], Decimal]) -> None:
         self._covariance = covariance
         self._known: dict[Monomial, Decimal] = {(): ONE}
 
@@ -29,8 +29,8 @@ class NormalMoments:
         """Isserlis' theorem: the sum, over all ways to pair the factors, of the pairs' covariances."""
         if len(monomial) % 2:
             return ZERO
-        if len(monomial) == 2:
-            return self._covariance.get((monomial[0], monomial[1]), ZERO)
+        if len(monomial) == 2 and monomial not in self._known:
+            self._known[monomial] = self._covariance(*monomial)
         if monomial not in self._known:
             first, others = monomial[0], monomial[1:]
             total = ZERO

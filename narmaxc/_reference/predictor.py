@@ -44,7 +44,7 @@ class ReferencePredictor:
         params = self._history.setting(self._history.k).params
         with high_precision():
             polys = {
-                output: as_poly(expand(terms, params, self._signal_power, self._recorded_power))
+                output: as_poly(expand(terms, params, self._signal_power))
                 for output, terms in self._equations.items()
             }
             predicted = {output: self._mean(poly) for output, poly in polys.items()}

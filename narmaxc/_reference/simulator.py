@@ -8,8 +8,11 @@ from numpy.typing import ArrayLike
 
 from .._base.errors import NarmaxError
 from .._model.model import Model
+from .._model.polynomial import Signal
+from .._quadrature.plan import Planner
 from .arithmetic import ZERO, exactly, high_precision
 from .estimates import Estimate, Estimates
+from .function_window import FunctionWindow
 from .history import History, named
 from .structure import Structure
 from .window import ESTIMATING_METHODS, Window
@@ -35,6 +38,7 @@ class Reference:
             self._structure = Structure(model)
         self._history = History(model, reach=model.max_lag + depth)
         self._estimates = Estimates(model._lags, depth)
+        self._planners: dict[int, Planner] = {}
         self._start = 0  # the first sample after the last given one
 
     def observe(self, u: ArrayLike, measured: ArrayLike) -> None:
@@ -56,7 +60,7 @@ class Reference:
         first = max(k - self.depth, self._start)
         tail = self._estimates.back(k + 1 - first)
         with high_precision():
-            derived = Window(self._structure, self._history, self.method, first, tail).estimate()
+            derived = self._window(first, tail).estimate()
 
         outputs = {output: derived.mean[k, output] for output in self.model.outputs}
         if self.method in ESTIMATING_METHODS:
@@ -75,3 +79,18 @@ class Reference:
         """Multiply every covariance that is kept between outputs by `factor`."""
         with high_precision():
             self._estimates.widen(self.model.outputs, *exactly(factor))
+
+    def _window(self, first: int, tail: Estimate) -> Window:
+        reach = self._history.k - first
+        if reach not in self._planners:
+            self._planners[reach] = Planner(self.model, reach, self._is_source)
+        if self.method != "noise-free" and self._planners[reach].is_needed:
+            return FunctionWindow(
+                self._structure, self._history, self.method, first, tail, self._planners[reach]
+            )
+        return Window(self._structure, self._history, self.method, first, tail)
+
+    def _is_source(self, signal: Signal) -> bool:
+        """Whether a signal is random even where no equation replaces it."""
+        is_normal_output = self.method == "gaussian" and signal.name in self._structure.random_outputs
+        return is_normal_output or signal.name in self._structure.noises

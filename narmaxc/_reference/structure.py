@@ -12,6 +12,7 @@ class Structure:
     def __init__(self, model: Model) -> None:
         self.equations = {output: terms_of(equation) for output, equation in model._equations}
         self.noises = frozenset(model.noises)
+        self.normal_noises = frozenset(name for name, noise in model._noises if noise.family == "Normal")
         self.lags = model._lags
         self.random_outputs = _random_outputs(model)
 

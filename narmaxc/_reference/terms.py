@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from decimal import Decimal
 from typing import NamedTuple
 
 from .._model.polynomial import Call, Parameter, Polynomial, Signal
-from .arithmetic import ZERO
+from .arithmetic import ZERO, from_fraction
 from .functions import apply
-from .polynomials import Poly, Value, add_to, as_poly, product
+from .polynomials import Poly, Value, add_to, as_poly, product, raised
 
 
 class Function(NamedTuple):
     """A function of sums of terms."""
 
-    name: str
+    call: Call
     arguments: tuple[list[Term], ...]
 
 
@@ -29,6 +29,8 @@ class Term(NamedTuple):
 
 # Gives a signal to a power, as it stands in a term.
 SignalPower = Callable[[Signal, int, Term], Value]
+# Gives a function of these arguments.
+Called = Callable[[Call, list[Value]], Value]
 
 
 def terms_of(polynomial: Polynomial) -> list[Term]:
@@ -41,34 +43,38 @@ def terms_of(polynomial: Polynomial) -> list[Term]:
             if isinstance(atom, Signal):
                 signals.append((atom, power))
             elif isinstance(atom, Call):
-                others.append((Function(atom.name, tuple(map(terms_of, atom.arguments))), power))
+                others.append((Function(atom, tuple(map(terms_of, atom.arguments))), power))
             else:
                 others.append((atom, power))
-        coefficient = Decimal(fraction.numerator) / fraction.denominator
-        terms.append(Term(coefficient, tuple(signals), tuple(others)))
+        terms.append(Term(from_fraction(fraction), tuple(signals), tuple(others)))
     return terms
 
 
-def expand(
-    terms: list[Term], params: Mapping[str, Decimal], signal_power: SignalPower, in_functions: SignalPower
-) -> Value:
-    """The sum of the terms: a number if nothing in it is random, and otherwise a polynomial.
+def of_numbers(call: Call, arguments: list[Value]) -> Value:
+    """A function whose arguments are not random."""
+    return apply(call.name, [as_poly(argument).get((), ZERO) for argument in arguments])
 
-    `in_functions` gives the signals inside a function, whose arguments must not be random.
-    """
+
+def expand(
+    terms: list[Term], params: Mapping[str, Decimal], signal_power: SignalPower, called: Called = of_numbers
+) -> Value:
+    """The sum of the terms: a number if nothing in it is random, and otherwise a polynomial."""
+
+    def factors(term: Term) -> Iterator[Value]:
+        for atom, power in term.others:
+            if isinstance(atom, Parameter):
+                yield params[atom.name] ** power
+            else:
+                arguments = [expand(each, params, signal_power, called) for each in atom.arguments]
+                yield raised(called(atom.call, arguments), power)
+        for signal, power in term.signals:
+            yield signal_power(signal, power, term)
+
     certain_sum = ZERO
     random_sum: Poly = {}
     for term in terms:
         certain, random = term.coefficient, None
-        for atom, power in term.others:
-            if isinstance(atom, Parameter):
-                base = params[atom.name]
-            else:
-                arguments = [expand(a, params, in_functions, in_functions) for a in atom.arguments]
-                base = apply(atom.name, [as_poly(argument).get((), ZERO) for argument in arguments])
-            certain *= base**power
-        for signal, power in term.signals:
-            factor = signal_power(signal, power, term)
+        for factor in factors(term):
             if isinstance(factor, Decimal):
                 certain *= factor
             else:
@@ -92,4 +98,4 @@ def value_of(polynomial: Polynomial, params: Mapping[str, Decimal]) -> Decimal:
     def no_signal(signal: Signal, power: int, term: Term) -> Value:
         raise AssertionError(f"{signal.name} is not a parameter")
 
-    return as_poly(expand(terms_of(polynomial), params, no_signal, no_signal))[()]
+    return as_poly(expand(terms_of(polynomial), params, no_signal))[()]

@@ -13,7 +13,7 @@ from .history import History
 from .normal import Covariance, NormalMoments
 from .polynomials import Monomial, Poly, Value, Variable, as_poly, powers, product, raised, variable
 from .structure import Structure
-from .terms import Term, expand
+from .terms import Called, Term, expand, of_numbers
 
 # These take their tail from an earlier sample's estimate. The others take the outputs as they were put out.
 ESTIMATING_METHODS = ("l-stable", "gaussian")
@@ -32,7 +32,7 @@ class Window:
         self._structure, self._history, self._method = structure, history, method
         self._first, self._tail = first, tail
         self._gaussian = method == "gaussian"
-        self._normal_moments = NormalMoments(tail.covariance)
+        self._normal_moments = NormalMoments(self.covariance)
         self._equations: dict[Variable, Value] = {}
 
     def estimate(self) -> Estimate:
@@ -51,9 +51,14 @@ class Window:
         """The right side of an output's equation at sample t."""
         if (t, output) not in self._equations:
             terms, params = self._structure.equations[output], self._history.setting(t).params
-            signal_power = partial(self._signal_power, t)
-            self._equations[t, output] = expand(terms, params, signal_power, signal_power)
+            self._equations[t, output] = expand(
+                terms, params, partial(self._signal_power, t), self._called(t)
+            )
         return self._equations[t, output]
+
+    def covariance(self, older: Variable, newer: Variable) -> Decimal:
+        """Of two variables in the tail."""
+        return self._tail.covariance.get((older, newer), ZERO)
 
     def noise_moment(self, monomial: Monomial) -> Decimal:
         """The mean of a product of noises, which are independent."""
@@ -65,6 +70,9 @@ class Window:
     def tail_moment(self, monomial: Monomial) -> Decimal:
         """The mean of a product of variables in the tail. Only `gaussian` has outputs among them."""
         return self._normal_moments.of(monomial) if self._gaussian else self.noise_moment(monomial)
+
+    def _called(self, t: int) -> Called:
+        return of_numbers
 
     def _covariance(self, averager: Averager, mean: dict[Variable, Decimal]) -> Covariance:
         """The covariances of the state's variables in the window, with each other and with its older ones."""

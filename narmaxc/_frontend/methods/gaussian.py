@@ -5,9 +5,11 @@ Every variable here is a deviation from its mean, so no variance is a difference
 
 from __future__ import annotations
 
+from functools import cached_property
+
 from ..._base.errors import NarmaxError
 from ..._model import polynomial
-from ..._model.polynomial import Atom, Signal
+from ..._model.polynomial import Atom, Call, Signal
 from ..._model.realisation import is_hidden
 from ..._program.graph import ZERO, Graph, Term, scaled
 from ..._program.lines import COVARIANCE, Line
@@ -50,6 +52,8 @@ class Gaussian(LStable):
         return self.own_past(name, lag) if self.structure.mean_is_exact else super().tail(name, lag)
 
     def output(self, name: str, lag: int) -> Random:
+        if self.averaging and lag <= self.reach:
+            return self.equation(name, lag)
         # Where depth 0 is exact for the mean, more depth serves the variance alone.
         in_tail = lag > self.reach or self.structure.mean_is_exact
         mean = self.tail(name, lag) if in_tail else self.mean(name, lag)
@@ -57,12 +61,19 @@ class Gaussian(LStable):
         return around(mean, deviation) if deviation else known(mean)
 
     def past_mean(self, name: str, lag: int) -> Term:
+        if self.averaging:
+            return super().past_mean(name, lag)
         return algebra.constant_part(self.output(name, lag))
+
+    def is_source(self, signal: Signal) -> bool:
+        return self.structure.is_random(signal.name)
 
     def noise(self, name: str, lag: int) -> Random:
         deviation = self._deviation(name, lag)
         if deviation is None:
             return {}
+        if self.averaging and deviation.kind == FRESH:
+            return self.fresh(name, lag)
         mean = self.known_value(self.structure.noises[name].moment(1), lag)
         return around(self.while_live(mean, lag), deviation)
 
@@ -73,7 +84,8 @@ class Gaussian(LStable):
         if power > 1 and isinstance(atom, Signal) and noise and noise.family != "Normal":
             deviation = self._deviation(atom.name, atom.lag + shift)
             outputs = (other.name for other, _ in within if other.name in structure.equations)
-            if deviation and deviation.kind == TAIL and not any(map(structure.is_random, outputs)):
+            is_alone = not any(map(structure.is_random, outputs)) and not self._has_random_call(within, shift)
+            if deviation and deviation.kind == TAIL and is_alone:
                 return self._stand_in(deviation, power)
         return super().factor(atom, power, shift, within)
 
@@ -102,7 +114,7 @@ class Gaussian(LStable):
         second = self._deviation(line.other, line.other_offset)
         if first is None or second is None:
             return ZERO
-        if self.depth == 0:
+        if self.depth == 0 or self.averaging:
             covariance = self._expansion(first).covariance(self._expansion(second))
         else:
             covariance = self.moments.moment(polynomial.multiply_monomials(((first, 1),), ((second, 1),)))
@@ -116,17 +128,35 @@ class Gaussian(LStable):
         if not self.may_be_live(lag) and not is_hidden(name):
             return None  # the sample was given
         if lag > self.reach:
-            return Variable(TAIL, lag, name)
+            # An output and its distance from a centre have one deviation, and need only one covariance.
+            return Variable(TAIL, lag, self.structure.realisation.deviations.get(name, name))
         if name in self.structure.noises:
             return Variable(FRESH, lag, name)
         return Variable(REPLACED, lag, name) if varies(self.equation(name, lag)) else None
 
     def _expansion(self, variable: Variable) -> Chaos:
         if variable not in self._chaos:
-            is_output = variable.kind == REPLACED
-            value = self.equation(variable.name, variable.lag) if is_output else around(ZERO, variable)
+            if variable.kind == REPLACED:
+                value = self.equation(variable.name, variable.lag)
+            elif variable.kind == FRESH:
+                value = random_part(self.noise(variable.name, variable.lag))
+            else:
+                value = around(ZERO, variable)
+            if self.averaging:
+                value = self.averaging.stand_in(value, self._degree_of_stand_ins)
             self._chaos[variable] = Chaos(self.moments, value)
         return self._chaos[variable]
+
+    @cached_property
+    def _degree_of_stand_ins(self) -> int | None:
+        assert self.averaging
+        lags = range(self.reach + 1)
+        random = [name for name in self.structure.equations if self.structure.is_random(name)]
+        return self.averaging.degree_needed(self.equation(name, lag) for name in random for lag in lags)
+
+    def _has_random_call(self, term: polynomial.Monomial, shift: int) -> bool:
+        calls = (atom for atom, _ in term if isinstance(atom, Call))
+        return any(any(map(algebra.holds_function, self.factor(call, 1, shift, term))) for call in calls)
 
     def _stand_in(self, deviation: Variable, power: int) -> Random:
         try:

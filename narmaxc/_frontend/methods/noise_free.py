@@ -26,6 +26,9 @@ class NoiseFree(Window):
     def settling(structure: Structure) -> int:
         return 0
 
+    def planner(self) -> None:
+        return None
+
     def noise(self, name: str, lag: int) -> Random:
         return {}
 

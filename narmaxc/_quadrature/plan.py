@@ -1,0 +1,235 @@
+"""The axes along which a product of functions is averaged, and the rule for each."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+
+from .._base import limits
+from .._model.functions import FUNCTIONS
+from .._model.model import Model
+from .._model.polynomial import Atom, Call, Polynomial, Signal
+from .._model.printing import atom_text
+from .arguments import Arguments, AveragingError, Site
+from .directions import Direction, Span, directions_of
+from .noise_rules import has_rule, noise_rule
+from .roughness import PIECEWISE_LINEAR, Judge, Roughness
+from .rules import HIGHEST_DEGREE, Rule, normal_rule
+
+# An axis is divided by its standard deviation. Its variance counts as at least this, which float32 holds,
+LEAST_VARIANCE = Fraction(1, 10**36)
+# and as at least this share of its terms' variances, below which it may be mere rounding.
+LEAST_SHARE = Fraction(1, 10**10)
+
+# The nodes of the axes that a rough function depends on, by their number. The first takes most of the variance.
+_ROUGH_NODES = {1: (32,), 2: (16, 12), 3: (9, 7, 5), 4: (5, 5, 5, 5)}
+
+
+@dataclass(frozen=True)
+class Axis:
+    """A noise that is not normal, or a weighted sum of normal signals.
+
+    Where the weights change at run time, `direction` is empty, and the axis is the part of first degree of
+    an `argument`: a site, and the position among its arguments. `key` then tells such axes apart.
+    """
+
+    direction: Direction
+    is_normal: bool = True
+    key: Polynomial | None = None
+    argument: tuple[Site, int] | None = field(default=None, compare=False)
+    within: tuple[Direction, ...] = field(default=(), compare=False)  # what such an axis is a sum of
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Each axis is taken less what those before it explain, and scaled to variance 1.
+
+    With no `rules`, the functions are straight in pieces along one normal axis, and have a closed form.
+    """
+
+    axes: tuple[Axis, ...]
+    rules: tuple[Rule, ...]
+
+    @property
+    def is_closed(self) -> bool:
+        return len(self.axes) > len(self.rules)
+
+    @property
+    def degree(self) -> int:
+        """Up to this degree in the axes, the functions' covariances with everything else are kept."""
+        return HIGHEST_DEGREE if len(self.axes) <= 2 else 2
+
+    @property
+    def is_continuous(self) -> bool:
+        """Whether an argument takes every value between those at the nodes."""
+        return not all(rule.is_discrete for rule in self.rules)
+
+    def axes_for(self, axis: Axis) -> int | None:
+        """How many of the first axes fix this one; None if all of them do not."""
+        if not axis.direction:
+            return self.axes.index(axis) + 1 if axis in self.axes else None
+        return next((i + 1 for i, span in enumerate(self._spans) if span.holds(axis.direction)), None)
+
+    @cached_property
+    def _spans(self) -> list[Span]:
+        return [Span(axis.direction for axis in self.axes[: i + 1]) for i in range(len(self.axes))]
+
+
+def along(signal: Signal, is_normal: bool = True) -> Axis:
+    """The axis that is one signal."""
+    return Axis(((signal, Fraction(1)),), is_normal)
+
+
+class Planner:
+    """The plans of one method, which replaces outputs up to `reach` samples old.
+
+    `is_source` says which noises, and which older outputs, it takes as random. Such outputs are normal.
+    """
+
+    def __init__(self, model: Model, reach: int, is_source: Callable[[Signal], bool]) -> None:
+        self._noises, self._reach = dict(model._noises), reach
+        self._arguments = Arguments(model, reach, is_source)
+        self._judge = Judge(model, self._arguments)
+        self._plans: dict[frozenset[Site], Plan] = {}
+        self._equations = model._equations
+
+    @cached_property
+    def is_needed(self) -> bool:
+        """Whether any function of the model has a random argument."""
+        atoms = {atom for _, equation in self._equations for term in equation.terms for atom, _ in term}
+        return any(self._arguments.is_random(atom, 0) for atom in atoms if not isinstance(atom, Signal))
+
+    def is_random(self, site: Site) -> bool:
+        return self._arguments.is_random(*site)
+
+    def plan(self, sites: Iterable[Site]) -> Plan:
+        """The plan for a product of these functions."""
+        key = frozenset(sites)
+        if key not in self._plans:
+            self._plans[key] = self._new_plan(sorted(key))
+        return self._plans[key]
+
+    def axes_used(self, plan: Plan, site: Site) -> int:
+        """A function of the product depends on this many of the plan's first axes."""
+        own = self._axes(self._with_inner([site]), self._is_normal(self._with_inner([site])))
+        return max((plan.axes_for(axis) or len(plan.axes) for axis in own), default=0)
+
+    def keeps_its_sign(self, site: Site) -> bool:
+        """Whether a function's argument plainly cannot be negative, as 1 + y^2 cannot."""
+        terms = site.call.arguments[0].terms.items()
+        return all(c > 0 and all(p % 2 == 0 or _is_never_negative(a) for a, p in term) for term, c in terms)
+
+    def _new_plan(self, outer: list[Site]) -> Plan:
+        sites = self._with_inner(outer)
+        is_normal, roughness = self._is_normal(sites), {site: self._judge.roughness(site) for site in sites}
+        # The axes of the rough functions come first, so that the others can have few nodes.
+        rough = self._with_inner(site for site in sites if roughness[site])
+        rough_axes = _independent(self._axes(rough, is_normal))
+        axes = _independent([*rough_axes, *self._axes(sites, is_normal)])
+        if len(axes) == 1 and axes[0].is_normal and all(map(self._is_piecewise_linear, sites)):
+            return Plan(axes, ())
+        counts = _node_counts(len(axes), len(rough_axes), max(roughness.values()))
+        rules = tuple(self._rule(axis, count, outer) for axis, count in zip(axes, counts, strict=True))
+        if math.prod(len(rule.nodes) for rule in rules) > limits.NODES:
+            raise AveragingError(
+                f"{_named(outer)} depends on {len(axes)} random quantities, "
+                f"and averaging over them takes more than the limit of {limits.NODES:,} nodes",
+                "use a smaller depth, or the method noise-free"
+                if self._reach
+                else "use the method noise-free",
+            )
+        return Plan(axes, rules)
+
+    def _with_inner(self, sites: Iterable[Site]) -> list[Site]:
+        found = list(dict.fromkeys(sites))
+        for site in found:
+            found += [inner for inner in self._arguments.inner_sites(site) if inner not in found]
+        return found
+
+    def _is_normal(self, sites: list[Site]) -> dict[Signal, bool]:
+        """For each random signal. A noise in the tail is taken as normal beside an output, as in a product."""
+        sources = {source for site in sites for source in self._arguments.own_sources(site)}
+        has_output = any(source.name not in self._noises for source in sources)
+        return {
+            source: source.name not in self._noises
+            or self._noises[source.name].family == "Normal"
+            or (has_output and source.lag > self._reach)
+            for source in sources
+        }
+
+    def _axes(self, sites: list[Site], is_normal: dict[Signal, bool]) -> list[Axis]:
+        """Axes that fix the arguments, in an order that does not depend on how the model is written."""
+        arguments = self._arguments
+        normal = {source for source in is_normal if is_normal[source]}
+        others = {source for site in sites for source in arguments.own_sources(site)} - normal
+        curved, straight = Span(), []
+        for site in sites:
+            for position, argument in enumerate(arguments.of(site)):
+                first = Polynomial(term for term in argument.terms.items() if arguments.degree(term[0]) == 1)
+                for direction in directions_of(argument - first, normal):
+                    curved.add(direction)
+                straight += _axis_of(first, normal, (site, position))
+        own = [along(source, is_normal=False) for source in sorted(others)]
+        return [*own, *map(Axis, curved.basis), *sorted(straight, key=_simplest_first)]
+
+    def _is_piecewise_linear(self, site: Site) -> bool:
+        terms = (term for argument in self._arguments.of(site) for term in argument.terms)
+        return site.call.name in PIECEWISE_LINEAR and all(self._arguments.degree(term) <= 1 for term in terms)
+
+    def _rule(self, axis: Axis, count: int, sites: list[Site]) -> Rule:
+        if axis.is_normal:
+            return normal_rule(count)
+        name = axis.direction[0][0].name
+        if not has_rule(self._noises[name]):
+            lacks = "says too little of it" if self._noises[name].family == "Moments" else "has no variance"
+            raise AveragingError(
+                f"{_named(sites)} cannot be averaged over the noise {name}, whose distribution {lacks}",
+                "declare another distribution, or use the method noise-free",
+            )
+        return noise_rule(self._noises[name], count)
+
+
+def _axis_of(first_degree: Polynomial, normal: set[Signal], argument: tuple[Site, int]) -> Iterator[Axis]:
+    """The one axis of a sum of normal signals, if it has any."""
+    terms = sorted(term for term in first_degree.terms.items() if any(atom in normal for atom, _ in term[0]))
+    directions = directions_of(Polynomial(terms), normal)
+    if len(directions) == 1:
+        yield Axis(directions[0])
+    elif directions:
+        yield Axis((), True, Polynomial(terms) * (1 / terms[0][1]), argument, tuple(directions))
+
+
+def _simplest_first(axis: Axis) -> tuple[bool, int, Direction, Polynomial]:
+    return not axis.direction, len(axis.direction), axis.direction, axis.key or Polynomial()
+
+
+def _independent(axes: list[Axis]) -> tuple[Axis, ...]:
+    """Without those that the ones before them fix."""
+    kept, span = [], Span()
+    for axis in dict.fromkeys(axes):
+        if not all(map(span.holds, axis.within or [axis.direction])):
+            kept.append(axis)
+            span.add(axis.direction)
+    return tuple(kept)
+
+
+def _node_counts(axes: int, rough_axes: int, roughness: Roughness) -> list[int]:
+    rough = list(_ROUGH_NODES.get(rough_axes, [3] * rough_axes))
+    if rough_axes == 1 and roughness is Roughness.JUMPS:
+        rough = [2 * rough[0]]
+    if axes == 1:
+        smooth = 7
+    else:
+        smooth = 5 if axes <= (2 if rough_axes else 3) else 3
+    return rough + [smooth] * (axes - rough_axes)
+
+
+def _is_never_negative(atom: Atom) -> bool:
+    return isinstance(atom, Call) and FUNCTIONS[atom.name].bounds[0] >= 0
+
+
+def _named(sites: list[Site]) -> str:
+    return "*".join(f"{atom_text(site.call):.100}" for site in sites[:3])

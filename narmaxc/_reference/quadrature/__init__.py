@@ -1,0 +1,1 @@
+"""Functions of random signals, averaged numerically by the plans of `_quadrature`."""

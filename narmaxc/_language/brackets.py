@@ -9,7 +9,8 @@ from .source import NAME, Source, Token
 
 CLOSES = {"(": ")", "[": "]", "{": "}", "_{": "}"}
 CLOSING = frozenset(CLOSES.values())
-OPERATORS = frozenset("+-*/^=~,")
+COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
+OPERATORS = frozenset((*"+-*/^=~,", *COMPARISONS))
 SIGNS = ("+", "-")
 # The end of a name's subscript or power is looked for among this many tokens, so that no search is long.
 LONGEST_SCRIPT = 40

@@ -10,7 +10,7 @@ from .._base import limits
 from .._base.errors import NarmaxError
 from .._model.distributions import Distribution
 from .._model.functions import ARITY
-from .._model.model import DEFAULT_NOISES, Model, SourceText, value_at
+from .._model.model import DEFAULT_NOISES, Model, Range, SourceText, value_at
 from .._model.polynomial import Parameter, Polynomial
 from .._model.printing import natural_order
 from . import statements
@@ -21,7 +21,8 @@ from .expressions import Parser
 from .inputs import Doubts
 from .left_side import Equation
 from .noise import distribution
-from .preparation import prepare
+from .preparation import closed, prepare
+from .ranges import interval
 from .signals import at_index, signal
 from .source import END, NAME, Source, Token
 
@@ -48,6 +49,7 @@ class Builder:
         self._inputs: list[str] = []
         self._noises: dict[str, Distribution] = {}
         self._definitions: dict[str, Definition] = {}
+        self._ranges: dict[str, Range] = {}
 
     def build(self, name: str) -> Model:
         """The model. Definitions are read first, wherever they stand, then noises, then equations."""
@@ -63,6 +65,7 @@ class Builder:
             tuple(self._parameters.items()),
             name,
             _centres=find_centres(self._scope.brackets, [*self._inputs, *equations], self._defaults()),
+            _ranges=tuple(sorted(self._ranges.items())),
         )
         return replace(model, _source=SourceText(self._source.text, model))
 
@@ -81,6 +84,9 @@ class Builder:
                 self._parameter(parser)
             elif kind == "input":
                 self._input(parser)
+            elif kind == "range":
+                name = parser.take().text
+                self._ranges[name] = interval(parser)
             elif kind == "noise":
                 noise_lines.append(parser)
             elif kind == "equation" or statements.is_subscripted_equation(tokens, self._scope):
@@ -155,6 +161,11 @@ class Builder:
 
     def _parameter(self, parser: Parser) -> None:
         parser.take()
+        tokens = parser.tokens
+        for at in range(4, len(tokens) - 1):
+            if tokens[at].text == "in" and tokens[at + 1].kind == "[":
+                self._ranges[tokens[1].text] = interval(Parser(self._scope, tokens[at:]))
+                parser.tokens = closed(tokens[:at])
         name, default = self._named_value(parser, "a parameter")
         if default.value is None:
             hint = f"leave out the word param, and {name.text} follows the other parameter"

@@ -21,7 +21,9 @@ def function(parser: Parser) -> Polynomial:
     values = _arguments(parser, name)
     for value in values:
         parser.scope.note_bracket(value)
-    result = parser.located(name, arithmetic.call, name.text, values)
+    if name.text == "clip":
+        values = [parser.located(name, arithmetic.call, "max", values[:2]), values[2]]
+    result = parser.located(name, arithmetic.call, name.text.replace("clip", "min"), values)
     if not power:
         return result
     exponent = parser.exponent(power)
@@ -44,8 +46,8 @@ def _arguments(parser: Parser, name: Token) -> list[Polynomial]:
     if opening in (NAME, "{") and parser.peek().kind not in (END, ",", *SIGNS, *CLOSING):
         message = f"it is not clear where the argument of {name.text} ends"
         raise parser.error(name, message, f"write {name.text}(...)")
-    if len(arguments) != ARITY[name.text] or any(keyword for keyword, _ in arguments):
-        takes = "two arguments" if ARITY[name.text] == 2 else "one argument"
+    if len(arguments) != ARITY.get(name.text, 3) or any(keyword for keyword, _ in arguments):
+        takes = "two arguments" if ARITY.get(name.text) == 2 else "one argument"
         raise parser.error(name, f"{name.text} takes {takes}", "decimals are written with a point")
     return [value for _, value in arguments]
 

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from .._base import limits
 from .._model.functions import ARITY
 from .._model.polynomial import Polynomial
-from . import arithmetic, calls, sums
+from . import arithmetic, calls, comparisons, sums
 from .brackets import CLOSES, CLOSING
 from .cursor import Cursor, Scope
 from .preparation import closed
@@ -62,6 +62,9 @@ class Parser(Cursor):
         return Parser(self.scope, closed(power[1:]), self._counters).whole()
 
     def expression(self) -> Polynomial:
+        return comparisons.comparison(self)
+
+    def sum(self) -> Polynomial:
         first = self.peek()
         parts = [self._product()]
         while self.peek().kind in ("+", "-"):
@@ -163,7 +166,7 @@ class Parser(Cursor):
         if token.kind != NAME:
             hint = "a comment starts with #" if self.at_touching("/", "/") else ""
             raise self.unexpected("a number, a name or a bracket", hint)
-        if token.text in ARITY:
+        if token.text in ARITY or (token.text == "clip" and self.peek(1).kind == "(" and not at_signal(self)):
             return calls.function(self)
         if token.text in self.scope.values:
             return self._named_value()

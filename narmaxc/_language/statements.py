@@ -75,6 +75,8 @@ def kind_of(statement: list[Token]) -> str:
         return statement[0].text
     if _is_noise(statement):
         return "noise"
+    if statement[1].text == "in" and statement[2].kind == "[" and relation(statement) is None:
+        return "range"
     return "constant" if statement[1].kind == "=" else "equation"
 
 

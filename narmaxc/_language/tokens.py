@@ -23,6 +23,7 @@ _SPELLINGS = {
     **dict(zip("＋＝（）［］，；", "+=()[],;", strict=True)),
     **dict.fromkeys("∣｜", "|"),
     "∑": SUM,
+    **{symbol: symbol for symbol in ("<", "<=", ">", ">=", "==", "!=")},
     **{symbol: symbol for symbol in "+*/^()[]{},;=~|"},
 }
 _SYMBOL = "|".join(map(re.escape, sorted(_SPELLINGS, key=len, reverse=True)))

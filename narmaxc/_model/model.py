@@ -100,7 +100,11 @@ class Model:
         return max((self._lags[name] for name in self.noises), default=0)
 
     def __str__(self) -> str:
-        lines = [f"param {name} = {number_text(value)}" for name, value in self._parameters]
+        ranges = {
+            name: f" in [{number_text(low)}, {number_text(high)}]" for name, (low, high) in self._ranges
+        }
+        lines = [f"param {name} = {number_text(v)}{ranges.pop(name, '')}" for name, v in self._parameters]
+        lines += [name + text for name, text in ranges.items()]
         used = {signal.name for _, equation in self._equations for signal in equation.signals()}
         # An input line is needed only if the parser would not find these inputs, in this order, by itself.
         implied = [name for name in natural_order(self.inputs) if name in used and name not in DEFAULT_NOISES]

@@ -8,7 +8,7 @@ from decimal import Context, Decimal, Inexact
 from fractions import Fraction
 
 from .distributions import FAMILIES, Distribution
-from .functions import RECIPROCAL
+from .functions import AT_LEAST, EQUAL, GREATER, POWER, RECIPROCAL
 from .polynomial import Atom, Call, Monomial, Parameter, Polynomial, Signal
 
 _WIDTH = 100
@@ -31,6 +31,10 @@ def atom_text(atom: Atom) -> str:
         return f"{atom.name}[k-{atom.lag}]" if atom.lag else f"{atom.name}[k]"
     if isinstance(atom, Parameter):
         return atom.name
+    if atom.name in (GREATER, AT_LEAST, EQUAL):
+        return f"({f' {atom.name} '.join(map(polynomial_text, atom.arguments))})"
+    if atom.name == POWER:
+        return "(({})^({}))".format(*map(polynomial_text, atom.arguments))
     arguments = ", ".join(polynomial_text(argument) for argument in atom.arguments)
     if atom.name == RECIPROCAL and arguments.isidentifier():
         return atom.name + arguments

@@ -32,7 +32,7 @@ def validate(
     u: Any,
     y: Any,
     *,
-    method: str = "l-stable",
+    method: str | None = None,
     depth: int | None = None,
     warmup: int | None = None,
     params: Any = None,
@@ -52,7 +52,7 @@ def validate(
 def validate_pieces(
     model: Model,
     pieces: Iterable[Piece],
-    method: str,
+    method: str | None,
     depth: int | None,
     warmup: int | None,
     params: object,
@@ -74,7 +74,7 @@ def validate_pieces(
     by_chance = _by_chance(model, scoring.records, values, outputs)
     origin = simulation.origin
     return Validation(
-        method=method,
+        method=origin.method,
         depth=origin.depth,
         samples=scoring.samples,
         warmup=starts.warmup,

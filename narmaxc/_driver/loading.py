@@ -21,7 +21,7 @@ from .data import survey_of
 
 def compile(
     model: Model,
-    method: str = "l-stable",
+    method: str | None = None,
     depth: int | None = None,
     dtype: str = "float64",
     backend: str = "c",
@@ -31,8 +31,9 @@ def compile(
 ) -> Simulator:
     """Derive, optimise, build and load a simulator of the model's expected output.
 
-    `method` is noise-free, truncated, l-approx, l-stable or gaussian; `depth` defaults to the method's
-    own. `backend` is c, python or reference. `max_ops` raises the limit on the derivation's size.
+    `method` is noise-free, truncated, l-approx, l-stable or gaussian. The default is l-stable, or with a
+    warning another where that cannot average the model's functions. `depth` defaults to the method's own.
+    `backend` is c, python or reference. `max_ops` raises the limit on the derivation's size.
     `data`, as the pair (u, y) or as a table, shows the operating point about which to hold the state.
     """
     real, backend = real_named(dtype), check_choice("backend", backend, BACKENDS)

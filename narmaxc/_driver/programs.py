@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache, partial
 
@@ -14,6 +15,7 @@ from .._conditioning.forms import Form, about_the_point
 from .._conditioning.region import Region, region_of
 from .._conditioning.survey import Survey
 from .._conditioning.verdict import flushed, shortcomings
+from .._frontend.methods import DEFAULT_METHOD, SUBSTITUTES
 from .._frontend.noisy import derive_noisy
 from .._frontend.predictor import derive_predictor, hidden_noises
 from .._frontend.simulation import derive_simulator, origin_of, try_derive
@@ -36,7 +38,7 @@ _MOST_TRIED = 16
 
 def simulation(
     model: Model,
-    method: str,
+    method: str | None,
     depth: int | None,
     max_ops: int | None = None,
     real: Real = FLOAT64,
@@ -47,10 +49,34 @@ def simulation(
 
 
 def derived_simulation(
-    model: Model, method: str, depth: int | None, max_ops: int | None = None
+    model: Model, method: str | None, depth: int | None, max_ops: int | None = None
 ) -> Simulation[Algebraic]:
     """The simulator of a method, as the frontend gives it for the model as it is written."""
     structure = Structure(model)
+    if method is None and depth is None and structure.has_random_function:
+        return _default_or_substitute(structure, max_ops)
+    return _derived_simulation(structure, DEFAULT_METHOD if method is None else method, depth, max_ops)
+
+
+def _default_or_substitute(structure: Structure, max_ops: int | None) -> Simulation[Algebraic]:
+    """A user who names no method gets a simulator, though not every method can average every function."""
+    try:
+        return _derived_simulation(structure, DEFAULT_METHOD, None, max_ops)
+    except NarmaxError as obstacle:
+        for method in SUBSTITUTES:
+            with suppress(NarmaxError):
+                simulation = _derived_simulation(structure, method, 0, max_ops)
+                warn(
+                    f"the method is {simulation.origin.label}, since the default, {DEFAULT_METHOD}, "
+                    f"cannot take this model: {obstacle.message}"
+                )
+                return simulation
+        raise
+
+
+def _derived_simulation(
+    structure: Structure, method: str, depth: int | None, max_ops: int | None
+) -> Simulation[Algebraic]:
     origin = origin_of(structure, method, depth)
     program = derived(origin.label, partial(derive_simulator, origin=origin, max_ops=max_ops), structure)
     if origin.flaw:

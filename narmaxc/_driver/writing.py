@@ -25,7 +25,7 @@ class Request(NamedTuple):
 
     target: str = "c"
     name: str | None = None
-    method: str = "l-stable"
+    method: str | None = None
     depth: int | None = None
     dtype: str | None = None
     predictor: bool = False
@@ -54,7 +54,7 @@ def generate(
     target: str = "c",
     *,
     name: str | None = None,
-    method: str = "l-stable",
+    method: str | None = None,
     depth: int | None = None,
     dtype: str | None = None,
     predictor: bool = False,

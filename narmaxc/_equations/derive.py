@@ -14,7 +14,7 @@ FORMS = ("simulation", "hermite")
 
 def derive(
     model: Model,
-    method: str = "l-stable",
+    method: str | None = None,
     depth: int | None = None,
     *,
     form: str = "simulation",
@@ -28,7 +28,8 @@ def derive(
     check_model(model)
     if check_choice("form", form, FORMS) == "simulation":
         return Equations(simulation_form(model, method, depth, max_ops))
-    check_choice("method", method, METHODS)
+    if method is not None:
+        check_choice("method", method, METHODS)
     if depth is not None:
         raise NarmaxError("the Hermite form is the model itself, and has no depth", "leave the depth out")
     return Equations(hermite_form(model))

@@ -22,7 +22,7 @@ _MOST_EXPANDED_TERMS = 1_000
 _MOST_OPERATIONS = 20_000
 
 
-def simulation_form(model: Model, method: str, depth: int | None, max_ops: int | None) -> Sheet:
+def simulation_form(model: Model, method: str | None, depth: int | None, max_ops: int | None) -> Sheet:
     """The step of a method, multiplied out if it is small enough."""
     # Exact numbers grow with the depth, so the size is first found in floating point.
     simulation = derived_simulation(model, method, depth, max_ops)

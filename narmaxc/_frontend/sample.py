@@ -23,7 +23,6 @@ from .averaging.expansion import Averaging
 from .moments import Moments
 from .structure import Structure
 
-
 # The end of the name of a variable that is a noise less its mean, over its scale.
 _UNSCALED = ".unscaled"
 
@@ -62,7 +61,7 @@ class Sample(ABC):
     @cached_property
     def averaging(self) -> Averaging | None:
         """None if no function has a random argument. Otherwise every variable is a deviation from a mean."""
-        planner = self.planner() if self.structure.function_lag is not None else None
+        planner = self.planner() if self.structure.has_random_function else None
         return Averaging(self, planner) if planner and planner.is_needed else None
 
     def mean(self, name: str, lag: int = 0) -> Term:

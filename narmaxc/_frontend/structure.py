@@ -56,7 +56,7 @@ class Structure:
     @cached_property
     def mean_is_exact(self) -> bool:
         """Whether every term is free of random outputs, or of first degree in them and free of noise."""
-        return self.function_lag is None and all(
+        return not self.has_random_function and all(
             sum(power for _, power in factors) == 1
             for factors in self._random_factors()
             if any(signal.name in self.equations for signal, _ in factors)
@@ -84,17 +84,10 @@ class Structure:
             return False
 
     @cached_property
-    def function_lag(self) -> int | None:
-        """The smallest lag of a random output inside a function; 0 if a noise is inside one."""
-        lags = [
-            signal.lag if signal.name in self.equations else 0
-            for monomial in self._monomials()
-            for atom, _ in monomial
-            if isinstance(atom, Call)
-            for signal in signals_in(atom)
-            if self.is_random(signal.name)
-        ]
-        return min(lags, default=None)
+    def has_random_function(self) -> bool:
+        """Whether a noise or a random output stands inside a function."""
+        calls = (atom for monomial in self._monomials() for atom, _ in monomial if isinstance(atom, Call))
+        return any(self.is_random(signal.name) for call in calls for signal in signals_in(call))
 
     @cached_property
     def escape_lag(self) -> int:

@@ -85,7 +85,7 @@ class Arguments:
         return sum(power for _, power in self.random_factors(monomial))
 
     def typical(self, atom: Atom) -> float:
-        """The size of a known value: from the parameters' defaults if it depends on those alone, or else 1."""
+        """The size of a known value: that at the defaults if it depends on parameters alone, or else 1."""
         return self._typical.get(atom, 1.0)
 
     def _atoms(self, site: Site) -> Iterator[Signal]:
@@ -110,7 +110,7 @@ class Arguments:
         self._products += len(left.terms) * len(right.terms) - 1
         if self._products > limits.EXPANSION:
             raise AveragingError(
-                f"multiplying out the functions' random arguments takes more than {limits.EXPANSION:,} products",
+                f"multiplying out the functions' arguments takes more than {limits.EXPANSION:,} products",
                 "use a smaller depth, or the method noise-free",
             )
         return left * right

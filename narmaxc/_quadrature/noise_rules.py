@@ -39,7 +39,7 @@ def _rule(family: str, shape: tuple[float, ...], count: int) -> Rule:
     degree = 1 if family == "StudentT" else HIGHEST_DEGREE
     if len(values) <= count:
         return standardised(values, masses, degree, is_discrete)
-    # The cells hold equal shares of the root of the density. An even number has an edge at a centre of symmetry.
+    # The cells hold equal shares of the density's root. An even number has an edge at a centre of symmetry.
     cells = 1 if count <= degree + 1 else 2 * math.ceil(count / (degree + 1) / 2)
     roots = np.sqrt(masses * np.abs(np.gradient(values)))
     cell_of = ((np.cumsum(roots) - roots / 2) / roots.sum() * cells).astype(int)
@@ -59,7 +59,7 @@ def _discrete(family: str, parameter: float) -> tuple[Array, Array]:
 
 
 def _continuous(family: str, shape: tuple[float, ...]) -> tuple[Array, Array]:
-    """A fine grid and its masses, up to a factor. Its steps grow exponentially, to reach far into the tails."""
+    """A fine grid and its masses, up to a factor. Its steps grow exponentially, to reach the far tails."""
     steps = (np.arange(_POINTS) + 0.5) / _POINTS * 2 - 1
     steps *= 20 if family == "StudentT" else 10
     line = np.sinh(steps)

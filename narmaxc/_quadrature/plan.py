@@ -24,7 +24,7 @@ LEAST_VARIANCE = Fraction(1, 10**36)
 # and as at least this share of its terms' variances, below which it may be mere rounding.
 LEAST_SHARE = Fraction(1, 10**10)
 
-# The nodes of the axes that a rough function depends on, by their number. The first takes most of the variance.
+# The nodes of the axes that a rough function depends on, by their number. The first has most of the variance.
 _ROUGH_NODES = {1: (32,), 2: (16, 12), 3: (9, 7, 5), 4: (5, 5, 5, 5)}
 
 
@@ -150,7 +150,7 @@ class Planner:
         return found
 
     def _is_normal(self, sites: list[Site]) -> dict[Signal, bool]:
-        """For each random signal. A noise in the tail is taken as normal beside an output, as in a product."""
+        """For each random signal. Beside an output, a noise in the tail counts as normal, as in a product."""
         sources = {source for site in sites for source in self._arguments.own_sources(site)}
         has_output = any(source.name not in self._noises for source in sources)
         return {
@@ -165,7 +165,8 @@ class Planner:
         arguments = self._arguments
         normal = {source for source in is_normal if is_normal[source]}
         others = {source for site in sites for source in arguments.own_sources(site)} - normal
-        curved, straight = Span(), []
+        curved = Span()
+        straight: list[Axis] = []
         for site in sites:
             for position, argument in enumerate(arguments.of(site)):
                 first = Polynomial(term for term in argument.terms.items() if arguments.degree(term[0]) == 1)
@@ -220,10 +221,8 @@ def _node_counts(axes: int, rough_axes: int, roughness: Roughness) -> list[int]:
     rough = list(_ROUGH_NODES.get(rough_axes, [3] * rough_axes))
     if rough_axes == 1 and roughness is Roughness.JUMPS:
         rough = [2 * rough[0]]
-    if axes == 1:
-        smooth = 7
-    else:
-        smooth = 5 if axes <= (2 if rough_axes else 3) else 3
+    can_afford_five = axes <= (2 if rough_axes else 3)
+    smooth = 7 if axes == 1 else 5 if can_afford_five else 3
     return rough + [smooth] * (axes - rough_axes)
 
 

@@ -118,7 +118,7 @@ class Averaging:
                 remainders = tuple(factor for factor in variables if factor[0] not in frame.variables)
                 by_remainders[remainders][tuple(f for f in monomial if f not in remainders)] = coefficient
             for remainders, inside in by_remainders.items():
-                # With its first number taken out, an integrand is shared by equations that scale it differently.
+                # Without its first number, an integrand is shared by equations that scale it differently.
                 ordered = sorted(inside.items())
                 scale = ordered[0][1][0]
                 integrand = tuple((monomial, (c / scale, node)) for monomial, (c, node) in ordered)
@@ -134,7 +134,7 @@ class Averaging:
         return self._integrals[plan]
 
     def _directions(self, plan: Plan) -> Directions:
-        fixed = {}
+        fixed: dict[Variable, int] = {}
         for signal in {signal for axis in plan.axes for signal, _ in axis.direction}:
             if count := plan.axes_for(along(signal)):
                 fixed |= dict.fromkeys(_first_degree(self._sample.signal(signal)), count)

@@ -42,7 +42,7 @@ class Frame:
         self.forms, self._fixed = directions
         self.variables = [Variable(TAIL, -1, f"{name}.{axis}") for axis in range(len(self.forms))]
         self._loadings: dict[tuple[Variable, int], Term] = {}
-        # Row i has the loadings of form i on the axes before it, and the reciprocal of what is left of its std.
+        # For each form: its loadings on the axes before it, and the reciprocal of what is left of its std.
         self._earlier: list[list[Term]] = []
         self._reciprocals: list[Term] = []
         for form in self.forms:

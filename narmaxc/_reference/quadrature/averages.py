@@ -81,7 +81,7 @@ class Averages:
         return [factor for factor in monomial if factor in self._calls]
 
     def _parts(self, poly: Poly) -> Iterator[tuple[Cluster, Poly, Poly]]:
-        """The terms with functions, as polynomials in the axes and calls, times what is independent of those."""
+        """The terms with functions: polynomials in the axes and calls, times what is independent of them."""
         by_plan: dict[Plan, Poly] = defaultdict(dict)
         for monomial, coefficient in poly.items():
             if calls := self._calls_in(monomial):

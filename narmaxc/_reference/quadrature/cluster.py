@@ -41,7 +41,7 @@ class Cluster:
 
     def mean(self, *factors: Sequence[Decimal]) -> Decimal:
         """Of a product of factors, each of which has a value at each node."""
-        return sum((prod(row) for row in zip(self._weights, *factors, strict=True)), ZERO)
+        return sum((prod(row, start=ONE) for row in zip(self._weights, *factors, strict=True)), ZERO)
 
     def basis(self) -> Iterator[tuple[tuple[int, ...], list[Decimal]]]:
         """Each product of orthonormal polynomials but the constant one: its degrees, and its values."""

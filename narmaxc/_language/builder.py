@@ -17,6 +17,7 @@ from . import statements
 from .brackets import relation
 from .centres import find_centres
 from .cursor import Scope
+from .cycles import check_no_cycle
 from .expressions import Parser
 from .inputs import Doubts
 from .left_side import Equation
@@ -122,6 +123,7 @@ class Builder:
         self._shifts = [equation.shift for equation in unsolved]
         if sum(len(equation.terms) for equation in equations.values()) > limits.TERMS:
             raise NarmaxError(f"the model has more terms than the limit, {limits.TERMS:,}")
+        check_no_cycle(self._scope, equations)
         return equations
 
     def _define(self, name: str, role: str, token: Token) -> None:
@@ -131,7 +133,7 @@ class Builder:
             )
         if name in self._defined:
             earlier, place = self._defined[name]
-            line = self._source.text.count("\n", 0, place.start) + 1
+            line = self._source.line(place)
             if earlier == role == "an output":
                 message, hint = f"{name} has two equations", f"keep either this one or that on line {line}"
             else:

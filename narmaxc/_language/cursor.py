@@ -21,7 +21,8 @@ class Frame(NamedTuple):
     """How the signals are read in the side of an equation that is at hand."""
 
     shift: int = 0  # the left side is y[k+shift]
-    solving_for: str = ""  # on a left side, the output, which may stand there with no lag
+    output: str = ""
+    is_left: bool = False  # only there may the output stand with no lag
     # While a left side is searched for its output, its signals are only listed here.
     seen: list[tuple[Token, Signal]] | None = None
 
@@ -35,6 +36,8 @@ class Scope:
     values: dict[str, Polynomial] = field(default_factory=dict)  # constants and parameters
     outputs: set[str] = field(default_factory=set)
     first_use: dict[str, Token] = field(default_factory=dict)  # of each signal
+    # For an output and another that it uses at lag 0, the first and last token of that use.
+    links: dict[tuple[str, str], tuple[Token, Token]] = field(default_factory=dict)
     # The time indices that left sides use as subscripts. If one is written y_k, then u_k is the signal
     # u[k]. Otherwise u_k is an ordinary name.
     subscripts: set[str] = field(default_factory=set)

@@ -39,7 +39,7 @@ class Equation:
             return self._right_side()
         parser.position = 0
         first = parser.peek()
-        self._scope.frame = Frame(self.shift, solving_for=self.output)
+        self._scope.frame = Frame(self.shift, self.output, is_left=True)
         left = parser.expression()
         coefficient, others = parser.located(first, self._separated, left)
         parser.expect("=")
@@ -51,7 +51,7 @@ class Equation:
         return result
 
     def _right_side(self) -> Polynomial:
-        self._scope.frame = Frame(self.shift)
+        self._scope.frame = Frame(self.shift, self.output)
         return self._parser.value()
 
     def _lone_signal(self) -> tuple[Token, str, int]:
@@ -87,7 +87,8 @@ class Equation:
             rest = tuple(factor for factor in monomial if factor != (newest, 1))
             signals = [found for atom, _ in rest for found in signals_in(atom)]
             if newest in signals or (rest != monomial and signals):
-                hint = f"the newest {self.output} can be multiplied only by numbers, constants and parameters"
+                factors = "numbers, constants and parameters"
+                hint = f"the newest {self.output} can be multiplied only by {factors}; divide the right side"
                 if self._scope.notation.times[-1] in SHIFT_OPERATORS:
                     hint = SHIFT_HINT  # A(q)y(k) was taken for the product of two signals
                 raise NarmaxError(f"solving this for {self.output} gives no polynomial", hint)

@@ -62,6 +62,8 @@ def signal_on_the_right(cursor: Parser) -> Polynomial:
     if scope.frame.seen is None:
         _check(cursor, first, found)
         scope.first_use.setdefault(name, first)
+        if name in scope.outputs and found.lag == 0:
+            scope.links.setdefault((scope.frame.output, name), (first, cursor.peek(-1)))
     else:
         scope.frame.seen.append((first, found))
     value = Polynomial.of(found)
@@ -71,16 +73,18 @@ def signal_on_the_right(cursor: Parser) -> Polynomial:
 def _check(cursor: Cursor, first: Token, found: Signal) -> None:
     """Refuse a signal that is not known yet when the output is computed."""
     scope, (name, lag) = cursor.scope, found
-    is_output = name in scope.outputs and name != scope.frame.solving_for
-    least_lag = 1 if is_output else 0
-    if lag < 0:
-        problem = "lies in the future" if lag < 0 else "is an output of the same sample"
-        signals = "outputs on the right" if is_output else "inputs and noises"
-        hint = f"{signals} need a lag of {least_lag} or more"
+    is_own = name == scope.frame.output and not scope.frame.is_left
+    least_lag = 1 if is_own else 0
+    if lag < least_lag:
+        problem = "lies in the future"
+        if lag == 0:
+            problem = f"makes a cycle, as {name} uses itself in the same sample: {name} -> {name}"
+        others = "other outputs" if name in scope.outputs else "inputs and noises"
+        hint = f"{'outputs on the right' if is_own else others} need a lag of {least_lag} or more"
+        if is_own and len(scope.outputs) > 1:
+            hint += " in their own equations"
         if scope.frame.shift:
             hint += ", counted from the output on the left"
-        if lag == 0 and len(scope.outputs) > 1:
-            hint += f"; to use {name} at once, write its right side in its place"
         raise cursor.error(first, f"{scope.source.quote(first, cursor.peek(-1))} {problem}", hint)
     if lag > limits.LAG:
         raise cursor.error(first, *_LAG_TOO_LARGE)

@@ -42,6 +42,9 @@ class Source:
     def place(self, start: int) -> str:
         return f"{printable(self.name)}:{self._line_and_column(start)}"
 
+    def line(self, token: Token) -> int:
+        return self.text.count("\n", 0, token.start) + 1
+
     def _line_and_column(self, start: int) -> str:
         line = self.text.count("\n", 0, start) + 1
         column = start - self.text.rfind("\n", 0, start)

@@ -14,13 +14,13 @@ from .._base.version import __version__
 from .._data.names import listed, shown
 from .._language.reader import parse_named
 from .._language.tokens import TIME_INDICES, is_name
-from .._model.functions import ARITY
+from .._model.function_names import RESERVED_FUNCTIONS
 from .._model.model import Model
 from .._model.polynomial import Call, Signal
 from .._model.printing import atom_text, with_operator
 
 # Words of the model language, which no signal can be named.
-RESERVED = frozenset({*ARITY, *TIME_INDICES, "input", "param"})
+RESERVED = frozenset({*RESERVED_FUNCTIONS, *TIME_INDICES, "input", "param"})
 
 
 class Term(NamedTuple):

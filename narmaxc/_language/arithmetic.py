@@ -93,11 +93,15 @@ class Arithmetic:
 
     def power(self, base: Polynomial, exponent: Polynomial) -> Polynomial:
         power, value = exponent.value, base.value
-        if power is None:
-            raise NarmaxError("an exponent must be a number", "for a varying exponent, use exp and log")
-        if value is not None:
+        if any(exponent.signals()):
+            raise NarmaxError("an exponent must be a number or a parameter", "write exp(b*log(a)) for a^b")
+        if power is not None and value is not None:
             return self.use(Polynomial.constant(_constant_power(value, power)))
-        if power.denominator != 1:
+        if power is not None and abs(power) == Fraction(1, 2):
+            # sqrt is faster than pow, and exactly rounded.
+            root = self.call("sqrt", [base])
+            return root if power > 0 else self.divide(Polynomial.constant(1), root)
+        if power is None or power.denominator != 1:
             return self.call(functions.POWER, [base, exponent])
         if abs(power) > limits.DEGREE:
             raise NarmaxError(f"this exponent is above the limit, {limits.DEGREE}")

@@ -9,12 +9,11 @@ from typing import NamedTuple
 from .._base import limits
 from .._base.errors import NarmaxError
 from .._model.distributions import Distribution
-from .._model.functions import ARITY
-from .._model.model import DEFAULT_NOISES, Model, Range, SourceText, value_at
+from .._model.model import DEFAULT_NOISES, Model, SourceText, value_at
 from .._model.polynomial import Parameter, Polynomial
 from .._model.printing import natural_order
 from . import statements
-from .brackets import relation
+from .brackets import after, relation
 from .centres import find_centres
 from .cursor import Scope
 from .cycles import check_no_cycle
@@ -23,9 +22,10 @@ from .inputs import Doubts
 from .left_side import Equation
 from .noise import distribution
 from .preparation import closed, prepare
-from .ranges import interval
+from .range_word import range_word
+from .ranges import Ranges
 from .signals import at_index, signal
-from .source import END, NAME, Source, Token
+from .source import END, IN, NAME, Source, Token
 
 _STANDARD_NORMAL = Distribution("Normal", (("mean", Polynomial()), ("std", Polynomial.constant(1))))
 
@@ -50,7 +50,7 @@ class Builder:
         self._inputs: list[str] = []
         self._noises: dict[str, Distribution] = {}
         self._definitions: dict[str, Definition] = {}
-        self._ranges: dict[str, Range] = {}
+        self._ranges = Ranges(self._scope)
 
     def build(self, name: str) -> Model:
         """The model. Definitions are read first, wherever they stand, then noises, then equations."""
@@ -66,8 +66,8 @@ class Builder:
             tuple(self._parameters.items()),
             name,
             _centres=find_centres(self._scope.brackets, [*self._inputs, *equations], self._defaults()),
-            _ranges=tuple(sorted(self._ranges.items())),
         )
+        model = replace(model, _ranges=self._ranges.read(model))
         return replace(model, _source=SourceText(self._source.text, model))
 
     def definitions(self) -> dict[str, Definition]:
@@ -86,8 +86,7 @@ class Builder:
             elif kind == "input":
                 self._input(parser)
             elif kind == "range":
-                name = parser.take().text
-                self._ranges[name] = interval(parser)
+                self._ranges.note(parser.remaining())
             elif kind == "noise":
                 noise_lines.append(parser)
             elif kind == "equation" or statements.is_subscripted_equation(tokens, self._scope):
@@ -127,10 +126,7 @@ class Builder:
         return equations
 
     def _define(self, name: str, role: str, token: Token) -> None:
-        if name in ARITY:
-            raise self._source.error(
-                token, token, f"{name} is a function, so it cannot be {role}", "choose another name"
-            )
+        self._scope.check_not_function(token, name, role)
         if name in self._defined:
             earlier, place = self._defined[name]
             line = self._source.line(place)
@@ -144,6 +140,8 @@ class Builder:
                 token, token, f"the model has more names than the limit, {limits.SIGNALS:,}"
             )
         self._defined[name] = role, token
+        if role != "a constant":
+            self._scope.declared.add(name)
 
     def _named_value(self, parser: Parser, role: str) -> tuple[Token, Polynomial]:
         name = parser.expect(NAME, "a name")
@@ -162,12 +160,11 @@ class Builder:
         self._scope.values[name.text] = value
 
     def _parameter(self, parser: Parser) -> None:
+        tokens = parser.remaining()
+        if (start := range_word(tokens)) is not None:
+            self._ranges.note([tokens[1], *tokens[start:]])
+            parser = Parser(self._scope, closed(tokens[:start]))
         parser.take()
-        tokens = parser.tokens
-        for at in range(4, len(tokens) - 1):
-            if tokens[at].text == "in" and tokens[at + 1].kind == "[":
-                self._ranges[tokens[1].text] = interval(Parser(self._scope, tokens[at:]))
-                parser.tokens = closed(tokens[:at])
         name, default = self._named_value(parser, "a parameter")
         if default.value is None:
             hint = f"leave out the word param, and {name.text} follows the other parameter"
@@ -181,6 +178,8 @@ class Builder:
             name = parser.expect(NAME, "the name of an input", "list the names alone: input u1, u2")
             self._define(name.text, "an input", name)
             self._inputs.append(name.text)
+            if parser.peek().kind == IN:
+                self._ranges.note([name, *parser.take_until(after(parser.tokens, parser.position + 1))])
             parser.accept(",")
 
     def _noise(self, parser: Parser) -> None:

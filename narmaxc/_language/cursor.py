@@ -8,11 +8,12 @@ from itertools import pairwise
 from typing import NamedTuple, TypeVar
 
 from .._base.errors import NarmaxError
+from .._model.function_names import RESERVED_FUNCTIONS
 from .._model.polynomial import Polynomial, Signal
 from .arithmetic import Arithmetic
 from .centres import MOST_TERMS
 from .notation import Notation
-from .source import END, NUMBER, Source, Token
+from .source import END, IN, NUMBER, Source, Token
 
 _Result = TypeVar("_Result")
 
@@ -35,7 +36,12 @@ class Scope:
     notation: Notation
     values: dict[str, Polynomial] = field(default_factory=dict)  # constants and parameters
     outputs: set[str] = field(default_factory=set)
+    declared: set[str] = field(default_factory=set)  # the names that statements define, but for constants
     first_use: dict[str, Token] = field(default_factory=dict)  # of each signal
+    # The first use of each function that stays in the model, and whose name is not reserved.
+    functions: dict[str, Token] = field(default_factory=dict)
+    # For each signal that may be meant as a call, advice on it.
+    doubtful_signals: dict[str, str] = field(default_factory=dict)
     # For an output and another that it uses at lag 0, the first and last token of that use.
     links: dict[tuple[str, str], tuple[Token, Token]] = field(default_factory=dict)
     # The time indices that left sides use as subscripts. If one is written y_k, then u_k is the signal
@@ -47,6 +53,23 @@ class Scope:
     frame: Frame = field(default_factory=Frame)
     nesting: int = 0
     summed_tokens: int = 0
+
+    @property
+    def in_equation(self) -> bool:
+        """Whether the equations are being read. The statements before them hold no signal."""
+        return bool(self.outputs) or self.frame.seen is not None
+
+    def check_not_function(self, token: Token, name: str, role: str) -> None:
+        """Refuse a signal or parameter with the name of a function that is reserved, or that is in use."""
+        if name in RESERVED_FUNCTIONS or name in self.functions:
+            used = f" on line {self.source.line(self.functions[name])}" if name in self.functions else ""
+            message = f"{name} is a function{used}, so it cannot be {role}"
+            raise self.source.error(token, token, message, "choose another name")
+
+    def note_divisor(self, divisor: Polynomial) -> None:
+        """Forget the bracket just read if it divides: a signal stays away from its zero."""
+        if self.brackets and self.brackets[-1] is divisor and any(divisor.signals()):
+            self.brackets.pop()
 
     def note_bracket(self, content: Polynomial) -> None:
         """Keep what a bracket holds if it may be c*signal + d. Doubled brackets count once."""
@@ -98,6 +121,12 @@ class Cursor:
         token, source = self.peek(), self.scope.source
         if self.at_decimal_comma():
             return self.decimal_comma(self.peek(-1), self.peek(1))
+        if token.kind == IN:
+            hint = "a range follows a name on a line of its own, as in y in [0, 1], or a parameter's default"
+        elif token.kind == "==" and what == "'='":
+            hint = "write one = between the two sides; == compares"
+        elif token.kind == "=" and what in ("')'", "']'"):
+            hint = hint or "write == to compare"
         found = "the end of the line" if token.kind == END else f"'{source.quote(token, token)}'"
         return source.error(token, token, f"expected {what}, found {found}", hint)
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Collection
 from itertools import pairwise
 
-from .._model.functions import ARITY
+from .._model.function_names import RESERVED_FUNCTIONS, function_named
 from .brackets import CLOSING, after, kind_at, outermost, wants_operand
 from .source import NAME, NEWLINE, NUMBER, Source, Token
 
@@ -37,7 +37,7 @@ def without_equation_numbers(source: Source, tokens: list[Token], constants: Col
             continue
         if gap and previous.kind in (",", ".", ";"):
             dropped.update(range(index, end))
-        elif wants_operand(previous) or previous.text in ARITY or (relation == "~" and previous.kind == NAME):
+        elif _takes_bracket(previous, relation):
             continue
         elif (
             before < index - 1
@@ -50,12 +50,20 @@ def without_equation_numbers(source: Source, tokens: list[Token], constants: Col
                 left_out.append(
                     (token, f"{written} is taken as the equation's number and left out; delete it")
                 )
+        elif function_named(previous.text) and previous.text not in constants:
+            continue
         elif tokens[index + 1].kind == NUMBER and (gap or (previous.kind in CLOSING and end == index + 3)):
             problem = f"{written} is taken as a factor, but may be the equation's number"
             factors.append((token, f"{problem}; delete it, or write * before it"))
     source.warn_once(factors)
     source.warn_once(left_out)
     return [token for index, token in enumerate(tokens) if index not in dropped] if dropped else tokens
+
+
+def _takes_bracket(token: Token, relation: str) -> bool:
+    """Whether it is an operator, a function or a distribution."""
+    is_function = token.is_function or token.text in RESERVED_FUNCTIONS
+    return wants_operand(token) or is_function or (relation == "~" and token.kind == NAME)
 
 
 def _at_line_end(tokens: list[Token], index: int) -> bool:

@@ -5,14 +5,15 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from .._base import limits
-from .._model.functions import ARITY
+from .._base.errors import NarmaxError
 from .._model.polynomial import Polynomial
 from . import arithmetic, calls, comparisons, sums
-from .brackets import CLOSES, CLOSING
+from .brackets import CLOSES, CLOSING, COMPARISONS
 from .cursor import Cursor, Scope
 from .preparation import closed
 from .signals import PI_NAMES, at_index, at_signal, signal_on_the_right
 from .slips import unknown_name
+from .soft_names import at_function, doubt_about_index
 from .source import END, NAME, NUMBER, SUM, SUPERSCRIPT, Token
 from .subscripts import Subscripts
 
@@ -20,7 +21,7 @@ _PI = "3.141592653589793"
 
 
 class Parser(Cursor):
-    """Reads expressions. From the loosest binding: sums, products, signs and powers, operands."""
+    """Reads expressions. Loosest first: comparisons, sums, products, signs and powers, operands."""
 
     def __init__(self, scope: Scope, tokens: list[Token], counters: Mapping[str, int] | None = None) -> None:
         super().__init__(scope, tokens)
@@ -62,9 +63,12 @@ class Parser(Cursor):
         return Parser(self.scope, closed(power[1:]), self._counters).whole()
 
     def expression(self) -> Polynomial:
-        return comparisons.comparison(self)
+        first = self.peek()
+        result = self.sum()
+        return comparisons.compared(self, first, result) if self.peek().kind in COMPARISONS else result
 
     def sum(self) -> Polynomial:
+        """An expression up to any comparison."""
         first = self.peek()
         parts = [self._product()]
         while self.peek().kind in ("+", "-"):
@@ -108,19 +112,21 @@ class Parser(Cursor):
     def _product(self) -> Polynomial:
         first = self.peek()
         result = self._signed()
-        division = None
+        division = None  # the slash, if the last factor is a divisor
+        divisor = Polynomial()
         while True:
             token = self.peek()
             if self.accept("/"):
-                result = self.located(first, self._arithmetic.divide, result, self._signed())
+                divisor = self._signed()
+                self.scope.note_divisor(divisor)
+                result = self.located(first, self._arithmetic.divide, result, divisor)
                 division = token
             elif self.accept("*") or token.kind in (NAME, SUM, "(", "[", "{"):
                 factor = self._signed()
                 if token.kind == "[" and not any(factor.signals()):
                     hint = "write * before the bracket for a product, or name each constant, as in a1"
                     raise self.error(token, "this is not a time index", hint)
-                # 1/2 u[k] has one reading, since no signal can divide; u[k]/2a has two.
-                if division and token.kind != "*" and not any(factor.signals()):
+                if division and token.kind != "*" and not _is_coefficient_before_signal(divisor, factor):
                     hint = "write a/(b*c) or a/b*c"
                     raise self.error(division, "it is not clear how much of this divides", hint)
                 result = self.located(first, self._arithmetic.multiply, result, factor)
@@ -149,11 +155,16 @@ class Parser(Cursor):
         base = self.peek()
         result = self._operand()
         if self.peek().kind == SUPERSCRIPT:
-            result = self.located(base, self._arithmetic.power, result, self._number())
+            result = self._raised(base, result, self._number())
         if self.accept("^"):
-            result = self.located(base, self._arithmetic.power, result, self._signed())
+            result = self._raised(base, result, self._signed())
         self.scope.nesting -= 1
         return self.located(first, self._arithmetic.negate, result) if negative else result
+
+    def _raised(self, first: Token, base: Polynomial, exponent: Polynomial) -> Polynomial:
+        if (exponent.value or 0) < 0:
+            self.scope.note_divisor(base)
+        return self.located(first, self._arithmetic.power, base, exponent)
 
     def _operand(self) -> Polynomial:
         token = self.peek()
@@ -166,18 +177,28 @@ class Parser(Cursor):
         if token.kind != NAME:
             hint = "a comment starts with #" if self.at_touching("/", "/") else ""
             raise self.unexpected("a number, a name or a bracket", hint)
-        if token.text in ARITY or (token.text == "clip" and self.peek(1).kind == "(" and not at_signal(self)):
+        if at_function(self):
             return calls.function(self)
         if token.text in self.scope.values:
             return self._named_value()
         if at_signal(self):
-            return signal_on_the_right(self)
+            return self._signal()
         if calls.at_exponential(self):
             return calls.exponential(self)
         self.take()
         if token.text in PI_NAMES:
             return arithmetic.number(_PI)
         raise self.error(token, *unknown_name(self))
+
+    def _signal(self) -> Polynomial:
+        name, doubt = self.peek().text, doubt_about_index(self)
+        if doubt:
+            self.scope.doubtful_signals.setdefault(name, doubt)
+        try:
+            return signal_on_the_right(self)
+        except NarmaxError as error:
+            error.hint = doubt or error.hint
+            raise
 
     def _number(self) -> Polynomial:
         token = self.take()
@@ -192,3 +213,8 @@ class Parser(Cursor):
             message = f"{name.text} is a constant or parameter, so it has no time index"
             raise self.error(name, message, "give the signal another name, or write * before the bracket")
         return self.located(name, self._arithmetic.use, values[name.text])
+
+
+def _is_coefficient_before_signal(divisor: Polynomial, factor: Polynomial) -> bool:
+    """Whether a/b c is like 1/2 u[k]. Any other has two readings, as u[k]/2a and 1/u[k] v[k] have."""
+    return any(factor.signals()) and not any(divisor.signals())

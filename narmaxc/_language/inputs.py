@@ -54,6 +54,8 @@ class Doubts:
     def about(self, name: str, declared: Sequence[str], unused: Sequence[str], spelling: str) -> str:
         """`unused` are declared inputs in no equation. `spelling` is the first name that differs in case."""
         taken, silence = f"{name} is taken as an input", f"add 'input {name}'"
+        if doubt := self._scope.doubtful_signals.get(name):
+            return f"{doubt}. If it is an input, {silence}"
         estimate = self._estimates.get(name.replace("_", ""))
         # With the present y among its inputs, ŷ is a filter and predicts nothing.
         if estimate and name not in self._at_present:

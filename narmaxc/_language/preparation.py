@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 from . import pasted, statements
-from .brackets import after, relation, with_abs
+from .brackets import COMPARISONS, after, relation, with_abs
 from .equation_numbers import without_equation_numbers
 from .latex.commands import translated
 from .latex.products import with_factors_apart
 from .notation import Notation, given_values, notation_of
-from .source import COMMAND, END, NAME, PERCENT, Source, Token
+from .source import COMMAND, END, NAME, NEWLINE, PERCENT, Source, Token
 from .subscripts import Subscripts
-from .tokens import tokenize, unexpected_character
+from .tokens import NO_LOGIC, tokenize, unexpected_character
 
 
 def prepare(source: Source) -> tuple[list[list[Token]], Notation]:
@@ -18,7 +20,10 @@ def prepare(source: Source) -> tuple[list[list[Token]], Notation]:
     tokens = tokenize(source)
     is_latex = any(token.kind == COMMAND for token in tokens)
     if is_latex:
+        _refuse_and(source, tokens)
         tokens = translated(source, tokens)
+    else:
+        tokens = _with_unequal(tokens)
     _refuse(source, tokens, PERCENT)
     tokens = _with_steps(tokens)
     constants = given_values(tokens)
@@ -54,6 +59,28 @@ def _with_steps(tokens: list[Token]) -> list[Token]:
             token = result.pop()._replace(text=f"Δ{token.text}", end=token.end, is_word=True)
         result.append(token)
     return result
+
+
+def _with_unequal(tokens: list[Token]) -> list[Token]:
+    """MATLAB's ~= as !=. In LaTeX it is a space and an equals sign."""
+    result: list[Token] = []
+    for token in tokens:
+        if token.kind == "=" and result and result[-1].kind == "~" and result[-1].end == token.start:
+            token = result.pop().symbol("!=")._replace(end=token.end)
+        result.append(token)
+    return result
+
+
+def _refuse_and(source: Source, tokens: list[Token]) -> None:
+    """Refuse the & of (a > 0) & (b > 0), which LaTeX would take for the end of a column."""
+    depth, compares = 0, False
+    for token, following in pairwise(tokens):
+        depth = max(0, depth + (token.kind == "(") - (token.kind == ")"))
+        compares = token.kind in COMPARISONS or (compares and token.kind not in (NEWLINE, ";", COMMAND, "="))
+        if compares and following.text == "&" and (depth or token.kind == ")"):
+            raise source.error(
+                following, following, "& parts the columns of LaTeX, and is no 'and'", NO_LOGIC
+            )
 
 
 def _refuse(source: Source, tokens: list[Token], kind: str) -> None:

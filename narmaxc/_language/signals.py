@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from .._base import limits
-from .._model.functions import ARITY
+from .._model.function_names import RESERVED_FUNCTIONS
 from .._model.polynomial import Polynomial, Signal
 from .arithmetic import whole_number
 from .brackets import CLOSES, LONGEST_SCRIPT, SIGNS, after
@@ -59,6 +59,8 @@ def signal_on_the_right(cursor: Parser) -> Polynomial:
     else:
         name, lag = signal(cursor)
     found = Signal(name, lag + scope.frame.shift)
+    if name in scope.functions:
+        scope.check_not_function(first, name, "a signal")
     if scope.frame.seen is None:
         _check(cursor, first, found)
         scope.first_use.setdefault(name, first)
@@ -88,7 +90,7 @@ def _check(cursor: Cursor, first: Token, found: Signal) -> None:
         raise cursor.error(first, f"{scope.source.quote(first, cursor.peek(-1))} {problem}", hint)
     if lag > limits.LAG:
         raise cursor.error(first, *_LAG_TOO_LARGE)
-    if name in scope.values or name in ARITY:
+    if name in scope.values or name in RESERVED_FUNCTIONS:
         raise cursor.error(first, f"{name} cannot be the name of a signal here", "choose another name")
 
 
@@ -138,7 +140,7 @@ def _lag(cursor: Parser, name: str) -> int:
         lag = int(digits) if len(digits) <= 18 else limits.LAG + 1
         lag = lag if sign.kind == "-" else -lag
     elif sign.kind in SIGNS:
-        lag = -cursor.located(sign, whole_number, cursor.expression(), "a lag", hint)
+        lag = -cursor.located(sign, whole_number, cursor.sum(), "a lag", hint)
     if abs(lag) > limits.LAG:
         raise cursor.error(sign, *_LAG_TOO_LARGE)
     cursor.expect(closing, hint=hint)

@@ -7,21 +7,28 @@ from collections.abc import Sequence
 
 from .._base.errors import did_you_mean
 from .._model.distributions import FAMILIES
+from .._model.function_names import CLIP, function_list, function_named
 from .._model.functions import ARITY
 from .._model.model import DEFAULT_NOISES
 from .cursor import Cursor, Scope
 from .source import END, NAME, NUMBER
+from .tokens import NO_LOGIC
 
 _OTHER_SPELLINGS = {
     "ln": "write log(...)",
     "sgn": "write sign(...)",
     "pow": "write a^b",
-    "tan": "write sin(...)/cos(...) for a constant, or supply the tangent of a signal as an input",
+    "ceil": "write -floor(-x)",
+    "round": "write floor(x + 0.5)",
+    "relu": "write max(x, 0)",
+    "logistic": "write sigmoid(...)",
+    **dict.fromkeys(("sat", "saturate"), "write clip(x, low, high)"),
+    **dict.fromkeys(("step", "heaviside", "Heaviside"), "write (x > 0) or (x >= 0)"),
 }
 SHIFT_OPERATORS = ("q", "z")
 SHIFT_HINT = "write out a shift operator: y[k] - 0.6*y[k-1] for (1 - 0.6*q^-1)*y[k]"
 # These are no slips for the functions that they resemble.
-_OTHER_FUNCTIONS = re.compile("a(?:rc)?(?:sin|cos|tan)h?2?|sinh|cosh|sinc|log_?[0-9]+|sigmoid")
+_OTHER_FUNCTIONS = re.compile("a(?:rc)?(?:sin|cos|tan)h?2?|sinc|erfc|log_?[0-9]+")
 
 
 def unknown_name(cursor: Cursor) -> tuple[str, str]:
@@ -38,15 +45,19 @@ def unknown_name(cursor: Cursor) -> tuple[str, str]:
         return f"{name} needs a time index", f"write {name}[k-1], for example"
     if name in FAMILIES:
         return f"{name} is a distribution", f"give it a line of its own, with a tilde: e ~ {name}(...)"
+    if name in ("and", "or", "not"):
+        return f"unknown name {name}", NO_LOGIC
+    if function_named(name) and following != "(":
+        return f"unknown name {name}", f"write {name}(...) for the function, or define it with '{name} = 1'"
     is_bare = cursor.peek(2).kind in (")", "^")
     is_operator = name in SHIFT_OPERATORS and following == "^"
     if is_operator or (following == "(" and cursor.peek(1).text in SHIFT_OPERATORS and is_bare):
         return f"unknown name {name}", SHIFT_HINT
     if following == "(":
         hint = _OTHER_SPELLINGS.get(name) or (
-            "" if _OTHER_FUNCTIONS.fullmatch(name) else did_you_mean(name, [*ARITY, *scope.values])
+            "" if _OTHER_FUNCTIONS.fullmatch(name) else did_you_mean(name, [*ARITY, CLIP, *scope.values])
         )
-        known = f"the functions are {', '.join(ARITY)}; a signal is written {name}[k-1]"
+        known = f"the functions are {function_list()}; a signal is written {name}[k-1]"
         return f"unknown function {name}", hint or known
     if name in scope.notation.times and name not in scope.notation.constants and not _in_limits(cursor):
         return f"the time {name} can stand only in an index", "to depend on time, supply it as an input"

@@ -9,6 +9,8 @@ from .._base.errors import NarmaxError
 from .._base.text import printable
 
 NAME, NUMBER, SUPERSCRIPT, SUM, NEWLINE, END = "name", "number", "superscript", "sum", "newline", "end"
+# The `in` of a range.
+IN = "∈"
 # A LaTeX command or mark, and a % with the rest of its line. Neither reaches the parser.
 COMMAND, PERCENT = "command", "percent"
 
@@ -17,7 +19,8 @@ class Token(NamedTuple):
     """`kind` is one of the kinds above, or the symbol itself.
 
     The span indexes the user's own text, also in a token that was made from others. `is_word` marks a name
-    that LaTeX set in one piece, as \\mathrm{flow} is.
+    that LaTeX set in one piece, as \\mathrm{flow} is. `is_function` marks one that can be nothing
+    else, as \\tan cannot.
     """
 
     kind: str
@@ -25,10 +28,15 @@ class Token(NamedTuple):
     start: int
     end: int
     is_word: bool = False
+    is_function: bool = False
 
     def symbol(self, kind: str) -> Token:
         """The symbol `kind`, in this token's place."""
         return Token(kind, kind, self.start, self.end)
+
+    def function(self, name: str) -> Token:
+        """The function `name`, in this token's place."""
+        return Token(NAME, name, self.start, self.end, is_function=True)
 
 
 @dataclass(frozen=True)

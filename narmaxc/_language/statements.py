@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from .brackets import CLOSES, CLOSING, OPERATORS, kind_at, outermost, relation, wants_operand
 from .cursor import Scope
+from .range_word import range_word, with_range_words
 from .source import NAME, NEWLINE, Source, Token
 
 # The = or ~ after a lone signal is among this many tokens at the start of a line.
@@ -40,7 +41,7 @@ def split(source: Source, tokens: list[Token]) -> list[list[Token]]:
                 unclosed.pop()
         may_continue = not by_semicolon
     _check_closed(source, unclosed)
-    return [clause for statement in statements for clause in _clauses(statement) if clause]
+    return [clause for statement in statements for clause in _clauses(with_range_words(statement)) if clause]
 
 
 def _clauses(statement: list[Token]) -> Iterator[list[Token]]:
@@ -55,7 +56,7 @@ def _clauses(statement: list[Token]) -> Iterator[list[Token]]:
     has_relation = False
     for comma, end in pairwise([-1, *commas, len(statement)]):
         part = statement[comma + 1 : end]
-        if relation(part) is None:
+        if relation(part) is None and range_word(part) is None:
             continue
         # What starts with a number may follow a decimal comma.
         if has_relation and part[0].kind == NAME:
@@ -70,12 +71,12 @@ def _is_declaration(statement: list[Token]) -> bool:
 
 
 def kind_of(statement: list[Token]) -> str:
-    """One of param, input, noise, constant and equation."""
+    """One of param, input, noise, range, constant and equation."""
     if _is_declaration(statement):
         return statement[0].text
     if _is_noise(statement):
         return "noise"
-    if statement[1].text == "in" and statement[2].kind == "[" and relation(statement) is None:
+    if relation(statement) is None and range_word(statement) is not None:
         return "range"
     return "constant" if statement[1].kind == "=" else "equation"
 

@@ -6,18 +6,18 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from .brackets import CLOSING, LONGEST_SCRIPT, SIGNS, after, kind_at, outermost, wants_operand
+from .brackets import CLOSING, COMPARISONS, LONGEST_SCRIPT, SIGNS, after, kind_at, outermost, wants_operand
 from .notation import Notation
 from .source import END, NAME, NUMBER, SUM, SUPERSCRIPT, Token
 from .tokens import is_name
 
 
 def end_of_sum(tokens: list[Token], start: int) -> int:
-    """The index after the term of the sum sign at `start`, which reaches to the next + or -."""
+    """The index after the term of the sum sign at `start`, which reaches to the next +, - or comparison."""
     for index in outermost(tokens, start):
         kind = tokens[index].kind
         if (
-            kind in (",", "=", END)
+            kind in (",", "=", END, *COMPARISONS)
             or kind in CLOSING
             or (kind in SIGNS and not wants_operand(tokens[index - 1]))
         ):

@@ -14,10 +14,11 @@ from sympy.core.function import AppliedUndef
 from .._base import limits
 from .._base.errors import NarmaxError
 from .._model.distributions import FAMILIES
-from .._model.functions import ARITY
+from .._model.function_names import RESERVED_FUNCTIONS, function_list, function_named
 from .._model.model import Model
-from .._model.printing import sum_text
+from .._model.printing import call_text, sum_text
 from .reader import parse_named, reads_without_warning
+from .symbolic_choices import CONDITIONS, condition_text, nested, piecewise_text, step_text
 from .tokens import is_name
 
 
@@ -26,13 +27,16 @@ def from_sympy(
     noise: Mapping[Any, Any] | None = None,
     params: Mapping[Any, float] | None = None,
     inputs: Any = None,
+    *,
+    ranges: Mapping[Any, Any] | None = None,
 ) -> Model:
     """Make a model from one `sympy.Eq` or several, with signals written `y[k-1]` or `y(k-1)`.
 
     `noise` maps each noise to a standard deviation, a `sympy.stats` variable, or text such as
-    `"Uniform(-1, 1)"`. `params` gives the run-time parameters' defaults; `inputs`, the input order.
+    `"Uniform(-1, 1)"`. `params` gives the run-time parameters' defaults; `inputs`, the input order; and
+    `ranges`, the pair (low, high) of any input, output or parameter.
     """
-    for what, mapping in (("noise", noise), ("params", params)):
+    for what, mapping in (("noise", noise), ("params", params), ("ranges", ranges)):
         if mapping is not None and not isinstance(mapping, Mapping):
             raise NarmaxError(f"{what} must be a dict keyed by name, not {type(mapping).__name__}")
     params, noise = params or {}, noise or {}
@@ -41,6 +45,7 @@ def from_sympy(
         lines = [f"param {_name(name)} = {writer.text(value)}" for name, value in params.items()]
         if inputs is not None:
             lines += [f"input {_name(name)}" for name in _one_or_many(inputs)]
+        lines += [f"{_name(name)} in {writer.interval(pair)}" for name, pair in (ranges or {}).items()]
         for equation in _one_or_many(equations):
             if not isinstance(equation, sympy.Eq):
                 raise NarmaxError(f"expected sympy.Eq(y[k], ...), not {equation!r:.60}", "parse reads text")
@@ -98,6 +103,12 @@ class _Writer:
         arguments = distribution.args[:1] if family == "Bernoulli" else distribution.args
         return f"{family}({', '.join(map(self.text, arguments))})"
 
+    def interval(self, bounds: Any) -> str:
+        pair = bounds.args[:2] if isinstance(bounds, sympy.Interval) else list(_one_or_many(bounds))
+        if len(pair) != 2:
+            raise NarmaxError(f"a range is a pair (low, high), not {bounds!r:.60}")
+        return f"[{', '.join(map(self.text, pair))}]"
+
     def text(self, node: Any) -> str:
         # A tree that shares its branches can be far larger than the memory it takes.
         self._nodes += 1
@@ -107,7 +118,7 @@ class _Writer:
             return _number(node)
         if isinstance(node, sympy.Indexed) and len(node.indices) == 1:
             return self._signal(node.base, node.indices[0])
-        if isinstance(node, AppliedUndef) and len(node.args) == 1:
+        if isinstance(node, AppliedUndef) and len(node.args) == 1 and not self._is_call(node):
             return self._signal(node.func, node.args[0])
         if isinstance(node, sympy.Symbol):
             if _name(node) not in self._parameters:
@@ -120,11 +131,23 @@ class _Writer:
             return "*".join(map(self._factor, node.args))
         if isinstance(node, sympy.Pow):
             return self._power(node.base, node.exp)
-        function = type(node).__name__.lower()
-        if isinstance(node, sympy.Expr) and function in ARITY:
+        if isinstance(node, CONDITIONS):
+            return condition_text(node, self.text)
+        if isinstance(node, sympy.Piecewise):
+            return piecewise_text(node, self.text)
+        if isinstance(node, sympy.Heaviside):
+            return step_text(node, self.text)
+        if isinstance(node, sympy.ceiling):
+            return f"(-{self._call('floor', [-node.args[0]])})"
+        if isinstance(node, sympy.Expr) and (function := function_named(type(node).__name__.lower())):
             return self._call(function, node.args)
-        hint = f"a model holds numbers, parameters, signals and the functions {', '.join(ARITY)}"
+        hint = f"a model holds numbers, parameters, signals, comparisons and the functions {function_list()}"
         raise NarmaxError(f"{node!r:.60} cannot be part of a model", hint)
+
+    def _is_call(self, node: Any) -> bool:
+        """Whether it is like Function("sigmoid")(u[k]), and not like the signal Function("floor")(k - 1)."""
+        has_signal = node.args[0].has(sympy.Indexed, AppliedUndef)
+        return bool(function_named(str(node.func))) and bool(has_signal)
 
     def _factor(self, node: Any) -> str:
         if isinstance(node, sympy.Add):
@@ -145,13 +168,12 @@ class _Writer:
         return f"{base_text}^{exponent_text}"
 
     def _call(self, function: str, arguments: Iterable[Any]) -> str:
-        text, *others = map(self.text, arguments)
-        if not others:
-            return f"{function}({text})"
-        # SymPy's Min and Max take any number of arguments, and ours take two.
-        for other in others:
-            text = f"{function}({text}, {other})"
-        return text
+        if function in self._parameters and function not in RESERVED_FUNCTIONS:
+            raise NarmaxError(f"{function} is both a parameter and a function", "rename the parameter")
+        texts = list(map(self.text, arguments))
+        if function in ("min", "max") and len(texts) > 1:
+            return nested(function, texts)
+        return call_text(function, ", ".join(texts))
 
     def _signal(self, base: Any, index: Any) -> str:
         offset, time = index.as_coeff_Add()

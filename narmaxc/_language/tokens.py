@@ -7,7 +7,7 @@ import unicodedata
 
 from .._base import limits
 from .._base.errors import NarmaxError
-from .source import COMMAND, NAME, NEWLINE, NUMBER, PERCENT, SUM, SUPERSCRIPT, Source, Token
+from .source import COMMAND, IN, NAME, NEWLINE, NUMBER, PERCENT, SUM, SUPERSCRIPT, Source, Token
 
 # These letters stand for the time in every model. Another does if a left side uses it.
 TIME_INDICES = ("k", "t", "n")
@@ -23,7 +23,14 @@ _SPELLINGS = {
     **dict(zip("＋＝（）［］，；", "+=()[],;", strict=True)),
     **dict.fromkeys("∣｜", "|"),
     "∑": SUM,
-    **{symbol: symbol for symbol in ("<", "<=", ">", ">=", "==", "!=")},
+    "∈": IN,
+    **dict.fromkeys("<＜", "<"),
+    **dict.fromkeys(">＞", ">"),
+    **dict.fromkeys(("<=", *"≤⩽≦"), "<="),
+    **dict.fromkeys((">=", *"≥⩾≧"), ">="),
+    **dict.fromkeys(("!=", "≠"), "!="),
+    "==": "==",
+    "⌋": ")",
     **{symbol: symbol for symbol in "+*/^()[]{},;=~|"},
 }
 _SYMBOL = "|".join(map(re.escape, sorted(_SPELLINGS, key=len, reverse=True)))
@@ -65,14 +72,18 @@ _TOKEN = re.compile(
     |(?P<subscript>[ₖₜₙ](?:[₊₋][₀-₉]+)?)
     |(?P<{COMMAND}>{_COMMAND})
     |(?P<{PERCENT}>%.*)
+    |(?P<floor>⌊)
     |(?P<stop>\.(?!\.))
     |(?P<other>.)""",
     re.VERBOSE | re.MULTILINE,
 )
-NO_COMPARISONS = "a model cannot compare; (1 + sign(u[k] - 0.5))/2 is 0 below 0.5, 1 above it, and 1/2 at it"
+NO_INFINITY = "every number is finite, also in a range"
+NO_LOGIC = "comparisons give 0 or 1, so write a*b for 'and', max(a, b) for 'or', and 1 - a for 'not'"
 NO_DOTS = "write out every term, or use \\sum_{i=1}^{n}; delete a range such as k = 1, 2, ..."
 _CHARACTER_HINTS = {
-    **dict.fromkeys("<>≤≥", NO_COMPARISONS),
+    **dict.fromkeys("!¬∧∨", NO_LOGIC),
+    "?": "write a choice as a sum, as in (u[k] > 0)*a + (u[k] <= 0)*b",
+    "∞": NO_INFINITY,
     **dict.fromkeys("…⋯", NO_DOTS),
     "%": "a comment starts with #",
     ":": "write = between the two sides, and input u with no colon",
@@ -108,6 +119,9 @@ def tokenize(source: Source) -> list[Token]:
             tokens.append(Token(kind, text if text.isascii() else _plain(source, match), start, end))
         elif kind in (COMMAND, PERCENT):
             tokens.append(Token(kind, text, start, end))
+        elif kind == "floor":
+            bracket = Token("(", "(", start, end)
+            tokens += [bracket.function("floor"), bracket]
         elif kind == "stop":
             tokens.append(Token(".", ".", start, end))
         elif kind == "subscript":

@@ -14,6 +14,7 @@ from .._base.errors import NarmaxError, did_you_mean
 from .._model.functions import as_float
 from .._model.model import Model, check_model, value_at
 from .builder import Builder, Definition
+from .ranges import check_default
 from .reader import parse_named
 from .source import NAME, Source, Token
 
@@ -68,6 +69,12 @@ def _with_defaults(model: Model, values: Mapping[str, float]) -> Model:
         if value != float(parameters[name]):
             # The decimal, not the binary fraction, is what a saved file will hold.
             parameters[name] = Fraction(repr(value))
+    for name, interval in model._ranges:
+        if name in values:
+            try:
+                check_default(name, parameters[name], interval)
+            except NarmaxError as error:
+                raise NarmaxError(f"with these values, {error.message}", error.hint) from None
     changed = replace(model, _parameters=tuple(parameters.items()), _source=None)
     defaults = changed.params
     for name, noise in changed._noises:

@@ -15,7 +15,7 @@ from .._base.files import as_path, replacing
 from .distributions import Distribution
 from .functions import evaluate
 from .polynomial import Parameter, Polynomial
-from .printing import distribution_text, natural_order, number_text, polynomial_text
+from .printing import distribution_text, natural_order, number_text, polynomial_text, range_text
 
 
 class Range(NamedTuple):
@@ -64,6 +64,11 @@ class Model:
         return {name: float(value) for name, value in self._parameters}
 
     @property
+    def ranges(self) -> dict[str, tuple[float, float]]:
+        """The lower and upper bound of each input, output and parameter that the model gives a range."""
+        return {name: (float(low), float(high)) for name, (low, high) in self._ranges}
+
+    @property
     def max_lag(self) -> int:
         """The largest lag of any signal."""
         return max(self._lags.values())
@@ -100,16 +105,14 @@ class Model:
         return max((self._lags[name] for name in self.noises), default=0)
 
     def __str__(self) -> str:
-        ranges = {
-            name: f" in [{number_text(low)}, {number_text(high)}]" for name, (low, high) in self._ranges
-        }
+        ranges = {name: f" in {range_text(*interval)}" for name, interval in self._ranges}
         lines = [f"param {name} = {number_text(v)}{ranges.pop(name, '')}" for name, v in self._parameters]
-        lines += [name + text for name, text in ranges.items()]
         used = {signal.name for _, equation in self._equations for signal in equation.signals()}
         # An input line is needed only if the parser would not find these inputs, in this order, by itself.
         implied = [name for name in natural_order(self.inputs) if name in used and name not in DEFAULT_NOISES]
         if list(self.inputs) != implied:
             lines.append(f"input {', '.join(self.inputs)}")
+        lines += [name + ranges[name] for name in (*self.inputs, *self.outputs) if name in ranges]
         lines += [polynomial_text(equation, f"{name}[k]") for name, equation in self._equations]
         lines += [f"{name} ~ {distribution_text(noise)}" for name, noise in self._noises]
         return "\n".join(lines)

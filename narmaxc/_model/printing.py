@@ -8,10 +8,14 @@ from decimal import Context, Decimal, Inexact
 from fractions import Fraction
 
 from .distributions import FAMILIES, Distribution
+from .function_names import RESERVED_FUNCTIONS
 from .functions import AT_LEAST, EQUAL, GREATER, POWER, RECIPROCAL
 from .polynomial import Atom, Call, Monomial, Parameter, Polynomial, Signal
 
 _WIDTH = 100
+# Each comparison's symbol, and the one for its arguments in the other order.
+_COMPARISONS = {GREATER: (">", "<"), AT_LEAST: (">=", "<="), EQUAL: ("==", "")}
+_LIKE_TIME = re.compile("[ktn](?:$| [-+])")
 
 
 def number_text(number: Fraction) -> str:
@@ -31,14 +35,42 @@ def atom_text(atom: Atom) -> str:
         return f"{atom.name}[k-{atom.lag}]" if atom.lag else f"{atom.name}[k]"
     if isinstance(atom, Parameter):
         return atom.name
-    if atom.name in (GREATER, AT_LEAST, EQUAL):
-        return f"({f' {atom.name} '.join(map(polynomial_text, atom.arguments))})"
+    if atom.name in _COMPARISONS:
+        return _comparison_text(atom)
     if atom.name == POWER:
-        return "(({})^({}))".format(*map(polynomial_text, atom.arguments))
-    arguments = ", ".join(polynomial_text(argument) for argument in atom.arguments)
-    if atom.name == RECIPROCAL and arguments.isidentifier():
-        return atom.name + arguments
-    return f"{atom.name}({arguments})"
+        return "^".join(map(_operand_text, atom.arguments))
+    if atom.name == RECIPROCAL:
+        return "1/" + _operand_text(atom.arguments[0])
+    return call_text(atom.name, ", ".join(map(polynomial_text, atom.arguments)))
+
+
+def call_text(function: str, arguments: str) -> str:
+    """A function of arguments, which never looks like a signal, as floor(n - 1) does."""
+    if function not in RESERVED_FUNCTIONS and _LIKE_TIME.match(arguments):
+        arguments = f"({arguments[0]}){arguments[1:]}"
+    return f"{function}({arguments})"
+
+
+def _comparison_text(comparison: Call) -> str:
+    left, right = comparison.arguments
+    symbol, mirrored = _COMPARISONS[comparison.name]
+    if left.value is not None and mirrored:
+        left, symbol, right = right, mirrored, left
+    return f"({polynomial_text(left)} {symbol} {polynomial_text(right)})"
+
+
+def _operand_text(polynomial: Polynomial) -> str:
+    """A divisor, a base or an exponent. It has brackets unless it is one name, call or plain number."""
+    text = polynomial_text(polynomial)
+    atoms = [atom for monomial in polynomial.terms for atom, _ in monomial]
+    is_atom = len(atoms) == 1 and polynomial == Polynomial.of(atoms[0])
+    is_plain = atoms[0].name not in (RECIPROCAL, POWER) if is_atom else re.fullmatch("[0-9.]+", text)
+    return text if is_plain else f"({text})"
+
+
+def range_text(low: Fraction, high: Fraction) -> str:
+    """A range as it follows the word `in`."""
+    return f"[{number_text(low)}, {number_text(high)}]"
 
 
 def in_reading_order(monomial: Monomial) -> list[tuple[Atom, int]]:
@@ -53,6 +85,8 @@ def term_text(monomial: Monomial, coefficient: Fraction) -> str:
         if atom.name == RECIPROCAL:
             # This gives /a/a. The text /a^2 would be read back as one division by the square.
             divisions += atom_text(atom).removeprefix("1") * power
+        elif power > 1 and atom.name == POWER:
+            factors.append(f"({atom_text(atom)})^{power}")
         elif power > 1:
             factors.append(f"{atom_text(atom)}^{power}")
         else:

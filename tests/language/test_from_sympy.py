@@ -8,6 +8,7 @@ import sympy
 from sympy import Eq, stats
 
 from narmaxc import NarmaxError, derive, from_sympy, load, parse
+from narmaxc._model.functions import evaluate
 from tests.support import example
 
 k, j, a = sympy.symbols("k j a")
@@ -74,7 +75,54 @@ def test_derived_equations_are_a_model():
     assert from_sympy(derive(example("offset"))) == parse("y[k] = u[k] + 1")
 
 
+def test_links_quotients_and_ranges():
+    equations = [Eq(y[k], z[k] / (1 + y[k - 1] ** 2)), Eq(z[k], a * u[k])]
+    model = from_sympy(equations, params={a: 1}, ranges={u: (-5, 5), "a": sympy.Interval(0, 2)})
+    assert model == parse("param a = 1 in [0, 2]; u in [-5, 5]; y[k] = z[k]/(1 + y[k-1]^2); z[k] = a*u[k]")
+
+
+x = u[k]
+EXPRESSIONS = [
+    abs(x) ** sympy.Rational(1, 3) + abs(x) ** 1.5 + (2 + x) ** a + (2 + x) ** -2 + 2**a,
+    sympy.tan(x) + sympy.atan(x) * sympy.sinh(x) + sympy.cosh(x) ** -a + sympy.erf(x),
+    sympy.floor(x) + 3 * sympy.ceiling(x) ** 2 + sympy.Min(x, a, 0.25),
+    sympy.Heaviside(x) + 3 * sympy.Heaviside(x, 0) + 7 * sympy.Heaviside(x - 1, 1) ** 2,
+    sympy.Piecewise((1e20, x < -1), (x, x <= 0), (a / (1 + x**2), sympy.Ne(x, 1)), (7, True)),
+    sympy.Piecewise((1, (x > -1) & (x < 1)), (2, (x < -1) | Eq(x, 1)), (3, True)),
+    sympy.Piecewise((1, sympy.Xor(x > 0, x > 1)), (2, True)),
+    sympy.Piecewise((sympy.sqrt(sympy.Max(x, 0)), x > 0), (-1, x <= 0)) ** 2,
+]
+
+
+@pytest.mark.parametrize("right", EXPRESSIONS, ids=range(len(EXPRESSIONS)))
+def test_an_expression_has_the_values_that_sympy_gives_it(right):
+    model = from_sympy(Eq(y[k], right), params={a: 1.5})
+    assert parse(str(model)) == model
+    for value in (-1.5, -1, -0.5, 0, 0.5, 1, 1.5):
+        found = evaluate(model._equations[0][1], {("u", 0): value, ("a",): 1.5}.get)
+        assert found == pytest.approx(float(right.subs({x: sympy.Rational(value), a: 1.5})), rel=1e-13)
+
+
+def test_a_condition_alone_and_functions_that_sympy_lacks():
+    sigmoid, clip, floor = sympy.symbols("sigmoid clip floor", cls=sympy.Function)
+    equations = [Eq(y[k], x > 0, evaluate=False), Eq(z[k], sigmoid(x) * clip(x, 0, 1) + floor(k - 1))]
+    assert from_sympy(equations) == parse(
+        "y[k] = u[k] > 0; z[k] = sigmoid(u[k])*clip(u[k], 0, 1) + floor[k-1]"
+    )
+
+
+def test_a_function_of_a_parameter_called_n_is_no_signal():
+    n = sympy.Symbol("n")
+    assert from_sympy(Eq(y[k], sympy.floor(n)), params={n: 1}).inputs == ()
+
+
 REFUSED = {
+    "no last piece": (Eq(y[k], sympy.Piecewise((1, x > 0))), {}, "may have no value"),
+    "a piece with no value": (Eq(y[k], sympy.Piecewise((1 / x, x > 0), (0, True))), {}, "every piece"),
+    "a name both ways": (Eq(y[k], sympy.tan(x)), {"params": {"tan": 1}}, "rename the parameter"),
+    "a cycle": ([Eq(y[k], z[k]), Eq(z[k], y[k])], {}, "y -> z -> y"),
+    "a range of one number": (Eq(y[k], x), {"ranges": {u: 5}}, "a pair"),
+    "an endless range": (Eq(y[k], x), {"ranges": {u: (0, sympy.oo)}}, "finite"),
     "text": ("y[k] = u[k]", {}, "parse reads text"),
     "no equation": (u[k], {}, "expected sympy.Eq"),
     "no value": (Eq(y[k], a * u[k]), {}, "params="),

@@ -1,5 +1,6 @@
 """Seeded random models mean what Python's own arithmetic says, and random text never crashes."""
 
+import math
 import operator
 from fractions import Fraction
 
@@ -34,6 +35,8 @@ BINARY = {
     "({}) ({})": operator.mul,
     "[{}].*[{}]": operator.mul,
     "max({}, {})": max,
+    "({})/(1 + ({})^2)": lambda x, y: x / (1 + y**2),
+    "({} > {} + 0.001)": lambda x, y: float(x > y + 0.001),
 }
 UNARY = {
     "-({})": operator.neg,
@@ -41,6 +44,8 @@ UNARY = {
     "({})/4": lambda x: x / 4,
     "({})/(a + 1)": lambda x: x / 2.5,
     "abs({})": abs,
+    "abs({})^1.5": lambda x: abs(x) ** 1.5,
+    "atan({})": math.atan,
 }
 
 
@@ -61,6 +66,9 @@ PIECES = [
     "param ",
     "input ",
     "sin",
+    "tan",
+    " in [",
+    "<",
     "Normal",
 ]
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from ..._base import limits
 from ..._base.errors import NarmaxError
 from ..._data.names import shown
+from ..._model.function_names import RESERVED_FUNCTIONS
 from ..._model.functions import ARITY
 from ..._model.polynomial import Call, Polynomial, Signal
 
@@ -25,7 +26,7 @@ _LOOSE = rf"{_NAME} ?[(\[] ?[ktn] ?(?:[-+] ?[0-9]+ ?)?(?:[,@] ?[0-9]+ ?)?[)\]](?
 _PRODUCT = re.compile(rf"(?<![A-Za-z_])(?<![A-Za-z_][0-9]){_LOOSE}(?: ?[*:]? ?{_LOOSE}){{0,{limits.DEGREE}}}")
 # One factor after `tidy`. The groups are its name, shift in time, column index and power.
 _FACTOR = re.compile(rf"[*:]?({_NAME})[(\[][ktn]([-+][0-9]+)?(?:@([0-9]+))?[)\]](?:(?:\^|\*\*)([0-9]+))?")
-_FUNCTION = "|".join(name for name, arguments in ARITY.items() if arguments == 1)
+_FUNCTION = "|".join(name for name in RESERVED_FUNCTIONS if ARITY[name] == 1)
 # A function of a product, which PySINDy gives a frequency: sin(2*x0[k]). The last group is the power.
 _CALL = re.compile(
     rf"[*:]?({_FUNCTION})\((?:([1-9][0-9]{{0,8}})\*)?((?:[^()]|\([^()]*\))+)\)(?:(?:\^|\*\*)([0-9]+))?"

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from ..._model.functions import ARITY
-from ..brackets import CLOSES, CLOSING, OPERATORS, SIGNS, kind_at, outermost
+from ..._model.function_names import RESERVED_FUNCTIONS
+from ..brackets import CLOSES, CLOSING, COMPARISONS, OPERATORS, SIGNS, kind_at, outermost
 from ..source import NAME, NEWLINE, Source, Token
 
 # A sum between these means the same with and without brackets around it.
-_BEFORE_SUM = frozenset({"", NEWLINE, ";", ",", "=", "+", "|", *CLOSES})
-_AFTER_SUM = frozenset({"", NEWLINE, ";", ",", "=", ".", "|", *SIGNS, *CLOSING})
+_BEFORE_SUM = frozenset({"", NEWLINE, ";", ",", "=", "+", "|", *CLOSES, *COMPARISONS})
+_AFTER_SUM = frozenset({"", NEWLINE, ";", ",", "=", ".", "|", *SIGNS, *CLOSING, *COMPARISONS})
+# The same for a comparison.
+_AROUND_COMPARISON = frozenset({"", NEWLINE, ";", ",", "=", "."})
 
 
 def ungrouped(source: Source, before: list[Token], group: list[Token], following: str) -> list[Token]:
@@ -22,7 +24,8 @@ def ungrouped(source: Source, before: list[Token], group: list[Token], following
     if previous == "^" and outer == ["("] and len(content) == 3:
         hint = "leave out the brackets for a power, or put a label in the subscript"
         raise source.error(opening, closing, "a superscript in brackets may be a label or a derivative", hint)
-    is_argument = previous == NAME and before[0].text in ARITY and outer != ["("]
+    follows_function = previous == NAME and (before[0].is_function or before[0].text in RESERVED_FUNCTIONS)
+    is_argument = follows_function and outer != ["("]
     if previous == "^" or (previous == "/" and len(outer) > 1) or is_argument:
         return group
     if len(outer) > 1 and _matters(previous, outer, following):
@@ -35,6 +38,9 @@ def ungrouped(source: Source, before: list[Token], group: list[Token], following
 
 def _matters(previous: str, outer: list[str], following: str) -> bool:
     """Whether brackets would change the value of tokens of the kinds `outer`."""
+    if any(kind in COMPARISONS for kind in outer):
+        is_open = previous in _AROUND_COMPARISON or previous in CLOSES
+        return not (is_open and (following in _AROUND_COMPARISON or following in CLOSING))
     if following == "^":
         is_signal = outer[0] == NAME and all(kind in CLOSES for kind in outer[1:])
         return not is_signal

@@ -8,6 +8,7 @@ from itertools import pairwise
 
 from ..._base import limits
 from ..._base.errors import NarmaxError
+from ..._model.function_names import function_named
 from ..brackets import CLOSES, kind_at, outermost
 from ..source import COMMAND, NAME, NEWLINE, NUMBER, Source, Token
 from ..tokens import is_name
@@ -132,19 +133,17 @@ class _Translator:
             return [
                 token._replace(kind=NAME, text=spelt if spelt in self._plain_stems else words.GREEK[name])
             ]
-        if name == "lvert":
-            return [token._replace(kind=NAME, text="abs"), token.symbol("(")]
+        if name in words.OPENINGS:
+            return [token.function(words.OPENINGS[name]), token.symbol("(")]
         if name == "sqrt" and self._next_kind() == "[":
-            raise self._error(
-                token, "only the square root is read", "for a root of a constant, write a^{1/3}"
-            )
+            raise self._error(token, "only the square root is read", "write a power, as in x^{1/3}")
         if name == "sqrt":
             return [
                 token._replace(kind=NAME, text=name),
                 *_bracketed(self._argument(token), token, self._last),
             ]
-        if name in words.FUNCTIONS:
-            return [token._replace(kind=NAME, text=words.FUNCTIONS[name])]
+        if function := words.FUNCTIONS.get(name) or function_named(name):
+            return [token.function(function)]
         if name in words.FRACTIONS:
             top, bottom = (_bracketed(self._argument(token), token, self._last, "{") for _ in range(2))
             return _bracketed([*top, token.symbol("/"), *bottom], token, self._last, "{")
@@ -190,4 +189,5 @@ class _Translator:
 
 def accented(name: Token, accent: str) -> Token:
     """The name with a combining accent on its first letter."""
-    return name._replace(text=unicodedata.normalize("NFKC", name.text[0] + accent + name.text[1:]))
+    text = unicodedata.normalize("NFKC", name.text[0] + accent + name.text[1:])
+    return name._replace(text=text, is_function=False)

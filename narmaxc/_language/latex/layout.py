@@ -111,7 +111,7 @@ class _Layout:
         name = re.split(r"[{}*]", token.text + "{")[1].strip()
         if _ROWS.fullmatch(name) or (name in _TABLES and self._at_statement_start()):
             return
-        hint = "a model has no cases or matrices; write one equation for each output"
+        hint = "a model has no cases or matrices; write a choice as a sum, as in (u_k > 0) a + (u_k <= 0) b"
         raise self._source.error(
             token, token, f"{self._source.quote(token, token)} cannot be read here", hint
         )

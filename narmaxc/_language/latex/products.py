@@ -5,14 +5,14 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from ..._model.functions import ARITY
+from ..._model.function_names import RESERVED_FUNCTIONS
 from ..._model.model import DEFAULT_NOISES
 from ..brackets import CLOSES, CLOSING, kind_at
 from ..source import NAME, Token
 
 # One letter, with any accents and a subscript of one character.
 _FACTOR = r"[^\W\d_][\u0300-\u036f]*(?:_[^\W_])?"
-_WORDS = frozenset({*ARITY, *DEFAULT_NOISES, "pi", "param", "input"})
+_WORDS = frozenset({*RESERVED_FUNCTIONS, *DEFAULT_NOISES, "pi", "param", "input"})
 
 
 def with_factors_apart(statements: list[list[Token]], constants: frozenset[str]) -> list[list[Token]]:
@@ -38,7 +38,9 @@ def _split(statement: list[Token], constants: frozenset[str], declared: set[str]
 
 
 def _factors(token: Token, constants: frozenset[str], declared: set[str]) -> list[Token]:
-    if token.kind != NAME or token.is_word or token.text in declared or token.text in _WORDS:
+    if token.kind != NAME or token.is_word or token.is_function:
+        return [token]
+    if token.text in declared or token.text in _WORDS:
         return [token]
     texts = re.findall(_FACTOR, token.text)
     if "".join(texts) != token.text or not all("_" in text or text in constants for text in texts[:-1]):

@@ -4,23 +4,32 @@ from __future__ import annotations
 
 import unicodedata
 
-from ..._model.functions import ARITY
-from ..source import SUM
-from ..tokens import NO_COMPARISONS, NO_DOTS
+from ..._model.function_names import RESERVED_FUNCTIONS
+from ..source import IN, SUM
+from ..tokens import NO_DOTS, NO_INFINITY, NO_LOGIC
 
 SYMBOLS = {
     **dict.fromkeys(("cdot", "times", "ast", "cdotp"), "*"),
     **dict.fromkeys(("coloneqq", "triangleq"), "="),
     **dict.fromkeys(("{", "lbrace"), "("),
-    **dict.fromkeys(("}", "rbrace", "rvert"), ")"),
+    **dict.fromkeys(("}", "rbrace", "rvert", "rfloor"), ")"),
     **dict.fromkeys(("vert", "mid"), "|"),
+    **dict.fromkeys(("le", "leq", "leqslant", "leqq"), "<="),
+    **dict.fromkeys(("ge", "geq", "geqslant", "geqq"), ">="),
+    **dict.fromkeys(("ne", "neq"), "!="),
+    "lt": "<",
+    "gt": ">",
+    "in": IN,
     "div": "/",
     "sim": "~",
     "lbrack": "[",
     "rbrack": "]",
     "sum": SUM,
 }
-FUNCTIONS = {**{name: name for name in ARITY}, "ln": "log", "sgn": "sign"}
+# These are functions also inside \mathrm and its kin.
+FUNCTIONS = {**{name: name for name in RESERVED_FUNCTIONS}, "ln": "log", "sgn": "sign"}
+# Brackets that open the argument of a function.
+OPENINGS = {"lvert": "abs", "lfloor": "floor"}
 FRACTIONS = ("frac", "dfrac", "tfrac", "cfrac")
 STYLES = (
     *("mathrm", "mathit", "mathbf", "mathsf", "mathtt", "mathcal", "mathscr", "mathop", "boldsymbol", "bm"),
@@ -46,11 +55,12 @@ def _greek() -> dict[str, str]:
 GREEK = _greek()
 HINTS = {
     **dict.fromkeys(("dots", "cdots", "ldots", "dotsb"), NO_DOTS),
-    **dict.fromkeys(("le", "leq", "ge", "geq", "lt", "gt", "neq"), NO_COMPARISONS),
+    **dict.fromkeys(("land", "lor", "lnot", "wedge", "vee", "neg"), NO_LOGIC),
     **dict.fromkeys(
         ("dot", "ddot", "partial", "int"), "a model is in discrete time, as in y[k] = y[k-1] + ..."
     ),
-    **dict.fromkeys(("tan", "arctan", "sinh", "cosh"), f"the functions are {', '.join(ARITY)}"),
+    "infty": NO_INFINITY,
+    "lceil": "write -floor(-x)",
     "_": r"put such a name in \mathrm{...}",
     "approx": "write =",
     "over": r"write \frac{a}{b}",

@@ -25,7 +25,9 @@ WORDS = (
     r"$ $$ & \\ \[ \] \begin{align} \end{align} \begin{cases} \begin{array}{l} \left( \right) \left| \right| "
     r"\right. \left\{ \frac{ \frac12 \sqrt{ \hat{ \hat \mathrm{ \text{where} \_ \cdot \, \quad \xi \theta_1 "
     r"\sin \sim \mathcal{N}( \tag{1} \sum_{i=1}^{2} \sum ^{ _{ {} _i _{ij} _{i+1} _{1,k} (i-1) [k+1] [k-d] "
-    "| e^{ (7) (12a) (A.1) ×10-3 x10 ˆ ŷ y2 N("
+    "| e^{ (7) (12a) (A.1) ×10-3 x10 ˆ ŷ y2 N( "
+    r"in [0,1] ∈ \in inf < <= > >= == != ~= ≥ \leq ^(1/3) ^1.5 ^a / tan tan( atan( arctan( sinh( cosh( erf( "
+    r"sigmoid( clip( floor floor( (n) \tan \lfloor \rfloor ⌊ ⌋"
 )
 PAPERS = [
     "y(k+1) - 0.6y(k) = 2.5×10−3|u(k)| + 0.1y2(k) + ε(k)   (7)",
@@ -33,6 +35,10 @@ PAPERS = [
     "yˆ(k|k-1) = 0.5y(k-1) + 2x10-3[u(k) - 1]",
     r"\begin{aligned} \hat y_k =& \frac{1}{2}y^2_{k-1} \\ &+ e^{-\left|u_k\right|}\xi_k \end{aligned}",
     r"$a_1 = 1, a_{2} = \pi$; y[n] = \sum_{i=1}^2 a_iu[n-i]\sum_{j=i}^{2} \sin^{j}(\mathrm{in}_{j}(n))",
+    "v[k] = u[k]/(1 + x[k]^2); x[k+1] = abs(v[k])^1.5 - x[k]^-1; y[k] = x[k]*(0 < v[k] <= 1)",
+    "top = 5; param a = 1 in [0, 2]; input u in [-top, top]; y in [0, 1]; y[k] = clip(u[k], 0, a)^a",
+    "param tan = 2; in = 3; param n = 1; y(k) = tan(u(k) + in) + erf(k-1) + floor((n))*atan(t[k])",
+    r"y_k = \frac{\tan u_k}{\left\lfloor y_{k-1} \right\rfloor} (u_k \geq 0), \quad u_k \in [0, 1]",
 ]
 
 

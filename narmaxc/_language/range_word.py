@@ -11,14 +11,14 @@ def with_range_words(statement: list[Token]) -> list[Token]:
     words = [i for i in outermost(statement) if i and statement[i][:2] == (NAME, "in")]
     if not words:
         return statement
-    keyword = statement[0].text if statement[1].kind == NAME else ""
+    is_declaration = statement[0].text in ("param", "input") and statement[1].kind == NAME
     # These statements cannot hold a signal called `in`, so even a faulty range is known for one.
-    is_bare = relation(statement) is None and keyword not in ("param", "input")
+    is_bare = relation(statement) is None and not is_declaration
     result = list(statement)
     for index in words:
         if wants_operand(result[index - 1]):
             continue
-        is_bracketed = kind_at(statement, index + 1) == "[" and keyword == "input"
+        is_bracketed = kind_at(statement, index + 1) == "[" and is_declaration
         is_last = index == words[-1]
         if (is_bare and is_last) or is_bracketed or _is_pair(statement, index + 1):
             result[index] = statement[index].symbol(IN)

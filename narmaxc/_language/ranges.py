@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection
 from fractions import Fraction
 
 from .._base.errors import NarmaxError, did_you_mean
@@ -35,7 +35,7 @@ class Ranges:
     def read(self, model: Model) -> tuple[tuple[str, Range], ...]:
         """The ranges of `model`, which is complete but for them, sorted by name."""
         source, defaults = self._scope.source, dict(model._parameters)
-        known = dict.fromkeys((*model.inputs, *model.outputs, *defaults))
+        known = {*model.inputs, *model.outputs, *defaults}
         ranges: dict[str, Range] = {}
         places: dict[str, Token] = {}
         for tokens in self._lines:
@@ -74,21 +74,19 @@ def check_default(name: str, default: Fraction, interval: Range) -> None:
         raise NarmaxError(f"{message} {range_text(*interval):.70}", "change the default, or widen the range")
 
 
-def _names(parser: Parser, known: Mapping[str, None]) -> list[tuple[Token, str]]:
+def _names(parser: Parser, known: Collection[str]) -> list[tuple[Token, str]]:
     """The names up to the IN. A signal may have its time index."""
-    names = []
+    names: list[tuple[Token, str]] = []
     while not names or parser.accept(","):
         token = parser.peek()
-        if token.kind == NAME and at_signal(parser) and not (token.text in known and _is_bare(parser)):
+        # Beside y_k, the name u_k is the signal u, but mu_k may be a parameter.
+        is_whole_name = token.text in known and parser.peek(1).kind in (IN, ",")
+        if token.kind == NAME and at_signal(parser) and not is_whole_name:
             names.append((token, signal(parser)[0]))
         else:
             names.append((token, parser.expect(NAME, "a name", _USAGE).text))
     parser.expect(IN, "'in'", "a range belongs to a name, as in: u in [-5, 5]")
     return names
-
-
-def _is_bare(parser: Parser) -> bool:
-    return parser.peek(1).kind in (IN, ",")
 
 
 def _interval(parser: Parser) -> Range:

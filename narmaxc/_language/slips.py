@@ -45,6 +45,8 @@ def unknown_name(cursor: Cursor) -> tuple[str, str]:
         return f"{name} needs a time index", f"write {name}[k-1], for example"
     if name in FAMILIES:
         return f"{name} is a distribution", f"give it a line of its own, with a tilde: e ~ {name}(...)"
+    if name == "in":
+        return "unknown name in", "a range is two numbers in square brackets, as in: param a = 1 in [0, 2]"
     if name in ("and", "or", "not"):
         return f"unknown name {name}", NO_LOGIC
     if function_named(name) and following != "(":

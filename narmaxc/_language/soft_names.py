@@ -16,9 +16,11 @@ from .source import NAME, Token
 def at_function(cursor: Cursor) -> bool:
     """Whether the next token, a name, starts a call."""
     name = cursor.peek()
+    if not function_named(name.text):
+        return False
     if name.text in RESERVED_FUNCTIONS or name.is_function:
         return True
-    if not function_named(name.text) or name.text in cursor.scope.values:
+    if name.text in cursor.scope.values:
         return False
     ahead = 1 + power_length(cursor, 1)
     return cursor.peek(ahead).kind in ("(", "[", "{", NAME) and not _at_time_index(cursor, ahead)

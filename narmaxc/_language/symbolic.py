@@ -114,7 +114,7 @@ class _Writer:
         self._nodes += 1
         if self._nodes > limits.TOKENS:
             raise NarmaxError(f"the equations have more parts than the limit, {limits.TOKENS:,}")
-        if isinstance(node, numbers.Real | sympy.Float | sympy.NumberSymbol):
+        if isinstance(node, numbers.Real | sympy.Number | sympy.NumberSymbol):
             return _number(node)
         if isinstance(node, sympy.Indexed) and len(node.indices) == 1:
             return self._signal(node.base, node.indices[0])

@@ -106,9 +106,8 @@ def test_an_expression_has_the_values_that_sympy_gives_it(right):
 def test_a_condition_alone_and_functions_that_sympy_lacks():
     sigmoid, clip, floor = sympy.symbols("sigmoid clip floor", cls=sympy.Function)
     equations = [Eq(y[k], x > 0, evaluate=False), Eq(z[k], sigmoid(x) * clip(x, 0, 1) + floor(k - 1))]
-    assert from_sympy(equations) == parse(
-        "y[k] = u[k] > 0; z[k] = sigmoid(u[k])*clip(u[k], 0, 1) + floor[k-1]"
-    )
+    text = "y[k] = u[k] > 0; z[k] = sigmoid(u[k])*clip(u[k], 0, 1) + floor[k-1]"
+    assert from_sympy(equations) == parse(text)
 
 
 def test_a_function_of_a_parameter_called_n_is_no_signal():
@@ -131,7 +130,7 @@ REFUSED = {
     "function of a parameter": (Eq(y[k], sympy.Function("f")(a)), {"params": {a: 1}}, "one symbol"),
     "scaled time": (Eq(y[k], u[2 * k]), {}, "time less a whole number"),
     "future": (Eq(y[k], u[k + 1]), {}, "future"),
-    "function": (Eq(y[k], sympy.erf(u[k])), {}, "cannot be part of a model"),
+    "function": (Eq(y[k], sympy.gamma(u[k])), {}, "cannot be part of a model"),
     "complex": (Eq(y[k], sympy.I * u[k]), {}, "cannot be part of a model"),
     "huge": (Eq(y[k], 10**5000 * u[k]), {}, "range of float64"),
     "tiny": (Eq(y[k], sympy.Float("1e-400") * u[k]), {}, "range of float64"),

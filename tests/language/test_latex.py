@@ -143,7 +143,7 @@ def test_a_constant_in_latex_can_be_given_another_value():
         (r"\alpha\,u_k", r"\alpha", "unknown name α"),
         (r"0.5 \cdot a_1y_{k-1}", "a_1", "unknown name a_1"),
         (r"\left(\xi_{k+1}\right)", r"\xi_{k+1}", "future"),
-        (r"\frac{1}{u_k}", r"\frac{1}{u_k}", "division by a signal"),
+        (r"\frac{u_k}{0}", r"\frac{u_k}{0}", "division by zero"),
         (r"2.5e^{-3}u_k", "2.5e^{-3}", "2.5e-3 for a power of ten"),
         (r"\,u_k^{(2)}", "{(2)}", "may be a label"),
         (r"\frac{1}", r"\frac{1}", "lacks an argument"),

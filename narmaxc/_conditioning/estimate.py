@@ -71,7 +71,22 @@ def variance_error(region: Region) -> float:
         if signal.name in slopes:
             slopes[output] += abs(as_float(slope))
     with np.errstate(all="ignore"):
-        return _largest(np.diag(region.linear.noise_gain) * np.square(list(slopes.values())))
+        growth = np.square(list(slopes.values())) + _node_errors(region)
+        return _largest(np.diag(region.linear.noise_gain) * growth)
+
+
+def _node_errors(region: Region) -> list[float]:
+    """A function's slope comes from its values at nodes, which lie only as far apart as the noise moves it."""
+    errors = []
+    for output, equation in region.model._equations:
+        calls = [term for term in equation.terms.items() if any(isinstance(a, Call) for a, _ in term[0])]
+        inside = Polynomial(calls).signals()
+        spreads = {each.name: region.floors[each.name] for each in inside if region.floors.get(each.name)}
+        ratios = [(abs(region.point[name]) + region.spans[name]) / spread for name, spread in spreads.items()]
+        if spreads and region.floors.get(output):
+            ratios.append(_size(Polynomial(calls), region) / region.floors[output])
+        errors.append(max(ratios, default=0.0))
+    return errors
 
 
 def _size(equation: Polynomial, region: Region) -> float:

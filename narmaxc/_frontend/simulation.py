@@ -43,6 +43,7 @@ def origin_of(structure: Structure, method: str, depth: int | None) -> Origin:
         short_flaw=short_flaw,
         divergence_hint=kind.divergence_hint(structure, depth),
         adds_poles=kind.adds_poles(structure, depth),
+        averages_functions=kind.has_noise and structure.has_random_function,
         left_aside=kind.left_aside,
         freedom=kind.freedom(structure, depth),
     )

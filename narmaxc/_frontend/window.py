@@ -30,6 +30,7 @@ class Window(Sample):
 
     summary: ClassVar[str]  # for the command's help
     has_depth: ClassVar[bool] = True
+    has_noise: ClassVar[bool] = True
     default_depth: ClassVar[int] = 1
     gives_variance: ClassVar[bool] = False
     # Why `compare` never recommends it, if so.
@@ -82,7 +83,7 @@ class Window(Sample):
         """What stands for an output older than `reach`."""
 
     def planner(self) -> Planner | None:
-        return Planner(self.structure.model, self.reach, self.is_source)
+        return Planner(self.structure.model, self.reach, self.is_source) if self.has_noise else None
 
     def is_source(self, signal: Signal) -> bool:
         """Whether a signal that is not replaced by its equation is random."""

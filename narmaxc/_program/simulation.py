@@ -44,6 +44,7 @@ class Origin:
     # Why this method's output may stop being finite where the plant's does not.
     divergence_hint: str = ""
     adds_poles: bool = False  # if so, that is the one likely cause
+    averages_functions: bool = False  # whether a function's arguments may be random in it
     left_aside: str = ""  # why `compare` never recommends it, if so
     freedom: Freedom = Freedom.STATE
     conditioning: Conditioning | None = None

@@ -50,4 +50,6 @@ def affordable_samples(origin: Origin, program: Scheduled) -> int:
     if program.gives_variance:
         random_values = sum(model._lags[name] for name in (*model.outputs, *model.noises))
         microseconds += 2 * program.step.operations + 2 * random_values**2
+    if origin.averages_functions:
+        microseconds += 1000 + 20 * program.step.operations
     return int(_MICROSECONDS / microseconds)

@@ -150,8 +150,9 @@ class Gaussian(LStable):
     @cached_property
     def _degree_of_stand_ins(self) -> int | None:
         assert self.averaging
-        lags = range(self.reach + 1)
-        random = [name for name in self.structure.equations if self.structure.is_random(name)]
+        lags, structure = range(self.reach + 1), self.structure
+        stated = (name for name in structure.equations if self._polynomial(name) is not None)
+        random = list(filter(structure.is_random, stated))
         return self.averaging.degree_needed(self.equation(name, lag) for name in random for lag in lags)
 
     def _has_random_call(self, term: polynomial.Monomial, shift: int) -> bool:

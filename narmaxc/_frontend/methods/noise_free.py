@@ -12,6 +12,7 @@ class NoiseFree(Window):
 
     summary = "set every noise to 0, as other tools do"
     has_depth = False
+    has_noise = False
     default_depth = 0
 
     @staticmethod
@@ -25,9 +26,6 @@ class NoiseFree(Window):
     @staticmethod
     def settling(structure: Structure) -> int:
         return 0
-
-    def planner(self) -> None:
-        return None
 
     def noise(self, name: str, lag: int) -> Random:
         return {}

@@ -9,7 +9,7 @@ from typing import Protocol
 
 from ..._model.polynomial import Call, Signal
 from ..._quadrature.arguments import Site
-from ..._quadrature.plan import Axis, Plan, Planner
+from ..._quadrature.plan import Axis, Plan, Planner, along
 from ..._quadrature.rules import HERMITE
 from ..arithmetic import ONE, ZERO, exactly, from_fraction
 from ..functions import apply
@@ -90,7 +90,7 @@ class Averages:
             cluster = self._cluster(plan)
             parts: dict[Monomial, Poly] = defaultdict(dict)
             for monomial, coefficient in terms.items():
-                for remainders, inside in self._split(monomial, cluster.axes).items():
+                for remainders, inside in self._split(monomial, cluster).items():
                     add_to(parts[remainders], inside, coefficient)
             for remainders, integrand in parts.items():
                 outside: Poly = {(): ONE}
@@ -99,15 +99,15 @@ class Averages:
                     outside = product(outside, {(x,): ONE, **{z: -b for z, b in explained.items()}})
                 yield cluster, integrand, outside
 
-    def _split(self, monomial: Monomial, axes: Axes) -> dict[Monomial, Poly]:
+    def _split(self, monomial: Monomial, cluster: Cluster) -> dict[Monomial, Poly]:
         """Each deviation is its part along the axes plus a remainder. This collects by the remainders."""
         parts: dict[Monomial, Poly] = {(): {tuple(self._calls_in(monomial)): ONE}}
         for x in (factor for factor in monomial if factor not in self._calls):
             longer: dict[Monomial, Poly] = defaultdict(dict)
-            is_an_axis = not self._is_normal(x) and any(x in form for form in axes.forms)
+            is_fixed = cluster.plan.axes_for(along(Signal(x[1], self._k - x[0])))
             for remainders, inside in parts.items():
-                add_to(longer[remainders], product(inside, self._explained(x, axes)), ONE)
-                if not is_an_axis:
+                add_to(longer[remainders], product(inside, self._explained(x, cluster.axes)), ONE)
+                if not is_fixed:
                     add_to(longer[(*remainders, x)], inside, ONE)
             parts = longer
         return parts

@@ -48,3 +48,36 @@ def model_texts(draw, degree=2, most_terms=5):
         lines.append(f"{output}[k] = " + " + ".join([*own, *terms]))
     lines += [f"{noise} ~ {draw(st.sampled_from(NOISES))}" for noise in noises]
     return "\n".join(lines)
+
+
+FUNCTIONS = [
+    "tanh({})",
+    "sin({})",
+    "atan(3*({}))",
+    "abs({})",
+    "clip({}, -0.4, 0.3)",
+    "sign({})",
+    "({} > 0.1234)",
+    "1/(1 + ({})^2)",
+    "sqrt(max({}, 0) + 0.1)",
+    "floor({})",
+]
+
+
+@st.composite
+def function_texts(draw):
+    """Models with functions of noise and of noisy outputs. The output z may use y at lag 0."""
+    outputs = ["y", "z"][: draw(st.integers(1, 2))]
+    noises = ["e", "w"][: len(outputs)]
+    lines = ["param a = 0.5", "input u"]
+    for number, (output, noise) in enumerate(zip(outputs, noises, strict=True)):
+        random = [f"{name}[k-{lag}]" for name in outputs for lag in (1, 1, 2)]
+        random += [f"{noise}[k]", f"{noise}[k-1]", *["y[k]"] * 3 * number]
+        signal, weight = st.sampled_from(random), st.sampled_from(["1", "-0.7", "a", "u[k]"])
+        summands = st.lists(st.tuples(weight, signal).map("*".join), min_size=1, max_size=2)
+        call = draw(st.sampled_from(FUNCTIONS)).format(" + ".join([*draw(summands), "0.37*u[k]"]))
+        beside = draw(st.sampled_from(["1", "a"]) | signal)
+        other = "*".join(draw(st.lists(signal, min_size=1, max_size=2)))
+        lines.append(f"{output}[k] = 0.3*{beside}*{call} - 0.2*{other} + u[k] + {noise}[k]")
+        lines.append(f"{noise} ~ {draw(st.sampled_from(NOISES))}")
+    return "\n".join(lines)

@@ -9,6 +9,7 @@ import numpy as np
 
 from .._model.functions import as_float
 from .._model.polynomial import Call, Polynomial
+from .._plant.spread import deviations
 from .families import LONGEST, parameters_in
 from .region import Region, value_at_point
 
@@ -76,15 +77,17 @@ def variance_error(region: Region) -> float:
 
 
 def _node_errors(region: Region) -> list[float]:
-    """A function's slope comes from its values at nodes, which lie only as far apart as the noise moves it."""
+    """A function's slope comes from its values at nodes, which lie only as far apart as the noise reaches."""
+    spreads = {name: each for name, each in deviations(region.model, region.linear).items() if each > 0}
     errors = []
     for output, equation in region.model._equations:
-        calls = [term for term in equation.terms.items() if any(isinstance(a, Call) for a, _ in term[0])]
-        inside = Polynomial(calls).signals()
-        spreads = {each.name: region.floors[each.name] for each in inside if region.floors.get(each.name)}
-        ratios = [(abs(region.point[name]) + region.spans[name]) / spread for name, spread in spreads.items()]
-        if spreads and region.floors.get(output):
-            ratios.append(_size(Polynomial(calls), region) / region.floors[output])
+        calls = Polynomial(
+            term for term in equation.terms.items() if any(isinstance(a, Call) for a, _ in term[0])
+        )
+        random = {signal.name for signal in calls.signals()} & spreads.keys()
+        ratios = [(abs(region.point[name]) + region.spans.get(name, 0.0)) / spreads[name] for name in random]
+        if random and output in spreads:
+            ratios.append(_size(calls, region) / spreads[output])
         errors.append(max(ratios, default=0.0))
     return errors
 

@@ -7,14 +7,12 @@ from collections import defaultdict
 from enum import IntEnum
 from functools import lru_cache
 
-import numpy as np
-
-from .._base.errors import NarmaxError
 from .._model.functions import AT_LEAST, EQUAL, GREATER, POWER, RECIPROCAL
-from .._model.model import Model, value_at
+from .._model.model import Model
 from .._model.polynomial import Atom, Polynomial
 from .._plant.linear import linearise
 from .._plant.point import rest
+from .._plant.spread import deviations
 from .arguments import Arguments, Site
 
 
@@ -78,32 +76,11 @@ class Judge:
             return self._spread(arguments.sites[atom])
         if atom not in arguments.sources:
             return arguments.typical(atom)
-        deviations = _noise_deviations if atom.name in self._model.noises else _output_deviations
-        return deviations(self._model)[atom.name]
+        return _deviations_at_rest(self._model)[atom.name]
 
 
 @lru_cache(maxsize=8)
-def _noise_deviations(model: Model) -> dict[str, float]:
-    deviations = {}
-    for name, noise in model._noises:
-        try:
-            deviations[name] = math.sqrt(abs(value_at(noise.central_moment(2), model.params)))
-        except NarmaxError:  # it has no variance
-            deviations[name] = math.inf
-    return deviations
-
-
-@lru_cache(maxsize=8)
-def _output_deviations(model: Model) -> dict[str, float]:
-    """The standard deviation of each output, if the plant were as it is at rest."""
-    linear, noises = linearise(model, rest(model)), _noise_deviations(model)
-    entering = np.zeros(len(model.outputs))
-    for (output, signal), slope in linear.slopes.items():
-        if signal.name in noises:
-            entering[model.outputs.index(output)] += (float(slope) * noises[signal.name]) ** 2
-    with np.errstate(all="ignore"):
-        deviations = np.sqrt(linear.noise_gain @ entering).tolist()
+def _deviations_at_rest(model: Model) -> dict[str, float]:
     # A noise that only multiplies other signals has no effect at rest, which says nothing of its size.
-    return {
-        name: each if each > 0 else math.inf for name, each in zip(model.outputs, deviations, strict=True)
-    }
+    found = deviations(model, linearise(model, rest(model)))
+    return {name: each if each > 0 or name in model.noises else math.inf for name, each in found.items()}

@@ -9,9 +9,10 @@ from __future__ import annotations
 from enum import Enum
 from fractions import Fraction
 
+from .._model.chains import Degrees, Shapes
 from .._model.model import Model
-from .._model.polynomial import Monomial, Signal
-from .._plant.exact import Evaluator
+from .._model.polynomial import Atom, Signal
+from .._plant.exact import SampleEvaluator
 from .._plant.point import rest
 from .._plant.steady import steady_states
 from .region import Region
@@ -34,18 +35,22 @@ def doubt_about(region: Region) -> Doubt:
     model = region.model
     if not region.is_guess or not _has_large_constant(model):
         return Doubt.NONE
-    terms = [monomial for _, equation in model._equations for monomial in equation.terms]
-    products = [names for names in map(_factors, terms) if len(names) > 1]
-    if any(name in model.inputs for names in products for name in names):
+
+    def weigh(atom: Atom) -> Degrees:
+        is_signal = isinstance(atom, Signal)
+        return is_signal, is_signal and atom.name in model.inputs, is_signal and atom.name in model.outputs
+
+    products = [kinds for signals, *kinds in Shapes(model._chains, 3, weigh).of_all if signals > 1]
+    if any(inputs for inputs, _ in products):
         return Doubt.GRAVE
-    is_linear = not any(name in model.outputs for names in products for name in names)
+    is_linear = not any(outputs for _, outputs in products)
     has_point = any(region.point[name] for name in model.outputs) or steady_states(model, region.point)
     return Doubt.SLIGHT if is_linear or has_point else Doubt.GRAVE
 
 
 def _has_large_constant(model: Model) -> bool:
-    at_rest = Evaluator(model, rest(model))
-    far_out = Evaluator(model, {**rest(model), **dict.fromkeys(model.inputs, _FAR)})
+    at_rest = SampleEvaluator(model, rest(model))
+    far_out = SampleEvaluator(model, {**rest(model), **dict.fromkeys(model.inputs, _FAR)})
     for _, equation in model._equations:
         constant = abs(at_rest.value(equation) or _ZERO)
         reach = _ZERO
@@ -55,8 +60,3 @@ def _has_large_constant(model: Model) -> bool:
         if 0 < reach < constant:
             return True
     return False
-
-
-def _factors(monomial: Monomial) -> list[str]:
-    """The names of the signals that a term multiplies, each as often as its power."""
-    return [atom.name for atom, power in monomial if isinstance(atom, Signal) for _ in range(power)]

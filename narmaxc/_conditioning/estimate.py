@@ -26,7 +26,7 @@ def output_error(region: Region, has_feedback: bool) -> float:
     # A signal's own rounding counts too, which shows where it stands inside a function.
     for (output, signal), slope in region.linear.slopes.items():
         sizes[output] += abs(as_float(slope) * region.point.get(signal.name, 0.0))
-    gain = region.linear.peak_gain if has_feedback else np.eye(len(sizes))
+    gain = region.linear.peak_gain if has_feedback else region.linear.link_gain
     with np.errstate(all="ignore"):
         errors = gain @ np.array(list(sizes.values())) / [region.spans[output] for output in model.outputs]
     return _largest(errors)
@@ -53,9 +53,9 @@ def float64_coefficient_error(region: Region) -> float:
 
 def stalling_error(region: Region) -> float:
     """How far short of its goal a running sum stops, in roundings: a third of the plant's mean delay."""
-    delays = []
+    delays, slopes = [], region.linear.flattened.slopes
     for output in region.model.outputs:
-        own = {s.lag: slope for (row, s), slope in region.linear.slopes.items() if row == s.name == output}
+        own = {s.lag: slope for (row, s), slope in slopes.items() if row == s.name == output}
         leak = abs(as_float(1 - sum(own.values())))
         weighted = abs(as_float(sum(lag * slope for lag, slope in own.items() if lag <= LONGEST)))
         # The mean delay of 1/A(q) is A'(1)/A(1).

@@ -17,6 +17,7 @@ from .algebra import TooLargeError, split
 from .differences import difference
 from .draft import Draft
 from .families import feedback, slow_poles
+from .opening import with_links_opened
 from .region import Region
 
 ACCUMULATORS, DIFFERENCES, ALL_DIFFERENCES = "accumulators", "differences", "differences in every term"
@@ -36,7 +37,8 @@ class Form:
 
     @cached_property
     def _draft(self) -> Draft:
-        draft = Draft(self.model, self.real, self.centres, holds_outputs=self.freedom >= Freedom.OUTPUTS)
+        model = with_links_opened(self.model, self.freedom)
+        draft = Draft(model, self.real, self.centres, holds_outputs=self.freedom >= Freedom.OUTPUTS)
         if self.kind == ACCUMULATORS:
             for output, order in self.orders.items():
                 accumulate(draft, output, order, self.freedom >= Freedom.NOISE, self.compensated)
@@ -49,7 +51,7 @@ class Form:
         """The equations; or None if they would be too large, or are the model's own."""
         with suppress(TooLargeError):
             realisation = self._draft.realisation()
-            if realisation.equations != dict(self.model._equations):
+            if realisation.equations != dict(self._draft.model._equations):
                 return realisation
         return None
 

@@ -16,7 +16,7 @@ import numpy as np
 from .._model.functions import as_float, evaluate
 from .._model.model import Model
 from .._model.polynomial import Polynomial
-from .._plant.exact import Evaluator
+from .._plant.exact import SampleEvaluator
 from .._plant.linear import Linearisation, linearise
 from .._plant.point import Point, rest
 from .operating_point import is_near, is_shown_by_shape, operating_point
@@ -102,7 +102,7 @@ def _noise_floors(model: Model, point: Point, linear: Linearisation) -> dict[str
     """The noise in each output's own equation, up to a small share of its centre."""
     noises = dict(model._noises)
     floors = dict.fromkeys(model.outputs, 0.0)
-    for (output, signal), slope in linear.slopes.items():
+    for (output, signal), slope in linear.flattened.slopes.items():
         if signal.name in noises and not signal.lag:
             floors[output] += abs(as_float(slope) * value_at_point(noises[signal.name].scale, point))
     return {name: min(_SHARE_OF_CENTRE * abs(point[name]), floor) for name, floor in floors.items()}
@@ -116,7 +116,7 @@ def _spans(
     with np.errstate(all="ignore"):
         through_slopes = np.nan_to_num(linear.input_gain, posinf=0.0) @ np.array(list(inputs.values()))
         # An input may have no slope at the point, as u^2 has none at 0.
-        responses = np.maximum(through_slopes, gain @ np.abs(_change(model, point, inputs, gain)))
+        responses = np.maximum(through_slopes, gain @ np.abs(_change(linear, point, inputs, gain)))
     outputs = {}
     for name, response in zip(model.outputs, responses.tolist(), strict=True):
         has_response = 0 < response < math.inf
@@ -137,20 +137,29 @@ def _is_nearly_linear(
     moved = {name: (point[name] + move) - point[name] for name, move in moved.items()}
     first_order = dict.fromkeys(model.outputs, Fraction(0))
     for (output, signal), slope in linear.slopes.items():
-        if math.isfinite(move := moved.get(signal.name, 0.0)):
+        if signal.lag and math.isfinite(move := moved.get(signal.name, 0.0)):
             first_order[output] += slope * Fraction(move)
     with np.errstate(all="ignore"):
-        nonlinear = np.abs(_change(model, point, moved, gain) - list(map(as_float, first_order.values())))
+        nonlinear = np.abs(_change(linear, point, moved, gain) - list(map(as_float, first_order.values())))
         return bool(np.all(gain @ nonlinear <= _MOST_NONLINEAR * np.array(list(moved.values()))))
 
 
-def _change(model: Model, point: Point, moves: Mapping[str, float], gain: Array) -> Array:
-    """How each equation changes when some signals move from the point; 0 if it stops being finite."""
+def _change(linear: Linearisation, point: Point, moves: Mapping[str, float], gain: Array) -> Array:
+    """How each equation changes when some signals move from the point; 0 if it stops being finite.
+
+    The links move with them. What their slopes pass on is left out, since the gains hold that.
+    """
+    model = linear.model
     moved = {**point, **{name: point[name] + move for name, move in moves.items()}}
-    if gain.max() > _GAIN_FOR_FRACTIONS:
-        before, after = Evaluator(model, point), Evaluator(model, moved)
-        pairs = [(before.value(f), after.value(f)) for _, f in model._equations]
-        changes = [math.nan if old is None or new is None else as_float(new - old) for old, new in pairs]
+    if gain.max() > _GAIN_FOR_FRACTIONS or model._chains.linked:
+        before, after = SampleEvaluator(model, point), SampleEvaluator(model, moved)
+        pairs = {name: (before.value(f), after.value(f)) for name, f in model._equations}
+        whole = {name: new - old for name, (old, new) in pairs.items() if old is not None and new is not None}
+        own = dict(whole)
+        for (output, signal), slope in linear.slopes.items():
+            if output in own and model._chains.is_link(signal):
+                own[output] -= slope * whole[signal.name]
+        changes = [as_float(own.get(name, 0)) for name in model.outputs]
     else:
         changes = [value_at_point(f, moved) - value_at_point(f, point) for _, f in model._equations]
     return np.where(np.isfinite(changes), changes, 0.0)

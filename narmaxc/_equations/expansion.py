@@ -10,6 +10,7 @@ from typing import Any
 from sympy import QQ
 from sympy.polys.rings import PolyRing
 
+from .._model.functions import BRACKET
 from .._model.polynomial import Atom, Call, Polynomial
 from .._program.block import Block
 from .._program.graph import Budget, OverBudgetError
@@ -25,7 +26,7 @@ _VARIABLES_PER_PRODUCT, _BITS_PER_PRODUCT = 50, 1024
 
 def expanded(block: Block[Algebraic], leaves: Mapping[int, Atom], most_terms: int) -> list[Polynomial] | None:
     """The block's roots multiplied out, unless they have more than `most_terms` in all."""
-    calls = [node for node in block.nodes if isinstance(node, Apply)]
+    calls = [node for node in block.nodes if isinstance(node, Apply) and node.function != BRACKET]
     variables = len(leaves) + len(calls)
     if variables > _MOST_VARIABLES:
         return None
@@ -38,6 +39,8 @@ def expanded(block: Block[Algebraic], leaves: Mapping[int, Atom], most_terms: in
                 values.append(ring.add(operands, node.coefficients))
             elif isinstance(node, Product):
                 values.append(reduce(ring.multiply, operands))
+            elif isinstance(node, Apply) and node.function == BRACKET:
+                values.append(operands[0])
             elif isinstance(node, Apply):
                 arguments = tuple(map(ring.polynomial, operands))
                 values.append(ring.variable(Call(node.function, arguments)))
@@ -62,12 +65,15 @@ def in_steps(
     steps: list[tuple[Atom, Polynomial]] = []
     for index, node in enumerate(block.nodes):
         operands = [values[i] for i in node.operands]
+        is_bracket = isinstance(node, Apply) and node.function == BRACKET
         if isinstance(node, Sum):
             value = Polynomial.sum(
                 operand * Fraction(c) for operand, c in zip(operands, node.coefficients, strict=True)
             )
         elif isinstance(node, Product):
             value = reduce(Polynomial.__mul__, operands)
+        elif is_bracket:
+            value = operands[0]
         elif isinstance(node, Apply):
             value = Polynomial.of(Call(node.function, tuple(operands)))
         elif isinstance(node, Constant):
@@ -75,7 +81,9 @@ def in_steps(
         else:
             value = Polynomial.of(leaves[index])
         is_sum = len(value.terms) > 1
-        is_shared = block.uses[index] > 1 and (is_sum or isinstance(node, Apply))
+        # A link is in a bracket, which may hold no more than a name or a number.
+        is_plain = is_bracket and all(sum(power for _, power in term) < 2 for term in value.terms)
+        is_shared = block.uses[index] > 1 and (is_sum or (isinstance(node, Apply) and not is_plain))
         if is_shared or (is_sum and index in factors):
             step = name(len(steps) + 1)
             steps.append((step, value))

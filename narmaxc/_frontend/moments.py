@@ -33,6 +33,9 @@ class Laws(Protocol):
 
     def definition(self, output: Variable) -> Random: ...
 
+    def rank(self, output: Variable) -> int:
+        """It is above that of each output that this one uses at lag 0."""
+
     def noise_moment(self, noise: Variable, order: int) -> Term: ...
 
     def normal_variance(self, noise: Variable) -> Term | None:
@@ -91,7 +94,8 @@ class Moments:
         return self._noises[variable]
 
     def _derive(self, monomial: Monomial) -> Term:
-        (first, power), rest = monomial[0], monomial[1:]
+        first, power = self._newest(monomial)
+        rest = tuple(factor for factor in monomial if factor[0] != first)
         if self.laws.centred and power == 1 and not rest:
             return ZERO
         entangled = self.noises_in(tuple(factor for factor in monomial if factor[0].kind == REPLACED))
@@ -106,6 +110,14 @@ class Moments:
         if (first, shared) not in self._splits:
             self._splits[first, shared] = _Split(self, self.laws.definition(first), shared)
         return self._splits[first, shared].moment(power, rest)
+
+    def _newest(self, monomial: Monomial) -> tuple[Variable, int]:
+        """The first factor; but of two outputs of one sample, not one that the other's equation holds."""
+        first = monomial[0][0]
+        if first.kind != REPLACED:
+            return monomial[0]
+        of_one_sample = (factor for factor in monomial if factor[0][:2] == first[:2])
+        return max(of_one_sample, key=lambda factor: self.laws.rank(factor[0]))
 
     def _normal_moment(self, monomial: Monomial) -> Term:
         """Stein's lemma for a centred normal tail: E[x m] = sum over j of Cov(x, x_j) E[dm/dx_j]."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from .._model.functions import RECIPROCAL
+from .._model.innovations import linear_in_noise
 from .._model.polynomial import Signal
 from .._program.graph import ONE, ZERO, Graph, Term, scaled
 from .._program.lines import COVARIANCE, NOISE, OUTPUT, Line
@@ -143,12 +144,7 @@ def _flag(output: str) -> str:
 
 def _revealing_outputs(structure: Structure) -> dict[str, str]:
     """For each noise that a measurement reveals, the output whose equation can be solved for it."""
-    current = {Signal(name, 0) for name in structure.noises}
-    linear: dict[str, set[str]] = {}  # the equations of first degree in this sample's noises, with those
-    for output, equation in structure.stated.items():
-        terms = [[(atom.name, p) for atom, p in monomial if atom in current] for monomial in equation.terms]
-        if all(sum(power for _, power in term) <= 1 for term in terms):
-            linear[output] = {name for term in terms for name, _ in term}
+    linear = linear_in_noise(structure.model)
     revealed: dict[str, str] = {}
     for _ in structure.noises:
         for output, noises in linear.items():

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Container, Iterable
 from fractions import Fraction
 from functools import cached_property
 
@@ -40,6 +40,7 @@ class Sample(ABC):
         self._equations: dict[Signal, Random] = {}
         self._means: dict[Signal, Term] = {}
         self._powers: dict[tuple[Atom, int], Powers] = {}
+        self._link_powers: dict[Signal, Powers] = {}
         self._noise_moments: dict[tuple[Variable, int], Term] = {}
 
     @abstractmethod
@@ -54,6 +55,10 @@ class Sample(ABC):
     def remember(self, line: Line) -> Term:
         """The value to push into a line of the method's own."""
 
+    def link(self, name: str, lag: int) -> Random:
+        """What stands for a link in a product of random factors. It may be shorter than its equation."""
+        return self.equation(name, lag)
+
     def planner(self) -> Planner | None:
         """How it averages functions of random signals; None if nothing in it is random."""
         return None
@@ -66,9 +71,11 @@ class Sample(ABC):
 
     def mean(self, name: str, lag: int = 0) -> Term:
         """The expectation of an output's equation."""
-        if not self.structure.is_realised:
+        if not self.structure.is_realised and not self.structure.has_links:
             return self.moments.expect(self.equation(name, lag))
         if (key := Signal(name, lag)) not in self._means:
+            for link in self._links_behind(key, self._means):
+                self.mean(link, lag)
             self._means[key] = self._mean_in_steps(name, lag)
         return self._means[key]
 
@@ -93,11 +100,17 @@ class Sample(ABC):
         """The right side of an output's equation, `lag` samples ago."""
         key = Signal(name, lag)
         if key not in self._equations:
+            for link in self._links_behind(key, self._equations):
+                self.equation(link, lag)
             self._equations[key] = self._new_equation(name, lag)
         return self._equations[key]
 
     def factor(self, atom: Atom, power: int, shift: int, within: Monomial) -> Random:
         """atom^power, `shift` samples ago, as a factor of the term `within`."""
+        if self.structure.is_multiplied_link(atom, within) and not self.averaging:
+            if (key := Signal(atom.name, shift)) not in self._link_powers:
+                self._link_powers[key] = Powers(self.graph, self.link(*key))
+            return self._link_powers[key][power]
         if (atom, shift) not in self._powers:
             self.graph.budget.spend(2)
             self._powers[atom, shift] = Powers(self.graph, self._atom(atom, shift))
@@ -126,6 +139,9 @@ class Sample(ABC):
 
     def definition(self, output: Variable) -> Random:
         return self.equation(output.name, output.lag)
+
+    def rank(self, output: Variable) -> int:
+        return self.structure.chains.ranks[output.name] if self.structure.has_links else 0
 
     def noise_moment(self, noise: Variable, order: int) -> Term:
         if (noise, order) not in self._noise_moments:
@@ -173,6 +189,11 @@ class Sample(ABC):
         self.graph.budget.spend(order * max(1, len(value.terms)))
         return self.known_value(value, lag)
 
+    def _links_behind(self, output: Signal, done: Container[Signal]) -> Iterable[str]:
+        if self.is_given or not self.structure.has_links:
+            return ()
+        return self.structure.chains.needed_by(output.name, lambda link: Signal(link, output.lag) in done)
+
     def _polynomial(self, name: str) -> Polynomial | None:
         """The equation in force at this sample; None for an output that is given, or for a carry."""
         realisation = self.structure.realisation
@@ -185,7 +206,7 @@ class Sample(ABC):
         if polynomial is None:
             return known(self.measured(name) if self.is_given else self._carry(name, lag))
         equation = self._value(polynomial, lag)
-        if name in self.structure.realisation.kept_whole:
+        if name in self.structure.kept_whole:
             return {**known(self._whole(constant_part(equation))), **random_part(equation)}
         return equation
 
@@ -198,7 +219,10 @@ class Sample(ABC):
         with_functions: list[tuple[algebra.Monomial, Term]] = []
         for monomial, coefficient in polynomial.terms.items():
             linear_in = self._lone_state(monomial)
-            if linear_in is None:
+            if linear_in is None and (link := self._scaled_link(monomial)):
+                gain = self._term(tuple(f for f in monomial if f[0] != link), coefficient, lag)
+                terms.append(graph.multiply(constant_part(gain), self.mean(link.name, lag)))
+            elif linear_in is None:
                 for random, factor in self._term(monomial, coefficient, lag).items():
                     if algebra.holds_function(random):
                         with_functions.append((random, factor))
@@ -212,7 +236,7 @@ class Sample(ABC):
         if with_functions:
             terms.append(self.moments.expect(algebra.collect(graph, with_functions)))
         total = graph.add(terms)
-        return self._whole(total) if name in self.structure.realisation.kept_whole else total
+        return self._whole(total) if name in self.structure.kept_whole else total
 
     def _lone_state(self, monomial: Monomial) -> Signal | None:
         if len(monomial) != 1:
@@ -222,6 +246,15 @@ class Sample(ABC):
             atom
             if power == 1 and isinstance(atom, Signal) and atom.name in self.structure.equations
             else None
+        )
+
+    def _scaled_link(self, monomial: Monomial) -> Atom | None:
+        """The link that is a term's only random factor."""
+        structure = self.structure
+        if not structure.has_links or structure.random_degree(monomial) != 1:
+            return None
+        return next(
+            (a for a, _ in monomial if structure.chains.is_link(a) and structure.is_random(a.name)), None
         )
 
     def _carry(self, name: str, lag: int) -> Term:

@@ -88,6 +88,7 @@ def _attempt(
 ) -> Derived | Obstacle:
     if depth > limits.DEPTH:
         return Obstacle.DEPTH
+    structure = kind.prepared(structure)
     try:
         program = assemble(structure, _drafts(structure, kind, depth, budget, exact))
     except OverBudgetError:

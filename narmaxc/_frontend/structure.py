@@ -7,9 +7,10 @@ from dataclasses import replace
 from functools import cached_property
 
 from .._base.errors import NarmaxError
+from .._model.chains import MANY, Chains, Degrees, Shapes
 from .._model.functions import as_float
 from .._model.model import Model
-from .._model.polynomial import Call, Monomial, Signal, signals_in
+from .._model.polynomial import Atom, Call, Monomial, Signal, signals_in
 from .._model.realisation import Realisation
 
 
@@ -23,6 +24,11 @@ class Structure:
         # What programs are derived from. The facts below are those of the stated equations.
         self.realisation = realisation or Realisation(self.stated)
         self.equations = self.realisation.equations
+        # A realisation has links of its own. They count only if they can stand for the model's.
+        self.has_links = bool(model._chains.linked)
+        self.chains = Chains(self.equations) if realisation else model._chains
+        # A link is an output too, so computing it whole, and once, costs nothing.
+        self.kept_whole = self.realisation.kept_whole | model._chains.linked
         self.noises = dict(model._noises)
         self.input_index = {name: index for index, name in enumerate(model.inputs)}
         self.parameter_index = {name: index for index, name in enumerate(model.params)}
@@ -53,27 +59,43 @@ class Structure:
     def is_random(self, name: str) -> bool:
         return bool(self.sources.get(name))
 
+    def is_multiplied_link(self, atom: Atom, within: Monomial) -> bool:
+        """Whether an atom is a link that a term multiplies by itself, or by anything else that is random."""
+        if not self.has_links or not self.chains.is_link(atom) or not self.is_random(atom.name):
+            return False
+        return self.random_degree(within) > 1
+
+    def random_degree(self, monomial: Monomial) -> int:
+        """How many factors of a term, as it is written, hold a random signal."""
+        return sum(p for atom, p in monomial if any(self.is_random(s.name) for s in signals_in(atom)))
+
+    @cached_property
+    def multiplied_links(self) -> frozenset[str]:
+        """The links for which that is so in some term."""
+        terms = (monomial for equation in self.equations.values() for monomial in equation.terms)
+        return frozenset(a.name for term in terms for a, _ in term if self.is_multiplied_link(a, term))
+
     @cached_property
     def mean_is_exact(self) -> bool:
         """Whether every term is free of random outputs, or of first degree in them and free of noise."""
         return not self.has_random_function and all(
-            sum(power for _, power in factors) == 1
-            for factors in self._random_factors()
-            if any(signal.name in self.equations for signal, _ in factors)
+            outputs + lagged + fresh == 1 for outputs, lagged, fresh in self._random_shapes if outputs
         )
 
     @cached_property
     def variance_is_exact(self) -> bool:
         """Whether the model is linear in its random outputs and lagged noises."""
         return self.mean_is_exact and all(
-            sum(power for _, power in factors) == 1
-            for factors in self._random_factors()
-            if any(signal.lag for signal, _ in factors)
+            lagged + fresh == 1 for _, lagged, fresh in self._random_shapes if lagged
         )
 
     @cached_property
     def noise_averages_to_zero(self) -> bool:
-        """Whether each term with noise has a factor of mean zero."""
+        """Whether each term with noise has a factor of mean zero. A product of noisy links may have none."""
+        chains = self.model._chains
+        for factors in self._random_factors():
+            if sum(power for _, power in factors) > 1 and any(chains.is_link(link) for link, _ in factors):
+                return False
         try:
             return all(
                 any(not self.noises[signal.name].moment(power).terms for signal, power in noisy)
@@ -92,15 +114,13 @@ class Structure:
     @cached_property
     def escape_lag(self) -> int:
         """The largest output lag if a term is nonlinear in the outputs, so that runs can escape; else 0."""
-        for monomial in self._monomials():
-            degree = sum(
-                power * (2 if isinstance(atom, Call) else 1)
-                for atom, power in monomial
-                if any(signal.name in self.equations for signal in signals_in(atom))
-            )
-            if degree > 1:
-                return self.output_lag
-        return 0
+        chains = self.model._chains
+
+        def weigh(atom: Atom) -> Degrees:
+            has_output = any(signal.name in self.stated for signal in chains.signals_behind(atom))
+            return (has_output * (MANY if isinstance(atom, Call) else 1),)
+
+        return self.output_lag if (MANY,) in Shapes(chains, 1, weigh).of_all else 0
 
     @cached_property
     def numbers(self) -> frozenset[float]:
@@ -116,6 +136,19 @@ class Structure:
                 found.add(abs(as_float(coefficient)))
                 pending += [a for atom, _ in monomial if isinstance(atom, Call) for a in atom.arguments]
         return frozenset(found)
+
+    @cached_property
+    def _random_shapes(self) -> set[Degrees]:
+        """The flattened terms' degrees in random past outputs, in lagged noise, and in this sample's noise."""
+
+        def weigh(atom: Atom) -> Degrees:
+            if not isinstance(atom, Signal) or not self.is_random(atom.name):
+                return 0, 0, 0
+            if atom.name in self.stated:
+                return 1, 0, 0
+            return (0, 1, 0) if atom.lag else (0, 0, 1)
+
+        return Shapes(self.model._chains, 3, weigh).of_all
 
     def _monomials(self) -> Iterator[Monomial]:
         return (monomial for equation in self.stated.values() for monomial in equation.terms)

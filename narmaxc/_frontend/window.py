@@ -53,6 +53,11 @@ class Window(Sample):
         return 0 if cls.is_exact(structure) else depth
 
     @staticmethod
+    def prepared(structure: Structure) -> Structure:
+        """The equations as the method needs them."""
+        return structure
+
+    @staticmethod
     def settling(structure: Structure) -> int:
         """For how many samples after the start-up the tail can tell given samples from simulated ones."""
         return structure.noise_lag
@@ -95,8 +100,12 @@ class Window(Sample):
         return [] if self.phase is Phase.OBSERVE else super().results()
 
     def output(self, name: str, lag: int) -> Random:
-        if lag > self.reach:
-            return known(self.tail(name, lag))
+        return known(self.tail(name, lag)) if lag > self.reach else self._replaced(name, lag)
+
+    def link(self, name: str, lag: int) -> Random:
+        return self._replaced(name, lag)
+
+    def _replaced(self, name: str, lag: int) -> Random:
         equation = self.equation(name, lag)
         # A function needs its arguments whole, so beside one every equation is written out.
         is_written_out = self.averaging or not varies(equation)

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from .._base.errors import NarmaxError
 from .._base.files import as_path, replacing
+from .chains import Chains
 from .distributions import Distribution
 from .functions import evaluate
 from .polynomial import Parameter, Polynomial
@@ -90,6 +91,10 @@ class Model:
             for signal in equation.signals():
                 lags[signal.name] = max(lags[signal.name], signal.lag)
         return lags
+
+    @cached_property
+    def _chains(self) -> Chains:
+        return Chains(dict(self._equations))
 
     @property
     def _output_lag(self) -> int:

@@ -96,6 +96,17 @@ class Evaluator:
         return self._call_slopes[call]
 
 
+class SampleEvaluator(Evaluator):
+    """For a model's own equations. A link has the value of its equation, which only a steady state is sure to hold."""
+
+    def __init__(self, model: Model, point: Point) -> None:
+        super().__init__(model, point)
+        chains = model._chains
+        for name in chains.order:
+            if name in chains.linked:
+                self._powers[Signal(name, 0), 1] = _shortened(self.value(chains.equations[name]))
+
+
 def _derivative(name: str, arguments: Sequence[Fraction], position: int) -> Exact:
     """A function's derivative by one argument."""
     value = functions.apply(name, *arguments)

@@ -114,6 +114,11 @@ def _rate_by_running(block: Matrix, samples: int) -> float:
     ]
     rows, columns, lags, slopes = (np.array(values) for values in zip(*terms, strict=True))
 
+    # The links of a sample are solved for: they are the terms of A at lag 0.
+    at_once = [[as_float(block[row].get(column, {}).get(0, 0)) for column in block] for row in block]
+    has_links = np.count_nonzero(at_once) > len(block)
+    through_links = np.linalg.inv(at_once) if has_links else None
+
     # Row 0 of `past` holds the newest outputs.
     past = np.cos(np.arange(lags.max() * len(block)) ** 2.0).reshape(-1, len(block))
     places = (lags - 1) * len(block) + columns
@@ -121,7 +126,7 @@ def _rate_by_running(block: Matrix, samples: int) -> float:
     for k in range(samples):
         newest = np.bincount(rows, slopes * past.take(places), len(block))
         past[1:] = past[:-1]
-        past[0] = newest
+        past[0] = newest if through_links is None else through_links @ newest
         size = float(np.linalg.norm(past))
         if not 0 < size < math.inf:
             return -math.inf if size == 0 else math.inf

@@ -12,12 +12,12 @@ import numpy as np
 from .._model.functions import as_float
 from .._model.model import Model
 from .._model.polynomial import Signal
-from .exact import Evaluator, Exact
+from .exact import Exact, SampleEvaluator
 from .frequencies import Array, Complex
 from .gains import Gains, gains
 from .point import Point
 from .poles import Loop, analyse_loops
-from .system import Matrix, Taps, orders
+from .system import Matrix, Taps, loops, orders
 
 # An output's name, and a lagged signal in its equation.
 Place = tuple[str, Signal]
@@ -25,7 +25,7 @@ Place = tuple[str, Signal]
 
 def linearise(model: Model, point: Point) -> Linearisation:
     """The model's response to small changes about `point`, which need not be a steady state."""
-    evaluator = Evaluator(model, point)
+    evaluator = SampleEvaluator(model, point)
     slopes = {
         (output, signal): slope
         for output, equation in model._equations
@@ -38,7 +38,7 @@ class Linearisation:
     """A(q) y = B(q) u + d, where q is the delay and d is a disturbance added to each equation.
 
     `slopes` holds the exact derivatives that are not zero. `undefined` holds the places of those that
-    have no finite value as a float, such as that of log(u) at 0. If one of these is by an output,
+    have no finite value as a float, such as that of log(u) at 0. If one of these lies in a loop,
     nothing is known of the feedback: there are no poles, and the radius, times and gains are infinite.
     """
 
@@ -60,6 +60,35 @@ class Linearisation:
         for place, value in zip(self.slopes, values, strict=True):
             slopes[place] = Fraction(value) if math.isfinite(value) else None
         return Linearisation(self.model, slopes)
+
+    @cached_property
+    def flattened(self) -> Linearisation:
+        """The same with the chain rule applied to each link, so that no slope is by an output at lag 0."""
+        chains = self.model._chains
+        if not chains.linked:
+            return self
+        rows: dict[str, dict[Signal, Fraction]] = {output: {} for output in chains.order}
+        for (output, signal), slope in self.slopes.items():
+            rows[output][signal] = slope
+        for row in rows.values():
+            for link in list(filter(chains.is_link, row)):
+                outer = row.pop(link)
+                for signal, inner in rows[link.name].items():
+                    row[signal] = row.get(signal, 0) + outer * inner
+        slopes = {(output, signal): slope for output, row in rows.items() for signal, slope in row.items()}
+        return Linearisation(self.model, {**slopes, **dict.fromkeys(self.undefined)})
+
+    @cached_property
+    def link_gain(self) -> Array:
+        """The most that a change in equation j changes output i in the same sample."""
+        index = {name: position for position, name in enumerate(self.model.outputs)}
+        gain, chains = np.eye(len(index)), self.model._chains
+        with np.errstate(all="ignore"):
+            for output in chains.order:
+                for link in chains.links[output]:
+                    slope = abs(float(self.slopes.get((output, Signal(link, 0)), 0)))
+                    gain[index[output]] += slope * gain[index[link]]
+        return gain
 
     @cached_property
     def is_finite(self) -> bool:
@@ -120,9 +149,11 @@ class Linearisation:
         gain = self._gains.inputs.copy()
         outputs, inputs = self.model.outputs, self.model.inputs
         for output, name in {(output, signal.name) for output, signal in self.undefined}:
+            reached = self.peak_gain[:, outputs.index(output)] > 0
             if name in inputs:
-                reached = self.peak_gain[:, outputs.index(output)] > 0
                 gain[reached, inputs.index(name)] = math.inf
+            elif name in outputs:
+                gain[np.ix_(reached, self._gains.inputs[outputs.index(name)] > 0)] = math.inf
         return gain
 
     @cached_property
@@ -151,7 +182,7 @@ class Linearisation:
 
     @cached_property
     def _loops(self) -> list[Loop] | None:
-        if any(signal.name in self._a for _, signal in self.undefined):
+        if self._has_undefined_feedback():
             return None
         with np.errstate(all="ignore"):
             return analyse_loops(self._a)
@@ -168,6 +199,16 @@ class Linearisation:
             return Gains(*(np.full((len(outputs), width), math.inf) for width in widths))
         with np.errstate(all="ignore"):
             return gains(self._a, self._matrix(set(inputs)), inputs, self._loops)
+
+    def _has_undefined_feedback(self) -> bool:
+        """A link that no loop passes through does no such harm, as in y[k] = sqrt(x[k])."""
+        by_outputs = [(output, signal) for output, signal in self.undefined if signal.name in self._a]
+        if not by_outputs or any(signal.lag for _, signal in by_outputs):
+            return bool(by_outputs)
+        paths = {output: dict(columns) for output, columns in self._a.items()}
+        for output, signal in by_outputs:
+            paths[output].setdefault(signal.name, {})
+        return any(y in loop and link.name in loop for loop in loops(paths) for y, link in by_outputs)
 
     def _multiplicity(self) -> float:
         """How many poles act as the slowest one. Each counts for less, the farther from it it lies."""

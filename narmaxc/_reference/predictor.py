@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from numpy.typing import ArrayLike
 
+from .._model.innovations import linear_in_noise
 from .._model.model import Model
 from .._model.polynomial import Signal
 from .arithmetic import ZERO, high_precision
@@ -26,6 +27,7 @@ class ReferencePredictor:
         self.params = {**model.params, **params}
         with high_precision():
             self._equations = {output: terms_of(equation) for output, equation in model._equations}
+        self._expanded: dict[str, Value] = {}  # this sample's equations
         self._solved_from = _solvable_noises(model)
         self._history = History(model, reach=model.max_lag)
 
@@ -43,10 +45,9 @@ class ReferencePredictor:
         self.observe(u, measured)
         params = self._history.setting(self._history.k).params
         with high_precision():
-            polys = {
-                output: as_poly(expand(terms, params, self._signal_power))
-                for output, terms in self._equations.items()
-            }
+            for output in self.model._chains.order:
+                self._expanded[output] = expand(self._equations[output], params, self._signal_power)
+            polys = {output: as_poly(self._expanded[output]) for output in self.model.outputs}
             predicted = {output: self._mean(poly) for output, poly in polys.items()}
             self._solve_noises(polys, predicted)
         return [float(value) for value in predicted.values()]
@@ -64,7 +65,9 @@ class ReferencePredictor:
             history.record({noise: history.setting(k).moment(noise, 1) + surprises[noise]})
 
     def _signal_power(self, signal: Signal, power: int, term: Term) -> Value:
-        """A noise is random unless it is past and was solved for."""
+        """A noise is random unless it is past and was solved for. A link is not measured yet."""
+        if self.model._chains.is_link(signal):
+            return raised(self._expanded[signal.name], power)
         is_solved = signal.lag > 0 and signal.name in self._solved_from
         if signal.name in self.model.noises and not is_solved:
             return raised(variable((self._history.k - signal.lag, signal.name)), power)
@@ -98,13 +101,7 @@ def _solvable_noises(model: Model) -> dict[str, str]:
 
     They come in the order in which they can be solved for, each with that equation's output.
     """
-    present = {Signal(noise, 0) for noise in model.noises}
-    noises_in: dict[str, set[str]] = {}
-    for output, equation in model._equations:
-        degrees = [sum(power for atom, power in monomial if atom in present) for monomial in equation.terms]
-        if max(degrees, default=0) == 1:
-            noises_in[output] = {signal.name for signal in present.intersection(equation.signals())}
-
+    noises_in = linear_in_noise(model)
     solved: dict[str, str] = {}
     for _ in model.noises:
         for output, noises in noises_in.items():

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from numpy.typing import ArrayLike
 
 from .._base.errors import NarmaxError
+from .._model.lagged_powers import with_lagged_powers_shown
 from .._model.model import Model
 from .._model.polynomial import Signal
 from .._quadrature.plan import Planner
@@ -34,8 +35,9 @@ class Reference:
             raise NarmaxError(f"the reference implementation does not have the method {method}")
         self.model, self.method, self.depth = model, method, depth
         self.params = {**model.params, **(params or {})}
+        self._derived_from = with_lagged_powers_shown(model) if method == "gaussian" else model
         with high_precision():
-            self._structure = Structure(model)
+            self._structure = Structure(self._derived_from)
         self._history = History(model, reach=model.max_lag + depth)
         self._estimates = Estimates(model._lags, depth)
         self._planners: dict[int, Planner] = {}
@@ -83,7 +85,7 @@ class Reference:
     def _window(self, first: int, tail: Estimate) -> Window:
         reach = self._history.k - first
         if reach not in self._planners:
-            self._planners[reach] = Planner(self.model, reach, self._is_source)
+            self._planners[reach] = Planner(self._derived_from, reach, self._is_source)
         if self.method != "noise-free" and self._planners[reach].is_needed:
             return FunctionWindow(
                 self._structure, self._history, self.method, first, tail, self._planners[reach]

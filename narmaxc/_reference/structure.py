@@ -10,7 +10,9 @@ class Structure:
     """The equations in decimals, and which signals the noise reaches."""
 
     def __init__(self, model: Model) -> None:
-        self.equations = {output: terms_of(equation) for output, equation in model._equations}
+        stated = dict(model._equations)
+        # Each comes after those that it uses at lag 0.
+        self.equations = {output: terms_of(stated[output]) for output in model._chains.order}
         self.noises = frozenset(model.noises)
         self.normal_noises = frozenset(name for name, noise in model._noises if noise.family == "Normal")
         self.lags = model._lags

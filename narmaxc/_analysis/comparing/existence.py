@@ -9,9 +9,10 @@ import numpy as np
 
 from ..._base.errors import DivergenceError
 from ..._frontend.structure import Structure
+from ..._model.chains import Degrees, Shapes
 from ..._model.functions import as_float
 from ..._model.model import Model, value_at
-from ..._model.polynomial import signals_in
+from ..._model.polynomial import Atom
 from ..._runtime.arrays import Array
 from ..._runtime.sampler import Experiment
 from ..._runtime.simulator import Simulator
@@ -101,17 +102,16 @@ def _kurtosis_of_rare_events(model: Model) -> float:
 
 def _noise_multiplies_an_output(structure: Structure) -> bool:
     """The noise may come through an output that has no feedback, as in x[k] = e[k]."""
-    outputs = set(structure.stated)
-    noises = set(structure.noises)
-    for name, equation in structure.stated.items():
-        if structure.is_random(name) and not any(signal.name in outputs for signal in equation.signals()):
+    chains, outputs, noises = structure.chains, set(structure.stated), set(structure.noises)
+    for name, reads in chains.reads.items():
+        if structure.is_random(name) and not any(signal.name in outputs for signal in reads):
             noises.add(name)
-    for equation in structure.stated.values():
-        for monomial in equation.terms:
-            names = {signal.name for atom, _ in monomial for signal in signals_in(atom)}
-            if names & noises and names & (outputs - noises):
-                return True
-    return False
+
+    def weigh(atom: Atom) -> Degrees:
+        names = {signal.name for signal in chains.signals_behind(atom)}
+        return bool(names & noises), bool(names & (outputs - noises))
+
+    return any(map(all, Shapes(chains, 2, weigh).of_all))
 
 
 def _growing_moment(setup: Experiment, settling: float, bench: Bench) -> str:

@@ -60,7 +60,8 @@ def _powers(
 ) -> dict[str, float]:
     """For each output, the highest power of a draw at sample 0. It stops once there is no mean."""
     reached = {noise, *model.outputs}
-    equations = {name: _reached_terms(terms, reached, is_silent) for name, terms in model._equations}
+    chains = model._chains
+    equations = {name: _reached_terms(chains.equations[name], reached, is_silent) for name in chains.order}
     size = sum(len(equation.terms) for equation in equations.values())
     history = {(noise, 0): _Growth(1.0, 1.0)}
     highest = dict.fromkeys(model.outputs, 0.0)

@@ -47,8 +47,8 @@ class Residuals:
         reads = np.zeros_like(is_missing)
         if history.any():
             columns = {name: column for column, name in enumerate(self._model.outputs)}
-            for own, (_, equation) in zip(reads.T, self._model._equations, strict=True):
-                for name, lag in equation.signals():
+            for own, output in zip(reads.T, self._model.outputs, strict=True):
+                for name, lag in self._model._chains.reads[output]:
                     if name in columns:
                         own |= history[longest - lag :][:rows, columns[name]]
         return reads

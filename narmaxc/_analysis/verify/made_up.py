@@ -14,7 +14,7 @@ from ..._backends.selftest.operating import Operating, centre, operating_point, 
 from ..._backends.selftest.schedule import DRAWS
 from ..._conditioning.region import Region
 from ..._model.model import Model
-from ..._plant.exact import Evaluator
+from ..._plant.exact import SampleEvaluator
 from ..._plant.linear import Linearisation, linearise
 from ..._runtime.arrays import Array
 from .build import Build
@@ -137,7 +137,7 @@ def _has_values(model: Model, setting: _Setting) -> bool:
     extremes = [setting.centres - setting.sizes, setting.centres + setting.sizes]
     if setting.start is None:
         extremes.append(np.zeros_like(setting.centres))
-    evaluators = [Evaluator(model, point_of(model, inputs, outputs)) for inputs in extremes]
+    evaluators = [SampleEvaluator(model, point_of(model, inputs, outputs)) for inputs in extremes]
     return all(each.value(equation) is not None for each in evaluators for _, equation in model._equations)
 
 

@@ -9,6 +9,7 @@ from functools import cached_property
 
 from ..._base.errors import NarmaxError
 from ..._model import polynomial
+from ..._model.lagged_powers import with_lagged_powers_shown
 from ..._model.polynomial import Atom, Call, Signal
 from ..._model.realisation import is_hidden
 from ..._program.graph import ZERO, Graph, Term, scaled
@@ -17,6 +18,7 @@ from ..._program.simulation import Freedom
 from .. import algebra
 from ..algebra import FRESH, REPLACED, TAIL, Random, Variable, around, known, random_part, varies
 from ..chaos import Chaos
+from ..normal_sums import NormalSums
 from ..orthogonal import normal_stand_in
 from ..structure import Structure
 from ..window import Phase
@@ -35,6 +37,14 @@ class Gaussian(LStable):
         super().__init__(structure, graph, depth, phase, reach)
         self._definitions: dict[Variable, Random] = {}
         self._chaos: dict[Variable, Chaos] = {}
+        self._sums = NormalSums(graph, self._carried_covariance)
+
+    @staticmethod
+    def prepared(structure: Structure) -> Structure:
+        model = with_lagged_powers_shown(structure.model)
+        if model is structure.model:
+            return structure
+        return Structure(model, structure.realisation if structure.is_realised else None)
 
     @classmethod
     def depth_needed(cls, structure: Structure, depth: int) -> int:
@@ -59,6 +69,12 @@ class Gaussian(LStable):
         mean = self.tail(name, lag) if in_tail else self.mean(name, lag)
         deviation = self._deviation(name, lag)
         return around(mean, deviation) if deviation else known(mean)
+
+    def link(self, name: str, lag: int) -> Random:
+        if self.depth == 0:
+            return self._sums.gathered(self.equation(name, lag))
+        deviation = self._deviation(name, lag)
+        return around(self.mean(name, lag), deviation) if deviation else self.equation(name, lag)
 
     def past_mean(self, name: str, lag: int) -> Term:
         if self.averaging:
@@ -92,10 +108,16 @@ class Gaussian(LStable):
     def definition(self, output: Variable) -> Random:
         if output not in self._definitions:
             varying = random_part(self.equation(output.name, output.lag))
-            self._definitions[output] = {**varying, **known(scaled(self.moments.expect(varying), -1))}
+            offset = known(scaled(self.moments.expect(varying), -1))
+            if output.name in self.structure.multiplied_links:
+                varying = self._sums.gathered(varying)
+            self._definitions[output] = {**varying, **offset}
         return self._definitions[output]
 
     def tail_covariance(self, first: Variable, second: Variable) -> Term:
+        return self._sums.covariance(first, second)
+
+    def _carried_covariance(self, first: Variable, second: Variable) -> Term:
         noises = self.structure.noises
         first, second = sorted((first, second), key=lambda v: (v.lag, v.name in noises, v.name))
         if first.name in noises:

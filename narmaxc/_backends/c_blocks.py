@@ -5,12 +5,13 @@ A body reads the state `s` and the arguments of its entry point. `templates/c/bl
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 from typing import NamedTuple
 
-from .._model.functions import FUNCTIONS, RECIPROCAL
+from .._model.functions import DIVIDE, FUNCTIONS, RECIPROCAL
 from .._program.block import Block
 from .._program.nodes import Argument, Machine, Number, Operator, Param, Past, Read
 from .._program.numbers import Real
@@ -36,9 +37,10 @@ _ROWS = {
 }
 
 
-def is_in_libm(function: str) -> bool:
-    """Whether C takes a function from math.h."""
-    return not FUNCTIONS[function].c
+def libm_calls(function: str) -> tuple[str, ...]:
+    """What C takes from math.h to compute a function."""
+    row = FUNCTIONS[function]
+    return row.c_calls if row.c else (function,)
 
 
 @dataclass
@@ -119,13 +121,22 @@ class CBlocks:
 
     def call(self, function: str, arguments: Sequence[str]) -> str:
         if function == RECIPROCAL:
-            return f"({self.literal(1.0)} / ({arguments[0]}))"
+            return self.call(DIVIDE, [self.literal(1.0), *arguments])
+        if function == DIVIDE:
+            return "({} / {})".format(*map(_as_operand, arguments))
         self.functions.add(function)
         return f"{self.function_name(function)}({', '.join(arguments)})"
 
     def function_name(self, function: str) -> str:
-        name = FUNCTIONS[function].identifier or function
-        return name + self.real.suffix if is_in_libm(function) else f"{self.prefix}_{name}"
+        row = FUNCTIONS[function]
+        if row.c or (function == "erf" and self.wraps_erf):
+            return f"{self.prefix}_{row.identifier or function}"
+        return function + self.real.suffix
+
+    @property
+    def wraps_erf(self) -> bool:
+        """The C library of an AVR has no erf, so code in float32, which is all that an AVR has, brings one."""
+        return self.real.dtype == "float32"
 
     def in_ring(self, place: str) -> str:
         return f"s->ring[{self.prefix}_ring(s->head, {place}, {self.layout.ring_length}u)]"
@@ -218,6 +229,14 @@ class CBlocks:
         if kind in _ROWS:
             return _ROWS[kind]
         return self.call(kind, [_FIRST, _SECOND][: len(FUNCTIONS[kind].arguments)])
+
+
+def _as_operand(expression: str) -> str:
+    """In brackets, unless it is one name, number or call."""
+    outer, count = expression, 1
+    while count:
+        outer, count = re.subn(r"\([^()]*\)", "", outer)
+    return f"({expression})" if " " in outer else expression
 
 
 def _unused(block: Block[Machine], entry: Entry[Machine], writes_state: bool) -> list[str]:

@@ -11,7 +11,7 @@ from .._program.latency import arrivals
 from .._program.nodes import Machine, Operator, operator_of
 from .._program.numbers import Real
 from .._program.program import MEASURED, STEP, Entry, Port, Scheduled
-from .c_blocks import TABLE_ABOVE, CBlocks
+from .c_blocks import TABLE_ABOVE, CBlocks, libm_calls
 from .layout import Layout
 from .render import render
 
@@ -71,6 +71,9 @@ def kernel_source(kernel: str, program: Scheduled, real: Real, **context: object
         c=c,
         program=program,
         routines=routines,
+        libm={
+            name: FUNCTIONS[function].arguments for function in c.functions for name in libm_calls(function)
+        },
         slots=max((loop.slots for loop in loops), default=1),
         small=is_small and not c.functions,
         step_measures=program.entries[STEP].takes(MEASURED),

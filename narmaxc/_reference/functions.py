@@ -4,17 +4,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from decimal import ROUND_FLOOR, Decimal
+from decimal import Decimal
 
 import numpy as np
 
 from .arithmetic import NAN, ONE, ZERO
 
 
-def _in_float64(function: Callable[[float], float]) -> Callable[[Decimal], Decimal]:
-    def rounded(argument: Decimal) -> Decimal:
+def _in_float64(function: Callable[..., float]) -> Callable[..., Decimal]:
+    def rounded(*arguments: Decimal) -> Decimal:
         with np.errstate(all="ignore"):
-            return Decimal.from_float(float(function(float(argument))))
+            return Decimal.from_float(float(function(*map(float, arguments))))
 
     return rounded
 
@@ -36,11 +36,13 @@ _FUNCTIONS: dict[str, Callable[..., Decimal]] = {
     "cosh": _in_float64(np.cosh),
     "erf": _in_float64(math.erf),
     "sigmoid": lambda x: ONE / (ONE + _FUNCTIONS["exp"](-x)),
-    "floor": lambda x: x.to_integral_value(ROUND_FLOOR),
-    "^": lambda a, b: a**b if b else ONE,
-    ">": lambda a, b: Decimal(a > b),
-    ">=": lambda a, b: Decimal(a >= b),
-    "==": lambda a, b: Decimal(a == b),
+    "^": _in_float64(np.power),
+    # With more digits, an input of 0.1 would be greater than the model's 0.1, which is exactly a tenth.
+    "floor": _in_float64(np.floor),
+    ">": _in_float64(np.greater),
+    ">=": _in_float64(np.greater_equal),
+    "==": _in_float64(np.equal),
+    "/": lambda a, b: a / b,
     "1/": lambda x: ONE / x,
     "()": lambda x: x,
 }

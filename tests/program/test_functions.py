@@ -28,8 +28,8 @@ from narmaxc._runtime.simulator import Simulator
 from tests.program.printing import c_library, python_module
 
 # No function has a kink at one of these, and float32 holds them exactly.
-SMOOTH = (-7.5, -1.25, -0.375, 0.125, 0.75, 2.5, 20.0)
-ORDINARY = (*SMOOTH, -1.0, 0.0, 1.0)
+SMOOTH = (-7.5, -1.25, -0.375, 0.125, 0.75, 2.5, 20.5)
+ORDINARY = (*SMOOTH, -1.0, 0.0, 1.0, 3.0)
 EXTREME = (*ORDINARY, -1e300, -1000.0, 1000.0, 1e300)
 NOT_FINITE = (-math.inf, math.inf, math.nan)
 WIDEST = max(len(row.arguments) for row in FUNCTIONS.values())
@@ -144,12 +144,31 @@ def assert_values(point, found, tolerance=1e-14):
         assert_value(name, point, value, tolerance)
 
 
+def assert_nan_is_passed_on(step):
+    """`step` gives the value of every row at a point."""
+    for other, place in itertools.product((-1.0, 0.0, 1.0, math.inf), range(WIDEST)):
+        point = [math.nan if i == place else other for i in range(WIDEST)]
+        for (name, row), value in zip(FUNCTIONS.items(), step(point), strict=True):
+            assert math.isnan(value) or place >= len(row.arguments), (name, point)
+
+
+def test_a_nan_goes_through_every_function_in_numbers_arrays_and_the_reference():
+    def in_each(function):
+        return lambda point: [function(name, point[: len(row.arguments)]) for name, row in FUNCTIONS.items()]
+
+    assert_nan_is_passed_on(in_each(value_at))
+    with np.errstate(all="ignore"), high_precision():
+        assert_nan_is_passed_on(in_each(lambda name, point: in_numpy(name, *map(np.float32, point))))
+        assert_nan_is_passed_on(in_each(lambda name, point: reference.apply(name, [*map(Decimal, point)])))
+
+
 def test_the_generated_python_gives_the_values_and_never_raises(whole_table):
     simulator = python_module(*whole_table)["Simulator"]()
     for point in itertools.product(EXTREME, repeat=WIDEST):
         assert_values(point, simulator.step(point))
     for point in itertools.product(NOT_FINITE, repeat=WIDEST):
         assert all(isinstance(value, float) for value in simulator.step(point))
+    assert_nan_is_passed_on(simulator.step)
 
 
 @pytest.mark.parametrize(
@@ -159,10 +178,15 @@ def test_the_generated_python_gives_the_values_and_never_raises(whole_table):
 )
 def test_the_portable_c_gives_the_values(dtype, real, numbers, tolerance, whole_table, tmp_path):
     library, state = c_library(tmp_path, *whole_table, dtype)
-    found = (real * len(FUNCTIONS))()
-    for point in itertools.product(numbers, repeat=WIDEST):
+
+    def step(point):
+        found = (real * len(FUNCTIONS))()
         library.plant_step(state, (real * WIDEST)(*point), found)
-        assert_values(point, found, tolerance)
+        return found
+
+    for point in itertools.product(numbers, repeat=WIDEST):
+        assert_values(point, step(point), tolerance)
+    assert_nan_is_passed_on(step)
 
 
 def test_the_hosts_kernel_gives_the_values(whole_table):

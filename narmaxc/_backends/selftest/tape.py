@@ -15,7 +15,7 @@ from ..._program.arithmetic import OPERATORS
 from ..._program.block import Block
 from ..._program.nodes import Apply, Argument, Constant, Machine, Operation, Param, Past
 from ..._program.program import INPUTS, Entry, Scheduled
-from ..c_blocks import is_in_libm
+from ..c_blocks import libm_calls
 from .schedule import Array, Schedule, is_widened
 
 # A small board's maths library may be off by this many roundings.
@@ -180,6 +180,6 @@ def _slopes(node: Apply | Operation, value: Any, operands: list[Any]) -> tuple[A
 
 
 def _roundings(node: Machine) -> int:
-    if isinstance(node, Apply) and is_in_libm(node.function):
+    if isinstance(node, Apply) and libm_calls(node.function):
         return _LIBM_ROUNDINGS
     return 1 if isinstance(node, Apply | Operation | Constant | Param | Past) else 0

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..c_blocks import CBlocks, is_in_libm
+from ..c_blocks import CBlocks, libm_calls
 from ..c_interface import Interface
 from ..job import PREDICTOR, SIMULATOR, Files, Job
 from ..layout import Layout
@@ -52,7 +52,7 @@ def files(job: Job) -> Files:
         "units": units,
         "work_slots": max((body.loop.slots for body in bodies if body.loop), default=0),
         "functions": functions,
-        "needs_libm": any(is_in_libm(name) or name == "sigmoid" for name in functions),
+        "needs_libm": any(map(libm_calls, functions)),
         "needs_ring": any(unit.c.layout.rings for unit in units.values()),
     }
     written: Files = {f"{api.name}.{kind}": render(f"c/model.{kind}.j2", **context) for kind in ("h", "c")}

@@ -1,0 +1,82 @@
+"""Powers, quotients and brackets."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from .row import ANY, BRACKET, DIVIDE, EQUAL, POWER, RECIPROCAL, Function, latex_call
+
+_POWER_IN_PYTHON = """\
+try:
+    return math.pow(a, b) if a == a and b == b else math.nan
+except OverflowError:
+    return -math.inf if a < 0.0 and b % 2.0 else math.inf
+except ValueError:
+    return math.nan if a else math.inf"""
+
+
+def _power_slopes(f: Callable[..., Any], value: Any, a: Any, b: Any) -> tuple[Any, Any]:
+    """b a^(b-1) and a^b log|a|. Where the first factor is 0, the second is kept finite."""
+    return b * f(POWER, a, b - 1 + f(EQUAL, b, 0 * b)), value * f("log", f("abs", a) + f(EQUAL, a, 0 * a))
+
+
+OPERATORS = {
+    POWER: Function(
+        value=lambda a, b: math.pow(a, b) if a == a and b == b else math.nan,
+        slopes=_power_slopes,
+        bounds=ANY,
+        c="((a < b) || (a >= b)) ? pow{f}(a, b) : (a + b)",
+        c_calls=("pow",),
+        remark="A NaN in either argument is passed on, which pow does not always do.",
+        python=_POWER_IN_PYTHON,
+        numpy=lambda np: (
+            lambda a, b: np.where(np.isnan(a) | np.isnan(b), np.maximum(a, b), np.power(a, b))[()]
+        ),
+        sympy=lambda sympy, a, b: a**b,
+        latex=latex_call(r"\operatorname{pow}"),
+        arguments=("a", "b"),
+        identifier="pow",
+        can_fail=True,
+        noun="power",
+    ),
+    RECIPROCAL: Function(
+        value=lambda x: 1 / x,
+        slopes=lambda f, value, x: (-value * value,),
+        bounds=ANY,
+        c="{1} / x",
+        python="1.0 / x if x else math.copysign(math.inf, x)",
+        numpy=lambda np: np.reciprocal,
+        sympy=lambda sympy, x: 1 / x,
+        latex=(r"\frac{1}{", "}"),
+        identifier="reciprocal",
+        can_fail=True,
+        noun="division",
+    ),
+    DIVIDE: Function(
+        value=lambda a, b: a / b,
+        slopes=lambda f, value, a, b: (f(RECIPROCAL, b), -f(DIVIDE, value, b)),
+        bounds=ANY,
+        c="a / b",
+        python="a / b if b else a * math.copysign(math.inf, b)",
+        numpy=lambda np: np.divide,
+        sympy=lambda sympy, a, b: a / b,
+        latex=latex_call(r"\operatorname{divide}"),
+        arguments=("a", "b"),
+        identifier="divide",
+        can_fail=True,
+        noun="division",
+    ),
+    BRACKET: Function(
+        value=lambda x: x,
+        slopes=lambda f, value, x: (1 + 0 * x,),
+        bounds=ANY,
+        c="x",
+        python="x",
+        numpy=lambda np: np.positive,
+        sympy=lambda sympy, x: x,
+        latex=latex_call(""),
+        identifier="bracket",
+    ),
+}

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import textwrap
 from dataclasses import dataclass
 
 from .._model.model import Model
+from .._program.cost import calls_text
 from .._program.numbers import Real
 from .._program.program import Scheduled
 from .._program.simulation import Origin
@@ -55,6 +57,8 @@ class Job:
             f"Outputs: {', '.join(self.model.outputs)}",
             f"Cost:    {operations:,} additions, subtractions and multiplications a sample",
         ]
+        if calls := calls_text(self.simulator.step):
+            lines += textwrap.wrap(f"and {calls}", 100, initial_indent=" " * 9, subsequent_indent=" " * 9)
         return [comment(line) for line in lines]
 
     @property

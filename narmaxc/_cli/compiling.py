@@ -16,6 +16,7 @@ from .._driver.remarks import remarks
 from .._driver.writing import Request, write
 from .._language.reader import load
 from .._model.model import Model
+from .._program.cost import calls_text
 from .options import say, sources
 
 
@@ -58,6 +59,8 @@ def run(arguments: Namespace) -> None:
     for line in choice:
         say(f"            {line}")
     say(f"operations: {before:,} before optimising, {after:,} after")
+    if calls := calls_text(written.job.simulator.step):
+        say(f"functions:  {calls}")
     if conditioning := written.job.origin.conditioning:
         dtype, plain = written.job.real.dtype, conditioning.plain_operations
         say(f"form:       rewritten for {dtype}, which loses digits in the {plain:,} operations as written:")

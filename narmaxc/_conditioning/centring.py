@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping
 from fractions import Fraction
 
+from .._model.jumps import switch_of
 from .._model.model import Model
 from .._model.polynomial import Atom, Call, Monomial, Polynomial, Signal
 from .._plant.exact import Evaluator
@@ -47,6 +48,8 @@ def centred(
 
     def replace(atom: Atom) -> Polynomial | None:
         if isinstance(atom, Call):
+            if (switch := switch_of(atom)) and not switch.is_binary:
+                return None  # the float nearest to 300.1, less 300, is not that nearest to 0.1
             rewritten = Call(atom.name, tuple(map(argument, atom.arguments)))
             stated_calls[rewritten] = atom
             return Polynomial.of(rewritten)

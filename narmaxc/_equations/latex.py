@@ -9,7 +9,7 @@ from __future__ import annotations
 import unicodedata
 from fractions import Fraction
 
-from .._model.functions import FUNCTIONS, RECIPROCAL
+from .._model.functions import AT_LEAST, EQUAL, FUNCTIONS, GREATER, POWER, RECIPROCAL
 from .._model.polynomial import Atom, Call, Monomial, Parameter, Polynomial, Signal
 from .._model.printing import in_reading_order, number_text, sum_text, term_text
 from .._program.lines import COVARIANCE
@@ -17,6 +17,7 @@ from .sheet import Note, Sheet, readable
 
 # Characters of a sum, as plain text, that fit on a typeset line.
 _WIDTH = 90
+_BETWEEN = {GREATER: " > ", AT_LEAST: r" \ge ", EQUAL: " = "}
 # pdfLaTeX takes Greek letters only as commands.
 _GREEK = {
     letter: unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")
@@ -57,17 +58,35 @@ class Latex:
         return [f"{self._atom(left)} &= {first}", *others]
 
     def _term(self, monomial: Monomial, coefficient: Fraction) -> str:
-        factors = [self._power(atom, power) for atom, power in in_reading_order(monomial)]
+        factors, divisors = [], []
+        for atom, power in in_reading_order(monomial):
+            if isinstance(atom, Call) and atom.name == RECIPROCAL:
+                divisors.append((atom.arguments[0], power))
+            else:
+                factors.append(self._power(atom, power))
         if abs(coefficient) != 1 or not factors:
             factors.insert(0, _number(abs(coefficient)))
-        sign = "-" if coefficient < 0 else ""
-        return sign + r" \, ".join(factors)
+        sign, product = "-" if coefficient < 0 else "", r" \, ".join(factors)
+        return sign + (rf"\frac{{{product}}}{{{self._denominator(divisors)}}}" if divisors else product)
+
+    def _denominator(self, divisors: list[tuple[Polynomial, int]]) -> str:
+        if len(divisors) == 1 and divisors[0][1] == 1:
+            return self._sum(divisors[0][0])
+        return r" \, ".join(self._base(base) + f"^{{{power}}}" * (power > 1) for base, power in divisors)
+
+    def _base(self, polynomial: Polynomial) -> str:
+        """In brackets, unless it is a lone signal or parameter."""
+        atoms = [atom for monomial in polynomial.terms for atom, _ in monomial if not isinstance(atom, Call)]
+        if atoms and polynomial == Polynomial.of(atoms[0]):
+            text = self._atom(atoms[0])
+            return f"{{{text}}}" if "^" in text else text
+        return rf"\left({self._sum(polynomial)}\right)"
 
     def _power(self, atom: Atom, power: int) -> str:
         base = self._atom(atom)
         if power == 1:
             return base
-        if isinstance(atom, Call) and atom.name == RECIPROCAL:
+        if isinstance(atom, Call) and atom.name == POWER:
             base = rf"\left({base}\right)"
         return f"{base}^{{{power}}}"
 
@@ -76,11 +95,13 @@ class Latex:
             return self._signal(atom)
         if isinstance(atom, Parameter):
             return self._symbol(atom.name)
+        if atom.name == POWER:
+            return f"{self._base(atom.arguments[0])}^{{{self._sum(atom.arguments[1])}}}"
         if atom.name in FUNCTIONS:
             opening, closing = FUNCTIONS[atom.name].latex
         else:  # an orthogonal polynomial
             opening, closing = rf"{self._symbol(atom.name)}\left(", r"\right)"
-        return opening + ", ".join(map(self._sum, atom.arguments)) + closing
+        return opening + _BETWEEN.get(atom.name, ", ").join(map(self._sum, atom.arguments)) + closing
 
     def _sum(self, polynomial: Polynomial) -> str:
         return sum_text(self._term(*term) for term in polynomial.terms.items())

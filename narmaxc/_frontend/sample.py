@@ -10,6 +10,7 @@ from functools import cached_property
 from .._base.errors import NarmaxError
 from .._model.distributions import Distribution
 from .._model.functions import BRACKET
+from .._model.jumps import switch_of
 from .._model.polynomial import Atom, Call, Monomial, Parameter, Polynomial, Signal
 from .._program.graph import ZERO, Graph, Term
 from .._program.lines import INPUT, Line
@@ -22,6 +23,7 @@ from .algebra import FRESH, TAIL, Powers, Random, Variable, around, constant_par
 from .averaging.expansion import Averaging
 from .moments import Moments
 from .structure import Structure
+from .thresholds import switched
 
 # The end of the name of a variable that is a noise less its mean, over its scale.
 _UNSCALED = ".unscaled"
@@ -243,6 +245,9 @@ class Sample(ABC):
         if self.averaging and self.averaging.planner.is_random(site):
             return self.averaging.calls.add(site, arguments)
         assert not any(map(varies, arguments))
+        if not self.graph.exact and (switch := switch_of(call)):
+            variable = constant_part(self._term(switch.variable, Fraction(1), shift))
+            return known(switched(self.graph, switch, variable))
         return known(self.graph.call(call.name, list(map(constant_part, arguments))))
 
     def _value(self, polynomial: Polynomial, shift: int) -> Random:

@@ -11,8 +11,10 @@ from .._program.nodes import Algebraic, Machine, Stage
 from .._program.program import Derived, Scheduled
 from .cse import eliminate
 from .horner import Strategy, horner
+from .quotients import quotients
 from .rescale import rescale
 from .reuse import Reuse, reuse_inputs, with_reuse
+from .roots import roots
 from .schedule import schedule
 from .search import search_order
 from .tidy import tidy
@@ -31,14 +33,14 @@ def optimize(program: Derived, in_haste: bool = False) -> Scheduled:
     """
 
     def scheduled(block: Block[Algebraic]) -> Block[Machine]:
-        return schedule(eliminate(tidy(block, program.stated)))
+        return schedule(quotients(eliminate(tidy(block, program.stated))))
 
-    variants = _variants(program.step, in_haste)
+    variants = _variants(roots(program.step), in_haste)
     candidates = [reuse_inputs(scheduled(variant), program.inputs) for variant in variants]
     best = _quickest(candidates)
 
     def optimized(block: Block[Algebraic]) -> Block[Machine]:
-        return best.step if block is program.step else scheduled(horner(block, Strategy()))
+        return best.step if block is program.step else scheduled(horner(roots(block), Strategy()))
 
     return with_reuse(program.mapped(optimized), best)
 

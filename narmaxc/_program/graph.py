@@ -57,6 +57,7 @@ class Graph(NodeList[Algebraic]):
     def __init__(self, budget: Budget | None = None, exact: bool = False) -> None:
         super().__init__()
         self.budget = budget or Budget()
+        self.exact = exact
         self.lines_read: list[Line] = []
         self._number: Callable[[Any], Number] = Fraction if exact else as_float
         self.intern(Constant(self._number(1)))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from .._model.polynomial import Call, Parameter, Polynomial, Signal
 from .arithmetic import ZERO, from_fraction
-from .functions import apply
+from .functions import value_of_call
 from .polynomials import Poly, Value, add_to, as_poly, product, raised
 
 
@@ -52,7 +52,7 @@ def terms_of(polynomial: Polynomial) -> list[Term]:
 
 def of_numbers(call: Call, arguments: list[Value]) -> Value:
     """A function whose arguments are not random."""
-    return apply(call.name, [as_poly(argument).get((), ZERO) for argument in arguments])
+    return value_of_call(call, [as_poly(argument).get((), ZERO) for argument in arguments])
 
 
 def expand(

@@ -17,7 +17,9 @@ from narmaxc._frontend.structure import Structure
 from narmaxc._optimizer.cse import eliminate
 from narmaxc._optimizer.horner import Strategy, horner
 from narmaxc._optimizer.optimize import optimize
+from narmaxc._optimizer.quotients import quotients
 from narmaxc._optimizer.rescale import rescale
+from narmaxc._optimizer.roots import roots
 from narmaxc._optimizer.reuse import reuse_inputs
 from narmaxc._optimizer.schedule import schedule
 from narmaxc._optimizer.split import split_at_measurement
@@ -37,6 +39,8 @@ PASSES = {
     horner: (Stage.DERIVED, False, (Strategy(),)),
     rescale: (Stage.DERIVED, False, ()),
     tidy: (Stage.DERIVED, False, (frozenset(),)),
+    roots: (Stage.DERIVED, False, ()),
+    quotients: (Stage.SHARED, False, ()),
     eliminate: (Stage.DERIVED, False, ()),
     schedule: (Stage.SHARED, False, ()),
 }

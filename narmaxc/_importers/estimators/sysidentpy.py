@@ -17,6 +17,7 @@ from ..._model.polynomial import Signal
 from ..terms import ImportedTerms, Term
 from .fit_data import labels_of
 from .fits import Arguments, Fit, check_library, coefficient_texts, model_of
+from .fourier import fourier_terms
 from .scalers import unwrapped
 from .units import Array
 
@@ -36,7 +37,7 @@ def from_sysidentpy(
     x_scaler: object = None,
     y_scaler: object = None,
 ) -> Model:
-    """Import a fitted polynomial model.
+    """Import a model that was fitted with a polynomial or a Fourier basis.
 
     `outputs` names its output, by default y. `inputs` names its inputs, by default x1, x2, ... or after the
     columns of X.
@@ -58,7 +59,7 @@ def from_sysidentpy(
 
 def _read(estimator: Any) -> ImportedTerms:
     kind = type(estimator).__name__
-    _check_polynomial(estimator, kind)
+    _check_basis(estimator, kind)
     codes = np.asarray(estimator.final_model, dtype=int)
     coefficients = coefficient_texts(estimator.theta)
     if len(codes) != len(coefficients):
@@ -73,10 +74,13 @@ def _read(estimator: Any) -> ImportedTerms:
     count = 0 if estimator.model_type == "NAR" else int(estimator.n_inputs)
     last_input_used = int(codes.max(initial=0)) // _SIGNAL_STEP - 1
     inputs = tuple(f"x{index + 1}" for index in range(max(count, last_input_used)))
-    terms = []
-    for row, coefficient in zip(codes.tolist(), coefficients, strict=True):
-        powers = Counter(_signal(code, inputs) for code in row if code)
-        terms.append(Term("y", coefficient, powers))
+    if _has_basis(estimator, "Fourier"):
+        terms = fourier_terms(estimator, inputs, coefficients)
+    else:
+        terms = [
+            Term("y", coefficient, Counter(_signal(code, inputs) for code in row if code))
+            for row, coefficient in zip(codes.tolist(), coefficients, strict=True)
+        ]
     note = f"To start as SysIdentPy's free run does, simulate with y0=y[:{estimator.max_lag}]."
     return ImportedTerms(f"SysIdentPy's {kind}", inputs, ("y",), ("e",), tuple(terms), (note,))
 
@@ -87,18 +91,22 @@ def _signal(code: int, inputs: tuple[str, ...]) -> Signal:
     return Signal(names[number - 1], lag)
 
 
-def _check_polynomial(estimator: Any, kind: str) -> None:
+def _has_basis(estimator: Any, name: str) -> bool:
+    return any(ancestor.__name__ == name for ancestor in type(estimator.basis_function).__mro__)
+
+
+def _check_basis(estimator: Any, kind: str) -> None:
     wraps_other_model = hasattr(estimator, "base_estimator") or hasattr(estimator, "net")
     if wraps_other_model or not hasattr(estimator, "basis_function"):
         raise NarmaxError(
             f"SysIdentPy's {kind} does not hold a polynomial's terms and coefficients",
             "fit one with a structure selector such as FROLS",
         )
-    basis = type(estimator.basis_function)
-    if not any(ancestor.__name__ == "Polynomial" for ancestor in basis.__mro__):
+    if not (_has_basis(estimator, "Polynomial") or _has_basis(estimator, "Fourier")):
+        basis = type(estimator.basis_function)
         raise NarmaxError(
             f"the {basis.__name__} basis function cannot be imported: final_model does not describe it",
-            "fit with basis_function=Polynomial(degree=...)",
+            "fit with basis_function=Polynomial(degree=...) or Fourier(...)",
         )
     if getattr(estimator, "final_model", None) is None or getattr(estimator, "theta", None) is None:
         raise NarmaxError(f"this {kind} has not been fitted", "call its fit first")

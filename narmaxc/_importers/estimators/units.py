@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
@@ -16,7 +16,7 @@ from ..._base.errors import NarmaxError
 from ..._model.functions import as_float
 from ..._model.polynomial import Signal
 from ..._model.printing import atom_text
-from ..terms import ImportedTerms, Term
+from ..terms import ImportedTerms, Term, term_text
 
 Array = NDArray[np.float64]
 
@@ -77,9 +77,24 @@ def restated(
 def _restated_term(term: Term, signals: Mapping[str, tuple[str, Column]]) -> Term:
     output, column = signals[term.output]
     exact = Fraction(float(term.coefficient)) * Fraction(column.scale)
+    coefficient, powers = _restated_product(exact, term.powers.items(), signals)
+    for call, power in term.calls:
+        # A function's argument is one product, which is restated as a term is.
+        ((monomial, factor),) = call.arguments[0].terms.items()
+        inner = [(atom, exponent) for atom, exponent in monomial if isinstance(atom, Signal)]
+        start, rest = _restated_product(factor, inner, signals)
+        argument = "*".join(filter(None, [start, term_text(rest)])).removeprefix("1.0*")
+        coefficient += f"*{call.name}({argument})" * power
+    return Term(output, coefficient, powers)
+
+
+def _restated_product(
+    exact: Fraction, factors: Iterable[tuple[Signal, int]], signals: Mapping[str, tuple[str, Column]]
+) -> tuple[str, dict[Signal, int]]:
+    """The text of the coefficient and of the signals that have an offset, and the other signals."""
     brackets = ""
     powers: Counter[Signal] = Counter()
-    for signal, power in term.powers.items():
+    for signal, power in factors:
         name, column = signals[signal.name]
         exact /= Fraction(column.scale) ** power
         if column.offset:
@@ -90,4 +105,4 @@ def _restated_term(term: Term, signals: Mapping[str, tuple[str, Column]]) -> Ter
     coefficient = as_float(exact)
     if exact and not 0 < abs(coefficient) < math.inf:
         raise NarmaxError("a coefficient is out of a float's range in the original units", "use other units")
-    return Term(output, f"{coefficient!r}{brackets}", powers)
+    return f"{coefficient!r}{brackets}", powers

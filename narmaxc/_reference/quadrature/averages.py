@@ -12,7 +12,7 @@ from ..._quadrature.arguments import Site
 from ..._quadrature.plan import Axis, Plan, Planner
 from ..._quadrature.rules import HERMITE
 from ..arithmetic import ONE, ZERO, exactly, from_fraction
-from ..functions import apply
+from ..functions import value_of_call
 from ..normal import NormalMoments
 from ..polynomials import Monomial, Poly, Value, Variable, add_to, as_poly, powers, product, variable
 from .axes import Axes, Form
@@ -48,7 +48,7 @@ class Averages:
         """A function in an equation of sample t: a number, or else a variable."""
         site, polys = Site(call, self._k - t), list(map(as_poly, arguments))
         if not self._planner.is_random(site):
-            return apply(call.name, [poly.get((), ZERO) for poly in polys])
+            return value_of_call(call, [poly.get((), ZERO) for poly in polys])
         name = self._variables.setdefault(site, (self._k, f"call.{len(self._variables)}"))
         self._calls.setdefault(name, RandomCall(site, polys))
         return variable(name)

@@ -1,0 +1,17 @@
+"""The part of a block's cost that its count of operations leaves out."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+from .._model.functions import FUNCTIONS
+from .block import Block
+from .nodes import Apply, Machine
+
+
+def calls_text(block: Block[Machine]) -> str:
+    """Such as "7 tanh, 2 divisions", the most frequent first. It is empty for a polynomial."""
+    names = [node.function for node in block.nodes if isinstance(node, Apply)]
+    counts = Counter(FUNCTIONS[name].noun or name for name in names)
+    ordered = sorted(counts.items(), key=lambda item: (-item[1], item[0]))
+    return ", ".join(f"{n:,} {noun}{'s' if n > 1 and noun not in FUNCTIONS else ''}" for noun, n in ordered)

@@ -9,7 +9,7 @@ from narmaxc import NarmaxError, parse
 LINES = ["v[k] = u[k] - u[k-1]", "x[k+1] = 0.9*x[k] + v[k]/(1 + x[k]^2)", "y[k] = x[k] + v[k]"]
 
 
-@pytest.mark.parametrize("lines", permutations(LINES))
+@pytest.mark.parametrize("lines", list(permutations(LINES)))
 def test_the_lines_stand_in_any_order(lines):
     model = parse("\n".join(lines))
     assert model.inputs == ("u",)

@@ -9,6 +9,8 @@ os.environ["NARMAXC_CHECK"] = "1"
 # every stage, and takes under a minute on two cores. A single test can carry the mark itself.
 SLOW = [
     "analysis/",
+    "averaging/test_random_functions.py",
+    "averaging/test_rounding.py",
     "c/test_compilers.py",
     "c/test_selftest.py",
     "c/test_text.py",

@@ -85,7 +85,8 @@ def _node_errors(region: Region) -> list[float]:
             term for term in equation.terms.items() if any(isinstance(a, Call) for a, _ in term[0])
         )
         random = {signal.name for signal in calls.signals()} & spreads.keys()
-        ratios = [(abs(region.point[name]) + region.spans.get(name, 0.0)) / spreads[name] for name in random]
+        outputs = random.intersection(region.model.outputs)
+        ratios = [(abs(region.point[name]) + region.spans[name]) / spreads[name] for name in outputs]
         if random and output in spreads:
             ratios.append(_size(calls, region) / spreads[output])
         errors.append(max(ratios, default=0.0))

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
+from .._base.errors import NarmaxError
 from .._model.functions import RECIPROCAL
 from .._model.innovations import linear_in_noise
 from .._model.polynomial import Signal
 from .._program.graph import ONE, ZERO, Graph, Term, scaled
 from .._program.lines import COVARIANCE, NOISE, OUTPUT, Line
 from .._program.program import MEASURED, OBSERVE, STEP, VARIANCE, Derived, Port
+from .._quadrature.arguments import AveragingError
 from .._quadrature.plan import Planner
-from .algebra import FRESH, Powers, Random, Variable, known, random_part
+from .algebra import FRESH, Powers, Random, Variable, around, known, random_part
 from .assembly import assemble, observing, reading_variances, stepping
 from .noisy import Given
 from .sample import Sample
@@ -19,8 +23,8 @@ from .structure import Structure
 class _Prediction(Sample):
     """A sample that is predicted, and then measured."""
 
-    def __init__(self, structure: Structure, order: int) -> None:
-        super().__init__(structure, Graph())
+    def __init__(self, structure: Structure, order: int, graph: Graph | None = None) -> None:
+        super().__init__(structure, graph or Graph())
         self._revealed_by = _revealing_outputs(structure)
         self._order = order
 
@@ -56,7 +60,7 @@ class _Prediction(Sample):
     def _surprise(self, noise: str) -> Term:
         """The noise less its mean: what is left of an output's residual, over the noise's gain in it."""
         graph, output = self.graph, self._revealed_by[noise]
-        gains = self._gains(output)
+        gains = self._gains.of(output)
         explained = [
             graph.multiply(gain, self._surprise(other)) for other, gain in gains.items() if other != noise
         ]
@@ -71,12 +75,23 @@ class _Prediction(Sample):
         """The measurement less the terms that are expected in it."""
         return self.graph.add([self.measured(output), *(scaled(term, -1) for term in expected)])
 
-    def _gains(self, output: str) -> dict[str, Term]:
-        """What multiplies each of this sample's noises in an equation that is linear in them."""
+    @cached_property
+    def _gains(self) -> _Gains:
+        return _Gains(self.structure, self._order, self.graph)
+
+
+class _Gains(_Prediction):
+    """The same sample, for the equations that are linear in its noises. Each of those is one variable."""
+
+    def noise(self, name: str, lag: int) -> Random:
+        return super().noise(name, lag) if lag else around(ZERO, Variable(FRESH, 0, name))
+
+    def of(self, output: str) -> dict[str, Term]:
+        """The mean of what multiplies each of this sample's noises."""
         factors: dict[str, Random] = {}
         for monomial, coefficient in random_part(self.equation(output, 0)).items():
             newest, _ = monomial[0]
-            if newest.lag == 0:
+            if (newest.kind, newest.lag) == (FRESH, 0):
                 factors.setdefault(newest.name, {})[monomial[1:]] = coefficient
         return {name: self.moments.expect(factor) for name, factor in factors.items()}
 
@@ -129,7 +144,10 @@ def derive_predictor(structure: Structure, order: int = 0, bridges: bool = False
     }
     if order:
         drafts[VARIANCE] = reading_variances(f"Moment {order} of the latest prediction's error.", model)
-    return assemble(structure, drafts)
+    try:
+        return assemble(structure, drafts)
+    except AveragingError as error:
+        raise NarmaxError(f"the one-step predictor cannot take this model: {error.message}") from None
 
 
 def hidden_noises(structure: Structure) -> list[str]:

@@ -219,8 +219,8 @@ def _independent(axes: list[Axis]) -> tuple[Axis, ...]:
 
 def _node_counts(axes: int, rough_axes: int, roughness: Roughness) -> list[int]:
     rough = list(_ROUGH_NODES.get(rough_axes, [3] * rough_axes))
-    if rough_axes == 1 and roughness is Roughness.JUMPS:
-        rough = [2 * rough[0]]
+    if roughness is Roughness.JUMPS and (rough_axes == 1 or axes == 2):
+        rough = [2 * count for count in rough]
     can_afford_five = axes <= (2 if rough_axes else 3)
     smooth = 7 if axes == 1 else 5 if can_afford_five else 3
     return rough + [smooth] * (axes - rough_axes)

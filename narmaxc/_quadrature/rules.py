@@ -14,8 +14,9 @@ Array = NDArray[np.float64]
 
 # Up to this many, Gauss-Hermite nodes are best. More of them would lie mostly in the far tails.
 _MOST_GAUSSIAN = 9
-# Even steps reach this many standard deviations, beyond which lies a probability of 7e-6.
-_WIDTH = 4.5
+# Even steps reach this many standard deviations, beyond which lies a probability of 1e-5.
+# A step is then no round number, which could fall in with the steps of a floor.
+_WIDTH = 4.4
 # Orthogonal polynomials above this degree are never used.
 HIGHEST_DEGREE = 3
 # Those of a normal variable, with their coefficients from the constant up.

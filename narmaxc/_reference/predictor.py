@@ -9,10 +9,12 @@ from numpy.typing import ArrayLike
 
 from .._model.innovations import linear_in_noise
 from .._model.model import Model
-from .._model.polynomial import Signal
+from .._model.polynomial import Call, Signal
+from .._quadrature.plan import Planner
 from .arithmetic import ZERO, high_precision
 from .history import History, named
-from .polynomials import Poly, Value, as_poly, powers, raised, variable
+from .polynomials import Poly, Value, Variable, as_poly, raised, variable
+from .quadrature.averages import Averages
 from .terms import Term, expand, terms_of
 
 
@@ -30,6 +32,7 @@ class ReferencePredictor:
         self._expanded: dict[str, Value] = {}  # this sample's equations
         self._solved_from = _solvable_noises(model)
         self._history = History(model, reach=model.max_lag)
+        self._noises, self._planner = _Noises(model, self._history), Planner(model, 0, self._is_random)
 
     def observe(self, u: ArrayLike, measured: ArrayLike) -> None:
         """Take a sample without predicting it. Its residuals count as zero."""
@@ -43,12 +46,16 @@ class ReferencePredictor:
     def step(self, u: ArrayLike, measured: ArrayLike) -> list[float]:
         """The prediction, after which the residuals are solved for this sample's noise."""
         self.observe(u, measured)
-        params = self._history.setting(self._history.k).params
+        k = self._history.k
+        params = self._history.setting(k).params
+        self._averages = Averages(self._planner, k, self._noises)
         with high_precision():
             for output in self.model._chains.order:
-                self._expanded[output] = expand(self._equations[output], params, self._signal_power)
+                self._expanded[output] = expand(
+                    self._equations[output], params, self._signal_power, self._called
+                )
             polys = {output: as_poly(self._expanded[output]) for output in self.model.outputs}
-            predicted = {output: self._mean(poly) for output, poly in polys.items()}
+            predicted = {output: self._averages.mean(poly) for output, poly in polys.items()}
             self._solve_noises(polys, predicted)
         return [float(value) for value in predicted.values()]
 
@@ -65,16 +72,21 @@ class ReferencePredictor:
             history.record({noise: history.setting(k).moment(noise, 1) + surprises[noise]})
 
     def _signal_power(self, signal: Signal, power: int, term: Term) -> Value:
-        """A noise is random unless it is past and was solved for. A link is not measured yet."""
+        """A link is not measured yet. A variable stands for a noise less its mean."""
         if self.model._chains.is_link(signal):
             return raised(self._expanded[signal.name], power)
-        is_solved = signal.lag > 0 and signal.name in self._solved_from
-        if signal.name in self.model.noises and not is_solved:
-            return raised(variable((self._history.k - signal.lag, signal.name)), power)
-        return self._recorded_power(signal, power, term)
+        t = self._history.k - signal.lag
+        if self._is_random(signal):
+            mean = self._history.setting(t).moment(signal.name, 1)
+            return raised({(): mean, **variable((t, signal.name))}, power)
+        return raised(self._history.value(signal.name, t), power)
 
-    def _recorded_power(self, signal: Signal, power: int, term: Term) -> Value:
-        return raised(self._history.value(signal.name, self._history.k - signal.lag), power)
+    def _is_random(self, signal: Signal) -> bool:
+        """A noise is, unless it is past and was solved for."""
+        return signal.name in self.model.noises and not (signal.lag and signal.name in self._solved_from)
+
+    def _called(self, call: Call, arguments: list[Value]) -> Value:
+        return self._averages.called(call, self._history.k, arguments)
 
     def _gain(self, poly: Poly, noise: str) -> Decimal:
         """The mean of what multiplies this sample's noise."""
@@ -84,16 +96,24 @@ class ReferencePredictor:
             for monomial, coefficient in poly.items()
             if present in monomial
         }
-        return self._mean(cofactors)
+        return self._averages.mean(cofactors)
 
-    def _mean(self, poly: Poly) -> Decimal:
-        total = ZERO
-        for monomial, coefficient in poly.items():
-            term = coefficient
-            for (t, noise), power in powers(monomial):
-                term *= self._history.setting(t).moment(noise, power)
-            total += term
-        return total
+
+class _Noises:
+    """The noises as `Averages` asks for them. They are independent."""
+
+    def __init__(self, model: Model, history: History) -> None:
+        self._distributions, self._history = dict(model._noises), history
+
+    def is_normal(self, deviation: Variable) -> bool:
+        return self._distributions[deviation[1]].family == "Normal"
+
+    def covariance(self, older: Variable, newer: Variable) -> Decimal:
+        return self.central_moment(newer, 2) if older == newer else ZERO
+
+    def central_moment(self, noise: Variable, order: int) -> Decimal:
+        t, name = noise
+        return self._history.setting(t).central_moment(name, order)
 
 
 def _solvable_noises(model: Model) -> dict[str, str]:

@@ -35,6 +35,10 @@ def _cases(folder: Path | None) -> Iterator[tuple[str, narmaxc.Model, Any, Any]]
     white = np.random.default_rng(0).normal(size=SAMPLES)
     for name, level in (("quadratic", 1), ("duffing", 0.5), ("silverbox", 0.02)):
         yield name, example(name), level * white, None
+    # Each holds a level within its input's range for 20 samples at a time.
+    steps = np.random.default_rng(0).uniform(size=SAMPLES // 20).repeat(20)
+    for name, low, high in (("tank", 0, 2), ("pendulum", -6, 6), ("servo", -0.8, 0.8)):
+        yield name, example(name), low + (high - low) * steps, None
     for name in ("f16", "dc_generator") if folder else ():
         data = np.loadtxt(f"{folder}/{name}.csv", delimiter=",", skiprows=1)[:SAMPLES]
         yield name, example(name), data[:, :-1], data[: example(name).max_lag, -1]
@@ -45,7 +49,7 @@ def _cases(folder: Path | None) -> Iterator[tuple[str, narmaxc.Model, Any, Any]]
 def main() -> None:
     table = [["", *(f"{method} {depth}" for method, depth in COLUMNS), "removed", "sampling error", "noise"]]
     for name, model, u, y0 in _cases(Path(sys.argv[1]) if len(sys.argv) > 1 else None):
-        comparison = narmaxc.compare(model, u, y0=y0, runs=20_000_000, max_cost=400)
+        comparison = narmaxc.compare(model, u, y0=y0, runs=20_000_000, max_cost=500)
         rows = {(row.method, row.depth): row for row in comparison.rows}
         distances = [rows[column].distance for column in COLUMNS]
         removed = "none" if distances[-1] is None else f"{1 - distances[-1] / distances[0]:.1%}"

@@ -12,7 +12,7 @@ import numpy as np
 import narmaxc
 from narmaxc._analysis.reports import aligned
 
-SAMPLES, RUNS, INPUTS = 500, 200_000, 8
+SAMPLES, RUNS, INPUTS = 500, 100_000, 8
 # y[k] - e[k], with a for y[k-1] and b for y[k-2]; and the standard deviations of e and of a white, normal u.
 MODELS = (
     ("a/(1 + a^2) + u^3", 0.3, 0.6),

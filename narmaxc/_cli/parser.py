@@ -165,7 +165,8 @@ def _force(parser: argparse.ArgumentParser) -> None:
 
 def _compile(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("model", metavar="MODEL", nargs="?", help="a .narmax model file (required)")
-    parser.add_argument("-o", "--output", required=True, metavar="DIR", help="the folder to write into")
+    help = "the folder to write into (default: the current one)"
+    parser.add_argument("-o", "--output", default=".", metavar="DIR", help=help)
     parser.add_argument("--name", help="the name of the files and functions (default: the model file's stem)")
     parser.add_argument("--target", default="c", help=f"one of {', '.join(TARGETS)} (default: c)")
     dtypes = {name: target.dtype for name, target in TARGETS.items()}

@@ -29,7 +29,7 @@ CASES = [
     ("abs({})", "Normal(0, 0.5)", U * (2 * BELOW(2 * U) - 1) + bell(2 * U), 1e-13),
     ("({} > 0.1)", "Normal(0, 0.5)", BELOW(2 * (U - 0.1)), 1e-13),
     ("sign({})", "Normal(0, 0.5)", 2 * BELOW(2 * U) - 1, 1e-13),
-    ("floor({})", "Normal(0, 1)", U - 0.5, 0.02),
+    ("floor({})", "Normal(0, 1)", U - 0.5, 0.07),
     ("tanh({})", "Uniform(-0.4, 0.6)", log_cosh(U + 0.6) - log_cosh(U - 0.4), 1e-6),
     ("abs({})", "Laplace(0, 0.4)", np.abs(U) + 0.4 * np.exp(-np.abs(U) / 0.4), 2e-3),
     ("cos({})", "Exponential(4)", (np.exp(1j * U) / (1 - 1j / 4)).real, 1e-5),

@@ -49,7 +49,8 @@ def _cases(folder: Path | None) -> Iterator[tuple[str, narmaxc.Model, Any, Any]]
 def main() -> None:
     table = [["", *(f"{method} {depth}" for method, depth in COLUMNS), "removed", "sampling error", "noise"]]
     for name, model, u, y0 in _cases(Path(sys.argv[1]) if len(sys.argv) > 1 else None):
-        comparison = narmaxc.compare(model, u, y0=y0, runs=20_000_000, max_cost=500)
+        max_cost = 900 if name == "servo" else 400
+        comparison = narmaxc.compare(model, u, y0=y0, runs=20_000_000, max_cost=max_cost)
         rows = {(row.method, row.depth): row for row in comparison.rows}
         distances = [rows[column].distance for column in COLUMNS]
         removed = "none" if distances[-1] is None else f"{1 - distances[-1] / distances[0]:.1%}"

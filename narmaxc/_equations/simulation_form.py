@@ -20,6 +20,7 @@ from .sheet import Note, Sheet
 # Both come on top of the model's own size, which is no reason to refuse it.
 _MOST_EXPANDED_TERMS = 1_000
 _MOST_OPERATIONS = 20_000
+_MOST_EXPANDED_CALLS = 12
 
 
 def simulation_form(model: Model, method: str | None, depth: int | None, max_ops: int | None) -> Sheet:
@@ -40,7 +41,10 @@ def simulation_form(model: Model, method: str | None, depth: int | None, max_ops
     leaves = _leaves(program, block, names)
     steps: list[tuple[Atom, Polynomial]] = []
     own_terms = sum(len(equation.terms) for _, equation in model._equations)
-    rights = expanded(block, leaves, _MOST_EXPANDED_TERMS + own_terms)
+    # Multiplied out, a function's argument would be repeated at each of its nodes.
+    calls = sum(isinstance(node, Apply) for node in block.nodes)
+    has_nodes = simulation.origin.averages_functions and calls > _MOST_EXPANDED_CALLS
+    rights = None if has_nodes else expanded(block, leaves, _MOST_EXPANDED_TERMS + own_terms)
     if rights is None:
         rights, steps = in_steps(block, leaves, lambda number: Parameter(sheet.numbered_name("m", number)))
 

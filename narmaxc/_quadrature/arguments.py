@@ -43,10 +43,11 @@ class Arguments:
         self._is_random: dict[tuple[Atom, int], bool] = {}
         self._expanded: dict[tuple[Atom, int], Polynomial] = {}
         self._arguments: dict[Site, tuple[Polynomial, ...]] = {}
-        self._typical: dict[Atom, float] = {}
         self._products = 0
         self.sources: set[Atom] = set()
         self.sites: dict[Atom, Site] = {}
+        # The size, at the defaults, of each value that depends on parameters alone.
+        self.fixed_sizes: dict[Atom, float] = {}
 
     def is_random(self, atom: Atom, shift: int) -> bool:
         """Whether anything random reaches an atom of the equations of `shift` samples ago."""
@@ -83,10 +84,6 @@ class Arguments:
     def degree(self, monomial: Monomial) -> int:
         """How many of its factors are random."""
         return sum(power for _, power in self.random_factors(monomial))
-
-    def typical(self, atom: Atom) -> float:
-        """The size of a known value: that at the defaults if it depends on parameters alone, or else 1."""
-        return self._typical.get(atom, 1.0)
 
     def _atoms(self, site: Site) -> Iterator[Signal]:
         return (signal for argument in self.of(site) for signal in argument.signals())
@@ -128,7 +125,7 @@ class Arguments:
             self.sites[stand_in] = Site(atom, shift)
         elif not any(signals_in(atom)):
             size = abs(value_at(Polynomial.of(atom), self._defaults))
-            self._typical[stand_in] = size if math.isfinite(size) else 1.0
+            self.fixed_sizes[stand_in] = size if math.isfinite(size) else 1.0
         return Polynomial.of(stand_in)
 
     def _output(self, output: Signal, is_link: bool) -> Polynomial:

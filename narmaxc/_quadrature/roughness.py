@@ -7,7 +7,7 @@ from collections import defaultdict
 from enum import IntEnum
 from functools import lru_cache
 
-from .._model.functions import AT_LEAST, EQUAL, GREATER, POWER, RECIPROCAL
+from .._model.functions import AT_LEAST, EQUAL, GREATER, POWER, RECIPROCAL, as_float
 from .._model.model import Model
 from .._model.polynomial import Atom, Polynomial
 from .._plant.linear import linearise
@@ -61,21 +61,23 @@ class Judge:
     def _spread_of(self, argument: Polynomial, is_singular: bool) -> float:
         by_degree: dict[int, float] = defaultdict(float)
         for monomial, coefficient in argument.terms.items():
-            sizes = [self._size(atom) for atom, power in monomial for _ in range(power)]
-            by_degree[self._arguments.degree(monomial)] += abs(float(coefficient)) * math.prod(sizes)
+            degree = self._arguments.degree(monomial)
+            sizes = [self._size(atom, degree) for atom, power in monomial for _ in range(power)]
+            by_degree[degree] += abs(as_float(coefficient)) * math.prod(sizes)
         known = by_degree.pop(0, 0.0)
-        if not is_singular:
-            return float(sum(size ** (1 / degree) for degree, size in by_degree.items()))
+        # In a higher power, the spread grows with the signals' means, which may be anything.
+        if max(by_degree, default=0) > (2 if is_singular else 1):
+            return math.inf
         # 1/(c + x^2) has a peak that is sqrt(c) wide. 1/(c + x) is smooth wherever it has a mean at all.
-        peak = min(known, 1.0) or 1.0
-        return float(sum((size / peak) ** (1 / degree) for degree, size in by_degree.items() if degree > 1))
+        return math.sqrt(by_degree[2] / (min(known, 1.0) or 1.0)) if is_singular else by_degree[1]
 
-    def _size(self, atom: Atom) -> float:
+    def _size(self, atom: Atom, degree: int) -> float:
+        """Of a factor in a term of that degree."""
         arguments = self._arguments
         if atom in arguments.sites:
             return self._spread(arguments.sites[atom])
         if atom not in arguments.sources:
-            return arguments.typical(atom)
+            return arguments.fixed_sizes.get(atom, math.inf if degree else 1.0)
         return _deviations_at_rest(self._model)[atom.name]
 
 

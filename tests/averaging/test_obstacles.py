@@ -40,7 +40,7 @@ def test_the_command_with_no_options_writes_a_simulator(tmp_path, monkeypatch, c
     (tmp_path / "plant.narmax").write_text(MANY_NOISES)
     assert main(["compile", "plant.narmax"]) == 0
     printed = capsys.readouterr()
-    assert "method:     gaussian at depth 0" in printed.out
+    assert "method:     gaussian at depth 0" in printed.err
     assert "the default, l-stable, cannot take this model" in printed.err
     assert "gaussian at depth 0" in (tmp_path / "plant.h").read_text()
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -83,3 +83,19 @@ def switch_of(call: Call) -> Switch | None:
         return None
     ((variable, slope),) = terms.items()
     return Switch(call.name, variable, slope, offset)
+
+
+def is_exact_on_inputs(call: Call, inputs: Container[str]) -> bool:
+    """Whether no rounding comes between the inputs and the jump, as in u > 0.1, floor(u/0.1) or u > v."""
+    if switch := switch_of(call):
+        terms = [Polynomial([(switch.variable, Fraction(1))])]
+        if call.name == "floor" and switch.stairs is None:
+            return False
+    elif len(call.arguments) == 2:
+        terms = list(call.arguments)
+    else:
+        return False
+    return all(
+        any(signal.name in inputs and term == Polynomial.of(signal) for signal in term.signals())
+        for term in terms
+    )

@@ -63,6 +63,8 @@ def _node_text(program: Program[Any], entry: Entry[Any], node: Node, operands: l
         return f"param.{list(program.parameters)[node.position]}"
     if isinstance(node, Past):
         return f"{node.line.name}@{node.lag}"
+    if isinstance(node, Apply) and len(operands) == 2 and not node.function.isidentifier():
+        return f" {node.function} ".join(operands)
     if isinstance(node, Apply):
         return f"{node.function}({', '.join(operands)})"
     if isinstance(node, Sum):

@@ -11,6 +11,7 @@ from ..._backends.selftest.replay import replay
 from ..._runtime.arrays import Array
 from .build import MISMATCH
 from .runs import Finding, Run, Runs
+from .ties import tie_at
 from .trial import Trial
 
 _SUBJECT = "float64 against the reference"
@@ -42,12 +43,16 @@ def agreement(job: Job, trial: Trial, runs: Runs, samples: int) -> Finding:
     wrong = np.argwhere(~(errors <= _TOLERANCE * variations + last_places + rounding))
     if len(wrong):
         count, column = wrong[0]
-        if not count or runs.amplified_at is None or count < runs.amplified_at:
+        note = "; after those, the model has amplified rounding too much to compare"
+        if tie := tie_at(job, trial.signals, runs.wide, count, "float64"):
+            note = f"; at sample {given + count:,}, rounding decides {tie}"
+            if not count:
+                return Finding(_SUBJECT, f"nothing to compare{note}")
+        elif not count or runs.amplified_at is None or count < runs.amplified_at:
             name = job.model.outputs[column % outputs]
             name = name if column < outputs else f"var({name})"
             values = f"{float(found[count, column])!r}, not {float(expected[count, column])!r}"
             return Finding(_SUBJECT, f"MISMATCH at sample {given + count:,}: {name} is {values}", MISMATCH)
-        note = "; after those, the model has amplified rounding too much to compare"
 
     # A value that does not vary is measured against what its last places allow.
     varies = variations > _MOST_GATHERED * last_places

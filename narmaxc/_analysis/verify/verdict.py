@@ -8,6 +8,7 @@ from ..._backends.selftest.held import SHARE_OF_CHANGE
 from .build import Build
 from .drift import LAST_PLACES, Drift, distances, drifts
 from .runs import Failure, Finding, Run, Runs, Signals
+from .ties import tie_at
 from .without_data import DataNeed
 
 # Rounding the data is named as a cause once it alone gives this share of the drift.
@@ -49,7 +50,12 @@ def judged(
     too_large = [drift for drift in measured if drift.exceeds(max_drift)]
     not_good = [drift for drift in measured if not drift.is_good]
     cure = _USE_FLOAT64
-    if runs.amplified_at is not None:
+    if tie := _first_tie(double, signals, wide, too_large + not_good):
+        findings.append(Finding("at a jump", tie))
+        cure = (
+            "a value that is within rounding of a jump can fall on either side, in float64 too but less often"
+        )
+    elif runs.amplified_at is not None:
         cure = "the model amplifies any rounding on this input, so float64 only follows it for longer"
     elif too_large or not_good:
         worst = (too_large + not_good)[0]
@@ -68,6 +74,18 @@ def judged(
     if max_drift is not None:
         findings.append(_limit_row(max_drift, too_large, single.has_right_gain, cure))
     return findings
+
+
+def _first_tie(double: Build, signals: Signals, wide: Run, bad: list[Drift]) -> str:
+    """The row's text, if the first of these drifts arises all at once where a function jumps."""
+    if not bad:
+        return ""
+    errors = bad[0].errors
+    sample = int(np.argmax(errors >= min(bad[0].good_error, bad[0].largest)))
+    if sample and errors[:sample].max() > _NOTABLE * errors[sample]:
+        return ""
+    tie = tie_at(double.job, signals, wide, sample, "float32")
+    return tie and f"at sample {signals.given + sample:,}, rounding decides {tie}"
 
 
 def _diverging(max_drift: float | None) -> Finding:

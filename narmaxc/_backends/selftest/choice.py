@@ -14,6 +14,7 @@ from ..._program.numbers import RangeError, Real
 from ..._program.program import Scheduled
 from .candidates import candidates
 from .schedule import Array, Episode, Schedule, signals
+from .shaken import is_clear_of_jumps
 from .tape import Tape
 
 # The share of a value that one rounding may change. For float64, that leaves room for the
@@ -103,6 +104,7 @@ def _measure(
     # A run in the real type shows an overflow, and a sign() that rounding flips.
     rounded = Tape(program, schedule, *(array.astype(real.dtype) for array in arrays)).checked
     usable = (np.abs(rounded - tape.checked) <= rounding).all(axis=0)
+    usable &= is_clear_of_jumps(program, schedule, arrays, tape, unit, rounding)
     by_sample = (len(schedule.checked), -1, len(episodes))
     values = tape.checked.reshape(by_sample)
     usable &= _is_telling(values, tolerances.reshape(by_sample), len(program.outputs), real)

@@ -10,8 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._model.functions import FUNCTIONS, apply
+from ..._model.jumps import deciding, jumps_in, switch_of
 from ..._model.model import Model
-from ..._model.polynomial import Call, Polynomial, Signal
+from ..._model.polynomial import Call, Signal, signals_in
 from ..._plant.exact import Evaluator
 from ..._plant.linear import Linearisation, linearise
 from ..._plant.point import Point
@@ -26,8 +28,9 @@ _SHARES = (1.0, 0.625, 0.875, 0.5625)
 _LARGEST_SIZE = 2.0**24
 # A step must leave the plant about as slow as it was: within this factor, give or take so many of its lags.
 _SETTLING_FACTOR, _SETTLING_LAGS = 2.0, 10
-# The argument of a sign() is at its jump if it is below this share of its terms.
-_AT_THE_JUMP = Fraction(1, 1000)
+# A function of settled outputs is at its jump if it is within this share of its terms, and any other
+# function if it is within a few roundings of float32.
+_AT_THE_JUMP, _ROUNDED = Fraction(1, 1000), Fraction(1, 2**20)
 
 
 class Step(NamedTuple):
@@ -57,7 +60,11 @@ def steps(model: Model, operating: Operating, offset: float) -> Iterator[Step]:
         moved = {**point, **dict(zip(model.inputs, held.tolist(), strict=True))}
         start = {**point, **{y: point[y] - scale * size for y, size in displacements.items()}}
         end = steady_state(part, moved)
-        if end is None or any(_is_at_a_jump(equation, part, end) for _, equation in part._equations):
+        if end is None or _is_at_a_jump(part, end, is_steady=True):
+            continue
+        names = (*part.inputs, *part.outputs)
+        given = dict(zip(names, values_at(start, names).tolist(), strict=True))
+        if _is_at_a_jump(part, {**start, **given}, is_steady=False):
             continue
         linear = linearise(part, end)
         at_start = linearise(part, start) if displacements else operating.linear
@@ -96,20 +103,35 @@ def _are_alike(first: Linearisation, second: Linearisation) -> bool:
     return math.isfinite(longer) and longer <= _SETTLING_FACTOR * shorter + slack
 
 
-def _is_at_a_jump(polynomial: Polynomial, model: Model, point: Point) -> bool:
-    """Whether the sign() of some outputs is left to rounding, as that of y[k-1] - y[k-2] is."""
-    calls = {atom for monomial in polynomial.terms for atom, _ in monomial if isinstance(atom, Call)}
-    for call in calls:
-        if any(_is_at_a_jump(argument, model, point) for argument in call.arguments):
-            return True
-        if call.name == "sign" and _has_output(call.arguments[0].signals(), model):
-            evaluator = Evaluator(model, point)
-            exact_terms = [evaluator.term(c, monomial) for monomial, c in call.arguments[0].terms.items()]
-            terms = [term or Fraction(0) for term in exact_terms]
-            size = sum((abs(term) for term in terms), Fraction(0))
-            if abs(sum(terms, Fraction(0))) <= _AT_THE_JUMP * size:
+def _is_at_a_jump(model: Model, point: Point, is_steady: bool) -> bool:
+    """Whether rounding decides a function that jumps, as it does sign(y[k-1] - y[k-2]) in a steady state."""
+    evaluator = Evaluator(model, point)
+    for call in {call for _, equation in model._equations for call in jumps_in(equation)}:
+        has_output = _has_output(signals_in(call), model)
+        sides = [
+            [evaluator.term(c, monomial) or Fraction(0) for monomial, c in argument.terms.items()]
+            for argument in call.arguments
+        ]
+        past_jump = FUNCTIONS[call.name].past_jump
+        assert past_jump
+        distance = abs(past_jump(apply, *map(sum, sides)))
+        size = sum(abs(term) for terms in sides for term in terms)
+        if has_output and is_steady:
+            # The steps of a floor may be far finer than its argument.
+            reach = min(size, 1) if call.name == "floor" else size
+            if distance <= max(_AT_THE_JUMP * reach, _ROUNDED * size):
                 return True
+        elif distance < _ROUNDED * size and not (distance == 0 and _is_unrounded(call)):
+            return True
     return False
+
+
+def _is_unrounded(call: Call) -> bool:
+    """Whether a tie stays one in any type, as it does in 3*u > 1.5 and in sign(u[k] - u[k-1])."""
+    if switch := switch_of(call):
+        return call.name != "floor" or switch.stairs is not None
+    coefficients = list(deciding(call).terms.values())
+    return len(coefficients) == 2 and sum(coefficients) == 0
 
 
 def _has_output(signals: Iterable[Signal], model: Model) -> bool:

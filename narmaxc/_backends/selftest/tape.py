@@ -5,7 +5,9 @@ The derivatives say how far rounding can move each checked value, and how far ea
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +22,8 @@ from .schedule import Array, Schedule, is_widened
 
 # A small board's maths library may be off by this many roundings.
 _LIBM_ROUNDINGS = 8
+# Shares of a threshold, within which a self-test should have samples.
+_NEARNESS = (math.inf, 1 / 4, 1 / 32)
 
 
 class Derivatives(NamedTuple):
@@ -29,7 +33,7 @@ class Derivatives(NamedTuple):
     effects: list[Array]  # for each use of a coefficient: the coefficient times the slope in it
 
 
-class _Call(NamedTuple):
+class Call(NamedTuple):
     """One run of a block, with the value of each node."""
 
     block: Block[Machine]
@@ -41,7 +45,7 @@ class _Call(NamedTuple):
 class _Sweep:
     """The slopes of the checked values, on their way back through the calls."""
 
-    def __init__(self, calls: list[_Call]) -> None:
+    def __init__(self, calls: list[Call]) -> None:
         self._calls = calls
         self._slopes: dict[tuple[int, int], Array] = {}  # by call and node
         self.effects: dict[tuple[object, ...], Any] = defaultdict(float)
@@ -72,7 +76,7 @@ class Tape:
     ) -> None:
         self._program, self._signals, self._parameters = program, signals, parameters
         self._widened_at, self._widening = schedule.widened_at, widening
-        self._calls: list[_Call] = []
+        self.calls: list[Call] = []
         self._pushers: list[int] = []  # for each sample, the call that pushed
         self._checks: list[tuple[int, int]] = []  # a call and a node
         checked, age = set(schedule.checked), 0
@@ -82,19 +86,19 @@ class Tape:
                     self._run(entry, sample, age, sample in checked)
             age = 0 if is_given else age + 1
         episodes = signals.shape[2]
-        values = [self._calls[call].values[node] for call, node in self._checks]
+        values = [self.calls[call].values[node] for call, node in self._checks]
         self.checked = np.array([np.broadcast_to(value, episodes) for value in values])
 
     def derivatives(self, unit: float, tiny: float) -> Derivatives:
         """A rounding changes a value by at most the share `unit` of it, or flushes it from `tiny` to zero."""
         rounding = unit * np.abs(self.checked) + tiny
-        sweep = _Sweep(self._calls)
+        sweep = _Sweep(self.calls)
         for row, (number, index) in enumerate(self._checks):
             seed = np.zeros_like(rounding)
             seed[row] = 1.0
             sweep.add(number, index, seed, user=index)
 
-        for number, call in reversed(list(enumerate(self._calls))):
+        for number, call in reversed(list(enumerate(self.calls))):
             for index, node in reversed(list(enumerate(call.block.nodes))):
                 slope = sweep.take(number, index)
                 if slope is None:
@@ -106,33 +110,40 @@ class Tape:
 
     def _pass_back(self, sweep: _Sweep, number: int, index: int, slope: Array) -> None:
         """The chain rule, from one node of a call to the values that it was made from."""
-        call = self._calls[number]
+        call = self.calls[number]
         node, value = call.block.nodes[index], call.values[index]
         operands = [call.values[operand] for operand in node.operands]
         if isinstance(node, Apply | Operation):
             for operand, factor in zip(node.operands, _slopes(node, value, operands), strict=True):
                 sweep.add(number, operand, slope * factor, user=index)
         elif isinstance(node, Past) and (source := self._pusher(call.pushes_before, node)) is not None:
-            pushed = self._calls[source].block.pushes[node.line]
+            pushed = self.calls[source].block.pushes[node.line]
             sweep.add(source, pushed, slope * self._scale(call, node), user=pushed)
         if isinstance(node, Apply) and FUNCTIONS[node.function].branches_at_zero:
             # Each branch counts as a coefficient, so that the arguments take both signs.
             is_positive = operands[0] > 0
             sweep.effects[id(call.block), index, "+"] += slope * value * is_positive
             sweep.effects[id(call.block), index, "-"] += slope * value * ~is_positive
+        elif isinstance(node, Apply) and (past_jump := FUNCTIONS[node.function].past_jump):
+            # No slope leads to a threshold. Only samples that lie near it, on both sides, show where it is.
+            distance = past_jump(_function, *operands)
+            size = np.abs(operands[0]) if len(operands) > 1 else np.minimum(np.abs(operands[0]), 1.0)
+            for side, share in product((1, -1), _NEARNESS):
+                is_near = (side * distance > 0) & (np.abs(distance) < share * size)
+                sweep.effects[id(call.block), index, side, share] += np.abs(slope) * is_near
 
     def _run(self, entry: Entry[Machine], sample: int, age: int, is_checked: bool) -> None:
-        call = _Call(entry.block_at(age), sample, len(self._pushers), [])
+        call = Call(entry.block_at(age), sample, len(self._pushers), [])
         for node in call.block.nodes:
             call.values.append(self._value(node, call))
-        number = len(self._calls)
-        self._calls.append(call)
+        number = len(self.calls)
+        self.calls.append(call)
         if entry.moves_on:
             self._pushers.append(number)
         if is_checked:
             self._checks += [(number, index) for index in call.block.results]
 
-    def _value(self, node: Machine, call: _Call) -> Any:
+    def _value(self, node: Machine, call: Call) -> Any:
         real = self._signals.dtype.type
         operands = [call.values[index] for index in node.operands]
         if isinstance(node, Operation):
@@ -156,10 +167,10 @@ class Tape:
         source = self._pusher(pushes_before, read)
         if source is None:
             return self._program.at_rest.get(read.line, 0.0)
-        call = self._calls[source]
+        call = self.calls[source]
         return call.values[call.block.pushes[read.line]]
 
-    def _scale(self, call: _Call, read: Past) -> Any:
+    def _scale(self, call: Call, read: Past) -> Any:
         """The self-test scales some lines once, so a value pushed before that and read after it has grown."""
         if self._widened_at is None or not is_widened(read.line, self._program):
             return 1.0

@@ -32,7 +32,9 @@ def fourier_terms(estimator: Any, inputs: Sequence[str], coefficients: Sequence[
         terms = [_term(basis, products, *pair) for pair in zip(places, coefficients, strict=True)]
         agrees = _agrees(estimator, inputs, terms)
     except Exception as error:  # whatever another release of SysIdentPy raises
-        raise NarmaxError(f"the terms of this Fourier model cannot be told ({error})", _USE_POLYNOMIAL) from error
+        raise NarmaxError(
+            f"the terms of this Fourier model cannot be told ({error})", _USE_POLYNOMIAL
+        ) from error
     if not agrees:
         message = "this Fourier model does not predict as the columns of SysIdentPy 0.9's Fourier basis would"
         raise NarmaxError(message, _USE_POLYNOMIAL)
@@ -43,7 +45,8 @@ def _products(estimator: Any, inputs: Sequence[str]) -> list[tuple[Signal, ...]]
     """What the basis takes cosines and sines of. Any degree above 1 stands for 2."""
     signals = [] if estimator.model_type == "NFIR" else _lagged("y", estimator.ylag)
     for position, name in enumerate(inputs):
-        signals += _lagged(name, estimator.xlag if len(inputs) == 1 else estimator.xlag[position])
+        # With several inputs, a number is that lag alone.
+        signals += _lagged(name, estimator.xlag if len(inputs) == 1 else np.ravel(estimator.xlag[position]))
     products: list[tuple[Signal, ...]] = [(signal,) for signal in signals]
     if estimator.basis_function.degree > 1:
         products += combinations_with_replacement(signals, 2)

@@ -18,6 +18,11 @@ from .regressors import LineError, Row, factors_of, is_constant, renamed, signal
 from .roles import Roles, find_roles
 
 _HUGE_EXPONENT = re.compile("[eE][-+]?0*[1-9][0-9]{3}")
+_ONE_MODEL = "keep one model in a file, with each term once"
+_NO_TERMS = (
+    f"{_ONE_MODEL}; SysIdentPy prints one term in every row for a Fourier basis, "
+    "so import such an estimator with narmaxc.from_sysidentpy"
+)
 
 
 def assemble(
@@ -49,7 +54,7 @@ def assemble(
             message = (
                 f"{shown(term_text(term.powers, term.calls)) or 'the constant'} is also on line {seen[key]}"
             )
-            raise LineError(row.line, message, "keep one model in a file, with each term once")
+            raise LineError(row.line, message, _ONE_MODEL if len(set(map(str, printed))) > 1 else _NO_TERMS)
         seen[key] = row.line
         is_fresh_noise = factors == {_fresh_noise(term, roles): 1} and float(term.coefficient) == 1
         if not is_fresh_noise:

@@ -52,7 +52,8 @@ class Form:
         with suppress(TooLargeError):
             realisation = self._draft.realisation()
             if realisation.equations != dict(self._draft.model._equations):
-                return realisation
+                changed = set(self._draft.model._equations) - set(self.model._equations)
+                return replace(realisation, opened=frozenset(output for output, _ in changed))
         return None
 
     @property

@@ -115,6 +115,8 @@ def _drafts(
     if settling := kind.settling(structure):
         start.append((depth + settling, sample(Phase.SETTLE, depth)))
     observe = "Take one sample whose output was measured, in place of simulating it."
+    if len(model.outputs) > 1:
+        observe = "Take one measured sample, in place of simulating it. Pass NaN for an unmeasured output."
     steady = sample(Phase.STEADY, depth)
     drafts = {
         OBSERVE: observing(observe, model, sample(Phase.OBSERVE, 0)),

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from enum import Enum, auto
+from functools import cached_property
 from typing import ClassVar
 
 from .._model.polynomial import Signal
+from .._plant.unmeasured.sensors import sensors_of
 from .._program.graph import ONE, ZERO, Graph, Term
 from .._program.lines import OUTPUT, PARAMETER, SIMULATED, Line
 from .._program.simulation import Freedom
 from .._quadrature.plan import Planner
 from .algebra import REPLACED, Random, Variable, around, known, varies
+from .filling import filled
 from .sample import Sample
 from .structure import Structure
 
@@ -93,6 +96,16 @@ class Window(Sample):
     def is_source(self, signal: Signal) -> bool:
         """Whether a signal that is not replaced by its equation is random."""
         return signal.name in self.structure.noises
+
+    def measured(self, name: str) -> Term:
+        """Of several outputs, one that is passed as NaN was not measured, and is filled in."""
+        return self._filled[name] if len(self.structure.stated) > 1 else super().measured(name)
+
+    @cached_property
+    def _filled(self) -> dict[str, Term]:
+        model = self.structure.model
+        passed = {name: Sample.measured(self, name) for name in model.outputs}
+        return filled(self, passed, sensors_of(model), lambda *noise: self.moments.expect(self.noise(*noise)))
 
     def past_mean(self, name: str, lag: int) -> Term:
         return self.tail(name, lag) if lag > self.reach else self.mean(name, lag)

@@ -14,10 +14,10 @@ from .._base.errors import NarmaxError
 from .polynomial import Call, Parameter, Polynomial, Signal
 from .rows.operators import OPERATORS
 from .rows.piecewise import PIECEWISE
-from .rows.row import AT_LEAST, BRACKET, DIVIDE, EQUAL, GREATER, POWER, RECIPROCAL, Function
+from .rows.row import AT_LEAST, BRACKET, DIVIDE, EQUAL, GREATER, OR_ELSE, POWER, RECIPROCAL, Function
 from .rows.smooth import SMOOTH
 
-__all__ = ["AT_LEAST", "BRACKET", "DIVIDE", "EQUAL", "GREATER", "POWER", "RECIPROCAL", "Function"]
+__all__ = ["AT_LEAST", "BRACKET", "DIVIDE", "EQUAL", "GREATER", "OR_ELSE", "POWER", "RECIPROCAL", "Function"]
 
 FUNCTIONS: dict[str, Function] = {**SMOOTH, **PIECEWISE, **OPERATORS}
 

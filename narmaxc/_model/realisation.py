@@ -35,6 +35,8 @@ class Realisation:
     stated_calls: Mapping[Call, Call] = field(default_factory=dict)
     # The outputs that are a constant plus a hidden signal, with that signal.
     deviations: Mapping[str, str] = field(default_factory=dict)
+    # The outputs in whose equations a link is written out, so that they would not see its measurement.
+    opened: frozenset[str] = frozenset()
 
 
 def is_hidden(name: str) -> bool:

@@ -54,6 +54,8 @@ _JUMPING = ("sign", "floor", ">", ">=", "==")
 
 def apply(name: str, arguments: list[Decimal]) -> Decimal:
     """The function's value. It is NaN if an argument is, for `min`, `max` and `sign` too."""
+    if name == "??":
+        return arguments[arguments[0].is_nan()]
     if any(argument.is_nan() for argument in arguments):
         return NAN
     return _FUNCTIONS[name](*arguments)

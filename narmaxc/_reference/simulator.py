@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from decimal import Decimal
 
 from numpy.typing import ArrayLike
 
@@ -10,12 +11,14 @@ from .._base.errors import NarmaxError
 from .._model.lagged_powers import with_lagged_powers_shown
 from .._model.model import Model
 from .._model.polynomial import Signal
+from .._plant.unmeasured.sensors import sensors_of
 from .._quadrature.plan import Planner
 from .arithmetic import ZERO, exactly, high_precision
 from .estimates import Estimate, Estimates
 from .function_window import FunctionWindow
 from .history import History, named
 from .structure import Structure
+from .unmeasured import completed
 from .window import ESTIMATING_METHODS, Window
 
 _METHODS = ("noise-free", "truncated", "l-approx", *ESTIMATING_METHODS)
@@ -41,14 +44,16 @@ class Reference:
         self._history = History(model, reach=model.max_lag + depth)
         self._estimates = Estimates(model._lags, depth)
         self._planners: dict[int, Planner] = {}
+        self._sensors = sensors_of(model)
         self._start = 0  # the first sample after the last given one
 
     def observe(self, u: ArrayLike, measured: ArrayLike) -> None:
         """Take a sample whose outputs are given. Its own noises are zero, and nothing else is forgotten."""
-        given = named(self.model.outputs, measured)
         self._history.advance(u, self.params, is_given=True)
-        self._history.record(given)
         k = self._history.k
+        given, params = named(self.model.outputs, measured), self._history.setting(k).params
+        given = completed(self.model, given, self._sensors, params, self._mean_so_far)
+        self._history.record(given)
         self._start = k + 1
         if self.method in ESTIMATING_METHODS:
             certain = Estimate({(k, output): value for output, value in given.items()}, {})
@@ -81,6 +86,16 @@ class Reference:
         """Multiply every covariance that is kept between outputs by `factor`."""
         with high_precision():
             self._estimates.widen(self.model.outputs, *exactly(factor))
+
+    def _mean_so_far(self, signal: Signal) -> Decimal:
+        """What the method takes for the mean of an input, a noise or a past output."""
+        name, t = signal.name, self._history.k - signal.lag
+        if name in self._structure.noises:
+            has_noise = self._history.is_simulated(t) and self.method != "noise-free"
+            return self._history.setting(t).moment(name, 1) if has_noise else ZERO
+        if name in self._structure.equations and self.method in ESTIMATING_METHODS:
+            return self._estimates.back(1).mean.get((t, name), ZERO)
+        return self._history.value(name, t)
 
     def _window(self, first: int, tail: Estimate) -> Window:
         reach = self._history.k - first

@@ -16,7 +16,7 @@ import sympy
 import narmaxc
 from narmaxc._backends.selftest.tape import _function as in_numpy
 from narmaxc._driver import programs
-from narmaxc._model.functions import FUNCTIONS, apply
+from narmaxc._model.functions import FUNCTIONS, OR_ELSE, apply
 from narmaxc._program.block import Block
 from narmaxc._program.graph import Graph
 from narmaxc._program.nodes import Argument, Stage
@@ -149,7 +149,10 @@ def assert_nan_is_passed_on(step):
     for other, place in itertools.product((-1.0, 0.0, 1.0, math.inf), range(WIDEST)):
         point = [math.nan if i == place else other for i in range(WIDEST)]
         for (name, row), value in zip(FUNCTIONS.items(), step(point), strict=True):
-            assert math.isnan(value) or place >= len(row.arguments), (name, point)
+            if name == OR_ELSE:
+                assert value == other
+            else:
+                assert math.isnan(value) or place >= len(row.arguments), (name, point)
 
 
 def test_a_nan_goes_through_every_function_in_numbers_arrays_and_the_reference():

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from .row import ANY, BRACKET, DIVIDE, EQUAL, POWER, RECIPROCAL, Function, latex_call
+from .row import ANY, BRACKET, DIVIDE, EQUAL, OR_ELSE, POWER, RECIPROCAL, Function, latex_call
 
 _POWER_IN_PYTHON = """\
 try:
@@ -78,5 +78,18 @@ OPERATORS = {
         sympy=lambda sympy, x: x,
         latex=latex_call(""),
         identifier="bracket",
+    ),
+    OR_ELSE: Function(
+        value=lambda a, b: a if a == a else b,
+        slopes=lambda f, value, a, b: (1 + 0 * a, 0 * b),
+        bounds=ANY,
+        c="((a < {0}) || (a >= {0})) ? a : b",
+        remark="b stands in for an a that is NaN, which fails both comparisons. -ffast-math breaks this.",
+        python="a if a == a else b",
+        numpy=lambda np: lambda a, b: np.where(np.isnan(a), b, a)[()],
+        sympy=lambda sympy, a, b: a,
+        latex=latex_call(r"\operatorname{or\_else}"),
+        arguments=("a", "b"),
+        identifier="or_else",
     ),
 }

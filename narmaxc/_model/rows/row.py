@@ -13,6 +13,8 @@ RECIPROCAL, POWER, GREATER, AT_LEAST, EQUAL = "1/", "^", ">", ">=", "=="
 DIVIDE = "/"
 # A value that is computed whole, since the order of its additions matters. Scheduling drops the call.
 BRACKET = "()"
+# A measurement, or what stands in for one that is NaN. It alone does not pass a NaN on.
+OR_ELSE = "??"
 
 ANY, POSITIVE, UNIT = (-math.inf, math.inf), (0.0, math.inf), (-1.0, 1.0)
 PASSES_NAN = "A NaN in either argument is passed on: it fails both comparisons, and makes the sum a NaN."

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from functools import lru_cache
 from typing import Any
 
@@ -49,9 +50,11 @@ def any_simulator(simulation: Simulation[Machine], prefer_c: bool = True) -> Sim
         return Simulator(simulation, FLOAT64, "python")
 
 
-def predictor(model: Model, order: int = 0, bridges: bool = False) -> Engine:
+def predictor(
+    model: Model, order: int = 0, bridges: bool = False, unmeasured: Collection[str] = ()
+) -> Engine:
     """The one-step predictor in float64: in C if there is a compiler, and otherwise in Python."""
-    program = programs.predictor(model, order, bridges=bridges)
+    program = programs.predictor(model, order, bridges=bridges, unmeasured=unmeasured)
     try:
         return CEngine(program, FLOAT64)
     except NoCompilerError:

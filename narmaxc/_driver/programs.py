@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache, partial
@@ -22,6 +22,7 @@ from .._frontend.simulation import derive_simulator, origin_of, try_derive
 from .._frontend.structure import Structure
 from .._model.model import Model
 from .._optimizer.optimize import optimize
+from .._plant.unmeasured.feedback import feedback_of
 from .._program import check
 from .._program.nodes import Algebraic, Machine
 from .._program.numbers import FLOAT64, Real
@@ -110,11 +111,18 @@ def exact_program(origin: Origin) -> Derived | None:
 
 
 def predictor(
-    model: Model, order: int = 0, real: Real = FLOAT64, survey: Survey | None = None, bridges: bool = False
+    model: Model,
+    order: int = 0,
+    real: Real = FLOAT64,
+    survey: Survey | None = None,
+    bridges: bool = False,
+    unmeasured: Collection[str] = (),
 ) -> Scheduled:
-    """The one-step predictor. `order` and `bridges` are those of `derive_predictor`."""
+    """The one-step predictor. `order`, `bridges` and `unmeasured` are those of `derive_predictor`."""
     structure = Structure(model)
-    for name in [] if order else hidden_noises(structure):
+    # Where it knows a state only roughly, its caller says that.
+    is_quiet = order or feedback_of(model, unmeasured).rough
+    for name in [] if is_quiet else hidden_noises(structure, unmeasured):
         warn(
             f"no equation can be solved for {name}[k], so the one-step predictor averages "
             f"over the past values of {name} instead of feeding residuals back"
@@ -123,9 +131,8 @@ def predictor(
     region = _region(model, survey)
     if not is_clearly_fine(region, real, Freedom.ARGUMENTS, with_variance=False):
         structure = Structure(model, about_the_point(model, real, region, Freedom.ARGUMENTS).realisation)
-    return lowered(
-        derived("the predictor", partial(derive_predictor, order=order, bridges=bridges), structure)
-    )
+    recipe = partial(derive_predictor, order=order, bridges=bridges, unmeasured=unmeasured)
+    return lowered(derived("the predictor", recipe, structure))
 
 
 def noisy(model: Model) -> Scheduled:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 
 from .._model.functions import BRACKET, OR_ELSE, RECIPROCAL
 from .._model.realisation import is_hidden
@@ -18,14 +18,22 @@ NoiseValue = Callable[[str, int], Term]
 
 
 def filled(
-    sample: Sample, measured: Mapping[str, Term | None], sensors: Sequence[Sensor], noise: NoiseValue
+    sample: Sample,
+    measured: Mapping[str, Term | None],
+    sensors: Sequence[Sensor],
+    noise: NoiseValue,
+    as_passed: Iterable[str] = (),
 ) -> dict[str, Term]:
-    """Each output's value. One that was not measured is None here, or NaN when the code runs."""
+    """Each output's value. One that was not measured is None here, or NaN when the code runs.
+
+    The outputs `as_passed` are not tested for NaN.
+    """
+    arithmetic = _Terms(sample, noise, {measured[name] for name in as_passed})
     graph, budget = sample.graph, sample.graph.budget
     # The limit on operations is for what a method's depth adds. This work is of the model's own size.
     graph.budget = Budget()
     try:
-        values = Completion(sample.structure.model, sensors).of(measured, _Terms(sample, noise))
+        values = Completion(sample.structure.model, sensors).of(measured, arithmetic)
     finally:
         graph.budget = budget
     return {name: value for name, value in values.items() if value is not None}
@@ -34,8 +42,8 @@ def filled(
 class _Terms:
     """The arithmetic of a completion, in a sample's graph."""
 
-    def __init__(self, sample: Sample, noise: NoiseValue) -> None:
-        self._sample, self._graph, self._noise = sample, sample.graph, noise
+    def __init__(self, sample: Sample, noise: NoiseValue, untested: Container[Term | None]) -> None:
+        self._sample, self._graph, self._noise, self._untested = sample, sample.graph, noise, untested
 
     def equation(self, output: str, links: Mapping[str, Term | None]) -> Term | None:
         values = {name: value for name, value in links.items() if value is not None}
@@ -56,7 +64,7 @@ class _Terms:
         return graph.multiply(state, graph.call(BRACKET, [graph.multiply(gain, inverse)]))
 
     def either(self, first: Term | None, second: Term | None) -> Term | None:
-        if first is None or second is None:
+        if first is None or second is None or first in self._untested:
             return second if first is None else first
         return self._graph.call(OR_ELSE, [first, second])
 

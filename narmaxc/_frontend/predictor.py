@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+from functools import cached_property
+
 from .._model.functions import RECIPROCAL
-from .._model.innovations import linear_in_noise
 from .._model.polynomial import Signal
+from .._plant.unmeasured.feedback import Feedback, feedback_of, follows_from_the_others
+from .._plant.unmeasured.sensors import sensors_of
 from .._program.graph import ONE, ZERO, Graph, Term, scaled
 from .._program.lines import COVARIANCE, NOISE, OUTPUT, Line
 from .._program.program import MEASURED, OBSERVE, STEP, VARIANCE, Derived, Port
 from .._quadrature.plan import Planner
 from .algebra import FRESH, Powers, Random, Variable, known, random_part
 from .assembly import assemble, observing, reading_variances, stepping
+from .filling import filled
 from .noisy import Given
 from .sample import Sample
 from .structure import Structure
@@ -19,9 +24,9 @@ from .structure import Structure
 class _Prediction(Sample):
     """A sample that is predicted, and then measured."""
 
-    def __init__(self, structure: Structure, order: int) -> None:
+    def __init__(self, structure: Structure, order: int, feedback: Feedback) -> None:
         super().__init__(structure, Graph())
-        self._revealed_by = _revealing_outputs(structure)
+        self._feedback, self._revealed_by = feedback, feedback.revealed
         self._order = order
 
     def output(self, name: str, lag: int) -> Random:
@@ -42,11 +47,29 @@ class _Prediction(Sample):
 
     def remember(self, line: Line) -> Term:
         if line.kind == OUTPUT:
-            return self.measured(line.signal)
+            return self._outputs[line.signal]
         if line.kind == COVARIANCE:
             return self._error_moment(line.signal)
         mean = self.noise_moment(Variable(FRESH, 0, line.signal), 1)
         return self.graph.add([mean, self._surprise(line.signal)])
+
+    @cached_property
+    def _outputs(self) -> dict[str, Term]:
+        """This sample's, after the measurement. One that the others determine may be passed as NaN."""
+        model, feedback = self.structure.model, self._feedback
+        passed = {name: None if name in feedback.unmeasured else self._taken(name) for name in model.outputs}
+        needed = [
+            name for name in model.outputs if not follows_from_the_others(model, name, self._revealed_by)
+        ]
+        return filled(self, passed, feedback.sensors, self._noise_afterwards, needed)
+
+    def _taken(self, output: str) -> Term:
+        return self.measured(output)
+
+    def _noise_afterwards(self, name: str, lag: int) -> Term:
+        if name not in self._revealed_by:
+            return self.known_value(self.structure.noises[name].moment(1))
+        return self.graph.past(Line(NOISE, name), lag) if lag else self.remember(Line(NOISE, name))
 
     def _error_moment(self, output: str) -> Term:
         varying = random_part(self.equation(output, 0))
@@ -88,11 +111,9 @@ class _Bridging(_Prediction):
     is then added to the prediction, and so is normally 0.
     """
 
-    def remember(self, line: Line) -> Term:
-        if line.kind != OUTPUT:
-            return super().remember(line)
-        stand_in = self.graph.multiply(self._is_missing(line.signal), self.mean(line.signal))
-        return self.graph.add([self.measured(line.signal), stand_in])
+    def _taken(self, output: str) -> Term:
+        stand_in = self.graph.multiply(self._is_missing(output), self.mean(output))
+        return self.graph.add([self.measured(output), stand_in])
 
     def _left_of(self, output: str, expected: list[Term]) -> Term:
         is_measured = self.graph.subtract(ONE, self._is_missing(output))
@@ -105,26 +126,48 @@ class _Bridging(_Prediction):
 class _WarmUp(Given):
     """A sample whose residual counts as zero, so that its noise is at its mean."""
 
+    def __init__(self, structure: Structure, feedback: Feedback) -> None:
+        super().__init__(structure, Graph())
+        self._revealed_by = feedback.revealed
+
+    def measured(self, name: str) -> Term:
+        return self._filled[name] if len(self.structure.stated) > 1 else super().measured(name)
+
+    @cached_property
+    def _filled(self) -> dict[str, Term]:
+        def noise(name: str, lag: int) -> Term:
+            if lag and name in self._revealed_by:
+                return self.graph.past(Line(NOISE, name), lag)
+            return self.known_value(self.structure.noises[name].moment(1))
+
+        model = self.structure.model
+        passed = {name: Given.measured(self, name) for name in model.outputs}
+        return filled(self, passed, sensors_of(model), noise)
+
     def remember(self, line: Line) -> Term:
         if line.kind == NOISE:
             return self.noise_moment(Variable(FRESH, 0, line.signal), 1)
         return super().remember(line)
 
 
-def derive_predictor(structure: Structure, order: int = 0, bridges: bool = False) -> Derived:
+def derive_predictor(
+    structure: Structure, order: int = 0, bridges: bool = False, unmeasured: Collection[str] = ()
+) -> Derived:
     """A program whose step gives the prediction and takes the measurement.
 
     With an `order`, its `variance` gives that central moment of the prediction's error. One that `bridges`
-    missing measurements takes a flag for each output after the inputs.
+    missing measurements takes a flag for each output after the inputs. The step ignores what is passed for
+    the `unmeasured` outputs.
     """
+    feedback = feedback_of(structure.model, unmeasured)
     if bridges:
         structure = structure.with_inputs([_flag(output) for output in structure.model.outputs])
     model = structure.model
-    prediction = (_Bridging if bridges else _Prediction)(structure, order)
+    prediction = (_Bridging if bridges else _Prediction)(structure, order, feedback)
     warm_up = "Take one of the first samples, which cannot be predicted yet: its residual counts as zero."
     step = "Predict one sample, and then take its measurement."
     drafts = {
-        OBSERVE: observing(warm_up, model, _WarmUp(structure, Graph())),
+        OBSERVE: observing(warm_up, model, _WarmUp(structure, feedback)),
         STEP: stepping(step, model, prediction, Port(MEASURED, model.outputs)),
     }
     if order:
@@ -132,23 +175,11 @@ def derive_predictor(structure: Structure, order: int = 0, bridges: bool = False
     return assemble(structure, drafts)
 
 
-def hidden_noises(structure: Structure) -> list[str]:
+def hidden_noises(structure: Structure, unmeasured: Collection[str] = ()) -> list[str]:
     """The lagged noises that no measurement reveals, over which the predictor must average."""
-    model, revealed = structure.model, _revealing_outputs(structure)
+    model, revealed = structure.model, feedback_of(structure.model, unmeasured).revealed
     return [name for name in model.noises if model._lags[name] and name not in revealed]
 
 
 def _flag(output: str) -> str:
     return f"{output}.missing"
-
-
-def _revealing_outputs(structure: Structure) -> dict[str, str]:
-    """For each noise that a measurement reveals, the output whose equation can be solved for it."""
-    linear = linear_in_noise(structure.model)
-    revealed: dict[str, str] = {}
-    for _ in structure.noises:
-        for output, noises in linear.items():
-            unknown = noises - revealed.keys()
-            if len(unknown) == 1:
-                revealed[unknown.pop()] = output
-    return revealed

@@ -8,7 +8,10 @@ from .polynomial import Atom, Call, Signal
 
 
 def linear_in_noise(model: Model) -> dict[str, set[str]]:
-    """The outputs whose flattened equation is of first degree at most in this sample's noises, with those."""
+    """The outputs whose flattened equation is of first degree at most in this sample's noises, with those.
+
+    An output that has this sample's noise only through its links comes after the others.
+    """
     chains, present = model._chains, {Signal(noise, 0) for noise in model.noises}
 
     def weigh(atom: Atom) -> Degrees:
@@ -18,6 +21,6 @@ def linear_in_noise(model: Model) -> dict[str, set[str]]:
     shapes = Shapes(chains, 1, weigh).of_output
     return {
         output: {noise.name for noise in present & chains.reads[output]}
-        for output in model.outputs
+        for output in sorted(model.outputs, key=lambda y: present.isdisjoint(chains.equations[y].signals()))
         if (MANY,) not in shapes[output]
     }

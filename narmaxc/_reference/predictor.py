@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from decimal import Decimal
 
 from numpy.typing import ArrayLike
@@ -10,10 +10,13 @@ from numpy.typing import ArrayLike
 from .._model.innovations import linear_in_noise
 from .._model.model import Model
 from .._model.polynomial import Signal
+from .._plant.unmeasured.feedback import feedback_of
+from .._plant.unmeasured.sensors import Sensor, sensors_of
 from .arithmetic import ZERO, high_precision
 from .history import History, named
 from .polynomials import Poly, Value, as_poly, powers, raised, variable
 from .terms import Term, expand, terms_of
+from .unmeasured import completed
 
 
 class ReferencePredictor:
@@ -22,17 +25,22 @@ class ReferencePredictor:
     `params` may be changed between two calls. A noise keeps the distribution of its own sample.
     """
 
-    def __init__(self, model: Model, params: Mapping[str, float]) -> None:
+    def __init__(self, model: Model, params: Mapping[str, float], unmeasured: Collection[str] = ()) -> None:
         self.model = model
         self.params = {**model.params, **params}
         with high_precision():
             self._equations = {output: terms_of(equation) for output, equation in model._equations}
         self._expanded: dict[str, Value] = {}  # this sample's equations
-        self._solved_from = _solvable_noises(model)
+        self._feedback = feedback_of(model, unmeasured)
+        self._solved_from = _solvable_noises(model, self._feedback.silent)
         self._history = History(model, reach=model.max_lag)
 
     def observe(self, u: ArrayLike, measured: ArrayLike) -> None:
         """Take a sample without predicting it. Its residuals count as zero."""
+        self._begin(u, measured)
+        self._fill_in(sensors_of(self.model))
+
+    def _begin(self, u: ArrayLike, measured: ArrayLike) -> None:
         history = self._history
         history.advance(u, self.params, is_given=True)
         history.record(named(self.model.outputs, measured))
@@ -42,7 +50,7 @@ class ReferencePredictor:
 
     def step(self, u: ArrayLike, measured: ArrayLike) -> list[float]:
         """The prediction, after which the residuals are solved for this sample's noise."""
-        self.observe(u, measured)
+        self._begin(u, measured)
         params = self._history.setting(self._history.k).params
         with high_precision():
             for output in self.model._chains.order:
@@ -50,7 +58,20 @@ class ReferencePredictor:
             polys = {output: as_poly(self._expanded[output]) for output in self.model.outputs}
             predicted = {output: self._mean(poly) for output, poly in polys.items()}
             self._solve_noises(polys, predicted)
+        self._fill_in(self._feedback.sensors)
         return [float(value) for value in predicted.values()]
+
+    def _fill_in(self, sensors: Sequence[Sensor]) -> None:
+        """Record a value for each output that was passed as NaN."""
+        history, k = self._history, self._history.k
+
+        def value_of(signal: Signal) -> Decimal:
+            if signal.name in self.model.noises and signal.name not in self._solved_from:
+                return history.setting(k).moment(signal.name, 1)
+            return history.value(signal.name, k - signal.lag)
+
+        measured = {output: history.value(output, k) for output in self.model.outputs}
+        history.record(completed(self.model, measured, sensors, history.setting(k).params, value_of))
 
     def _solve_noises(self, polys: Mapping[str, Poly], predicted: Mapping[str, Decimal]) -> None:
         """Record the noises that explain this sample's residuals. A surprise is a noise less its mean."""
@@ -96,12 +117,12 @@ class ReferencePredictor:
         return total
 
 
-def _solvable_noises(model: Model) -> dict[str, str]:
+def _solvable_noises(model: Model, silent: Collection[str]) -> dict[str, str]:
     """Each noise that is the only unknown of an equation of first degree in this sample's noises.
 
     They come in the order in which they can be solved for, each with that equation's output.
     """
-    noises_in = linear_in_noise(model)
+    noises_in = {output: noises for output, noises in linear_in_noise(model).items() if output not in silent}
     solved: dict[str, str] = {}
     for _ in model.noises:
         for output, noises in noises_in.items():

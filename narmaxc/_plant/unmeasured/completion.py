@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Protocol, TypeVar
 
-from ..._model.links import links_of
 from ..._model.model import Model
 from .sensors import Sensor
 
@@ -29,7 +28,7 @@ class Completion:
     """An output is what was measured, or else what a sensor shows, or else what its equation gives."""
 
     def __init__(self, model: Model, sensors: Sequence[Sensor]) -> None:
-        self._order, self._links = model._chains.order, links_of(dict(model._equations))
+        self._order, self._links = model._chains.order, model._chains.links
         self._sensors, self._states = sensors, {sensor.state for sensor in sensors}
 
     def of(self, measured: Mapping[str, Value], arithmetic: Arithmetic[Value]) -> dict[str, Value]:
@@ -56,3 +55,23 @@ class Completion:
     def _computed(self, output: str, values: Mapping[str, Value], arithmetic: Arithmetic[Value]) -> Value:
         links = {link: values[link] for link in self._links[output]}
         return arithmetic.either(values[output], arithmetic.equation(output, links))
+
+
+def shown_states(model: Model, unmeasured: Collection[str], sensors: Sequence[Sensor]) -> set[str]:
+    """The unmeasured outputs that these sensors show."""
+    is_known = {output: output not in unmeasured for output in model.outputs}
+    shown = Completion(model, sensors).shown(is_known, _IsKnown())
+    return {state for state in shown if shown[state] and state in unmeasured}
+
+
+class _IsKnown:
+    """An arithmetic that only tells whether a value would be known."""
+
+    def equation(self, output: str, links: Mapping[str, bool]) -> bool:
+        return all(links.values())
+
+    def solved(self, sensor: Sensor, value: bool, links: Mapping[str, bool]) -> bool:
+        return value and all(links.values())
+
+    def either(self, first: bool, second: bool) -> bool:
+        return first or second

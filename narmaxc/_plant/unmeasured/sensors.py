@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._model.links import links_of
 from ..._model.model import Model, value_at
 from ..._model.polynomial import Monomial, Polynomial, Signal, signals_in
 
@@ -29,12 +28,9 @@ class Sensor(NamedTuple):
 @lru_cache(maxsize=16)
 def sensors_of(model: Model) -> tuple[Sensor, ...]:
     """In the order in which they are solved: the end of a chain first, and the simplest of equals."""
-    equations = dict(model._equations)
-    links = links_of(equations)
+    equations, links, depth = model._chains.equations, model._chains.links, model._chains.ranks
     sensors: list[Sensor] = []
-    depth: dict[str, int] = {}
     for output in model._chains.order:
-        depth[output] = 1 + max((depth[link] for link in links[output]), default=0)
         # To solve an equation that holds another output's past would be to invert a filter.
         if any(s.lag and s.name != output and s.name in equations for s in equations[output].signals()):
             continue

@@ -17,6 +17,7 @@ from .._data.experiments import is_list_of_experiments
 from .._data.pieces import Piece
 from .._model.model import Model, check_model
 from .._runtime import arrays
+from .._runtime.given import as_given
 from .._runtime.sampler import EscapeError, Experiment
 from .compare_result import Comparison
 from .comparing.bench import Bench
@@ -93,12 +94,11 @@ def compare(
 def _whole_stretches(model: Model, pieces: list[Piece], y0: Any, params: object) -> Iterator[Stretch]:
     """Each experiment with its start: that which `y0` gives, or else its first measured outputs."""
     if y0 is None and pieces[0].y is not None:
-        first_outputs = Starts(model, None).of_all(pieces)
+        first_outputs = Starts(model, None, params).of_all(pieces)
     else:
         given = y0 if _has_one_for_each(model, y0, len(pieces)) else [y0] * len(pieces)
         first_outputs = [
-            arrays.given_rows(model, own, len(piece.u), "float64")
-            for own, piece in zip(given, pieces, strict=True)
+            as_given(model, own, len(piece.u), "float64") for own, piece in zip(given, pieces, strict=True)
         ]
     for piece, start in zip(pieces, first_outputs, strict=True):
         if start is not None:

@@ -13,6 +13,7 @@ from .._data.pieces import Piece
 from .._model.model import Model
 from .._runtime import arrays
 from .._runtime.arrays import Array
+from .._runtime.given import absent_from, with_all_outputs
 
 
 class Measurements(NamedTuple):
@@ -47,8 +48,9 @@ def measurements(model: Model, u: Any, y: Any, session_sizes: Any, needs_outputs
         time = time_in(given, (*model.inputs, *model.outputs), len(rows))
         whole = Piece(rows, None if outputs is None else outputs[number], time)
         _check_inputs(model, whole, f"u[{number}]" if is_list else "u")
+        absent = absent_from(model, given[1])
         for part in _experiments_in(whole, session_sizes, table_name(number, is_list)):
-            experiments.append(whole.part(part)._replace(experiment=len(experiments)))
+            experiments.append(whole.part(part)._replace(experiment=len(experiments), absent=absent))
             places.append((number, part))
     if not experiments:
         raise NarmaxError("the data has no samples")
@@ -56,7 +58,7 @@ def measurements(model: Model, u: Any, y: Any, session_sizes: Any, needs_outputs
 
 
 def _outputs(model: Model, value: object, what: str) -> Array:
-    rows = arrays.table(value, what, model.outputs, "float64", may_miss=True)
+    rows = arrays.table(with_all_outputs(model, value), what, model.outputs, "float64", may_miss=True)
     arrays.check_finite(rows, what, model.outputs, except_where=np.isnan(rows))
     return rows
 

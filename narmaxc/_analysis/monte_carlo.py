@@ -11,6 +11,7 @@ from .._base.progress import progress
 from .._driver.loading import sampler
 from .._model.model import Model, check_model
 from .._runtime import arrays, workers
+from .._runtime.given import given_rows
 from .._runtime.sampler import Experiment, Losses, MonteCarlo
 
 # Above this share of escaped runs, the mean of the others says little about the model.
@@ -52,6 +53,6 @@ def experiment(model: Model, u: object, y0: object, params: object) -> Experimen
     rows = arrays.input_rows(model, u, "float64")
     arrays.check_finite(rows, "u", model.inputs)
     arrays.check_size((len(rows), len(model.outputs)))
-    given = arrays.given_rows(model, y0, len(rows), "float64")
     values = arrays.parameter_row(model, params, "float64")
+    given = given_rows(model, y0, rows, values, "float64")
     return sampler(model).experiment(rows, given, values)

@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from copy import copy, deepcopy
+from functools import cache
 from typing import Any
 
 import numpy as np
 
-from .._base.errors import DivergenceError
+from .._base.errors import DivergenceError, warn
+from .._data.names import listed
 from .._driver.loading import predictor
 from .._model.model import Model, check_model
+from .._plant.unmeasured.feedback import feedback_of
+from .._plant.unmeasured.first_rows import unmeasured_in
 from .._runtime import arrays
 from .._runtime.arrays import Array, natural
 from .._runtime.engines import Engine, advance
@@ -26,25 +31,52 @@ def predict(
     largest lag, are not predicted: they are returned as measured, and their residuals count as zero.
     A NaN in `y` is a missing measurement, for which its prediction stands in. Lists of arrays are several
     experiments, and give a list. `session_sizes` gives the lengths of several experiments in one array.
+    An output with no measurement at all is unmeasured: it is predicted too, and estimated in the warm-up.
     """
     data = measurements(check_model(model), u, y, session_sizes, needs_outputs=True)
     values = arrays.parameter_row(model, params, "float64")
-    first_outputs = Starts(model, warmup).of_all(data.experiments)
+    first_outputs = Starts(model, warmup, params).of_all(data.experiments)
     bridges = any(np.isnan(piece.measured).any() for piece in data.experiments)
     # To bridge gaps takes a copy of the inputs, and flags and stand-ins for the outputs.
     copies = 5 + len(model.inputs) / len(model.outputs) if bridges else 2
     arrays.check_size((sum(data.lengths), len(model.outputs)), copies=copies)
-    engine = predictor(model, bridges=bridges)
+
+    @cache
+    def engine(unmeasured: tuple[str, ...]) -> Engine:
+        if doubt := rough_prediction(model, unmeasured):
+            warn(doubt)
+        return predictor(model, bridges=bridges, unmeasured=unmeasured)
 
     results = [np.full((length, len(model.outputs)), np.nan) for length in data.lengths]
     for piece, start, (number, rows) in zip(data.experiments, first_outputs, data.places, strict=True):
         result = results[number][rows]
+        unmeasured = unmeasured_in(model, piece.measured)
         if start is not None:
+            prediction = Prediction(engine(unmeasured), values, bridges)
             with in_experiment(piece.experiment):
-                result[:], _ = Prediction(engine, values, bridges).feed(piece.u, piece.measured, start)
+                result[:], _ = prediction.feed(piece.u, piece.measured, start)
         given = len(result if start is None else start)
-        result[:given] = piece.measured[:given]
+        columns = [name not in unmeasured for name in model.outputs]
+        result[:given, columns] = piece.measured[:given, columns]
     return list(map(natural, results)) if data.is_list else natural(results[0])
+
+
+def rough_prediction(model: Model, unmeasured: Collection[str]) -> str:
+    """What the predictor does where it cannot give the mean given the past, or nothing if it can."""
+    feedback = feedback_of(model, unmeasured)
+    if not feedback.rough:
+        return ""
+    sensors = {sensor.state: sensor.output for sensor in feedback.sensors}
+    sources = [
+        f"{name} from {sensors[name]}, as if that had no noise"
+        if name in sensors
+        else f"{name} from its equation alone"
+        for name in feedback.rough[:3]
+    ]
+    return (
+        f"noise that no measurement reveals drives the unmeasured {listed(feedback.rough)}, so the one-step "
+        f"prediction is not the best one, as a Kalman filter's would be: it takes {'; '.join(sources)}"
+    )
 
 
 class Prediction:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+import math
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 import numpy as np
@@ -12,21 +13,27 @@ from .._data.experiments import stretches
 from .._data.names import listed
 from .._data.pieces import Piece
 from .._model.model import Model
-from .._runtime.arrays import Array
+from .._plant.unmeasured.first_rows import first_rows, rows_to_know, unmeasured_in
+from .._plant.unmeasured.sensors import sensors_of
+from .._runtime.arrays import Array, parameter_row
 
 # A warm-up that lacks a measurement is put off by at most these rows, and this share of an experiment.
 _MOST_DELAY, _MOST_SHARE = 1_000, 0.25
+# The default warm-up grows by these rows for each past value of a state that must be fitted.
+_ROWS_TO_FIT = 20
 
 
 class Starts:
     """It gives the warm-up of one experiment after another, and remembers what to tell the user."""
 
-    def __init__(self, model: Model, warmup: int | None) -> None:
+    def __init__(self, model: Model, warmup: int | None, params: object = None) -> None:
+        self._model, self._params, self._may_grow = model, params, warmup is None
         self.warmup = model.max_lag if warmup is None else check_count("warmup", warmup)
+        self.longest = self.warmup  # with the rows that unmeasured outputs have added
         self.started = 0
-        self._fed_back = {column: name for column, name in enumerate(model.outputs) if model._lags[name]}
         self._output_lag = model._output_lag
         self._too_short: dict[int, int] = {}  # the length of each such experiment
+        self._guessed: dict[str, None] = {}  # the unmeasured outputs whose start no measurement bears on
         self._unmeasured: dict[int, str] = {}  # what each experiment lacks that has no start
         self._delay, self._has_guessed = 0, False
 
@@ -46,18 +53,52 @@ class Starts:
         if len(measured) + may_end <= self.warmup:
             self._too_short[first.experiment] = len(measured)
             return None
-        if not np.isnan(measured[: self.warmup]).any():
-            self.started += 1
-            return measured[: self.warmup]
-        head = measured[: self.warmup + _MOST_DELAY]
-        if absent := [name for column, name in self._fed_back.items() if np.isnan(head[:, column]).all()]:
+        model, unmeasured = self._model, unmeasured_in(self._model, measured[: self.rows_needed])
+        warmup = self.warmup_without(unmeasured, len(measured))
+        is_measured = np.array([name not in unmeasured for name in model.outputs])
+        start = self._measured_start(first, is_measured, warmup)
+        if start is None:
+            return None
+        self.started, self.longest = self.started + 1, max(self.longest, warmup)
+        if not unmeasured or not len(start):
+            return start
+        with in_experiment(first.experiment):
+            return self._completed(first.u, np.where(is_measured, start, np.nan), unmeasured)
+
+    def warmup_without(self, unmeasured: Sequence[str], samples: int) -> int:
+        """By default, long enough for the measurements to tell of the outputs that have none."""
+        if not unmeasured or not self._may_grow:
+            return self.warmup
+        wanted = rows_to_know(self._model, unmeasured)
+        if math.isinf(wanted):
+            wanted = self.warmup + _ROWS_TO_FIT * sum(self._model._lags[name] for name in unmeasured)
+        return int(max(self.warmup, min(wanted, self.warmup + _MOST_DELAY, _MOST_SHARE * samples)))
+
+    def _completed(self, u: Array, start: Array, unmeasured: Sequence[str]) -> Array:
+        """A fit serves where the rows are too few to show a state, and where they can average its noise."""
+        model, needed = self._model, rows_to_know(self._model, unmeasured)
+        states = [name for name in unmeasured if model._lags[name]]
+        is_sensed = any(sensor.state in unmeasured for sensor in sensors_of(model))
+        if len(start) < needed and len(start) <= model.max_lag:
+            self._guessed |= dict.fromkeys(states)
+        params = dict(zip(model.params, parameter_row(model, self._params, "float64"), strict=True))
+        fits = len(start) < needed or (bool(states) and is_sensed and len(start) > needed)
+        return first_rows(model, u, start, params, fits)
+
+    def _measured_start(self, first: Piece, is_measured: Array, warmup: int) -> Array | None:
+        measured, outputs = first.measured, self._model.outputs
+        if not np.isnan(measured[:warmup, is_measured]).any():
+            return measured[:warmup]
+        head = measured[: warmup + _MOST_DELAY]
+        # A measurement is needed if it is fed back, or if it may tell of an output that has none.
+        is_needed = is_measured & [self._model._lags[name] > 0 or not is_measured.all() for name in outputs]
+        if absent := [outputs[column] for column in np.flatnonzero(is_needed & np.isnan(head).all(axis=0))]:
             lack = f"{absent[0]} has no measurement to start from in the first {len(head):,} samples"
             self._unmeasured[first.experiment] = lack
             return None
-        self.started += 1
-        delay = self._delay_in(head, len(measured))
+        delay = self._delay_in(np.isnan(head[:, is_needed]), warmup, len(measured))
         self._delay, self._has_guessed = max(self._delay, delay or 0), self._has_guessed or delay is None
-        return filled(head)[: (delay or 0) + self.warmup]
+        return filled(head)[: (delay or 0) + warmup]
 
     def of_only(self, first: Piece) -> Array:
         """For a command's single run, which may end with its warm-up."""
@@ -90,7 +131,7 @@ class Starts:
         """Sentences on each start that was not as usual."""
         yield from (f"{doubt[0].upper()}{doubt[1:]}." for doubt in self._doubts())
         if self._delay:
-            longest = self.warmup + self._delay
+            longest = self.longest + self._delay
             yield f"A measurement is missing in the warm-up, which therefore takes up to {longest:,} samples."
 
     def _doubts(self) -> Iterator[str]:
@@ -103,19 +144,21 @@ class Starts:
             which = f"experiments {numbers} are" if len(self._unmeasured) > 1 else f"experiment {numbers} is"
             first = " of the first" * (len(self._unmeasured) > 1)
             yield f"{which} left out: {next(iter(self._unmeasured.values()))}{first}"
+        if self._guessed:
+            names = listed(list(self._guessed))
+            yield f"the warm-up is too short to show the start of {names}, which is largely a guess"
         if self._has_guessed:
             yield "measurements are missing throughout the first samples, so the start is interpolated"
 
-    def _delay_in(self, head: Array, samples: int) -> int | None:
+    def _delay_in(self, is_missing: Array, warmup: int, samples: int) -> int | None:
         """How much longer the warm-up must be to end in complete rows, if a little is enough."""
-        is_missing = np.isnan(head[:, list(self._fed_back)])
         # Nothing could be scored before every output has been measured.
         latest = max(_MOST_SHARE * samples, is_missing.argmin(axis=0).max(initial=0))
-        needed = min(self.warmup, self._output_lag)
+        needed = min(warmup, self._output_lag)
         for rows in stretches(is_missing.sum(axis=1) == 0):
-            end = max(rows.start + needed, self.warmup)
+            end = max(rows.start + needed, warmup)
             if end <= rows.stop:
-                return end - self.warmup if end - self.warmup <= latest and end < samples else None
+                return end - warmup if end - warmup <= latest and end < samples else None
         return None
 
 

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import replace
 from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from .._base.progress import progress
+from .._data.names import listed
 from .._data.pieces import Piece, by_experiment, resized
 from .._driver import programs
 from .._model.model import Model, check_model
+from .._plant.unmeasured.first_rows import unmeasured_in
 from .._runtime.arrays import Array, parameter_row
 from .band_chance import Chance, Records, chances
 from .measurements import measurements
@@ -43,7 +46,8 @@ def validate(
 
     The first `warmup` outputs, by default as many as the model's largest lag, start both and are not scored.
     A NaN in `y` is a missing measurement. Lists of arrays are several experiments, each with its own start;
-    so are the parts of one array whose lengths `session_sizes` gives.
+    so are the parts of one array whose lengths `session_sizes` gives. An output with no measurement at all
+    is unmeasured. Its start is estimated from the warm-up, which is then longer by default if it needs to be.
     """
     data = measurements(check_model(model), u, y, session_sizes, needs_outputs=True)
     return validate_pieces(model, data.experiments, method, depth, warmup, params, max_ops)
@@ -59,9 +63,10 @@ def validate_pieces(
     max_ops: int | None,
 ) -> Validation:
     """`validate` for data that arrives in pieces, of which it holds few at a time."""
-    starts = Starts(model, warmup)
+    starts = Starts(model, warmup, params)
     values = dict(zip(model.params, parameter_row(model, params, "float64"), strict=True))
-    legs = _legs(model, pieces, starts)
+    absent: set[str] = set()
+    legs = _legs(model, _noting_absent(pieces, absent), starts)
     first = next(legs)  # bad data is refused before anything is built
     simulation = programs.simulation(model, method, depth, max_ops)
     scoring = _Scoring(model, Runs(simulation, values, max_ops))
@@ -69,7 +74,7 @@ def validate_pieces(
         for piece, start in chain([first], legs):
             scoring.add(piece, start)
             report(len(piece.u))
-        outputs = scoring.scores()
+        outputs = scoring.scores(absent)
 
     by_chance = _by_chance(model, scoring.records, values, outputs)
     origin = simulation.origin
@@ -77,7 +82,7 @@ def validate_pieces(
         method=origin.method,
         depth=origin.depth,
         samples=scoring.samples,
-        warmup=starts.warmup,
+        warmup=starts.longest,
         outputs=outputs,
         notes=(*starts.notes(), *scoring.notes(outputs, by_chance)),
         experiments=starts.started,
@@ -87,6 +92,12 @@ def validate_pieces(
         _shapes=[tally.shape for tally in scoring.tallies],
         _by_chance=by_chance,
     )
+
+
+def _noting_absent(pieces: Iterable[Piece], absent: set[str]) -> Iterator[Piece]:
+    for piece in pieces:
+        absent.update(piece.absent)
+        yield piece
 
 
 def _legs(model: Model, pieces: Iterable[Piece], starts: Starts) -> Iterator[tuple[Piece, Array | None]]:
@@ -109,38 +120,54 @@ class _Scoring:
     """All that is kept of the rows so far."""
 
     def __init__(self, model: Model, runs: Runs) -> None:
-        self._outputs, self._runs = model.outputs, runs
+        self._model, self._runs = model, runs
         self.tallies = [Tally() for _ in model.outputs]
         self.sketch, self.records = Sketch(), Records()
-        self.samples = 0
+        self.samples = self._rows = 0
 
     def add(self, piece: Piece, start: Array | None) -> None:
         """The next rows. If they are the first of an experiment, `start` holds its first outputs."""
         measured, is_first = piece.measured, start is not None
         if is_first:
-            self._runs.start_experiment()
+            self._runs.start_experiment(unmeasured_in(self._model, measured))
         given = measured[:0] if start is None else start
         runs = self._runs.feed(piece, given)
         for column, tally in enumerate(self.tallies):
             own = {name: rows[..., column] for name, rows in runs.items()}
             tally.add(measured[:, column], own, len(given), is_first)
         self.samples += int((~np.isnan(measured[len(given) :])).any(axis=1).sum())
+        self._rows += len(measured)
         band = edges(*runs[BAND]) if BAND in runs else {}
         self.sketch.add({MEASURED: measured, SIMULATED: runs.get(FREE_RUN), **band}, piece.time, is_first)
         if is_first and BAND in runs:
             self.records.add(piece.u, measured, given, runs[BAND])
 
-    def scores(self) -> dict[str, Scores]:
-        for tally in self.tallies:
+    def scores(self, absent: Collection[str]) -> dict[str, Scores]:
+        """Those of the measured outputs. An empty column that no equation needs counts as missing values."""
+        model, scores = self._model, {}
+        for name, tally in zip(model.outputs, self.tallies, strict=True):
             tally.drop(self._runs.failures)
-        return {name: tally.scores() for name, tally in zip(self._outputs, self.tallies, strict=True)}
+            may_be_unmeasured = name in absent or model._lags[name] or model._chains.linked
+            if tally.missing < self._rows or not may_be_unmeasured or not self.samples:
+                scores[name] = tally.scores()
+        if self._runs.doubts:  # the model then does not say what the residuals should be like
+            for name, own in scores.items():
+                scores[name] = replace(
+                    own, declared_std=math.nan, declared_kurtosis=math.nan, whiteness=math.nan
+                )
+        return scores
 
     def notes(self, outputs: dict[str, Scores], by_chance: dict[str, Chance]) -> Iterator[str]:
         failures = self._runs.failures
         yield from (
             f"No {name}: {failures[name]}." for name in (RESIDUALS, FREE_RUN, BAND) if name in failures
         )
-        for (name, scores), tally in zip(outputs.items(), self.tallies, strict=True):
+        tallies = dict(zip(self._model.outputs, self.tallies, strict=True))
+        if unmeasured := [name for name in tallies if name not in outputs]:
+            yield f"Unmeasured, and so not scored: {listed(unmeasured)}."
+        yield from (f"{doubt[0].upper()}{doubt[1:]}." for doubt in self._runs.doubts)
+        for name, scores in outputs.items():
+            tally = tallies[name]
             predicted = None if RESIDUALS in failures else tally.predicted
             yield from gap_remarks(name, scores.missing, tally.measured.count, predicted)
             yield from remarks(name, scores, tally.predicted, by_chance.get(name))
@@ -152,5 +179,9 @@ def _by_chance(
     """For each output with a band. That takes many runs, so it is left out if no share is in doubt."""
     if not any(map(band_is_in_doubt, outputs.values())):
         return {}
-    pairs = zip(outputs.items(), chances(model, records, params), strict=True)
-    return {name: chance for (name, own), chance in pairs if chance and not math.isnan(own.coverage)}
+    found = dict(zip(model.outputs, chances(model, records, params), strict=True))
+    return {
+        name: chance
+        for name, own in outputs.items()
+        if (chance := found[name]) and not math.isnan(own.coverage)
+    }

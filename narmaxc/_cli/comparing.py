@@ -41,7 +41,7 @@ def run(arguments: Namespace) -> None:
     model = load(arguments.model)
     data = Data()
     if given := sources(arguments):
-        data = read_data(model, given, arguments.samples, arguments.warmup)
+        data = read_data(model, given, arguments.samples, arguments.warmup, parameters(arguments))
     elif arguments.warmup or arguments.column:
         raise NarmaxError("--warmup and --column need a DATA file")
     comparison = compare(
@@ -61,10 +61,12 @@ def run(arguments: Namespace) -> None:
         plots.draw_comparison(picture, model, comparison)
 
 
-def read_data(model: Model, data: Sources, samples: int | None = None, warmup: int | None = None) -> Data:
+def read_data(
+    model: Model, data: Sources, samples: int | None = None, warmup: int | None = None, params: object = None
+) -> Data:
     """All rows of the data, or its first `samples`. If it has outputs, the first `warmup` start the runs."""
     samples = None if samples is None else check_count("--samples", samples, 1)
-    starts = Starts(model, None if warmup is None else check_count("--warmup", warmup))
+    starts = Starts(model, None if warmup is None else check_count("--warmup", warmup), params)
     try:
         pieces = _first_rows(model, data, samples, measured=True if warmup else None)
     except NarmaxError:

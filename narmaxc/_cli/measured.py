@@ -27,7 +27,8 @@ class Measured:
         """The inputs and the outputs."""
         signals = imported.inputs, imported.outputs
         if signals not in self._tables:
-            pieces = whole_experiments(self._noted(self._data.experiments(*signals, measured=True)))
+            read = self._data.experiments(*signals, measured=True, partly=False)
+            pieces = whole_experiments(self._noted(read))
             u, y = separated([piece.u for piece in pieces]), separated([piece.measured for piece in pieces])
             self._tables[signals] = u, y
         return self._tables[signals]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import nullcontext
 from itertools import chain
 from typing import NamedTuple
@@ -44,7 +44,8 @@ class _Block(NamedTuple):
 class _Score:
     """The errors of the simulated rows against the measured ones."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, absent: Collection[str]) -> None:
+        self._absent = absent
         self._errors = {name: Moments() for name in model.outputs}
         self.rows = 0
 
@@ -62,7 +63,7 @@ class _Score:
             missing = f", skipping {self.rows - errors.count:,} missing" if errors.count < self.rows else ""
             if errors.count:
                 say(f"{name}: RMSE {errors.rms:.6g} over {errors.count:,} rows{missing} ({summary})")
-            else:
+            elif name not in self._absent:
                 say(f"{name}: no RMSE, since all {self.rows:,} measurements are missing")
 
 
@@ -74,7 +75,9 @@ def run(arguments: Namespace) -> None:
     if output and not arguments.force:
         result_table.check_replaceable(output, model)
     pieces = _rows(model, arguments)
-    first, start = _beginning(model, pieces, check_count("--warmup", arguments.warmup or 0))
+    first, start = _beginning(
+        model, pieces, check_count("--warmup", arguments.warmup or 0), parameters(arguments)
+    )
     if arguments.time and first.time is None:
         hint = "name it with --time-column NAME" if sources(arguments) else "leave out --time"
         raise NarmaxError("--time finds no time column in the data", hint)
@@ -87,7 +90,7 @@ def run(arguments: Namespace) -> None:
         max_ops=arguments.max_ops,
         data=(first.u, first.y) if _has_values(first) else None,  # it shows the operating point
     )
-    score, sketch = _Score(model), Sketch()
+    score, sketch = _Score(model, first.absent), Sketch()
     destination = replacing(output) if output else nullcontext(sys.stdout.buffer)
     with destination as file, progress("simulating", None, "rows") as report:
         for number, block in enumerate(_simulate(simulator, chain([first], pieces), start, arguments)):
@@ -105,21 +108,22 @@ def run(arguments: Namespace) -> None:
     if score.rows:
         score.report(simulator._origin.summary)
         if arguments.warmup is None and model.max_lag:
-            say(f"the run started from zero; --warmup {model.max_lag} starts it from the measured outputs")
+            rows = Starts(model, None).warmup_without(first.absent, score.rows)
+            say(f"the run started from zero; --warmup {rows} starts it from the measured outputs")
     if picture:
         plots.draw_run(picture, model, simulator._origin.label, sketch)
 
 
-def _beginning(model: Model, pieces: Iterator[Piece], warmup: int) -> tuple[Piece, Array]:
+def _beginning(model: Model, pieces: Iterator[Piece], warmup: int, params: object) -> tuple[Piece, Array]:
     """The first rows, which hold all of the warm-up, and the outputs that it gives."""
-    starts, head = Starts(model, warmup), [next(pieces)]
+    starts, head = Starts(model, warmup, params), [next(pieces)]
     if not warmup:
         return head[0], np.empty((0, len(model.outputs)))
     while sum(len(piece.u) for piece in head) < starts.rows_needed and (piece := next(pieces, None)):
         if piece.y is None:  # the rows that --samples adds
             piece = piece._replace(y=np.full((len(piece.u), len(model.outputs)), np.nan))
         head.append(piece)
-    first = joined(head)
+    first = joined(head)._replace(absent=head[0].absent)
     if len(first.u) < warmup:
         raise NarmaxError(f"--warmup is {warmup:,}, but the data has only {len(first.u):,} rows")
     start = starts.of_only(first)
@@ -161,7 +165,7 @@ def _rows(model: Model, arguments: Namespace) -> Iterator[Piece]:
     left = check_count("--samples", arguments.samples, 1)
     for piece in pieces:
         if left:
-            yield piece.part(slice(left))
+            yield piece.part(slice(left))._replace(absent=piece.absent)
         left -= min(left, len(piece.u))
     for start in range(0, left, _BLOCK):
         yield Piece(np.empty((min(_BLOCK, left - start), 0)), None)

@@ -48,15 +48,19 @@ def labels_of(value: Any) -> list[Any] | None:
 
 def sample_by_name(value: object, names: Sequence[str]) -> object:
     """`by_name` for one sample: a dict of numbers, or a row of a DataFrame or of a structured array."""
+    table = one_row(value)
+    return value if table is None else np.ravel(np.asarray(by_name(table, names)))
+
+
+def one_row(value: object) -> dict[Any, list[Any]] | None:
+    """A sample with names as a table, or None if it has no names."""
     row: Any = value
     if isinstance(value, np.void) and value.dtype.names:
         row = {label: value[label] for label in value.dtype.names}
     labels = row.keys() if hasattr(row, "keys") else ()
     if not any(isinstance(label, str) for label in labels):
-        return value
-    table_of_one_row = {label: [item] for label, item in row.items()}
-    columns: Any = by_name(table_of_one_row, names)
-    return np.ravel(columns)
+        return None
+    return {label: [item] for label, item in row.items()}
 
 
 def is_missing(value: object) -> bool:

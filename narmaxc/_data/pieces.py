@@ -26,6 +26,7 @@ class Piece(NamedTuple):
     # The file and the rows that the samples were read from. Pieces that are cut or joined do not say.
     file: str = ""
     rows: NDArray[np.int64] | None = None
+    absent: tuple[str, ...] = ()  # the outputs that had no column there, and so are NaN
 
     @property
     def measured(self) -> Array:

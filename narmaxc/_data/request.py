@@ -32,14 +32,18 @@ class Request:
         time: str | None = None,
         separates: bool = False,
         alone: bool = False,
+        partly: bool = False,
     ) -> None:
         """The outputs are required if `measured` is True, ignored if False, and else read if all are there.
 
         `time` is what --time-column says. `separates` says that the command takes several experiments.
         `alone` says that the file holds just the one signal, under any name or none, and perhaps the time.
+        `partly` says that some outputs will do for all. Reading a file then sets `absent` to the others.
         """
         self.time, self.separates, self.alone = time, separates, alone
         self.inputs, self.outputs, self.measured = tuple(inputs), tuple(outputs), measured
+        self.partly = partly
+        self.absent: tuple[str, ...] = ()
         self.signals = self.inputs + self.outputs
         self.mapped: dict[str, str] = {}
         for option in columns:
@@ -97,10 +101,13 @@ class Request:
         taken.update(index for index, name in enumerate(header) if name in spare)
         found |= match(header, others, "choose one by its number, as in --column SIGNAL=2", taken)
         absent = [signal for signal in wanted if signal in self.mapped and signal not in given]
-        if self.measured is None and not absent and any(name not in found for name in self.outputs):
+        if self.partly and not absent and any(name in found for name in self.outputs):
+            wanted = (*self.inputs, *(name for name in self.outputs if name in found))
+        elif self.measured is None and not absent and any(name not in found for name in self.outputs):
             wanted = self.inputs
         missing = [signal for signal in wanted if signal not in found]
         if not missing:
+            self.absent = self.left_out(wanted)
             return {signal: found[signal] for signal in wanted}
         free = self._free(header, {*found.values(), *unlikely})
         if absent:
@@ -143,6 +150,11 @@ class Request:
             message = f"the columns have no names, and the first may be time or {wanted[0]}"
             raise MissingColumns(message, hint, wanted)
         return dict(zip(wanted, free, strict=False))
+
+    def left_out(self, read: Collection[str]) -> tuple[str, ...]:
+        """The outputs that are not among the signals `read`, if another is."""
+        others = tuple(name for name in self.outputs if name not in read)
+        return () if others == self.outputs else others
 
     def _wanted(self) -> tuple[str, ...]:
         return self.inputs if self.measured is False else self.signals

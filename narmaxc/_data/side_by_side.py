@@ -23,6 +23,9 @@ def side_by_side(places: Places, request: Request) -> Iterator[Block]:
     """
     has_outputs = request.measured is not False and all(name in places for name in request.outputs)
     signals = request.signals if has_outputs or request.measured else request.inputs
+    if request.partly and request.measured is not False and request.left_out(places):
+        request.absent = request.left_out(places)
+        signals = tuple(signal for signal in request.signals if signal not in request.absent)
     if unplaced := [signal for signal in signals if signal not in places]:
         raise NarmaxError(
             f"there is no file for {listed(unplaced)}", f"give one, as in --column {unplaced[0]}=FILE"

@@ -60,7 +60,8 @@ def assigned(files: Sequence[str], request: Request) -> list[Places] | None:
             taken = listed([f"{name} from {printable(holders[name][0])}" for name in unplaced])
             warn(f"the files do not name their signals, so by their order it reads {taken}")
 
-    needed = request.signals if request.measured else request.inputs
+    some_will_do = request.partly and any(holders[name] for name in request.outputs)
+    needed = request.signals if request.measured and not some_will_do else request.inputs
     holders = {signal: own for signal, own in holders.items() if own or signal in needed}
     if not all(holders.values()) or len(set(map(tuple, holders.values()))) < 2:
         return None
@@ -74,6 +75,18 @@ def assigned(files: Sequence[str], request: Request) -> list[Places] | None:
         {signal: (file, request.mapped.get(signal, "")) for signal, file in zip(holders, own, strict=True)}
         for own in _paired(holders)
     ]
+
+
+def left_to(file: str, places: Places, request: Request) -> Places:
+    """The signals that the DATA file must hold, when --column gives the others files of their own."""
+    rest = [signal for signal in request.signals if signal not in places]
+    if request.partly and len(request.outputs) > 1 and is_file(file):
+        unnamed = [name for name in request.outputs if name in rest and name not in request.mapped]
+        absent = [name for name in unnamed if not _can_read(file, request_for(name, name, request))]
+        # One output may be the file's only column, under any name.
+        if len(absent) < len(request.outputs) and rest != absent[:1]:
+            rest = [signal for signal in rest if signal not in absent]
+    return {signal: (file, request.mapped.get(signal, "")) for signal in rest}
 
 
 def request_for(signal: str, column: str, request: Request) -> Request:

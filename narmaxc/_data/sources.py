@@ -13,7 +13,8 @@ from .pieces import Piece, numbered
 from .reader import name_of, read_file
 from .request import Request
 from .side_by_side import side_by_side
-from .signal_files import Places, assigned, file_and_column, named_in_options
+from .signal_files import Places, assigned, file_and_column, left_to, named_in_options
+from .unmeasured import widened
 
 
 class Sources(NamedTuple):
@@ -39,14 +40,16 @@ class Sources(NamedTuple):
         return [option.partition("=")[2].strip() for option in self.columns]
 
     def experiments(
-        self, inputs: Sequence[str], outputs: Sequence[str], measured: bool | None
+        self, inputs: Sequence[str], outputs: Sequence[str], measured: bool | None, partly: bool = True
     ) -> Iterator[Piece]:
-        """The data of a command that takes several experiments. `measured` is as for a `Request`."""
-        request = Request(inputs, outputs, self.columns, measured, time=self.time, separates=True)
+        """The data of a command that takes several experiments. The last two are as for a `Request`."""
+        request = Request(
+            inputs, outputs, self.columns, measured, time=self.time, separates=True, partly=partly
+        )
         is_empty = True
         for piece in numbered(self._records(request), len(inputs)):
             is_empty = False
-            yield piece
+            yield piece._replace(absent=request.absent)
         if is_empty:
             raise NarmaxError("there are no samples: every row of the data is NaN")
 
@@ -54,7 +57,8 @@ class Sources(NamedTuple):
         self, inputs: Sequence[str], outputs: Sequence[str], measured: bool | None
     ) -> Iterator[Piece]:
         """The data of a command that makes a single run."""
-        records = self._records(Request(inputs, outputs, self.columns, measured, time=self.time))
+        request = Request(inputs, outputs, self.columns, measured, time=self.time, partly=True)
+        records = self._records(request)
         if len(records) > 1:
             raise NarmaxError(
                 f"this command makes one run, but {listed(list(map(printable, self.files)))} are "
@@ -66,10 +70,14 @@ class Sources(NamedTuple):
             if piece.experiment and not has_warned:
                 warn("the file holds several experiments, which run here as one; validate keeps them apart")
                 has_warned = True
-            yield piece._replace(experiment=0)
+            yield piece._replace(experiment=0, absent=request.absent)
 
     def _records(self, request: Request) -> list[tuple[str, Iterable[Block]]]:
         """For each file, or set of files with a signal each, a name and the blocks, not yet read."""
+        said: set[tuple[str, ...]] = set()
+        return [(name, widened(name, blocks, request, said)) for name, blocks in self._as_read(request)]
+
+    def _as_read(self, request: Request) -> list[tuple[str, Iterable[Block]]]:
         if list(self.files).count("-") > 1:
             raise NarmaxError("standard input can be read only once", "give - once, and the rest as files")
         if places := named_in_options(request, bool(self.files)):
@@ -78,8 +86,8 @@ class Sources(NamedTuple):
                     f"--column gives one file for {listed(list(places))}, but there are several DATA files",
                     "give each signal's files as DATA, named after it, as in u_1.csv y_1.csv u_2.csv y_2.csv",
                 )
-            rest = [signal for signal in request.signals if signal not in places and self.files]
-            places |= {signal: (self.files[0], request.mapped.get(signal, "")) for signal in rest}
+            if self.files:
+                places |= left_to(self.files[0], places, request)
             return [_together(places, request)]
         if groups := assigned(self.files, request):
             return [_together(places, request) for places in groups]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import partial
 from itertools import zip_longest
 from typing import Any
 
@@ -14,6 +13,7 @@ from .._data.frames import labels_of
 from .._model.model import Model
 from .._runtime import arrays
 from .._runtime.arrays import Array
+from .._runtime.given import with_all_outputs
 
 
 def survey_of(model: Model, data: Any) -> Survey | None:
@@ -26,7 +26,9 @@ def survey_of(model: Model, data: Any) -> Survey | None:
     columns = labels_of(data[0] if isinstance(data, list) and data else data)
     if columns is not None:
         u = data if model.inputs else None
-        y = data if set(model.outputs) <= set(columns) or not model.inputs else None
+        y = data if set(model.outputs) & set(columns) or not model.inputs else None
+        if y is not None and model.inputs and not set(model.outputs) <= set(columns):
+            y = [_only(table, model.outputs) for table in (data if isinstance(data, list) else [data])]
     elif isinstance(data, tuple) and len(data) == 2:
         u, y = data
     else:
@@ -34,12 +36,20 @@ def survey_of(model: Model, data: Any) -> Survey | None:
             f"data must be the pair (u, y), a DataFrame or a dict, not {type(data).__name__}",
             "for inputs alone, pass (u, None)",
         )
-    return survey(model, zip_longest(_tables(u, "u", model.inputs), _tables(y, "y", model.outputs)))
+    return survey(model, zip_longest(_tables(u, "u", model.inputs), _tables(y, "y", model.outputs, model)))
 
 
-def _tables(value: object, what: str, names: Sequence[str]) -> list[Array]:
-    """One for each experiment."""
+def _only(table: Any, outputs: Sequence[str]) -> dict[str, Any]:
+    """The table of all signals may hold any other column too."""
+    return {name: table[name] for name in outputs if name in (labels_of(table) or ())}
+
+
+def _tables(value: object, what: str, names: Sequence[str], of: Model | None = None) -> list[Array]:
+    """One for each experiment. If they are the outputs `of` a model, some may be unmeasured."""
     if not names or value is None:
         return []
-    as_table = partial(arrays.table, names=names, dtype="float64", may_miss=True)
+
+    def as_table(item: object, name: str) -> Array:
+        return arrays.table(with_all_outputs(of, item) if of else item, name, names, "float64", may_miss=True)
+
     return tables_of(value, f"the data's {what}", len(names), as_table)

@@ -134,18 +134,6 @@ def _check_time(model: Model, u: object, rows: Array) -> None:
         checked_parts(time, [rows], [slice(0, len(rows))], "the table", separates=False)
 
 
-def given_rows(model: Model, y0: object, samples: int, dtype: str) -> Array:
-    """A row of outputs for each of a run's first samples, from `y0`."""
-    if y0 is None:
-        return np.empty((0, len(model.outputs)), dtype)
-    rows = table([y0] if np.isscalar(y0) else y0, "y0", model.outputs, dtype)
-    check_given(len(rows), samples)
-    # A finite sum shows that every value is finite. For a few values, that is quicker than asking NumPy.
-    if not math.isfinite(sum(rows.ravel().tolist())):
-        check_finite(rows, "y0", model.outputs)
-    return rows
-
-
 def check_given(given: int, samples: int) -> None:
     """Refuse more given outputs than the run has samples."""
     if given > samples:

@@ -13,6 +13,7 @@ from .._data.frames import by_name
 from .._model.model import Model
 from . import arrays
 from .arrays import Array
+from .given import as_given, check_measured, completed, with_all_outputs
 
 _FIRST_AXIS = "the first axis counts the runs; to share one signal among them, give it the shape (n,)"
 
@@ -42,20 +43,35 @@ def make_batch(model: Model, u: object, y0: object, params: object, dtype: str, 
     else:
         signals = _runs(by_run, "U", inputs, signal_dtype)
         counts["U"] = len(by_run)
+    if isinstance(y0, list | tuple):
+        y0 = [with_all_outputs(model, run) for run in y0]
     by_run = _by_run(y0, "y0", model.outputs)
     if by_run is None:
-        given = arrays.given_rows(model, y0, signals.shape[1], signal_dtype)[None]
+        given = as_given(model, y0, signals.shape[1], signal_dtype)[None]
     else:
         given = _runs(by_run, "y0", outputs, signal_dtype)
         counts["y0"] = len(by_run)
         arrays.check_given(given.shape[1], signals.shape[1])
-        arrays.check_finite(given, "y0", model.outputs)
+        check_measured(given, "y0", model.outputs)
     if not counts:
         raise NarmaxError(
             "U is one run's input, and neither y0 nor params differs between runs",
             f"give U the shape {_wanted(inputs)}, or call simulate",
         )
-    return Batch(_runs_in(counts), signals, given, values, dtype)
+    runs = _runs_in(counts)
+    if runs and np.isnan(given).any():
+        given = _completed(model, runs, given, signals, values)
+    return Batch(runs, signals, given, values, dtype)
+
+
+def _completed(model: Model, runs: int, given: Array, u: Array, params: Array) -> Array:
+    """What is unmeasured depends on each run's inputs and parameters, even if the runs share `y0`."""
+    rows = arrays.allocate((runs, *given.shape[1:]), given.dtype)
+    for run in range(runs):
+        rows[run] = completed(
+            model, given[run % len(given)], u[run % len(u)], params[run % len(params)].tolist()
+        )
+    return rows
 
 
 def _runs_in(counts: dict[str, int]) -> int:

@@ -18,6 +18,7 @@ from .arrays import Array, natural
 from .batch_shapes import make_batch
 from .divergence import cure
 from .engines import CEngine, Engine, PythonEngine, ReferenceEngine
+from .given import given_rows
 from .kernels import Kernel
 from .stream import Stream, run_rows
 from .wide_start import WideStartEngine
@@ -77,13 +78,14 @@ class Simulator:
         """One run from rest: an array of shape (n,), or (n, outputs) for several outputs.
 
         `u` has shape (n,) or (n, inputs); for a model with no input, it is n. The first `len(y0)`
-        outputs are those given. `params` maps names to values. With `return_std`, which needs the
-        gaussian method, the result is the pair (y, std).
+        outputs are those given; of several, `y0` may leave out the unmeasured ones. `params` maps names to
+        values. With `return_std`, which needs the gaussian method, the result is the pair (y, std).
         """
         model, dtype = self._origin.model, self._dtype
         rows = arrays.input_rows(model, u, dtype if y0 is None else self._given_dtype)
-        given = arrays.given_rows(model, y0, len(rows), self._given_dtype)
-        run = self._engine.start(arrays.parameter_row(model, params, dtype))
+        values = arrays.parameter_row(model, params, dtype)
+        given = given_rows(model, y0, rows, values, self._given_dtype)
+        run = self._engine.start(values)
         y, std = run_rows(
             self._simulation, run, self._cost, dtype, rows, given, return_std, 0, not len(given)
         )

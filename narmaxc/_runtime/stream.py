@@ -10,13 +10,14 @@ from typing import Any, NoReturn
 import numpy as np
 
 from .._base.errors import NarmaxError
-from .._data.frames import sample_by_name
+from .._data.frames import one_row, sample_by_name
 from .._program.nodes import Machine
 from .._program.simulation import Simulation
 from . import arrays
 from .arrays import Array
 from .divergence import divergence
 from .engines import Run, advance
+from .given import check_measured, with_all_outputs
 
 
 class Stream:
@@ -54,9 +55,17 @@ class Stream:
         return self._y.item() if self._y.size == 1 else self._y[0].copy()
 
     def observe(self, u: Any, y: Any) -> None:
-        """Take one sample whose output was measured, in place of simulating it."""
+        """Take one sample whose output was measured, in place of simulating it.
+
+        Of several outputs, one that is unmeasured is NaN, or is left out of a dict.
+        """
         inputs = self._sample(u, "u", self._model.inputs, self._given_dtype)
-        measured = self._sample(y, "y", self._model.outputs, self._given_dtype)
+        outputs, row = self._model.outputs, one_row(y)
+        if len(outputs) > 1 and row is not None:
+            y = with_all_outputs(self._model, row)[0]
+        measured = self._row(y, "y", outputs, self._given_dtype, may_miss=len(outputs) > 1)
+        if not math.isfinite(sum(measured[0].tolist())):
+            check_measured(measured, "y", outputs, self._samples)
         self._run.bind(inputs, measured, 1, self._y, self._variance)()
         self._samples, self._from_rest = self._samples + 1, False
 
@@ -108,15 +117,20 @@ class Stream:
         return result
 
     def _sample(self, value: object, what: str, names: Sequence[str], dtype: str) -> Array:
-        row = arrays.numeric(() if value is None else sample_by_name(value, names), what)
+        row = self._row(value, what, names, dtype)
+        arrays.check_finite(row, what, names, self._samples)
+        return row
+
+    def _row(
+        self, value: object, what: str, names: Sequence[str], dtype: str, may_miss: bool = False
+    ) -> Array:
+        row = arrays.numeric(() if value is None else sample_by_name(value, names), what, may_miss)
         if row.ndim > 1 or row.size != len(names):
             wanted = (
                 f"a value for each of {', '.join(names)}" if names else "empty, as the model has no input"
             )
             raise NarmaxError(f"{what} has shape {row.shape}, but must be one sample: {wanted}")
-        row = arrays.contiguous(row.reshape(1, len(names)), dtype)
-        arrays.check_finite(row, what, names, self._samples)
-        return row
+        return arrays.contiguous(row.reshape(1, len(names)), dtype)
 
 
 def run_rows(

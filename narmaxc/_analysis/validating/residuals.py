@@ -6,6 +6,8 @@ prediction over several steps. They would pass for a larger noise, and one that 
 
 from __future__ import annotations
 
+from collections.abc import Collection
+
 import numpy as np
 
 from ..._model.model import Model
@@ -20,16 +22,21 @@ _NOTICEABLE = 0.2
 class Residuals:
     """Those of one experiment, which it takes a part at a time."""
 
-    def __init__(self, model: Model, engine: Engine, params: list[float]) -> None:
+    def __init__(
+        self, model: Model, engine: Engine, params: list[float], unmeasured: Collection[str]
+    ) -> None:
         self._model = model
+        self._is_measured = np.array([name not in unmeasured for name in model.outputs])
+        # Whether a gap can act on a prediction whose own equation does not show it.
+        self._gaps_spread = bool(model._noise_lag or model._chains.linked or unmeasured)
         self._prediction = Prediction(engine, params)
         self._twin: Prediction | None = None
         self._was_missing = np.zeros((model._output_lag, len(model.outputs)), bool)
 
     def feed(self, u: Array, measured: Array, start: Array) -> Array:
         """By row and output. It is NaN where the measurement is missing, or one that the prediction needs."""
-        is_missing = np.isnan(measured)
-        if self._twin is None and self._model._noise_lag and is_missing.any():
+        is_missing = np.isnan(measured) & self._is_measured
+        if self._twin is None and self._gaps_spread and is_missing.any():
             self._twin = self._prediction.forked()
         predicted, _ = self._prediction.feed(u, measured, start)
         residuals = measured - predicted
@@ -49,7 +56,7 @@ class Residuals:
             columns = {name: column for column, name in enumerate(self._model.outputs)}
             for own, output in zip(reads.T, self._model.outputs, strict=True):
                 for name, lag in self._model._chains.reads[output]:
-                    if name in columns:
+                    if lag and name in columns:
                         own |= history[longest - lag :][:rows, columns[name]]
         return reads
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from ..._driver.loading import any_simulator, predictor
 from ..._program.nodes import Machine
 from ..._program.simulation import Simulation
 from ..._runtime.arrays import Array
-from ..predict import Prediction
+from ..predict import Prediction, rough_prediction
 from ..starts import in_experiment
 from .residuals import Residuals
 
@@ -24,8 +24,8 @@ NOISE_FREE, VARIANCE, FOURTH_MOMENT = "noise-free run", "variance", "fourth mome
 
 # It takes the next inputs and measurements of an experiment, and its first outputs if these rows have them.
 _Follower = Callable[[Array, Array, Array], Array]
-# It makes a follower for a new experiment.
-_Starter = Callable[[], _Follower]
+# It makes a follower for a new experiment, which lacks these outputs.
+_Starter = Callable[[tuple[str, ...]], _Follower]
 
 
 class Runs:
@@ -47,6 +47,7 @@ class Runs:
         if not self._model.noises:
             del builders[BAND]
         self.failures: dict[str, str] = {}
+        self.doubts: dict[str, None] = {}  # each way in which the one-step prediction is only rough
         self._starters: dict[str, _Starter] = {}
         self._followers: dict[str, _Follower] = {}
         for name, build in builders.items():
@@ -55,8 +56,15 @@ class Runs:
             except NarmaxError as error:
                 self.failures[name] = error.message
 
-    def start_experiment(self) -> None:
-        self._followers = {name: start() for name, start in self._starters.items()}
+    def start_experiment(self, unmeasured: tuple[str, ...]) -> None:
+        if doubt := rough_prediction(self._model, unmeasured):
+            self.doubts[doubt] = None
+        for name, start in list(self._starters.items()):
+            try:
+                self._followers[name] = start(unmeasured)
+            except NarmaxError as error:
+                self.failures[name] = error.message
+                del self._starters[name]
 
     def feed(self, piece: Piece, start: Array) -> dict[str, Array]:
         """The next rows of each run. Those of the band are the pair of its mean and standard deviation."""
@@ -71,15 +79,15 @@ class Runs:
         return results
 
     def _residuals(self) -> _Starter:
-        engine = predictor(self._model, bridges=True)
-        return lambda: Residuals(self._model, engine, list(self._params.values())).feed
+        engine, params = cache(partial(predictor, self._model, 0, True)), list(self._params.values())
+        return lambda unmeasured: Residuals(self._model, engine(unmeasured), params, unmeasured).feed
 
     def _moment(self, order: int) -> _Starter:
         """The central moment that the model gives its residuals."""
-        engine = predictor(self._model, order, bridges=True)
+        engine = cache(partial(predictor, self._model, order, True))
 
-        def start() -> _Follower:
-            prediction = Prediction(engine, list(self._params.values()))
+        def start(unmeasured: tuple[str, ...]) -> _Follower:
+            prediction = Prediction(engine(unmeasured), list(self._params.values()))
             return lambda u, measured, first: np.asarray(
                 prediction.feed(u, measured, first, with_moments=True)[1]
             )
@@ -92,7 +100,7 @@ class Runs:
             simulation = programs.simulation(self._model, method, 0, self._max_ops)
         simulator = any_simulator(simulation)
 
-        def start() -> _Follower:
+        def start(_unmeasured: tuple[str, ...]) -> _Follower:
             stream = simulator.stream(self._params)
 
             def follow(u: Array, _measured: Array, first_outputs: Array) -> Array:

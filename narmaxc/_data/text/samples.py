@@ -45,7 +45,7 @@ class Samples:
         self.numbers = Numbers(mark, table.comma_is_usual)
         self.inputs = len(request.inputs)
         self._separates = request.separates
-        self._reads_every_signal = len(self.columns) == len(request.signals)
+        self._reads_every_signal = len(self.columns) == len(request.signals) - len(request.absent)
         self.gaps: list[int] = []  # the empty rows since the last sample
         self.started = self._warned = False
 

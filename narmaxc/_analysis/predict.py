@@ -13,7 +13,7 @@ from .._base.errors import DivergenceError, warn
 from .._data.names import listed
 from .._driver.loading import predictor
 from .._model.model import Model, check_model
-from .._plant.unmeasured.feedback import feedback_of
+from .._plant.unmeasured.feedback import check_predictable, feedback_of
 from .._plant.unmeasured.first_rows import unmeasured_in
 from .._runtime import arrays
 from .._runtime.arrays import Array, natural
@@ -43,6 +43,7 @@ def predict(
 
     @cache
     def engine(unmeasured: tuple[str, ...]) -> Engine:
+        check_predictable(model, unmeasured, dict(zip(model.params, values, strict=True)))
         if doubt := rough_prediction(model, unmeasured):
             warn(doubt)
         return predictor(model, bridges=bridges, unmeasured=unmeasured)

@@ -13,8 +13,9 @@ from .._data.experiments import stretches
 from .._data.names import listed
 from .._data.pieces import Piece
 from .._model.model import Model
+from .._plant.unmeasured.feedback import feedback_of
 from .._plant.unmeasured.first_rows import first_rows, rows_to_know, unmeasured_in
-from .._plant.unmeasured.sensors import sensors_of
+from .._plant.unmeasured.sensors import behind, sensors_of
 from .._runtime.arrays import Array, parameter_row
 
 # A warm-up that lacks a measurement is put off by at most these rows, and this share of an experiment.
@@ -70,7 +71,9 @@ class Starts:
         if not unmeasured or not self._may_grow:
             return self.warmup
         wanted = rows_to_know(self._model, unmeasured)
-        if math.isinf(wanted):
+        # With no noise of its own to make a state forget it, one sample's sensor noise would stay in it.
+        is_lasting = self._has_sensor(unmeasured) and not feedback_of(self._model, unmeasured).sensors
+        if math.isinf(wanted) or is_lasting:
             wanted = self.warmup + _ROWS_TO_FIT * sum(self._model._lags[name] for name in unmeasured)
         return int(max(self.warmup, min(wanted, self.warmup + _MOST_DELAY, _MOST_SHARE * samples)))
 
@@ -78,12 +81,17 @@ class Starts:
         """A fit serves where the rows are too few to show a state, and where they can average its noise."""
         model, needed = self._model, rows_to_know(self._model, unmeasured)
         states = [name for name in unmeasured if model._lags[name]]
-        is_sensed = any(sensor.state in unmeasured for sensor in sensors_of(model))
         if len(start) < needed and len(start) <= model.max_lag:
             self._guessed |= dict.fromkeys(states)
         params = dict(zip(model.params, parameter_row(model, self._params, "float64"), strict=True))
-        fits = len(start) < needed or (bool(states) and is_sensed and len(start) > needed)
+        fits = len(start) < needed or (bool(states) and self._has_sensor(unmeasured) and len(start) > needed)
         return first_rows(model, u, start, params, fits)
+
+    def _has_sensor(self, unmeasured: Sequence[str]) -> bool:
+        """Whether one with noise shows an unmeasured output."""
+        model = self._model
+        outputs = [sensor.output for sensor in sensors_of(model) if sensor.state in unmeasured]
+        return not behind(model, outputs, lambda _: False).isdisjoint(model.noises)
 
     def _measured_start(self, first: Piece, is_measured: Array, warmup: int) -> Array | None:
         measured, outputs = first.measured, self._model.outputs

@@ -21,7 +21,7 @@ from .arrays import Array
 def absent_from(model: Model, value: Any) -> tuple[str, ...]:
     """The outputs that a table with names has no column for, if it has one for another.
 
-    It may then hold nothing but signals and the time, since a misspelt name would pass for an unmeasured output.
+    It may then hold nothing but signals and the time, or a misspelt name would pass for unmeasured.
     """
     labels = labels_of(value) if len(model.outputs) > 1 else None
     if labels is None:
@@ -85,7 +85,7 @@ def check_measured(rows: Array, what: str, outputs: Sequence[str], earlier: int 
 
 
 def completed(model: Model, rows: Array, u: Array, params: Sequence[float]) -> Array:
-    """With the unmeasured outputs as `observe` gives them. Where a state would stay hidden, they are fitted."""
+    """With the unmeasured outputs as `observe` gives them; or fitted, if a state would stay hidden."""
     if len(model.outputs) == 1 or not np.isnan(rows).any():
         return rows
     arrays.check_finite(u[: len(rows)], "u", model.inputs)

@@ -11,6 +11,7 @@ from ..._base.errors import NarmaxError
 from ..._data.pieces import Piece
 from ..._driver import programs
 from ..._driver.loading import any_simulator, predictor
+from ..._plant.unmeasured.feedback import check_predictable
 from ..._program.nodes import Machine
 from ..._program.simulation import Simulation
 from ..._runtime.arrays import Array
@@ -80,7 +81,12 @@ class Runs:
 
     def _residuals(self) -> _Starter:
         engine, params = cache(partial(predictor, self._model, 0, True)), list(self._params.values())
-        return lambda unmeasured: Residuals(self._model, engine(unmeasured), params, unmeasured).feed
+
+        def start(unmeasured: tuple[str, ...]) -> _Follower:
+            check_predictable(self._model, unmeasured, self._params)
+            return Residuals(self._model, engine(unmeasured), params, unmeasured).feed
+
+        return start
 
     def _moment(self, order: int) -> _Starter:
         """The central moment that the model gives its residuals."""

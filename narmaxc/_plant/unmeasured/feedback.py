@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
+from ..._base.errors import NarmaxError
 from ..._model.innovations import linear_in_noise
 from ..._model.model import Model
+from ..._model.polynomial import Signal, signals_in
 from .completion import shown_states
-from .sensors import Sensor, behind, sensors_of
+from .sensors import LARGEST_STABLE, Sensor, behind, largest_pole, sensors_of
 
 
 class Feedback(NamedTuple):
@@ -41,6 +43,29 @@ def feedback_of(model: Model, unmeasured: Collection[str] = ()) -> Feedback:
     clean = [s for s in sensors if behind(model, [s.output], lambda _: False).isdisjoint(model.noises)]
     unknown = absent - shown_states(model, absent, clean)
     return Feedback(absent, tuple(sensors), silent, revealed, _rough(model, unknown, revealed))
+
+
+def check_predictable(model: Model, unmeasured: Collection[str], params: Mapping[str, float]) -> None:
+    """Refuse unmeasured outputs that are unstable by themselves, and that no residual corrects."""
+    feedback = feedback_of(model, unmeasured)
+    unknown = feedback.unmeasured - {sensor.state for sensor in feedback.sensors}
+    needed = behind(model, set(model.outputs) - unknown, unknown.__contains__)
+    names = [output for output in model.outputs if output in unknown & needed]
+    if not names or not behind(model, names, unknown.__contains__).isdisjoint(feedback.revealed):
+        return
+    terms = (term for name in names for term in model._chains.equations[name].terms)
+    is_linear = all(
+        power == 1 and isinstance(atom, Signal) and sum(any(signals_in(other)) for other, _ in term) == 1
+        for term in terms
+        for atom, power in term
+        if any(signal.name in unknown for signal in signals_in(atom))
+    )
+    if is_linear and (pole := largest_pole(model, names, params)) > LARGEST_STABLE:
+        raise NarmaxError(
+            f"with the measurements fed back, the unmeasured {', '.join(names[:12])} would run away, "
+            f"by a factor of {pole:.3g} a sample",
+            "that needs a Kalman filter; or write the model in the measured outputs alone",
+        )
 
 
 def follows_from_the_others(model: Model, output: str, revealed: Collection[str]) -> bool:

@@ -70,7 +70,7 @@ def _fitted_in_parts(model: Model, u: Array, measured: Array, params: Mapping[st
     length = max(_VALUES_AT_ONCE // width, 3 * overlap, 2)
     if min(length, len(measured)) * width > limits.FITTED_VALUES:
         raise NarmaxError(
-            f"to fit the start of the unmeasured outputs takes more than the limit of {limits.FITTED_VALUES:,} values",
+            f"the start of the unmeasured outputs has more than the limit of {limits.FITTED_VALUES:,} values",
             "give their first values, or start from rest",
         )
     count = max(math.ceil((len(measured) - overlap) / (length - overlap)), 1)

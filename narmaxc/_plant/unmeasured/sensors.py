@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ from ..._model.model import Model, value_at
 from ..._model.polynomial import Monomial, Polynomial, Signal, signals_in
 
 # Repeated poles at 1 are found with an error of nearly this much.
-_LARGEST_POLE = 1.001
+LARGEST_STABLE = 1.001
 # The most past values in a loop whose poles are worked out.
 _MOST_STATES = 200
 
@@ -83,14 +83,14 @@ def _is_state(model: Model, name: str, sensor: str) -> bool:
         return not _uses(model)[name].isdisjoint(model.noises)
     others = sorted(sources.intersection(model.outputs) - {name, sensor})
     loop = [other for other in others if name in behind(model, [other], lambda each: each != sensor)]
-    return not loop or _is_stable(model, loop)
+    return not loop or largest_pole(model, loop, model.params) <= LARGEST_STABLE
 
 
-def _is_stable(model: Model, names: Collection[str]) -> bool:
-    """Whether the linear terms among these outputs are, once the loop that may steady them is cut."""
+def largest_pole(model: Model, names: Collection[str], params: Mapping[str, float]) -> float:
+    """That of the linear terms among these outputs, while all others are given. NaN if it is not found."""
     count, order = len(names), max(max(model._lags[name] for name in names), 1)
     if count * order > _MOST_STATES:
-        return False
+        return np.nan
     place, equations = {name: index for index, name in enumerate(names)}, dict(model._equations)
     taps = np.zeros((count, order + 1, count))  # by equation, lag and output
     for name in names:
@@ -99,7 +99,7 @@ def _is_stable(model: Model, names: Collection[str]) -> bool:
             if len(varying) == 1 and varying[0][1] == 1 and isinstance(atom := varying[0][0], Signal):
                 gain = Polynomial([(tuple(f for f in monomial if f not in varying), coefficient)])
                 if atom.name in place:
-                    taps[place[name], atom.lag, place[atom.name]] += value_at(gain, model.params)
+                    taps[place[name], atom.lag, place[atom.name]] += value_at(gain, params)
     companion = np.eye(count * order, k=-count)
     companion[:count] = np.linalg.solve(np.eye(count) - taps[:, 0], taps[:, 1:].reshape(count, -1))
-    return bool(np.isfinite(companion).all() and np.abs(np.linalg.eigvals(companion)).max() <= _LARGEST_POLE)
+    return float(np.abs(np.linalg.eigvals(companion)).max()) if np.isfinite(companion).all() else np.nan

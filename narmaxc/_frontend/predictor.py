@@ -59,21 +59,28 @@ class _Prediction(Sample):
 
     @cached_property
     def _outputs(self) -> dict[str, Term]:
-        """This sample's, after the measurement. One that the others determine may be passed as NaN."""
+        """This sample's, after the measurement. Those that the others determine may be NaN."""
         model, feedback = self.structure.model, self._feedback
         passed = {name: None if name in feedback.unmeasured else self._taken(name) for name in model.outputs}
-        needed = [
+        needed = {
             name for name in model.outputs if not follows_from_the_others(model, name, self._revealed_by)
-        ]
-        return filled(self, passed, feedback.sensors, self._noise_afterwards, needed)
+        }
+        if feedback.unmeasured or any(model._lags[noise] for noise in self._revealed_by):
+            return filled(self, passed, feedback.sensors, self._noise_afterwards, needed)
+        # No residual is fed back, so a state that is passed as NaN can be taken from its sensor.
+        sensors = [sensor for sensor in sensors_of(model) if sensor.state in needed]
+        return filled(self, passed, sensors, self._noise_mean, needed - {sensor.state for sensor in sensors})
 
     def _taken(self, output: str) -> Term:
         return self.measured(output)
 
     def _noise_afterwards(self, name: str, lag: int) -> Term:
         if name not in self._revealed_by:
-            return self.known_value(self.structure.noises[name].moment(1))
+            return self._noise_mean(name, lag)
         return self.graph.past(Line(NOISE, name), lag) if lag else self.remember(Line(NOISE, name))
+
+    def _noise_mean(self, name: str, lag: int) -> Term:
+        return self.known_value(self.structure.noises[name].moment(1))
 
     def _error_moment(self, output: str) -> Term:
         varying = random_part(self.equation(output, 0))

@@ -30,4 +30,6 @@ def slow_run(u, a=280.0, b=290.0):
 
 
 def in_python(model, method="noise-free", depth=None):
-    return narmaxc.compile(narmaxc.parse(model) if isinstance(model, str) else model, method, depth, backend="python")
+    return narmaxc.compile(
+        narmaxc.parse(model) if isinstance(model, str) else model, method, depth, backend="python"
+    )

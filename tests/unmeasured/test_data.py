@@ -31,7 +31,9 @@ def folder(tmp_path, monkeypatch):
     ],
 )
 def test_an_output_with_no_column_is_nan_and_is_named_once(folder, files, columns):
-    with pytest.warns(narmaxc.NarmaxWarning, match="no column for x, z, which are taken as unmeasured") as said:
+    with pytest.warns(
+        narmaxc.NarmaxWarning, match="no column for x, z, which are taken as unmeasured"
+    ) as said:
         pieces = list(Sources(files, columns).experiments(["u"], ["x", "y", "z"], True))
     assert len(said) == 1
     for piece in pieces:

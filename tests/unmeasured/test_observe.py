@@ -28,7 +28,11 @@ NAN = math.nan
         # Through a chain, and beside a function of the input: z = 20 - 9, and x = (11 - 1)/2.
         ("x[k] = x[k-1]; z[k] = 2*x[k] + 1; v[k] = u[k]^2; y[k] = z[k] + v[k] + e[k]", {"y": 20}, {"x": 5}),
         # One sensor shows b, and then the other shows a.
-        ("a[k] = a[k-1]; b[k] = b[k-1]; s[k] = a[k] + b[k] + u[k]; y[k] = b[k] + e[k]", {"s": 9, "y": 2}, {"a": 4}),
+        (
+            "a[k] = a[k-1]; b[k] = b[k-1]; s[k] = a[k] + b[k] + u[k]; y[k] = b[k] + e[k]",
+            {"s": 9, "y": 2},
+            {"a": 4},
+        ),
         # An inner signal follows from the input, whatever the noise in y.
         ("v[k] = u[k]^2; y[k] = 0.5*y[k-1] + v[k] + v[k-1] + e[k]", {"y": 4}, {"y": 2 + 0 + 9}),
         # A controller acts on the measurement, not on the simulator's estimate.
@@ -89,7 +93,9 @@ def test_every_method_agrees_with_the_reference_in_mid_run(method):
     ],
 )
 def test_a_model_that_conditioning_has_rewritten_is_filled_in_the_same(text):
-    simulation = programs.simulation(narmaxc.parse(text + "; e ~ Normal(0, 0.1)"), "noise-free", 0, real=FLOAT32)
+    simulation = programs.simulation(
+        narmaxc.parse(text + "; e ~ Normal(0, 0.1)"), "noise-free", 0, real=FLOAT32
+    )
     assert simulation.origin.conditioning.order == 2
     assert_follows_the_reference(simulation, [[0, 2], [0, 1], [1]], level=300.0, tolerance=1e-6)
 

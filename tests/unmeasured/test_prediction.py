@@ -32,24 +32,34 @@ def assert_follows_the_reference(model, predicted):
     unmeasured = [name for name in model.outputs if name != "y"]
     reference = ReferencePredictor(model, {}, unmeasured)
     for u, y, row in zip(U, Y, predicted, strict=True):
-        assert_allclose(row, reference.step(u, [y if name == "y" else math.nan for name in model.outputs]), atol=1e-12)
+        assert_allclose(
+            row, reference.step(u, [y if name == "y" else math.nan for name in model.outputs]), atol=1e-12
+        )
 
 
 @pytest.mark.parametrize(
     ("chain", "flat"),
     [
         ("v[k] = u[k]^2; y[k] = 0.5*y[k-1] + v[k] + v[k-1] + e[k]", "0.5*y[k-1] + u[k]^2 + u[k-1]^2 + e[k]"),
-        ("v[k] = tanh(u[k] - y[k]); y[k] = v[k-1] + e[k] + 0.3*e[k-1]", "tanh(u[k-1] - y[k-1]) + e[k] + 0.3*e[k-1]"),
+        (
+            "v[k] = tanh(u[k] - y[k]); y[k] = v[k-1] + e[k] + 0.3*e[k-1]",
+            "tanh(u[k-1] - y[k-1]) + e[k] + 0.3*e[k-1]",
+        ),
         ("v[k] = u[k] + e[k]; y[k] = v[k] + 0.3*v[k-1]", "u[k] + 0.3*u[k-1] + e[k] + 0.3*e[k-1]"),
         ("n[k] = 0.8*n[k-1] + e[k]; y[k] = u[k] + n[k]", "u[k] + 0.8*(y[k-1] - u[k-1]) + e[k]"),
         # The innovation form, whose predictor is its Kalman filter.
-        ("x[k+1] = 0.9*x[k] + u[k] + 0.5*e[k]; y[k] = x[k] + e[k]", "0.9*y[k-1] + u[k-1] + e[k] - 0.4*e[k-1]"),
+        (
+            "x[k+1] = 0.9*x[k] + u[k] + 0.5*e[k]; y[k] = x[k] + e[k]",
+            "0.9*y[k-1] + u[k-1] + e[k] - 0.4*e[k-1]",
+        ),
     ],
 )
 def test_it_predicts_as_the_one_equation_in_the_measured_output_does(chain, flat):
     model = narmaxc.parse(chain + NOISE)
     predicted = narmaxc.predict(model, U, {"y": Y}, warmup=0)
-    assert_allclose(predicted[:, 1], narmaxc.predict(narmaxc.parse(f"y[k] = {flat}{NOISE}"), U, Y, warmup=0), atol=1e-12)
+    assert_allclose(
+        predicted[:, 1], narmaxc.predict(narmaxc.parse(f"y[k] = {flat}{NOISE}"), U, Y, warmup=0), atol=1e-12
+    )
     assert_follows_the_reference(model, predicted)
 
 
@@ -74,4 +84,5 @@ def test_the_generated_predictor_fills_in_only_what_the_other_outputs_determine(
         return predicted[1, 1]
 
     assert second_prediction("v[k] = u[k] - y[k]; y[k] = v[k-1] + e[k] + 0.5*e[k-1]") == -2 + 0.5 * 5
-    assert math.isnan(second_prediction("x[k] = 0.5*x[k-1] + u[k] + e[k]; y[k] = x[k]"))
+    assert second_prediction("x[k] = 0.5*x[k-1] + u[k] + e[k]; y[k] = 2*x[k]") == 2 * (0.5 * 2.5 + 3)
+    assert math.isnan(second_prediction("x[k] = 0.5*x[k-1] + u[k] + e[k]; y[k] = x[k-1]"))

@@ -124,7 +124,7 @@ class Bench:
             share=truth.share(distances),
             within_sampling_error=is_settled and is_within_error,
             note=origin.short_flaw or variant.note or ("exact" if origin.exact else ""),
-            rmse=None if errors is None else pooled(errors),
+            rmse=None if errors is None else pooled(errors[~np.isnan(errors)]),
             _distances=distances,
             _errors=errors,
         )

@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from ..compare_result import Candidate
+from ..statistics import pooled
 from .evidence import Evidence, Verdict, find
 
 # A method that costs more than this many times another must show its gain on the measurements.
@@ -16,9 +17,10 @@ _MUCH_COSTLIER = 3
 def own_error_in_words(evidence: Evidence) -> list[str]:
     """A sentence that sets the noise-free bias beside that error; or none, if there are no measurements."""
     plain = find(evidence.rows, ("noise-free", 0))
-    if plain is None or not plain.rmse or plain.distance is None:
+    if plain is None or not plain.rmse or plain._distances is None or plain._errors is None:
         return []
-    bias = f"{_three_digits(100 * plain.distance / plain.rmse)}% of that"
+    distance = pooled(plain._distances[~np.isnan(plain._errors)])
+    bias = f"{_three_digits(100 * distance / plain.rmse)}% of that"
     if plain.within_sampling_error:
         bias = "within the sampling error"
     error = f"The model's own error on the measurements is {plain.rmse:.3g} RMS"
@@ -43,13 +45,13 @@ def cheaper_if_hidden(evidence: Evidence, usable: list[Candidate], verdict: Verd
 
 
 def _gain_is_hidden(evidence: Evidence, cheap: Candidate, costly: Candidate) -> bool:
-    """It must be so in every output."""
+    """It must be so in every output. One that is unmeasured has no error to hide a bias."""
     if cheap._errors is None or costly._errors is None or cheap._distances is None:
         return False
     truth, tolerance = evidence.truth, evidence.tolerance
     bias_at_most = cheap._distances + 2 * truth.error
     error = np.minimum(cheap._errors, costly._errors)
-    is_hidden = bias_at_most <= tolerance * np.maximum(error, truth.noise)
+    is_hidden = bias_at_most <= tolerance * np.fmax(error, truth.noise)
     if costly._cost > _MUCH_COSTLIER * cheap._cost:
         # Errors that are unrelated add as squares, so a bias this large adds the tolerance to the RMSE.
         adds_little = bias_at_most <= math.sqrt(2 * tolerance) * error

@@ -1,9 +1,16 @@
+import gc
 import os
+import sys
 
 import pytest
 
 # Before narmaxc is imported: the checker then runs after every pass, in subprocesses too.
 os.environ["NARMAXC_CHECK"] = "1"
+# Each worker has one core. Threads of the linear algebra library would spin while they wait for another.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Containers often set this, and then each of some hundred subprocesses compiles narmaxc from its source.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+sys.dont_write_bytecode = False
 
 # `pytest -n auto -m "not slow"` leaves these out. What remains needs no tool but a C compiler, touches
 # every stage, and takes under a minute on two cores. A single test can carry the mark itself.
@@ -62,3 +69,9 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if item.nodeid.startswith(slow):
             item.add_marker(pytest.mark.slow)
+
+
+def pytest_collection_finish():
+    """Spare the garbage collector from walking through every library and every test, again and again."""
+    gc.freeze()
+    gc.set_threshold(20_000)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from decimal import Context, localcontext
 from typing import Any, NamedTuple
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from .._program.interpreter import Interpreter
 from .._program.nodes import Apply
-from .._program.program import OBSERVE, STEP, VARIANCE, Scheduled
+from .._program.program import OBSERVE, Scheduled
 from .operating_point import MARGINAL
 from .region import Region
 from .survey import Array
@@ -22,6 +22,7 @@ _LEVELS = (1.0, 0.31, -0.57)
 # Operations in one run, which take about a tenth of a second, and what a sample or a function costs.
 _WORK, _OVERHEAD = 1_500_000, 40
 _SHORTEST_HOLD, _SHORTEST_RECORD = 20, 1000
+_ROWS_AT_ONCE = 256
 _DIGITS = Context(prec=34, traps=[])
 
 
@@ -84,19 +85,29 @@ def recorded_probe(region: Region, hold: int) -> Probe | None:
 
 def response(program: Scheduled, probe: Probe, number: Number, parameters: Sequence[Any]) -> Array:
     """A row for each simulated sample: the outputs, and any variances. It ends where one is not finite."""
-    rows: list[tuple[Any, ...]] = []
+    pieces = []
     with np.errstate(all="ignore"), localcontext(_DIGITS):
         run = Interpreter(program, number, [number(value) for value in parameters])
-        inputs = [[number(value) for value in row] for row in probe.u.tolist()]
-        for u, measured in zip(inputs, probe.y0.tolist(), strict=False):
-            run.call(OBSERVE, u=u, measured=[number(value) for value in measured])
-        for k, u in enumerate(inputs[len(probe.y0) :]):
-            outputs = run.call(STEP, u=u)
-            rows.append(outputs + run.call(VARIANCE) if program.gives_variance else outputs)
-            if k % 64 == 0 and not np.isfinite(np.array(rows[-1], float)).all():
+        given = _converted(probe.u[: len(probe.y0)], number), _converted(probe.y0, number)
+        for u, measured in zip(*given, strict=True):
+            run.call(OBSERVE, u=u, measured=measured)
+        for first in range(len(probe.y0), len(probe.u), _ROWS_AT_ONCE):
+            inputs = probe.u[first : first + _ROWS_AT_ONCE]
+            values = run.simulate(_converted(inputs, number))
+            pieces.append(np.fromiter(map(float, values), float).reshape(len(inputs), -1))
+            if not np.isfinite(pieces[-1]).all():
                 break
-        table = np.array(rows, float)
+    table = np.concatenate(pieces)
     return table[: _finite_rows(table)]
+
+
+def _converted(rows: Array, number: Number) -> Iterator[list[Any]]:
+    """A row that is held is converted once."""
+    last, converted = None, []
+    for row in rows.tolist():
+        if row != last:
+            last, converted = row, [number(value) for value in row]
+        yield converted
 
 
 def _finite_rows(rows: Array) -> int:

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from .._model.functions import apply
 from .block import Block
 from .nodes import Apply, Argument, Constant, Machine, Operator, Param, Past
-from .program import Scheduled
+from .program import INPUTS, STEP, VARIANCE, Scheduled
 
 _SYMBOLS = {Operator.ADD: "+", Operator.SUBTRACT: "-", Operator.MULTIPLY: "*"}
+# A value that is used once is written into its user, up to this length. Python limits the depth of brackets.
+_LONGEST_INLINE = 100
 
 
 class Interpreter:
@@ -30,19 +32,46 @@ class Interpreter:
     def call(self, name: str, **arguments: Sequence[Any]) -> tuple[Any, ...]:
         """The results of an entry point. Each argument has a value for each of its signals."""
         entry = self._program.entries[name]
-        block = entry.block_at(self._age)
-        if id(block) not in self._functions:
-            self._functions[id(block)] = self._compiled(block)
+        function = self._function_of(name)
         if entry.moves_on:
             self._age = 0 if entry.restarts else self._age + 1
-        return self._functions[id(block)](arguments)
+        return function(arguments)
+
+    def simulate(self, inputs: Iterable[Sequence[Any]]) -> list[Any]:
+        """What `call` would give for a step on each row of inputs, each with any variances, in one list."""
+        values: list[Any] = []
+        step, settled = self._function_of(STEP), self._program.settled_age
+        variance = self._function_of(VARIANCE) if self._program.gives_variance else None
+        for u in inputs:
+            if self._age <= settled:
+                step = self._function_of(STEP)
+            self._age += 1
+            values += step({INPUTS: u})
+            if variance:
+                values += variance({})
+        return values
+
+    def _function_of(self, name: str) -> Callable[..., tuple[Any, ...]]:
+        """The code of an entry point at the present age."""
+        block = self._program.entries[name].block_at(self._age)
+        if id(block) not in self._functions:
+            self._functions[id(block)] = self._compiled(block)
+        return self._functions[id(block)]
 
     def _function(self, name: str, *arguments: Any) -> Any:
         return self._number(float(apply(name, *map(float, arguments))))
 
     def _compiled(self, block: Block[Machine]) -> Callable[..., tuple[Any, ...]]:
-        """A Python function with a statement for each node, which is several times as fast as a loop."""
-        statements = [f"v{index} = {self._expression(node)}" for index, node in enumerate(block.nodes)]
+        """A Python function for the block, which is several times as fast as a loop over its nodes."""
+        statements, roots = [], set(block.roots)
+        texts: list[str] = []
+        for index, node in enumerate(block.nodes):
+            text = self._expression(node, [texts[operand] for operand in node.operands])
+            if block.uses[index] == 1 and index not in roots and len(text) <= _LONGEST_INLINE:
+                texts.append(f"({text})")
+            else:
+                statements.append(f"v{index} = {text}")
+                texts.append(f"v{index}")
         statements += [
             f"{self._line_names[line]}.appendleft(v{index})" for line, index in block.pushes.items()
         ]
@@ -51,8 +80,7 @@ class Interpreter:
         function: Callable[..., tuple[Any, ...]] = self._names.pop("block")
         return function
 
-    def _expression(self, node: Machine) -> str:
-        operands = [f"v{index}" for index in node.operands]
+    def _expression(self, node: Machine, operands: list[str]) -> str:
         if isinstance(node, Constant):
             name = f"constant{len(self._names)}"
             self._names[name] = self._number(float(node.value))

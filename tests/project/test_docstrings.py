@@ -1,6 +1,7 @@
 """Every class, and every function that is used outside its own module, says what it is for."""
 
 import ast
+from functools import cache
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import narmaxc
 PACKAGE = Path(narmaxc.__file__).parent
 
 
+@cache
 def sources():
     """Each module's syntax tree and package, by the module's name."""
     found = {}

@@ -1,6 +1,8 @@
 """`narmaxc import`, and data files on the command line."""
 
 from pathlib import Path
+from subprocess import CompletedProcess
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -16,6 +18,18 @@ TABLE = PRINTED / "r_narmax.txt"
 
 def sigma_in(text):
     return float(text.rpartition(", ")[2].rstrip(")\n"))
+
+
+@pytest.fixture
+def command(capsys):
+    """Runs a command line in this process, and gives what `run` would."""
+
+    def run_here(*words, check=True):
+        result = CompletedProcess(words, main([str(word) for word in words]), *capsys.readouterr())
+        assert not (check and result.returncode), result.stderr
+        return result
+
+    return run_here
 
 
 @pytest.fixture(scope="module")
@@ -61,41 +75,35 @@ def test_with_no_noise_level_the_noise_terms_stay():
     assert "e[k-1]" in str(narmaxc.parse(result.stdout)) and sigma_in(result.stdout) == 0
 
 
-def test_lagged_noise_is_fed_back_to_estimate_the_level(data):
+def test_lagged_noise_is_fed_back_to_estimate_the_level(data, command):
     folder, sigma = data
-    assert sigma_in(run(*NARMAXC, "import", TABLE, "--data", folder / "clean.csv").stdout) == pytest.approx(
-        sigma
-    )
+    assert sigma_in(command("import", TABLE, "--data", folder / "clean.csv").stdout) == pytest.approx(sigma)
 
 
-@pytest.mark.parametrize("command", ["simulate", "validate", "import"])
-def test_every_command_reads_data_as_it_was_saved(data, command, tmp_path):
+@pytest.mark.parametrize("name", ["simulate", "validate", "import"])
+def test_every_command_reads_data_as_it_was_saved(data, name, tmp_path, command):
     folder, _ = data
     model = tmp_path / "plant.narmax"
     model.write_text("y[k] = 0.62 y[k-1] + 0.81 u[k-1] + e[k]\ne ~ Normal(0, 0.1)\n")
-    start = [*NARMAXC, command, *([TABLE, "--data"] if command == "import" else [model])]
-    with (folder / "clean.csv").open() as clean, (folder / "scope.csv").open() as scope:
-        assert (
-            run(*start, "-", "--column", "u=Spannung", stdin=scope).stdout
-            == run(*start, "-", stdin=clean).stdout
-        )
+    start = [name, *([TABLE, "--data"] if name == "import" else [model])]
+    with (folder / "clean.csv").open() as clean, mock.patch("sys.stdin", clean):
+        expected = command(*start, "-").stdout
+    with (folder / "scope.csv").open() as scope:
+        assert run(*NARMAXC, *start, "-", "--column", "u=Spannung", stdin=scope).stdout == expected
 
 
-def test_the_wrong_columns_are_noticed(data):
-    options = ["--column", "u=Zeit"]
-    assert (
-        "one-step residuals of y"
-        in run(*NARMAXC, "import", TABLE, "--data", data[0] / "scope.csv", *options).stderr
-    )
+def test_the_wrong_columns_are_noticed(data, command):
+    result = command("import", TABLE, "--data", data[0] / "scope.csv", "--column", "u=Zeit")
+    assert "one-step residuals of y" in result.stderr
 
 
-def test_only_force_overwrites_someone_elses_file(tmp_path):
+def test_only_force_overwrites_someone_elses_file(tmp_path, command):
     path = tmp_path / "plant.narmax"
     path.write_text("mine")
-    command = [*NARMAXC, "import", TABLE, "-o", path, "--sigma"]
-    assert "--force" in run(*command, 1, check=False).stderr and path.read_text() == "mine"
-    run(*command, 1, "--force")
-    run(*command, 2)
+    words = ["import", TABLE, "-o", path, "--sigma"]
+    assert "--force" in command(*words, 1, check=False).stderr and path.read_text() == "mine"
+    command(*words, 1, "--force")
+    command(*words, 2)
     assert sigma_in(path.read_text()) == 2
 
 
@@ -121,14 +129,15 @@ def test_a_table_given_as_a_model_points_to_import(path):
         narmaxc.load(path)
 
 
-def test_an_edited_import_is_kept(tmp_path):
+def test_an_edited_import_is_kept(tmp_path, monkeypatch, command):
+    monkeypatch.chdir(tmp_path)
     (tmp_path / "table.txt").write_text("Term Coefficient\nu(k-1) 0.12345\n")
-    command = [*NARMAXC, "import", "table.txt", "-o", "plant.narmax", "--sigma"]
+    words = ["import", "table.txt", "-o", "plant.narmax", "--sigma"]
     for sigma in (1, 2):
-        run(*command, sigma, cwd=tmp_path)
+        command(*words, sigma)
     path = tmp_path / "plant.narmax"
     path.write_text(path.read_text().replace("Normal(0, 2.0)", "Normal(0, 3.0)"))
-    assert "--force" in run(*command, 1, check=False, cwd=tmp_path).stderr
+    assert "--force" in command(*words, 1, check=False).stderr
     assert "Normal(0, 3.0)" in path.read_text()
 
 

@@ -11,6 +11,8 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # Containers often set this, and then each of some hundred subprocesses compiles narmaxc from its source.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 sys.dont_write_bytecode = False
+# By default the garbage collector starts after every 700 new objects, and takes a fifth of some tests' time.
+gc.set_threshold(20_000)
 
 # `pytest -n auto -m "not slow"` leaves these out. What remains needs no tool but a C compiler, touches
 # every stage, and takes under a minute on two cores. A single test can carry the mark itself.
@@ -74,4 +76,3 @@ def pytest_collection_modifyitems(items):
 def pytest_collection_finish():
     """Spare the garbage collector from walking through every library and every test, again and again."""
     gc.freeze()
-    gc.set_threshold(20_000)

@@ -1,4 +1,4 @@
-"""The kernels that the runtime builds for this machine: one run, a batch, and Monte Carlo.
+"""The kernels that the runtime builds for this machine: one run, a batch, Monte Carlo, and derivatives.
 
 They are GNU C where the compiler has it, and are never shown to a user. `templates/host/` holds them.
 """
@@ -60,7 +60,7 @@ class _HostBlocks(CBlocks):
 
 
 def kernel_source(kernel: str, program: Scheduled, real: Real, **context: object) -> str:
-    """`kernel` is "run", "batch" or "monte_carlo"."""
+    """`kernel` is "run", "batch", "monte_carlo" or "derivatives"."""
     c = _HostBlocks(program, real)
     routines = c.routines()
     loops = [body.loop for routine in routines.values() for body in routine.bodies if body.loop]

@@ -26,6 +26,10 @@ RECORDS_TEXT = 1_000_000
 DEPTH = 64
 # Operations in a derivation before it is optimised, start-up included. Users can raise this one.
 OPERATIONS = 300_000
+# The derivatives that a run holds of its state.
+STATE_DERIVATIVES = 20_000_000
+# The parameters of a fit, and the starting values of its unmeasured outputs.
+UNKNOWNS = 2_000
 # Points at which one product of functions of random signals is evaluated, to average it.
 NODES = 1_000
 # Values of unmeasured outputs that are fitted together, to start a run.

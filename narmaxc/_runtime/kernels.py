@@ -48,6 +48,9 @@ void nx_set_parameters(void *memory, const double *params);
 int nx_run(void *memory, const void *u, const void *measured, size_t given,
            void *y, void *variance, size_t n);
 
+void nx_follow(void *memory, const void *u, const void *measured, const void *is_given, const void *lanes,
+               void *y, void *dy, size_t n);
+
 typedef struct {
     void *params, *u, *y0, *y, *flagged;
     size_t params_stride, u_stride, y0_stride, given, n, runs;

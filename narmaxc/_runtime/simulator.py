@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._base.errors import warn
+from .._base.errors import NarmaxError, warn
 from .._model.model import Model
 from .._program.nodes import Machine
 from .._program.numbers import FLOAT32, Real
@@ -16,9 +16,11 @@ from .._program.simulation import Simulation
 from . import arrays, batch, workers
 from .arrays import Array, natural
 from .batch_shapes import make_batch
+from .derivatives import Derivatives
 from .divergence import cure
 from .engines import CEngine, Engine, PythonEngine, ReferenceEngine
 from .given import given_rows
+from .jacobian import jacobian
 from .kernels import Kernel
 from .stream import Stream, run_rows
 from .wide_start import WideStartEngine
@@ -91,6 +93,17 @@ class Simulator:
         )
         return natural(y) if std is None else (natural(y), natural(std))
 
+    def jacobian(self, u: Any, y0: Any = None, params: Any = None) -> tuple[Array, Array]:
+        """The pair of `simulate`'s result and its derivatives by each of the model's `params`, in their order.
+
+        Those have shape (n, parameters), or (n, outputs, parameters), and are computed in float64.
+        """
+        model, derivatives = self.model, self._derivatives
+        y = self.simulate(u, y0, params)
+        rows, values = arrays.input_rows(model, u, "float64"), arrays.parameter_row(model, params, "float64")
+        dy = jacobian(derivatives, model, rows, y0, values)
+        return y, dy if len(model.outputs) > 1 else dy[:, 0]
+
     def simulate_batch(
         self,
         U: Any,
@@ -126,6 +139,18 @@ class Simulator:
         return Stream(
             self._simulation, self._engine.start(row), self._dtype, self._given_dtype, self._cost, row
         )
+
+    @cached_property
+    def _derivatives(self) -> Derivatives:
+        if not self.model.params:
+            raise NarmaxError(
+                "the model has no parameters to differentiate by", "declare some, as in: param a = 0.5"
+            )
+        if self._backend == "reference":
+            raise NarmaxError(
+                "the reference implementation gives no derivatives", "use the backend c or python"
+            )
+        return Derivatives(self._simulation.program, range(len(self.model.params)), in_c=self._backend == "c")
 
     @cached_property
     def _lanes(self) -> Kernel:

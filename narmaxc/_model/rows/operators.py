@@ -22,6 +22,11 @@ def _power_slopes(f: Callable[..., Any], value: Any, a: Any, b: Any) -> tuple[An
     return b * f(POWER, a, b - 1 + f(EQUAL, b, 0 * b)), value * f("log", f("abs", a) + f(EQUAL, a, 0 * a))
 
 
+def _or_else_slopes(f: Callable[..., Any], value: Any, a: Any, b: Any) -> tuple[Any, Any]:
+    is_taken = f(OR_ELSE, f(EQUAL, a, a), 0 * value)
+    return is_taken, 1 - is_taken
+
+
 OPERATORS = {
     POWER: Function(
         value=lambda a, b: math.pow(a, b) if a == a and b == b else math.nan,
@@ -81,7 +86,7 @@ OPERATORS = {
     ),
     OR_ELSE: Function(
         value=lambda a, b: a if a == a else b,
-        slopes=lambda f, value, a, b: (1 + 0 * a, 0 * b),
+        slopes=_or_else_slopes,
         bounds=ANY,
         c="((a < {0}) || (a >= {0})) ? a : b",
         remark="b stands in for an a that is NaN, which fails both comparisons. -ffast-math breaks this.",

@@ -12,7 +12,9 @@ from .._driver.loading import predictor
 from .._model.model import Model, check_model
 from .._runtime import arrays
 from .._runtime.arrays import Array, natural
+from .._runtime.divergence import domain_error
 from .._runtime.engines import Engine, advance
+from .._runtime.faults.journal import Journal
 from .measurements import measurements
 from .starts import Starts, in_experiment
 
@@ -53,12 +55,13 @@ class Prediction:
     def __init__(self, engine: Engine, params: list[float], bridges: bool = True) -> None:
         """`bridges` says whether the engine was made for missing measurements."""
         self._run, self._cost, self._bridges = engine.start(params), engine.cost, bridges
+        self._journal = Journal.of(engine, params, "float64")
         self._samples = 0
 
     def forked(self) -> Prediction:
         """A second run that goes on from here."""
         twin = copy(self)
-        twin._run = deepcopy(self._run)
+        twin._run, twin._journal = deepcopy(self._run), self._journal and self._journal.forked()
         return twin
 
     def feed(
@@ -75,12 +78,18 @@ class Prediction:
             measured[: len(start)] = start
         predicted = arrays.allocate(measured.shape, "float64")
         moments = np.empty_like(predicted) if with_moments else None
+        if self._journal:
+            self._journal.add_rows(self._run, u, measured, len(start))
         failed = advance(self._run, self._cost, u, measured, len(start), predicted, moments)
         if failed is not None:
+            index = self._samples + failed
+            if self._journal and (fault := self._journal.fault(failed, index)):
+                hint = fault.hint(is_prediction=True)
+                raise domain_error(fault, hint, index, predicted[:failed].copy())
             raise DivergenceError(
-                f"the one-step prediction stopped being finite at sample {self._samples + failed}",
-                "the noise terms may not be invertible, so residuals grow; or a function left its domain",
-                self._samples + failed,
+                f"the one-step prediction stopped being finite at sample {index}",
+                "the noise terms may not be invertible, so residuals grow; or a value is too large",
+                index,
                 natural(predicted[:failed].copy()),
             )
         self._samples += len(u)

@@ -33,6 +33,8 @@ class NarmaxError(Exception):
 class DivergenceError(NarmaxError):
     """The output stopped being finite at sample `index`; `outputs` holds the samples before it."""
 
+    _names_term = False  # whether a term left its domain, and the message says which
+
     def __init__(self, message: str, hint: str = "", index: int = 0, outputs: Any = None) -> None:
         super().__init__(message, hint)
         self.index = index

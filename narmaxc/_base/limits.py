@@ -28,6 +28,8 @@ DEPTH = 64
 OPERATIONS = 300_000
 # Points at which one product of functions of random signals is evaluated, to average it.
 NODES = 1_000
+# Factors evaluated in the search for values, within a model's ranges, at which a term has no value.
+DOMAIN_SEARCH = 500_000
 STATE_VALUES = 4_000_000
 # The largest lag times the values in the state, which is what test vectors cost.
 SELFTEST_WORK = 20_000_000

@@ -21,6 +21,7 @@ from . import algebra
 from .algebra import FRESH, TAIL, Powers, Random, Variable, around, constant_part, known, random_part, varies
 from .averaging.expansion import Averaging
 from .moments import Moments
+from .noted import noted_call
 from .structure import Structure
 
 # The end of the name of a variable that is a noise less its mean, over its scale.
@@ -241,9 +242,10 @@ class Sample(ABC):
         arguments = [self._value(argument, shift) for argument in call.arguments]
         site = Site(self.structure.realisation.stated_calls.get(call, call), shift)
         if self.averaging and self.averaging.planner.is_random(site):
-            return self.averaging.calls.add(site, arguments)
+            return self.averaging.calls.add(site, arguments, self.structure.hazards.get(site.call))
         assert not any(map(varies, arguments))
-        return known(self.graph.call(call.name, list(map(constant_part, arguments))))
+        values, hazard = list(map(constant_part, arguments)), self.structure.hazards.get(site.call)
+        return known(noted_call(self.graph, call.name, values, hazard, shift, at_node=False))
 
     def _value(self, polynomial: Polynomial, shift: int) -> Random:
         terms = (item for term in polynomial.terms.items() for item in self._term(*term, shift).items())

@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import cached_property
 
 from .._base.errors import NarmaxError
+from .._domains.hazards import Hazard, hazards_of
 from .._model.functions import as_float
 from .._model.model import Model
 from .._model.polynomial import Call, Monomial, Signal, signals_in
@@ -32,6 +33,11 @@ class Structure:
         """The same, with further inputs that no equation reads."""
         model = replace(self.model, inputs=(*self.model.inputs, *names))
         return Structure(model, self.realisation if self.is_realised else None)
+
+    @cached_property
+    def hazards(self) -> dict[Call, Hazard]:
+        """The stated calls that can leave their domain."""
+        return hazards_of(self.model)
 
     @cached_property
     def sources(self) -> dict[str, frozenset[str]]:

@@ -54,7 +54,7 @@ def schedule(block: Block[Algebraic]) -> Block[Machine]:
             values.append(operands[0])  # it has kept the earlier passes out, and is no operation
         elif isinstance(node, Apply):
             arguments = tuple(map(scheduler.unsigned, operands))
-            values.append((1, scheduler.emit(Apply(node.function, arguments))))
+            values.append((1, scheduler.emit(Apply(node.function, arguments, node.note))))
         else:
             values.append((1, scheduler.emit(node)))
     return block.rebuilt(Stage.SCHEDULED, scheduler.nodes, lambda index: scheduler.unsigned(values[index]))

@@ -9,7 +9,7 @@ from typing import Any, Generic
 
 from .._model.functions import apply, as_float
 from .lines import Line
-from .nodes import Algebraic, Apply, Constant, N, Number, Past, Product, Read, Sum
+from .nodes import NO_NOTE, Algebraic, Apply, Constant, N, Note, Number, Past, Product, Read, Sum
 
 # A coefficient times a node. Carrying the coefficient outside lets constants meet and fold.
 Term = tuple[Number, int]
@@ -106,12 +106,12 @@ class Graph(NodeList[Algebraic]):
             return product, factors[0] if factors else UNIT
         return product, self.intern(Product(tuple(sorted(factors))))
 
-    def call(self, function: str, arguments: Sequence[Term]) -> Term:
+    def call(self, function: str, arguments: Sequence[Term], note: Note = NO_NOTE) -> Term:
         if all(node == UNIT for _, node in arguments):
             value = apply(function, *(coefficient for coefficient, _ in arguments))
             if math.isfinite(value):
                 return self.constant(value)
-        return 1, self.intern(Apply(function, tuple(map(self.node, arguments))))
+        return 1, self.intern(Apply(function, tuple(map(self.node, arguments)), note))
 
     def node(self, term: Term) -> int:
         """A node with the term's whole value."""
@@ -127,7 +127,7 @@ class Graph(NodeList[Algebraic]):
         if isinstance(node, Product):
             return self.multiply(*operands)
         if isinstance(node, Apply):
-            return self.call(node.function, operands)
+            return self.call(node.function, operands, node.note)
         if isinstance(node, Constant):
             return self.constant(node.value)
         return self.read(node)

@@ -9,10 +9,12 @@ more than one in a program, would be a field of the node that makes it and of a 
 
 from __future__ import annotations
 
+from dataclasses import dataclass, field
 from enum import Enum
 from fractions import Fraction
 from typing import NamedTuple, TypeVar, cast
 
+from .._domains.hazards import Hazard
 from .lines import Line
 
 Number = float | Fraction
@@ -52,12 +54,33 @@ class Past(NamedTuple):
     kind: str = "past"
 
 
+@dataclass(frozen=True)
+class Note:
+    """Which of the model's terms a call computes, if that can leave its domain.
+
+    It serves messages alone. All notes are equal, so none keeps two equal calls from being shared.
+    """
+
+    hazard: Hazard | None = field(default=None, compare=False)
+    shift: int = field(default=0, compare=False)  # it is in the equation of this many samples ago
+    at_node: bool = field(default=False, compare=False)  # it is a quadrature node away from the centre
+
+
+NO_NOTE = Note()
+
+
 class Apply(NamedTuple):
     """A function of the table in `_model/functions.py`."""
 
     function: str
     operands: tuple[int, ...]
+    note: Note = NO_NOTE
     kind: str = "apply"
+
+    @property
+    def watched(self) -> int:
+        """The place of the operand that can leave the domain: the divisor, or else the first."""
+        return -1 if self.function == "/" else 0
 
 
 class Sum(NamedTuple):
@@ -122,7 +145,7 @@ def with_operands(node: N, operands: tuple[int, ...]) -> N:
     elif isinstance(node, Sum):
         changed = Sum(operands, node.coefficients)
     elif isinstance(node, Apply):
-        changed = Apply(node.function, operands)
+        changed = Apply(node.function, operands, node.note)
     else:
         changed = node
     return cast("N", changed)

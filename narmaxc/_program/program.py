@@ -8,9 +8,10 @@ from enum import Enum
 from functools import cached_property
 from typing import Generic, NamedTuple, cast
 
+from .._domains.hazards import Hazard
 from .block import Block
 from .lines import Line
-from .nodes import N2, Algebraic, Machine, N, Past, Stage
+from .nodes import N2, Algebraic, Apply, Machine, N, Past, Stage
 
 # The entry points that the runtime knows how to call. A program may have any others.
 STEP, OBSERVE, VARIANCE = "step", "observe", "variance"
@@ -120,6 +121,12 @@ class Program(Generic[N]):
             for read in block.reads:
                 lengths[read.line] = max(lengths[read.line], read.lag)
         return lengths
+
+    @cached_property
+    def hazards(self) -> list[Hazard]:
+        """The model's terms that it computes, and that can leave their domain."""
+        calls = (node for block in self.blocks for node in block.nodes if isinstance(node, Apply))
+        return list(dict.fromkeys(call.note.hazard for call in calls if call.note.hazard))
 
     def mapped(self, rewrite: Callable[[Block[N]], Block[N2]]) -> Program[N2]:
         """With every block rewritten."""

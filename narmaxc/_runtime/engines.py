@@ -20,6 +20,7 @@ from .._program.simulation import Origin
 from .._reference.simulator import Reference
 from .arrays import Array, finite_rows, natural
 from .kernels import Kernel
+from .state import State, state_in_c, state_in_python
 
 # What a sample costs beside its arithmetic, in operations.
 _OVERHEAD = 10
@@ -39,10 +40,14 @@ class Run(Protocol):
     def set_parameters(self, params: Sequence[float]) -> None:
         """They act from the next sample on."""
 
+    def state(self, layout: Layout) -> State:
+        """A copy, to look into. The reference implementation has none of this form."""
+
 
 class Engine(Protocol):
     """A program with the entry points `observe` and `step`, ready to run."""
 
+    program: Scheduled
     cost: float  # roughly, the nanoseconds that a sample takes
 
     def start(self, params: Sequence[float]) -> Run: ...
@@ -53,6 +58,7 @@ class CEngine:
 
     def __init__(self, program: Scheduled, real: Real) -> None:
         self._kernel, self._real = Kernel.of("run", program, real), real
+        self.program = program
         self.cost = 0.25 * (program.step.operations + _OVERHEAD)
 
     def start(self, params: Sequence[float]) -> CRun:
@@ -75,6 +81,9 @@ class CRun:
         with np.errstate(over="ignore"):
             for own, others in zip(self._state(layout), other._state(layout), strict=True):
                 own[:] = others
+
+    def state(self, layout: Layout) -> State:
+        return state_in_c(layout, *self._state(layout))
 
     def _state(self, layout: Layout) -> tuple[Array, Array]:
         """The memory starts with the state's values, and after those come its counters."""
@@ -101,7 +110,7 @@ class PythonEngine:
     """Runs the very class that the python target writes."""
 
     def __init__(self, program: Scheduled, real: Real) -> None:
-        self._program, self._real = program, real
+        self.program, self._real = program, real
         self.cost = 60.0 * (program.step.operations + _OVERHEAD)
         self._module: dict[str, Any] = {}
         with stage("print and load Python") as outcome:
@@ -109,11 +118,11 @@ class PythonEngine:
             outcome.operations = program.step.operations
 
     def start(self, params: Sequence[float]) -> Run:
-        named = dict(zip(self._program.parameters, params, strict=True))
-        return _Stepper(self._module["Machine"](named), self._program.entries[STEP].takes(MEASURED))
+        named = dict(zip(self.program.parameters, params, strict=True))
+        return _Stepper(self._module["Machine"](named), self.program.entries[STEP].takes(MEASURED))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return PythonEngine, (self._program, self._real)
+        return PythonEngine, (self.program, self._real)
 
 
 class ReferenceEngine:
@@ -122,7 +131,7 @@ class ReferenceEngine:
     def __init__(self, origin: Origin, program: Scheduled, real: Real) -> None:
         if real.dtype != "float64":
             raise NarmaxError("the reference implementation computes in float64 only", "float32 needs C")
-        self._origin = origin
+        self._origin, self.program = origin, program
         self.cost = 20_000.0 * (program.step.operations + _OVERHEAD)
 
     def start(self, params: Sequence[float]) -> Run:
@@ -140,6 +149,9 @@ class _Stepper:
 
     def set_parameters(self, params: Sequence[float]) -> None:
         self._machine.params = dict(zip(self._machine.params, params, strict=True))
+
+    def state(self, layout: Layout) -> State:
+        return state_in_python(layout, self._machine)
 
     def bind(
         self, u: Array, measured: Array, given: int, y: Array, variance: Array | None

@@ -9,15 +9,17 @@ from typing import Any
 import numpy as np
 
 from .._base.errors import warn
+from .._domains.fault import Fault
 from .._model.model import Model
 from .._program.nodes import Machine
 from .._program.numbers import FLOAT32, Real
 from .._program.simulation import Simulation
 from . import arrays, batch, workers
 from .arrays import Array, natural
-from .batch_shapes import make_batch
+from .batch_shapes import Batch, make_batch
 from .divergence import cure
 from .engines import CEngine, Engine, PythonEngine, ReferenceEngine
+from .faults.journal import Journal
 from .kernels import Kernel
 from .stream import Stream, run_rows
 from .wide_start import WideStartEngine
@@ -25,6 +27,8 @@ from .wide_start import WideStartEngine
 BACKENDS = ("c", "python", "reference")
 _FEWEST_RUNS_IN_LANES = 3
 _LANES_GAIN = 6
+# Of a batch's runs that fail, this many are taken again in search of a term that left its domain.
+_RUNS_LOOKED_INTO = 4
 
 
 class Simulator:
@@ -83,9 +87,10 @@ class Simulator:
         model, dtype = self._origin.model, self._dtype
         rows = arrays.input_rows(model, u, dtype if y0 is None else self._given_dtype)
         given = arrays.given_rows(model, y0, len(rows), self._given_dtype)
-        run = self._engine.start(arrays.parameter_row(model, params, dtype))
+        values = arrays.parameter_row(model, params, dtype)
+        run, fault_at = self._engine.start(values), partial(self._fault, values, rows, given)
         y, std = run_rows(
-            self._simulation, run, self._cost, dtype, rows, given, return_std, 0, not len(given)
+            self._simulation, run, self._cost, dtype, rows, given, return_std, 0, not len(given), fault_at
         )
         return natural(y) if std is None else (natural(y), natural(std))
 
@@ -115,32 +120,44 @@ class Simulator:
         y, flagged = runner(runs) if executor is None else batch.on_executor(runner, executor, runs)
         if flagged.any():
             arrays.check_finite(runs.u, "U", self.model.inputs)
-            self._blank_diverged(y, np.flatnonzero(flagged), not runs.y0.size)
+            self._blank_diverged(y, np.flatnonzero(flagged), runs)
         return natural(y)
 
     def stream(self, params: Any = None) -> Stream:
         """A run from rest that takes a sample at a time."""
         row = arrays.parameter_row(self.model, params, self._dtype)
-        return Stream(
-            self._simulation, self._engine.start(row), self._dtype, self._given_dtype, self._cost, row
-        )
+        run, journal = self._engine.start(row), Journal.of(self._engine, row, self._dtype)
+        return Stream(self._simulation, run, self._dtype, self._given_dtype, self._cost, row, journal)
 
     @cached_property
     def _lanes(self) -> Kernel:
         return Kernel.of("batch", self._simulation.program, self._real)
 
-    def _blank_diverged(self, y: Array, flagged: Array, from_rest: bool) -> None:
+    def _fault(self, params: list[float], u: Array, given: Array, sample: int) -> Fault | None:
+        """The term behind the failure of a whole run at a sample."""
+        journal = Journal.of(self._engine, params, self._dtype)
+        if journal is None:
+            return None
+        journal.add_rows(self._engine.start(params), u, given, len(given))
+        return journal.fault(sample, sample)
+
+    def _blank_diverged(self, y: Array, flagged: Array, runs: Batch) -> None:
         diverged = []
         for run in flagged:
             sample = arrays.finite_rows(y[run])
             if sample < y.shape[1]:
                 y[run, sample:] = np.nan
-                diverged.append(f"run {run} at sample {sample}")
-        if diverged:
-            warn(
-                f"{len(diverged):,} of {len(y):,} runs stopped being finite, and are NaN from there on "
-                f"({diverged[0]}); {cure(self._simulation, from_rest)}"
-            )
+                diverged.append((int(run), sample))
+        if not diverged:
+            return
+        lost = f"{len(diverged):,} of {len(y):,} runs stopped being finite, and are NaN from there on"
+        for run, sample in diverged[:_RUNS_LOOKED_INTO]:
+            _, (u,), (given,), (params,), _ = runs.part(run, run + 1)
+            if fault := self._fault(params.tolist(), u, given, sample):
+                warn(f"{lost} (in run {run}, {fault}); {fault.hint()}")
+                return
+        run, sample = diverged[0]
+        warn(f"{lost} (run {run} at sample {sample}); {cure(self._simulation, not runs.y0.size)}")
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Simulator, (self._simulation, self._real, self._backend)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from copy import deepcopy
 from typing import Any, NoReturn
 
@@ -11,12 +11,14 @@ import numpy as np
 
 from .._base.errors import NarmaxError
 from .._data.frames import sample_by_name
+from .._domains.fault import Fault
 from .._program.nodes import Machine
 from .._program.simulation import Simulation
 from . import arrays
 from .arrays import Array
 from .divergence import divergence
 from .engines import Run, advance
+from .faults.journal import Journal
 
 
 class Stream:
@@ -30,9 +32,10 @@ class Stream:
         given_dtype: str,
         cost: float,
         params: list[float],
+        journal: Journal | None,
     ) -> None:
         self._simulation, self._run, self._dtype, self._cost = simulation, run, dtype, cost
-        self._given_dtype = given_dtype
+        self._given_dtype, self._journal = given_dtype, journal
         model = self._model = simulation.origin.model
         self._params = dict(zip(model.params, params, strict=True))
         self._samples, self._from_rest = 0, True
@@ -48,8 +51,10 @@ class Stream:
             self._u[0, 0] = u
         else:
             self._u[0] = self._sample(u, "u", self._model.inputs, self._dtype)
+        if self._journal:
+            self._journal.add_step(self._run, self._u)
         if not self._step():
-            raise divergence(self._simulation, self._samples, self._y[:0], self._from_rest)
+            raise divergence(self._simulation, self._samples, self._y[:0], self._from_rest, self._fault(0))
         self._samples += 1
         return self._y.item() if self._y.size == 1 else self._y[0].copy()
 
@@ -57,6 +62,8 @@ class Stream:
         """Take one sample whose output was measured, in place of simulating it."""
         inputs = self._sample(u, "u", self._model.inputs, self._given_dtype)
         measured = self._sample(y, "y", self._model.outputs, self._given_dtype)
+        if self._journal:
+            self._journal.add_rows(self._run, inputs.copy(), measured.copy(), 1)
         self._run.bind(inputs, measured, 1, self._y, self._variance)()
         self._samples, self._from_rest = self._samples + 1, False
 
@@ -65,6 +72,8 @@ class Stream:
         wanted = {**self._params, **params} if isinstance(params, Mapping) else params
         row = arrays.parameter_row(self._model, self._params if params is None else wanted, self._dtype)
         self._run.set_parameters(row)
+        if self._journal:
+            self._journal.add_parameters(row)
         self._params = dict(zip(self._params, row, strict=True))
 
     @property
@@ -83,6 +92,7 @@ class Stream:
             self._given_dtype,
             self._cost,
             list(self._params.values()),
+            self._journal and self._journal.forked(),
         )
         twin._samples, twin._from_rest = self._samples, self._from_rest
         if self._variance is not None and twin._variance is not None:
@@ -102,10 +112,16 @@ class Stream:
         dtype = self._given_dtype if len(given) else self._dtype
         u, given = arrays.contiguous(u, dtype), arrays.contiguous(given, dtype)
         self._from_rest &= not len(given)
-        history = self._samples, self._from_rest
+        if self._journal:
+            self._journal.add_rows(self._run, u, given, len(given))
+        history = self._samples, self._from_rest, self._fault
         result = run_rows(self._simulation, self._run, self._cost, self._dtype, u, given, with_std, *history)
         self._samples += len(u)
         return result
+
+    def _fault(self, row: int) -> Fault | None:
+        """The term behind a failure at a row of the latest call."""
+        return self._journal.fault(row, self._samples + row) if self._journal else None
 
     def _sample(self, value: object, what: str, names: Sequence[str], dtype: str) -> Array:
         row = arrays.numeric(() if value is None else sample_by_name(value, names), what)
@@ -129,6 +145,7 @@ def run_rows(
     with_std: bool,
     earlier: int,
     from_rest: bool,
+    fault_at: Callable[[int], Fault | None],
 ) -> tuple[Array, Array | None]:
     """The outputs for `u`, and their standard deviations if wanted. `earlier` samples came before."""
     if with_std and not simulation.program.gives_variance:
@@ -142,7 +159,7 @@ def run_rows(
     if failed is not None:
         arrays.check_finite(u, "u", simulation.origin.model.inputs, earlier)
         arrays.check_finite(given, "y0", simulation.origin.model.outputs, earlier)
-        raise divergence(simulation, earlier + failed, y[:failed].copy(), from_rest)
+        raise divergence(simulation, earlier + failed, y[:failed].copy(), from_rest, fault_at(failed))
     return y, None if variance is None else np.sqrt(variance, out=variance)
 
 

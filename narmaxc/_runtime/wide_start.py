@@ -16,20 +16,21 @@ from .._program.numbers import FLOAT32, FLOAT64
 from .._program.program import Scheduled
 from .arrays import Array, contiguous
 from .engines import CEngine, CRun
+from .state import State
 
 
 class WideStartEngine:
     """The same program in both types. That in float64 is built when an output is first given."""
 
     def __init__(self, program: Scheduled) -> None:
-        self._program = program
+        self.program = program
         self.narrow = CEngine(program, FLOAT32)
         self.layout = Layout(program)
         self.cost = self.narrow.cost
 
     @cached_property
     def wide(self) -> CEngine:
-        return CEngine(self._program, FLOAT64)
+        return CEngine(self.program, FLOAT64)
 
     def start(self, params: Sequence[float]) -> _WideStartRun:
         return _WideStartRun(self, params)
@@ -50,6 +51,9 @@ class _WideStartRun:
         self._narrow.set_parameters(params)
         if self._wide is not None:
             self._wide.set_parameters(np.array(params, np.float32).tolist())
+
+    def state(self, layout: Layout) -> State:
+        return self._narrow.state(layout)
 
     def bind(
         self, u: Array, measured: Array, given: int, y: Array, variance: Array | None

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from ..._base.errors import NarmaxError
+from ..._base.errors import DivergenceError, NarmaxError
 from ..._data.pieces import Piece
 from ..._driver import programs
 from ..._driver.loading import any_simulator, predictor
@@ -66,7 +66,8 @@ class Runs:
                 with in_experiment(piece.experiment):
                     results[name] = self._followers[name](piece.u, piece.measured, start)
             except NarmaxError as error:
-                self.failures[name] = error.message
+                names_term = isinstance(error, DivergenceError) and error._names_term
+                self.failures[name] = f"{error.message}; {error.hint}" if names_term else error.message
                 del self._starters[name]
         return results
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
+from ..._domains.hazards import Hazard
 from ..._program.graph import ONE, Graph, Term
 from ..._quadrature.arguments import Site
 from ..algebra import FUNCTION, Monomial, Random, Variable
@@ -31,13 +32,15 @@ class Calls:
     def __init__(self) -> None:
         self._variables: dict[Site, Variable] = {}
         self._calls: list[RandomCall] = []
+        self.hazards: dict[Site, Hazard | None] = {}
 
-    def add(self, site: Site, arguments: Iterable[Random]) -> Random:
+    def add(self, site: Site, arguments: Iterable[Random], hazard: Hazard | None) -> Random:
         """The polynomial that is this call."""
         if site not in self._variables:
             call = RandomCall(site, tuple(arguments))
             self._variables[site] = Variable(FUNCTION, len(self._calls), site.call.name)
             self._calls.append(call)
+            self.hazards[site] = hazard
         return {((self._variables[site], 1),): ONE}
 
     def at(self, site: Site) -> RandomCall:

@@ -162,7 +162,7 @@ def _compared(
         sampling_error=pooled(truth.error),
         noise_std=pooled(truth.noise),
         tolerance=tolerance,
-        notes=tuple(verdict.reasons),
+        notes=(*verdict.reasons, *bench.fault_notes()),
         missing=trial.missing,
         _error_share=truth.error_share,
         _outputs=len(model.outputs),

@@ -9,6 +9,7 @@ import numpy as np
 
 from .._model.functions import as_float
 from .._model.polynomial import Call, Polynomial
+from .._plant.spread import deviations
 from .families import LONGEST, parameters_in
 from .region import Region, value_at_point
 
@@ -26,7 +27,7 @@ def output_error(region: Region, has_feedback: bool) -> float:
     # A signal's own rounding counts too, which shows where it stands inside a function.
     for (output, signal), slope in region.linear.slopes.items():
         sizes[output] += abs(as_float(slope) * region.point.get(signal.name, 0.0))
-    gain = region.linear.peak_gain if has_feedback else np.eye(len(sizes))
+    gain = region.linear.peak_gain if has_feedback else region.linear.link_gain
     with np.errstate(all="ignore"):
         errors = gain @ np.array(list(sizes.values())) / [region.spans[output] for output in model.outputs]
     return _largest(errors)
@@ -53,9 +54,9 @@ def float64_coefficient_error(region: Region) -> float:
 
 def stalling_error(region: Region) -> float:
     """How far short of its goal a running sum stops, in roundings: a third of the plant's mean delay."""
-    delays = []
+    delays, slopes = [], region.linear.flattened.slopes
     for output in region.model.outputs:
-        own = {s.lag: slope for (row, s), slope in region.linear.slopes.items() if row == s.name == output}
+        own = {s.lag: slope for (row, s), slope in slopes.items() if row == s.name == output}
         leak = abs(as_float(1 - sum(own.values())))
         weighted = abs(as_float(sum(lag * slope for lag, slope in own.items() if lag <= LONGEST)))
         # The mean delay of 1/A(q) is A'(1)/A(1).
@@ -71,7 +72,24 @@ def variance_error(region: Region) -> float:
         if signal.name in slopes:
             slopes[output] += abs(as_float(slope))
     with np.errstate(all="ignore"):
-        return _largest(np.diag(region.linear.noise_gain) * np.square(list(slopes.values())))
+        growth = np.square(list(slopes.values())) + _node_errors(region)
+        return _largest(np.diag(region.linear.noise_gain) * growth)
+
+
+def _node_errors(region: Region) -> list[float]:
+    """A function's slope comes from its values at nodes, which lie only as far apart as the noise reaches."""
+    spreads = {name: each for name, each in deviations(region.model, region.linear).items() if each > 0}
+    errors = []
+    for output, equation in region.model._equations:
+        calls = Polynomial(
+            term for term in equation.terms.items() if any(isinstance(a, Call) for a, _ in term[0])
+        )
+        random = {signal.name for signal in calls.signals()} & spreads.keys()
+        ratios = [(abs(region.point[name]) + region.spans.get(name, 0.0)) / spreads[name] for name in random]
+        if random and output in spreads:
+            ratios.append(_size(calls, region) / spreads[output])
+        errors.append(max(ratios, default=0.0))
+    return errors
 
 
 def _size(equation: Polynomial, region: Region) -> float:

@@ -117,7 +117,9 @@ class Formula:
         stated = self._ranges.get(atom.name)
         if isinstance(atom, Parameter):
             default = self._model.params[atom.name]
-            return self._variable(Variable(atom, *stated, default)) if stated else self._add((default, default))
+            return (
+                self._variable(Variable(atom, *stated, default)) if stated else self._add((default, default))
+            )
         # A range is trusted for the past. In the same sample, the equation shows how signals move together.
         if atom.name in self._equations and (not stated or atom.lag == shift) and self._may_follow(atom.name):
             self._chain.append(atom.name)

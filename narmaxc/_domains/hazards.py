@@ -40,14 +40,16 @@ class Hazard:
     term: str  # the call as text; for a denominator, the first term that has it
     output: str  # the first whose equation has it
     lag: int  # the largest of the inputs and outputs that it reads
-    warmup: int  # the largest such lag of all the model's hazards
+    warmup: int  # the model's largest lag
     is_enclosed: bool  # whether it is used inside another function
     is_bounded: bool  # whether every use is inside a function with finite bounds
 
     @property
     def subject(self) -> str:
         """As in "the denominator of 1/u[k], in the equation of y,"."""
-        return f"the {_PARTS.get(self.call.name, 'argument')} of {self.term}, in the equation of {self.output},"
+        return (
+            f"the {_PARTS.get(self.call.name, 'argument')} of {self.term}, in the equation of {self.output},"
+        )
 
     @property
     def remedy(self) -> str:
@@ -66,12 +68,11 @@ class Hazard:
 
     @property
     def may_be_hidden(self) -> bool:
-        """Whether it can give an infinity that a function round it would turn into a number.
+        """Whether it has a pole, whose infinity a function round it could turn into a number.
 
         log(0) and a parameter of 0 are let through, since exp(a*log(x)) and tanh(x/width) have those limits.
         """
-        is_infinite = self.call.name != "log" and self.edge is not Edge.NEGATIVE
-        return self.is_enclosed and is_infinite and any(signals_in(self.call))
+        return self.is_enclosed and self.edge in (Edge.ZERO, Edge.POLE) and any(signals_in(self.call))
 
 
 @lru_cache(maxsize=16)
@@ -120,8 +121,7 @@ class _Finder:
                     self._first_uses[atom] = _short(text), output
 
     def hazards(self) -> Iterator[tuple[Call, Hazard]]:
-        lags = {call: self._lag(call) for call in self._first_uses}
-        warmup = max(lags.values(), default=0)
+        warmup = self._model.max_lag
         for call, (term, output) in self._first_uses.items():
             edge = self._edge(call)
             assert edge
@@ -129,7 +129,10 @@ class _Finder:
                 (call, *use) in self._visited for use in ((False, False), (True, False), (True, True))
             )
             is_bounded = not (alone or unbounded)
-            yield call, Hazard(call, edge, term, output, lags[call], warmup, unbounded or bounded, is_bounded)
+            yield (
+                call,
+                Hazard(call, edge, term, output, self._lag(call), warmup, unbounded or bounded, is_bounded),
+            )
 
     def _edge(self, call: Call) -> Edge | None:
         edge = _EDGES.get(call.name)

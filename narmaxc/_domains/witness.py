@@ -96,7 +96,10 @@ class Search:
                             point, least = trial, found
                     if least < 0:
                         return point
-                    low, high = max(variable.low, point[index] - step), min(variable.high, point[index] + step)
+                    low, high = (
+                        max(variable.low, point[index] - step),
+                        min(variable.high, point[index] + step),
+                    )
             if sweep and least >= before:
                 break
         return point
@@ -104,7 +107,9 @@ class Search:
     def _crossing(self, above: Point, below: Point, distance: Callable[[Point], float]) -> Iterator[Point]:
         """Bisection. What it ends at may be a jump, and not a zero."""
         for _ in range(80):
-            middle = [self._allowed(i, a / 2 + b / 2) for i, (a, b) in enumerate(zip(above, below, strict=True))]
+            middle = [
+                self._allowed(i, a / 2 + b / 2) for i, (a, b) in enumerate(zip(above, below, strict=True))
+            ]
             if middle in (above, below):
                 break
             above, below = (middle, below) if distance(middle) > 0 else (above, middle)

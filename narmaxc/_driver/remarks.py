@@ -5,10 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
+from .._base.errors import warn
 from .._conditioning.doubt import Doubt, doubt_about
 from .._conditioning.operating_point import MARGINAL
 from .._conditioning.region import region_of
 from .._conditioning.survey import Survey
+from .._domains.outlook import foreseen_faults
 from .._frontend.structure import Structure
 from .._plant.linear import linearise
 from .._plant.point import rest
@@ -17,6 +19,12 @@ from .._program.simulation import Origin
 
 # A plant's memory is far longer than what a method sees if it is this many times as long.
 _FAR_LONGER = 4
+
+
+def warn_of_domains(origin: Origin) -> None:
+    """Warn of each term that the model's ranges, or its noise, can take out of its domain."""
+    for message in foreseen_faults(origin.model, with_noise=origin.method != "noise-free"):
+        warn(message)
 
 
 def remarks(origin: Origin, gives_variance: bool, real: Real, survey: Survey | None) -> Iterator[str]:

@@ -4,16 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from .._domains.hazards import Hazard
+from .._model.functions import NONZERO, RECIPROCAL
 from .._program.graph import Graph, Term
 from .._program.nodes import Note
 
 
-def noted_call(
-    graph: Graph, function: str, arguments: Sequence[Term], hazard: Hazard | None, shift: int, at_node: bool
-) -> Term:
-    """`function` is the hazard's own, or the division that stands for it."""
-    if hazard is None:
-        return graph.call(function, arguments)
-    value = graph.call(function, arguments, Note(hazard, shift, at_node))
-    return value
+def noted_call(graph: Graph, function: str, arguments: Sequence[Term], note: Note) -> Term:
+    """`function` is that of the note's term, or the division that stands for it."""
+    if function == RECIPROCAL and note.hazard and note.hazard.may_be_hidden and not graph.exact:
+        # An infinity would not survive tanh, min or a comparison, and a NaN does.
+        return graph.call(RECIPROCAL, [graph.call(NONZERO, arguments, note)])
+    return graph.call(function, arguments, note)

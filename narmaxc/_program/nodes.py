@@ -15,6 +15,7 @@ from fractions import Fraction
 from typing import NamedTuple, TypeVar, cast
 
 from .._domains.hazards import Hazard
+from .._model.functions import DIVIDE
 from .lines import Line
 
 Number = float | Fraction
@@ -80,7 +81,7 @@ class Apply(NamedTuple):
     @property
     def watched(self) -> int:
         """The place of the operand that can leave the domain: the divisor, or else the first."""
-        return -1 if self.function == "/" else 0
+        return -1 if self.function == DIVIDE else 0
 
 
 class Sum(NamedTuple):

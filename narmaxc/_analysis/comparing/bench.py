@@ -51,6 +51,8 @@ class Bench:
             for variant in variants(region, max_cost, effort):
                 self._variants[variant.origin.method, variant.origin.depth] = variant
                 report(1)
+        # For each method and depth whose latest run ended at a term that left its domain: the message.
+        self._faults: dict[tuple[str, int], str] = {}
         self._built: dict[tuple[int, bool], Simulator] = {}
 
     def simulator(self, method: str, depth: int, samples: int) -> Simulator | None:
@@ -82,10 +84,19 @@ class Bench:
         for stretch in trial.stretches:
             try:
                 y = simulator.simulate(stretch.setup.u, stretch.setup.y0, self.params)
-            except DivergenceError:
+            except DivergenceError as error:
+                if error._names_term:
+                    self._faults[method, depth] = error.message
                 return None
             parts.append(stretch.scored(y))
         return np.concatenate(parts)
+
+    def fault_notes(self) -> list[str]:
+        """For each method that a term's domain stopped, a sentence on the least such depth."""
+        notes: dict[str, str] = {}
+        for (method, depth), message in sorted(self._faults.items(), key=lambda item: item[0][1]):
+            notes.setdefault(method, f"Under {self._variants[method, depth].origin.label}, {message}.")
+        return list(notes.values())
 
     def measure(self, trial: Trial, truth: Truth, is_settled: bool) -> list[Candidate]:
         """A row for each method and depth, in the order of the methods.

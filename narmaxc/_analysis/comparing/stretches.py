@@ -89,9 +89,10 @@ def _likely_outputs(
             own = free_run(whole.setup)
         except DivergenceError as error:
             where = f"experiment {number:,}" if len(wholes) > 1 else "the data"
-            shortfall = (
-                shortfall or f"the noise-free run stops being finite at sample {error.index:,} of {where}"
-            )
+            what = f"the noise-free run stops being finite at sample {error.index:,}"
+            if error._names_term:
+                what = f"in the noise-free run {error.message}"
+            shortfall = shortfall or f"{what} of {where}"
         if own is None and whole.measured is None:
             return [], shortfall
         outputs.append(filled(np.asarray(whole.measured)) if own is None else own)

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..._base.progress import progress
 from ..._runtime.arrays import Array
+from ..._runtime.faults.watches import Crossing, first_of_each
 from ..._runtime.sampler import GROUP, Losses, MonteCarlo
 from ..._runtime.workers import thread_count
 from ..statistics import rms
@@ -40,6 +41,7 @@ class Truth(NamedTuple):
     # Moments of this order and above seem not to exist. It is infinite unless a few runs decide the variance.
     tail_order: float
     kurtosis: float  # that the runs show, in the output with the heaviest tail
+    crossing: Crossing | None = None  # of a pole, if the runs show one
 
     def share(self, distance: Array) -> float:
         """Of the noise, in the worst output. One with no noise must be right to nine digits."""
@@ -75,6 +77,7 @@ def _sampled(trial: Trial, runs: int, seed: int) -> Truth:
     each = math.ceil(runs / (GROUP * batches)) * GROUP
     mean = scatter = np.zeros(1)  # scatter is the root of the sum of squares of the batches' means
     noises, some_stds, counts = [], [], []
+    crossings: list[Crossing] = []
     with progress("Monte Carlo", each * batches * len(trial.stretches), "runs") as report:
         for batch, results in enumerate(_batches(trial, batches, each, seed, report)):
             pairs = list(zip(trial.stretches, results, strict=True))
@@ -88,6 +91,7 @@ def _sampled(trial: Trial, runs: int, seed: int) -> Truth:
             noises.append(trial.rms(batch_std))
             some_stds.append(batch_std[:: math.ceil(len(batch_std) / _TAIL_SAMPLES)].copy())
             counts.append(_losses(results))
+            crossings += (crossing for result in results for crossing in result._crossings)
 
     sampling_error = trial.rms(scatter) / math.sqrt(batches * (batches - 1))
     # No distance can be told from the rounding in the two calculations.
@@ -97,11 +101,12 @@ def _sampled(trial: Trial, runs: int, seed: int) -> Truth:
         each * batches,
         sum(count.lost for count in counts),
         sum(count.domain_errors for count in counts),
-        tuple(sorted({fault for count in counts for fault in count.faults})),
+        tuple(first_of_each([fault for count in counts for fault in count.faults])),
     )
     noisy_stds = np.array(some_stds)[:, :, noise > error]
     tails = [_tail(noisy_stds[:, :, output], each) for output in range(noisy_stds.shape[2])]
-    return Truth(mean, noise, error, losses, *min(tails, default=(math.inf, 1.0)))
+    crossing = min(crossings, key=lambda each: each.sample, default=None)
+    return Truth(mean, noise, error, losses, *min(tails, default=(math.inf, 1.0)), crossing)
 
 
 def _ignore(runs: int) -> None:
@@ -141,7 +146,7 @@ def _losses(results: list[MonteCarlo]) -> Losses:
     domain_errors = sum(result.domain_errors for result in results)
     if domain_errors:
         domain_errors = math.ceil(lost * domain_errors / sum(result.escaped for result in results))
-    return Losses(runs, lost, domain_errors, tuple({fault for result in results for fault in result._faults}))
+    return Losses(runs, lost, domain_errors, tuple(fault for result in results for fault in result._faults))
 
 
 def _tail(stds: Array, each: int) -> tuple[float, float]:

@@ -118,7 +118,9 @@ class Journal:
             if left < len(u):
                 state = run.state(Layout(program))
                 block = program.entries[OBSERVE if left < given else STEP].block_at(state.age)
-                return Trace(block, state, {INPUTS: u[left], MEASURED: measured[left : left + 1].ravel()}, index)
+                return Trace(
+                    block, state, {INPUTS: u[left], MEASURED: measured[left : left + 1].ravel()}, index
+                )
             left -= count
         raise AssertionError("the sample is in the journal")
 

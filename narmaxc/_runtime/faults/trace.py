@@ -25,7 +25,9 @@ _ROUNDINGS = 16
 class Trace:
     """The value of every node of a block, in the type of the state."""
 
-    def __init__(self, block: Block[Machine], state: State, arguments: Mapping[str, Array], sample: int) -> None:
+    def __init__(
+        self, block: Block[Machine], state: State, arguments: Mapping[str, Array], sample: int
+    ) -> None:
         self._block, self._sample, self._number = block, sample, state.number
         self._values: list[Any] = []
         with np.errstate(all="ignore"):

@@ -3,18 +3,23 @@
 from __future__ import annotations
 
 import textwrap
+import re
+import textwrap
 from dataclasses import dataclass
 
+from .._domains.outlook import fails_at_rest
 from .._model.model import Model
 from .._program.cost import calls_text
 from .._program.numbers import Real
 from .._program.program import Scheduled
 from .._program.simulation import Origin
-from .names import comment
+from .names import ascii_text, comment
 
 Files = dict[str, str | bytes]
 # The programs that a job can hold.
 SIMULATOR, PREDICTOR = "simulator", "predictor"
+_MOST_HAZARDS, _SUSPECTS_LENGTH = 12, 110
+_UNSAFE = r"[^][A-Za-z0-9_ ()*/^+,.<=>-]"
 _MOST_MODEL_LINES = 60
 
 
@@ -59,7 +64,33 @@ class Job:
         ]
         if calls := calls_text(self.simulator.step):
             lines += textwrap.wrap(f"and {calls}", 100, initial_indent=" " * 9, subsequent_indent=" " * 9)
-        return [comment(line) for line in lines]
+        return [comment(line) for line in (*lines, *self._domains)]
+
+    @property
+    def suspects(self) -> str:
+        """For the end of a message about an output that is not finite. It is safe in any string or format."""
+        hazards = self.simulator.hazards
+        if not hazards:
+            return ""
+        terms = ascii_text(" or ".join(hazard.term for hazard in hazards))
+        terms = terms if len(terms) <= _SUSPECTS_LENGTH else f"{terms[: _SUSPECTS_LENGTH - 3]}..."
+        return f"; check the domain of {re.sub(_UNSAFE, ' ', terms)}"
+
+    @property
+    def _domains(self) -> list[str]:
+        """The terms that can have no value, which generated code does not check."""
+        hazards = self.simulator.hazards
+        if not hazards:
+            return []
+        lines = ["Domain:  an output is NaN or infinite, and may stay so until a fresh start, once"]
+        for hazard in hazards[:_MOST_HAZARDS]:
+            text = f"- {hazard.subject} is {hazard.edge.value}"
+            if fails_at_rest(self.model, hazard):
+                text += f". That is so at rest: first observe {hazard.warmup:,} sample{'s' * (hazard.warmup > 1)}"
+            lines += textwrap.wrap(text, 105, initial_indent=" " * 9, subsequent_indent=" " * 11)
+        if len(hazards) > _MOST_HAZARDS:
+            lines.append(f"         - or one of {len(hazards) - _MOST_HAZARDS:,} more terms has no value")
+        return lines
 
     @property
     def _form(self) -> list[str]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import NamedTuple
 
 from .._model.distributions import Distribution
@@ -43,6 +44,7 @@ class Terms(NamedTuple):
     """A polynomial. Each term is a coefficient, and pairs of an earlier step and its power."""
 
     terms: list[tuple[float, list[tuple[int, int]]]]
+    exact: list[Fraction]  # the coefficients
     allowed: Interval = WHOLE_LINE  # the range of the output that it is the equation of
 
 
@@ -97,7 +99,8 @@ class Formula:
             (as_float(coefficient), [(self._atom(atom, shift), power) for atom, power in monomial])
             for monomial, coefficient in polynomial.terms.items()
         ]
-        return self._add(Terms(terms, allowed), [place for _, factors in terms for place, _ in factors])
+        reads = [place for _, factors in terms for place, _ in factors]
+        return self._add(Terms(terms, list(polynomial.terms.values()), allowed), reads)
 
     def _atom(self, atom: Atom, shift: int) -> int:
         if isinstance(atom, Signal):
@@ -150,6 +153,15 @@ def term_values(step: Terms, values: Sequence[Interval]) -> list[Interval]:
             term = intervals.product(term, intervals.power(values[place], power))
         terms.append(term)
     return terms
+
+
+def exact_size(step: Terms, values: Sequence[Interval]) -> Fraction:
+    """The size of a polynomial whose terms are numbers, without the rounding of its own sum."""
+    total = Fraction(0)
+    for coefficient, (_, factors), term in zip(step.exact, step.terms, term_values(step, values), strict=True):
+        if term != (0, 0) and all(math.isfinite(values[place][0]) for place, _ in factors):
+            total += coefficient * math.prod(Fraction(values[place][0]) ** power for place, power in factors)
+    return abs(total)
 
 
 def is_bounded(noise: Distribution) -> bool:

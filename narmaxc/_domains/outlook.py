@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from functools import lru_cache
 
 from .._base import limits
+from .._model.functions import evaluate
 from .._model.model import Model
+from .._model.polynomial import Parameter, Signal
 from .._model.printing import atom_text
 from .formula import NOISE_REACH, Formula, is_bounded
-from .hazards import Edge, Hazard, hazards_of
+from .hazards import Edge, Hazard, hazards_of, is_clear
 from .witness import Point, Search
 
 _MOST_WARNINGS, _MOST_VALUES = 5, 8
@@ -40,6 +43,16 @@ def foreseen_faults(model: Model, with_noise: bool) -> tuple[str, ...]:
     return tuple(found)
 
 
+def fails_at_rest(model: Model, hazard: Hazard) -> bool:
+    """Whether a run from rest meets it in its first sample, whatever the input."""
+
+    def value_of(atom: Signal | Parameter) -> float:
+        return model.params[atom.name] if isinstance(atom, Parameter) else 0.0 if atom.lag else math.nan
+
+    value = evaluate(hazard.call.arguments[0], value_of)
+    return hazard.lag > 0 and math.isfinite(value) and not is_clear(hazard.edge, (value, value))
+
+
 def _warning(model: Model, hazard: Hazard, formula: Formula, point: Point) -> str:
     noises = dict(model._noises)
     pairs = list(zip(formula.variables, point, strict=True))
@@ -54,13 +67,13 @@ def _warning(model: Model, hazard: Hazard, formula: Formula, point: Point) -> st
     elif moved or not causes:
         causes.append("the range of the noise")
 
-    what = hazard.edge.value
+    what = ", at"
     if hazard.edge in (Edge.NEGATIVE, Edge.NOT_POSITIVE):
         steps = formula.values([(value, value) for value in point])
         assert steps
         low, high = steps[formula.arguments[0]]
-        what = f"{high + 0.0:.6g}" if low == high else "negative"
+        what = f": it is {high + 0.0:.6g} at" if low == high else what
     return (
-        f"{hazard.subject} can be {hazard.edge.value} within {' and '.join(causes)}: "
-        f"it is {what} at {', '.join(values)}; {'narrow a range, or ' * has_ranges}{hazard.remedy}"
+        f"{hazard.subject} can be {hazard.edge.value} within {' and '.join(causes)}"
+        f"{what} {', '.join(values)}; {'narrow a range, or ' * has_ranges}{hazard.remedy}"
     )

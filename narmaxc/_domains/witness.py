@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 
 from .._model.functions import POWER
-from .formula import Formula, Terms, term_values
+from .formula import Formula, Terms, exact_size, term_values
 from .hazards import Edge, Hazard, branch, is_clear
 from .intervals import Interval
 
@@ -26,6 +26,8 @@ _STEPS, _ZOOMS = 8, 28
 _ROUNDING = 8 * sys.float_info.epsilon
 # The same for a value that has shrunk during the search, as sin(x) does on the way to pi.
 _VANISHED = 1e-13
+# A step aside, as a share of a variable.
+_BESIDE = 1e-5
 
 
 class _OutOfWorkError(Exception):
@@ -74,7 +76,9 @@ class Search:
                     return side * (self._argument(point)[side > 0] - target)
 
                 end = self._descend(start, distance)
-                yield end
+                # At a double zero, rounding hides the last half of the digits from the search.
+                for digits in (17, *range(1, 8)):
+                    yield [self._allowed(i, float(f"{value:.{digits}g}")) for i, value in enumerate(end)]
                 if distance(end) < 0 < distance(start):
                     yield from self._crossing(start, end, distance)
             if edge in (Edge.ZERO, Edge.NOT_POSITIVE):  # a factor of 0 serves whatever the others are
@@ -126,18 +130,26 @@ class Search:
             return low == high and abs(low) < 1e6 and abs(math.cos(low)) < 1e-12 * (1 + abs(low))
         sizes = [abs(term_high) for _, term_high in term_values(step, values)]
         rounding = _ROUNDING * sum(sizes) if math.isfinite(high) else 0.0
-        is_negative, is_zero = high < -rounding, low == high and abs(high) <= rounding
-        if len(sizes) == 1 and low == high and abs(high) < _VANISHED * self._typical:
-            is_zero = is_zero or self._is_a_dip(point, abs(high))
+        is_small = low == high and abs(high) <= max(rounding, _VANISHED * self._typical)
+        is_negative, is_zero = high < -rounding, is_small and self._is_a_dip(point, step, values)
         if self._hazard.call.name == POWER:
             least, greatest = values[others[0]]
             return (is_negative and least == greatest and bool(least % 1)) or (is_zero and greatest < 0)
         return (is_zero and edge is not Edge.NEGATIVE) or (is_negative and edge is not Edge.ZERO)
 
-    def _is_a_dip(self, point: Point, size: float) -> bool:
-        """Whether the argument is far larger just beside the point, as at a zero, and not as in exp(-50)."""
-        beside = (_moved(point, index, value * (1 + 1e-12)) for index, value in enumerate(point))
-        return any(abs(self._argument(each)[0]) > 10 * size for each in beside)
+    def _is_a_dip(self, point: Point, step: Terms, values: list[Interval]) -> bool:
+        """Whether a small argument is far larger just beside the point, as at a zero.
+
+        That is not so for exp(-50), nor for (x - 300)^4 + 1e-4, which is small beside its terms.
+        """
+        size = exact_size(step, values)
+        if not size:
+            return True
+        for index, value in enumerate(point):
+            beside = self._values([(x, x) for x in _moved(point, index, value * (1 + _BESIDE))])
+            if beside and exact_size(step, beside) > 1000 * size:
+                return True
+        return False
 
     def _argument(self, point: Point) -> Interval:
         values = self._values([(value, value) for value in point])

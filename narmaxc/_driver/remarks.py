@@ -10,7 +10,8 @@ from .._conditioning.doubt import Doubt, doubt_about
 from .._conditioning.operating_point import MARGINAL
 from .._conditioning.region import region_of
 from .._conditioning.survey import Survey
-from .._domains.outlook import foreseen_faults
+from .._domains.hazards import hazards_of
+from .._domains.outlook import fails_at_rest, foreseen_faults
 from .._frontend.structure import Structure
 from .._plant.linear import linearise
 from .._plant.point import rest
@@ -44,6 +45,8 @@ def remarks(origin: Origin, gives_variance: bool, real: Real, survey: Survey | N
         )
     if real == FLOAT32 and doubt_about(region) is Doubt.SLIGHT:
         yield "the inputs are taken to be about 0; if they have an offset, show it with --data"
+    if hazard := next((each for each in hazards_of(model).values() if fails_at_rest(model, each)), None):
+        yield f"{hazard.subject} is {hazard.edge.value} at rest, so start each run with observe or y0"
     radius = linearise(model, rest(model)).radius
     if 1 < radius < math.inf:
         yield (

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from .._base.errors import DivergenceError
 from .._domains.fault import Fault
+from .._model.polynomial import signals_in
 from .._program.nodes import Machine
 from .._program.simulation import Simulation
 from .arrays import Array, natural
@@ -14,9 +15,19 @@ def divergence(
 ) -> DivergenceError:
     """The error for a run that gave `outputs`, and failed at the sample `index`."""
     if fault:
-        return domain_error(fault, fault.hint(), index, outputs)
+        return domain_error(fault, remedy(simulation, fault), index, outputs)
     message = f"the output of {simulation.origin.label} stopped being finite at sample {index}"
     return DivergenceError(message, cure(simulation, from_rest), index, natural(outputs))
+
+
+def remedy(simulation: Simulation[Machine], fault: Fault) -> str:
+    """What to do about a term that left its domain."""
+    origin = simulation.origin
+    if origin.method == "truncated" and fault.sample > origin.depth and not fault.reads_rest:
+        read = {signal.name for signal in signals_in(fault.hazard.call)}
+        if not read.isdisjoint(origin.model.outputs):
+            return "the method truncated takes the outputs beyond its depth to be 0: use l-stable"
+    return fault.hint()
 
 
 def domain_error(fault: Fault, hint: str, index: int, outputs: Array) -> DivergenceError:

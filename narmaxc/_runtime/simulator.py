@@ -17,7 +17,7 @@ from .._program.simulation import Simulation
 from . import arrays, batch, workers
 from .arrays import Array, natural
 from .batch_shapes import Batch, make_batch
-from .divergence import cure
+from .divergence import cure, remedy
 from .engines import CEngine, Engine, PythonEngine, ReferenceEngine
 from .faults.journal import Journal
 from .kernels import Kernel
@@ -154,7 +154,7 @@ class Simulator:
         for run, sample in diverged[:_RUNS_LOOKED_INTO]:
             _, (u,), (given,), (params,), _ = runs.part(run, run + 1)
             if fault := self._fault(params.tolist(), u, given, sample):
-                warn(f"{lost} (in run {run}, {fault}); {fault.hint()}")
+                warn(f"{lost} (in run {run}, {fault}); {remedy(self._simulation, fault)}")
                 return
         run, sample = diverged[0]
         warn(f"{lost} (run {run} at sample {sample}); {cure(self._simulation, not runs.y0.size)}")

@@ -92,11 +92,15 @@ class Bench:
         return np.concatenate(parts)
 
     def fault_notes(self) -> list[str]:
-        """For each method that a term's domain stopped, a sentence on the least such depth."""
-        notes: dict[str, str] = {}
-        for (method, depth), message in sorted(self._faults.items(), key=lambda item: item[0][1]):
-            notes.setdefault(method, f"Under {self._variants[method, depth].origin.label}, {message}.")
-        return list(notes.values())
+        """Of the methods that a term's domain stopped, each at the least such depth."""
+        methods: set[str] = set()
+        labels: dict[str, list[str]] = {}
+        for key in sorted(self._faults, key=lambda key: key[1]):
+            origin = self._variants[key].origin
+            if origin.method not in methods and not origin.left_aside:
+                methods.add(origin.method)
+                labels.setdefault(self._faults[key], []).append(origin.label)
+        return [f"Under {' and '.join(under)}, {message}." for message, under in labels.items()]
 
     def measure(self, trial: Trial, truth: Truth, is_settled: bool) -> list[Candidate]:
         """A row for each method and depth, in the order of the methods.

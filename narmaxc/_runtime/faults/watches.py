@@ -67,7 +67,7 @@ class Crossing(NamedTuple):
 def watching(
     model: Model, program: Scheduled, sources: Mapping[str, frozenset[str]]
 ) -> tuple[Scheduled, tuple[Watch, ...]]:
-    """The program with the values to watch as further results. `sources` has the noises behind each signal."""
+    """The program with the watched values as further results. `sources` has each signal's noises."""
     continuous = {name for name, noise in model._noises if noise.family not in _DISCRETE}
     entry, step = program.entries[STEP], program.step
     watched: dict[tuple[int, Watch], None] = {}
@@ -115,7 +115,7 @@ def crossings(watches: Sequence[Watch], records: Array) -> list[Crossing]:
 def faults(
     watches: Sequence[Watch], records: Array, of_inputs: Callable[[int], Iterator[Fault]]
 ) -> list[Fault]:
-    """The first of each term, the earliest first. `of_inputs` gives a sample's faults in terms of the inputs."""
+    """The first of each term. `of_inputs` gives those that the inputs alone cause at a sample."""
     found: list[Fault] = []
     for watch, record in zip(watches, records, strict=True):
         if record[LOST]:

@@ -1,4 +1,4 @@
-"""A call's arguments as a function of what a model's ranges leave free."""
+"""A call's first argument as a function of what a model's ranges leave free."""
 
 from __future__ import annotations
 
@@ -68,7 +68,7 @@ class Formula:
         self.steps: list[Terms | Applied | int | Interval] = []
         self.variables: list[Variable] = []
         self.size = 0
-        self.arguments = [self._polynomial(argument, 0) for argument in call.arguments]
+        self.argument = self._polynomial(call.arguments[0], 0)
 
     def values(self, box: Sequence[Interval]) -> list[Interval] | None:
         """Of each step. None if an inner function has no value, or an output is outside its range."""

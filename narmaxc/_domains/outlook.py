@@ -71,7 +71,7 @@ def _warning(model: Model, hazard: Hazard, formula: Formula, point: Point) -> st
     if hazard.edge in (Edge.NEGATIVE, Edge.NOT_POSITIVE):
         steps = formula.values([(value, value) for value in point])
         assert steps
-        low, high = steps[formula.arguments[0]]
+        low, high = steps[formula.argument]
         what = f": it is {high + 0.0:.6g} at" if low == high else what
     return (
         f"{hazard.subject} can be {hazard.edge.value} within {' and '.join(causes)}"

@@ -12,7 +12,6 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 
-from .._model.functions import POWER
 from .formula import Formula, Terms, exact_size, term_values
 from .hazards import Edge, Hazard, branch, is_clear
 from .intervals import Interval
@@ -47,7 +46,7 @@ class Search:
         found = None
         with suppress(_OutOfWorkError):
             values = self._values([(variable.low, variable.high) for variable in self._variables])
-            if values is None or is_clear(self._hazard.edge, values[self._formula.arguments[0]]):
+            if values is None or is_clear(self._hazard.edge, values[self._formula.argument]):
                 return None
             found = next((point for point in self._candidates() if self._fails(point)), None)
             for index, variable in enumerate(self._variables if found else ()):
@@ -123,7 +122,7 @@ class Search:
         values = self._values([(value, value) for value in point])
         if values is None:
             return False
-        edge, (place, *others) = self._hazard.edge, self._formula.arguments
+        edge, place = self._hazard.edge, self._formula.argument
         (low, high), step = values[place], self._formula.steps[place]
         assert isinstance(step, Terms)
         if edge is Edge.POLE:
@@ -132,9 +131,6 @@ class Search:
         rounding = _ROUNDING * sum(sizes) if math.isfinite(high) else 0.0
         is_small = low == high and abs(high) <= max(rounding, _VANISHED * self._typical)
         is_negative, is_zero = high < -rounding, is_small and self._is_a_dip(point, step, values)
-        if self._hazard.call.name == POWER:
-            least, greatest = values[others[0]]
-            return (is_negative and least == greatest and bool(least % 1)) or (is_zero and greatest < 0)
         return (is_zero and edge is not Edge.NEGATIVE) or (is_negative and edge is not Edge.ZERO)
 
     def _is_a_dip(self, point: Point, step: Terms, values: list[Interval]) -> bool:
@@ -153,7 +149,7 @@ class Search:
 
     def _argument(self, point: Point) -> Interval:
         values = self._values([(value, value) for value in point])
-        return (math.nan, math.nan) if values is None else values[self._formula.arguments[0]]
+        return (math.nan, math.nan) if values is None else values[self._formula.argument]
 
     def _values(self, box: list[Interval]) -> list[Interval] | None:
         self.work -= self._formula.size

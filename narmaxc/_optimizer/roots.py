@@ -6,7 +6,7 @@ from .._model.functions import POWER, RECIPROCAL
 from .._program.block import Block
 from .._program.check import compiler_pass
 from .._program.graph import UNIT, Graph, Term
-from .._program.nodes import Algebraic, Apply, Stage
+from .._program.nodes import Algebraic, Apply, Note, Stage
 
 # The exponents that are rewritten, each with its number of whole factors.
 _HALVES = {sign * (whole + 0.5): whole for whole in range(8) for sign in (1, -1)}
@@ -21,14 +21,16 @@ def roots(block: Block[Algebraic]) -> Block[Algebraic]:
     values: list[Term] = []
     for node in block.nodes:
         operands = [values[index] for index in node.operands]
-        is_power = isinstance(node, Apply) and node.function == POWER
-        values.append(_power(graph, *operands) if is_power else graph.copy(node, operands))
+        if isinstance(node, Apply) and node.function == POWER:
+            values.append(_power(graph, node.note, *operands))
+        else:
+            values.append(graph.copy(node, operands))
     return block.rebuilt(Stage.DERIVED, graph.nodes, lambda index: graph.node(values[index]))
 
 
-def _power(graph: Graph, base: Term, exponent: Term) -> Term:
+def _power(graph: Graph, note: Note, base: Term, exponent: Term) -> Term:
     number, node = exponent
     if node != UNIT or number not in _HALVES:
-        return graph.call(POWER, [base, exponent])
-    power = graph.multiply(graph.call("sqrt", [base]), *[base] * _HALVES[float(number)])
-    return power if number > 0 else graph.call(RECIPROCAL, [power])
+        return graph.call(POWER, [base, exponent], note)
+    power = graph.multiply(graph.call("sqrt", [base], note), *[base] * _HALVES[float(number)])
+    return power if number > 0 else graph.call(RECIPROCAL, [power], note)

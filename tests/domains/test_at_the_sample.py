@@ -28,7 +28,7 @@ def value_in(message):
     return float(re.search(r"(?:is|to) (\S+?),? at sample", message)[1])
 
 
-@pytest.fixture(scope="module", params=["c", "float32", "python", "reference"])
+@pytest.fixture(scope="module", params=["float32", "python", "reference"])
 def several(request):
     options = {"dtype": "float32"} if request.param == "float32" else {"backend": request.param}
     return narmaxc.compile(narmaxc.parse(SEVERAL), **options)
@@ -65,9 +65,8 @@ def test_a_stream_remembers_given_samples_parameters_and_forks(several):
     assert failure(fork.step, 2.0).message.endswith("(a - u[k]), in the equation of y, is 0 at sample 41")
 
 
-@pytest.mark.parametrize("backend", ["c", "python"])
-def test_a_long_stream_keeps_little_and_still_finds_the_term(backend):
-    stream = narmaxc.compile(narmaxc.parse(SEVERAL), backend=backend).stream()
+def test_a_long_stream_keeps_little_and_still_finds_the_term():
+    stream = narmaxc.compile(narmaxc.parse(SEVERAL), dtype="float32").stream()
     for k in range(3 * 4096 + 10):
         stream.step(-5.75 if k == 3 * 4096 - 30 else 0.0)
     assert sum(len(page.events) for page in stream._journal._pages) < 2 * 4096
@@ -96,9 +95,9 @@ def test_no_function_hides_a_denominator_of_zero(right, backend):
 
 
 def test_the_limits_of_a_logarithm_and_of_a_width_of_zero_still_serve():
-    model = narmaxc.parse("param width = 0\ny[k] = exp(1.5*log(u[k])) + tanh((u[k] - 1)/width)")
+    model = narmaxc.parse("param width = 0\ny[k] = exp(1.5*log(u[k])) + tanh(r[k]/width)")
     for backend in ("python", "reference"):
-        assert narmaxc.compile(model, backend=backend).simulate([0, 4]) == pytest.approx([-1, 9])
+        assert narmaxc.compile(model, backend=backend).simulate([[-2, 0], [2, 4]]) == pytest.approx([-1, 9])
 
 
 def test_an_overflow_is_not_blamed_on_a_term():

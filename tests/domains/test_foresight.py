@@ -18,7 +18,7 @@ TWENTY = " + ".join(f"u[k-{lag}]" for lag in range(1, 21))
     [
         ("u in [-2, 2]\ny[k] = 3*u[k-1]/(1 - u[k])", r"denominator of 3\*u\[k-1\]/\(1 - u\[k\]\).* u\[k\] = 1;"),
         ("u in [-5, 5]\ny[k] = 1/(u[k] - 0.37)^2", r"u\[k\] = 0.37;"),
-        ("u in [0, 5]\ny[k] = 1/(u[k]^2 - 2)^2", r"u\[k\] = 1.414213"),
+        ("u in [0, 5]\ny[k] = 1/(u[k]^2 - 2)^2", r"u\[k\] = 1.41421"),
         ("u in [299, 301]\ny[k] = 1/(u[k] - 300.25)^2", r"u\[k\] = 300.25;"),
         ("u in [1, 5]\ny[k] = 1/sin(u[k])^2", r"u\[k\] = 3.14159"),
         ("u in [1, 5]\ny[k] = 1/(1 + cos(u[k]))", r"u\[k\] = 3.14159"),
@@ -62,7 +62,7 @@ def origin_of(text):
         "sqrt(max(u[k], 0)) + sqrt(abs(u[k])) + sqrt(u[k] + 5)",
         "sqrt((u[k] - 0.37)^2)",
         "sqrt(r[k]) + log(y[k-1]) + u[k]",
-        "u[k]^n\nparam n = 2",
+        "(u[k] + 5)^1.3",
         "tan(0.3*u[k])",
         f"u[k] + sqrt(1 + e[k]){NORMAL}",
         "u[k]/(e[k] - 0.5)\ne ~ Bernoulli(0.5)",

@@ -173,9 +173,9 @@ def test_a_huge_poisson_rate_keeps_its_spread():
 @pytest.mark.parametrize(
     ("equation", "noise", "chance", "words"),
     [
-        ("sqrt(2 + e[k])", "Normal(0, 1)", stats.norm.cdf(-2), "sqrt of a negative number"),
-        ("log(3 + e[k])", "Normal(0, 1)", stats.norm.cdf(-3), "log of a number that is not positive"),
-        ("log(e[k])", "Bernoulli(0.9)", 0.1, "log of a number that is not positive"),
+        ("sqrt(2 + e[k])", "Normal(0, 1)", stats.norm.cdf(-2), r"argument of sqrt\(2 \+ e\[k\]\), .* is -"),
+        ("log(3 + e[k])", "Normal(0, 1)", stats.norm.cdf(-3), r"argument of log\(3 \+ e\[k\]\), .* is -"),
+        ("log(e[k])", "Bernoulli(0.9)", 0.1, r"argument of log\(e\[k\]\), .* is 0 at sample 0"),
     ],
 )
 def test_a_domain_error_is_not_called_an_escape(equation, noise, chance, words):
@@ -206,12 +206,12 @@ def test_an_input_outside_a_domain_is_named_in_the_error(given):
     model = narmaxc.parse(f"y[k] = {terms} + e[k]\ne ~ Normal(0, 1)")
     with pytest.raises(narmaxc.NarmaxError, match="left its domain in 100 of 100 runs") as caught:
         narmaxc.monte_carlo(model, [1, 1, -1, 1, 1, 1], 100, y0=np.zeros(given))
-    assert "infinity" not in str(caught.value)
+    assert "infinity" not in str(caught.value) and f"is -1 at sample {max(given, 2)}" in str(caught.value)
 
 
 def test_a_division_by_zero_is_named_in_the_error():
     model = narmaxc.parse("param mass = 1\ny[k] = e[k]/mass\ne ~ Normal(0, 1)")
-    with pytest.raises(narmaxc.NarmaxError, match=r"100 of 100 runs \(division by zero\)"):
+    with pytest.raises(narmaxc.NarmaxError, match=r"100 of 100 runs .*denominator of e\[k\]/mass, .* is 0"):
         narmaxc.monte_carlo(model, 5, 100, params={"mass": 0})
 
 

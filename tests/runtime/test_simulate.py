@@ -229,9 +229,9 @@ def test_labels_count_in_a_list_of_runs_and_in_a_streams_samples():
 
 def test_the_hint_names_a_start_from_zero_only_if_there_was_one():
     simulator = narmaxc.compile(narmaxc.parse("y[k] = log(u[k-1])"), backend="python")
-    with pytest.raises(narmaxc.DivergenceError, match="left its domain; or the run started from zero"):
+    with pytest.raises(narmaxc.DivergenceError, match="before sample 0, when every signal is 0"):
         simulator.simulate([1, 1])
-    with pytest.raises(narmaxc.DivergenceError, match="left its domain; or the model is unstable"):
+    with pytest.raises(narmaxc.DivergenceError, match="hint: check the input"):
         simulator.simulate([0, 1], y0=[1])
 
 

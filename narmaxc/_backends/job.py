@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import textwrap
 import re
 import textwrap
 from dataclasses import dataclass
@@ -86,7 +85,9 @@ class Job:
         for hazard in hazards[:_MOST_HAZARDS]:
             text = f"- {hazard.subject} is {hazard.edge.value}"
             if fails_at_rest(self.model, hazard):
-                text += f". That is so at rest: first observe {hazard.warmup:,} sample{'s' * (hazard.warmup > 1)}"
+                text += (
+                    f". That is so at rest: first observe {hazard.warmup:,} sample{'s' * (hazard.warmup > 1)}"
+                )
             lines += textwrap.wrap(text, 105, initial_indent=" " * 9, subsequent_indent=" " * 11)
         if len(hazards) > _MOST_HAZARDS:
             lines.append(f"         - or one of {len(hazards) - _MOST_HAZARDS:,} more terms has no value")

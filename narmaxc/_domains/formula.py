@@ -158,7 +158,9 @@ def term_values(step: Terms, values: Sequence[Interval]) -> list[Interval]:
 def exact_size(step: Terms, values: Sequence[Interval]) -> Fraction:
     """The size of a polynomial whose terms are numbers, without the rounding of its own sum."""
     total = Fraction(0)
-    for coefficient, (_, factors), term in zip(step.exact, step.terms, term_values(step, values), strict=True):
+    for coefficient, (_, factors), term in zip(
+        step.exact, step.terms, term_values(step, values), strict=True
+    ):
         if term != (0, 0) and all(math.isfinite(values[place][0]) for place, _ in factors):
             total += coefficient * math.prod(Fraction(values[place][0]) ** power for place, power in factors)
     return abs(total)

@@ -6,11 +6,12 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum
+from fractions import Fraction
 from functools import lru_cache
 
 from .._model.functions import FUNCTIONS, POWER, RECIPROCAL, as_float
 from .._model.model import Model
-from .._model.polynomial import Atom, Call, Polynomial, Signal, signals_in
+from .._model.polynomial import Atom, Call, Monomial, Polynomial, Signal, signals_in
 from .._model.printing import atom_text, polynomial_text, term_text
 from . import intervals
 from .intervals import WHOLE_LINE, Interval
@@ -62,8 +63,7 @@ class Hazard:
             return f"bound it, as in tan(clip({x}, -1.5, 1.5))"
         bounded = f"max({x}, {'0' if self.edge is Edge.NEGATIVE else '1e-6'})"
         if name == POWER:
-            exponent = polynomial_text(self.call.arguments[1])
-            return f"bound it, as in {bounded}^({_short(exponent)})"
+            return f"bound it, as in {bounded}^{_short(_bracketed(self.call.arguments[1]))}"
         return f"bound it, as in {name}({bounded})"
 
     @property
@@ -116,9 +116,7 @@ class _Finder:
                 for argument in atom.arguments:
                     self.visit(argument, output, True, bounds_it)
                 if atom not in self._first_uses and self._edge(atom):
-                    is_quotient = atom.name == RECIPROCAL
-                    text = term_text(monomial, abs(coefficient)) if is_quotient else atom_text(atom)
-                    self._first_uses[atom] = _short(text), output
+                    self._first_uses[atom] = _short(_text(atom, monomial, coefficient)), output
 
     def hazards(self) -> Iterator[tuple[Call, Hazard]]:
         warmup = self._model.max_lag
@@ -161,6 +159,20 @@ class _Finder:
                 if not signal.lag and signal.name in self._equations:
                     pending += self._equations[signal.name].signals()
         return max((signal.lag for signal in found), default=0)
+
+
+def _text(call: Call, monomial: Monomial, coefficient: Fraction) -> str:
+    """A denominator is shown with the rest of its term."""
+    if call.name == RECIPROCAL:
+        return term_text(monomial, abs(coefficient))
+    if call.name == POWER:
+        return "^".join(map(_bracketed, call.arguments))
+    return atom_text(call)
+
+
+def _bracketed(polynomial: Polynomial) -> str:
+    text = polynomial_text(polynomial)
+    return f"({text})" if text.startswith("-") or any(mark in text for mark in " */^") else text
 
 
 def _short(text: str) -> str:

@@ -40,7 +40,7 @@ def several(request):
         (1, 0, "the denominator of 2*u[k-1]/(a - u[k]), in the equation of y, is 0"),
         (-5.5, 40, "the argument of sqrt(u[k-40] + 5), in the equation of y, is -0.5"),
         (3, 0, "the denominator of 1/(u[k] - 3), in the equation of z, is 0"),
-        (-6.25, 0, "^1.5, in the equation of z, is -0.25"),
+        (-6.25, 0, "the base of (u[k] + 6)^1.5, in the equation of z, is -0.25"),
         (10, 0, "the argument of log(8 - u[k]), in the equation of z, is -2"),
     ],
 )
@@ -86,7 +86,8 @@ def test_a_batch_names_the_run():
 
 
 @pytest.mark.parametrize(
-    "right", ["min(1/u[k], 5)", "(1/u[k] > 0)", "sign(2/u[k])", "exp(-1/u[k]^2)", "1/(1 + 1/u[k])", "atan(3/u[k])"]
+    "right",
+    ["min(1/u[k], 5)", "(1/u[k] > 0)", "sign(2/u[k])", "exp(-1/u[k]^2)", "1/(1 + 1/u[k])", "atan(3/u[k])"],
 )
 @pytest.mark.parametrize("backend", ["python", "reference"])
 def test_no_function_hides_a_denominator_of_zero(right, backend):
@@ -125,14 +126,20 @@ def test_truncated_is_told_that_its_tail_is_zero():
 @pytest.mark.parametrize(
     ("term", "u", "words"),
     [
-        ("0.01*sqrt(y[k-1])", 0.1, "argument of sqrt(y[k-1]), in the equation of y, out of its domain, to -0."),
+        (
+            "0.01*sqrt(y[k-1])",
+            0.1,
+            "argument of sqrt(y[k-1]), in the equation of y, out of its domain, to -0.",
+        ),
         ("0.001/y[k-1]", 0.1, "in the equation of y, out of its domain, through 0"),
         ("0.01*tanh(1/y[k-1])", 0.1, "in the equation of y, out of its domain, through 0"),
         ("0.001*tan(y[k-1])", 1.5, "tan(y[k-1]), in the equation of y, out of its domain, across a pole"),
     ],
 )
 def test_the_noise_is_blamed_where_the_mean_is_inside_the_domain(method, term, u, words):
-    simulator = narmaxc.compile(narmaxc.parse(f"y[k] = {term} + u[k] + e[k]{NORMAL}"), method, backend="python")
+    simulator = narmaxc.compile(
+        narmaxc.parse(f"y[k] = {term} + u[k] + e[k]{NORMAL}"), method, backend="python"
+    )
     error = failure(simulator.simulate, [0.8, 0.8, u, u, u], y0=[0.8])
     assert error.message.startswith("the noise takes") and words in error.message
     assert error.message.endswith("at sample 3") and "noise-free" in error.hint
@@ -171,14 +178,20 @@ def test_predict_and_validate_name_the_term_and_the_experiment():
 
 
 def test_monte_carlo_names_each_term_at_its_first_sample_on_any_threads():
-    model = narmaxc.parse("y[k] = sqrt(1 - u[k]*e[k]) + log(1 + u[k]*w[k])\ne ~ Bernoulli(0.1)\nw ~ Bernoulli(0.1)")
+    model = narmaxc.parse(
+        "y[k] = sqrt(1 - u[k]*e[k]) + log(1 + u[k]*w[k])\ne ~ Bernoulli(0.1)\nw ~ Bernoulli(0.1)"
+    )
     for threads in (1, 3):
         with pytest.warns(narmaxc.NarmaxWarning) as caught:
             narmaxc.monte_carlo(model, np.r_[0, 0, -4, 0, 3, np.zeros(95)], 30_000, threads=threads)
-        assert re.search(r"log\(.* is -3 at sample 2; .* sqrt\(.* is -2 at sample 4\)", str(caught[0].message))
+        assert re.search(
+            r"log\(.* is -3 at sample 2; .* sqrt\(.* is -2 at sample 4\)", str(caught[0].message)
+        )
 
 
-@pytest.mark.parametrize(("term", "near", "words"), [("1/", 0.2, "changes sign"), ("tan", 1.4, "passes a pole")])
+@pytest.mark.parametrize(
+    ("term", "near", "words"), [("1/", 0.2, "changes sign"), ("tan", 1.4, "passes a pole")]
+)
 def test_monte_carlo_warns_of_a_pole_between_runs_or_samples(term, near, words):
     model = narmaxc.parse(f"y[k] = {term}(u[k] + e[k]){NORMAL}")
     narmaxc.monte_carlo(model, [0.8, 0.8, 0.7], 2000)

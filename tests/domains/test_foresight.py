@@ -16,7 +16,10 @@ TWENTY = " + ".join(f"u[k-{lag}]" for lag in range(1, 21))
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("u in [-2, 2]\ny[k] = 3*u[k-1]/(1 - u[k])", r"denominator of 3\*u\[k-1\]/\(1 - u\[k\]\).* u\[k\] = 1;"),
+        (
+            "u in [-2, 2]\ny[k] = 3*u[k-1]/(1 - u[k])",
+            r"denominator of 3\*u\[k-1\]/\(1 - u\[k\]\).* u\[k\] = 1;",
+        ),
         ("u in [-5, 5]\ny[k] = 1/(u[k] - 0.37)^2", r"u\[k\] = 0.37;"),
         ("u in [0, 5]\ny[k] = 1/(u[k]^2 - 2)^2", r"u\[k\] = 1.41421"),
         ("u in [299, 301]\ny[k] = 1/(u[k] - 300.25)^2", r"u\[k\] = 300.25;"),
@@ -33,7 +36,10 @@ TWENTY = " + ".join(f"u[k-{lag}]" for lag in range(1, 21))
         ("u in [-1, 2]\ny[k] = 1/(u[k]*r[k])", r"u\[k\] = 0;"),
         ("u in [-3, 2]\ny[k] = sqrt(u[k] + tanh(r[k]))", r"negative .* u\[k\] = -3;"),
         (f"u in [-1, 1]\ny[k] = sqrt(19.5 + {TWENTY})", "it is -0.5 at .* and 13 more"),
-        (f"y[k] = sqrt(0.3 + e[k]){NORMAL}", r"5 standard deviations of the noise: it is -0.2 at e\[k\] = -0.5;"),
+        (
+            f"y[k] = sqrt(0.3 + e[k]){NORMAL}",
+            r"5 standard deviations of the noise: it is -0.2 at e\[k\] = -0.5;",
+        ),
         ("y[k] = 1/(0.9 + e[k])\ne ~ Uniform(-1, 1)", r"range of the noise, at e\[k\] = -0.9;"),
         ("y[k] = log(e[k])\ne ~ Bernoulli(0.9)", r"e\[k\] = 0;"),
     ],

@@ -8,16 +8,17 @@ from .hazards import Edge, Hazard
 
 
 class Fault(NamedTuple):
-    """`value` is that of the call's first argument."""
+    """`value` is that of the call's first argument, or None if that is 0 to within rounding."""
 
     hazard: Hazard
     sample: int
-    value: float
+    value: float | None
     shift: int = 0  # the method was working through the equations of this many samples before
     at_node: bool = False  # whether it was averaging the call over the noise, and was away from the mean
 
     def __str__(self) -> str:
-        subject, value = self.hazard.subject, f"{self.value + 0.0:.6g}"
+        subject = self.hazard.subject
+        value = "0 to within rounding" if self.value is None else f"{self.value + 0.0:.6g}"
         if not self.at_node:
             return f"{subject} is {value} at sample {self.sample}"
         crossed = {Edge.ZERO: "through 0", Edge.POLE: "across a pole"}

@@ -101,6 +101,17 @@ def test_the_limits_of_a_logarithm_and_of_a_width_of_zero_still_serve():
         assert narmaxc.compile(model, backend=backend).simulate([[-2, 0], [2, 4]]) == pytest.approx([-1, 9])
 
 
+def test_an_argument_that_only_a_fused_product_makes_negative_is_found():
+    """Where C fuses u*u - r, this run fails at sample 1, though Python computes exactly 0 there."""
+    simulator = narmaxc.compile(
+        narmaxc.parse("y[k] = sqrt(r[k] + 1) + sqrt(u[k]^2 - r[k])"), backend="python"
+    )
+    fault = simulator._fault([], np.array([[0, 1], [0.1 * 0.1, 0.1]]), np.empty((0, 1)), 1)
+    assert str(fault).endswith(
+        "sqrt(u[k]^2 - r[k]), in the equation of y, is 0 to within rounding at sample 1"
+    )
+
+
 def test_an_overflow_is_not_blamed_on_a_term():
     model = narmaxc.parse("y[k] = y[k-1]^1.5 + sqrt(y[k-1]) + u[k]")
     error = failure(narmaxc.compile(model, backend="python").simulate, np.full(40, 2))

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from ..._domains.fault import Fault
-from ..._domains.hazards import Edge
 from ..._model.functions import FUNCTIONS, POWER
 from ..._program.arithmetic import OPERATORS
 from ..._program.block import Block
@@ -96,7 +95,5 @@ class Trace:
             if isinstance(node, Apply) and (hazard := node.note.hazard) and node.function != "tan":
                 index = node.operands[node.watched]
                 if abs(self._values[index]) < tolerance * sizes[index]:
-                    rounding = float(np.finfo(self._number).eps) * sizes[index]
-                    found = -rounding if hazard.edge is Edge.NEGATIVE else 0.0
-                    return Fault(hazard, self._sample, found, node.note.shift, node.note.at_node)
+                    return Fault(hazard, self._sample, None, node.note.shift, node.note.at_node)
         return None

@@ -27,6 +27,8 @@ _ROWS = 4096
 
 
 class _Rows(NamedTuple):
+    """One call, of whose samples the first are given."""
+
     u: Array
     measured: Array
     given: int

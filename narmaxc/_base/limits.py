@@ -30,6 +30,8 @@ OPERATIONS = 300_000
 NODES = 1_000
 # Factors evaluated in the search for values, within a model's ranges, at which a term has no value.
 DOMAIN_SEARCH = 500_000
+# Values of unmeasured outputs that are fitted together, to start a run.
+FITTED_VALUES = 1_000
 STATE_VALUES = 4_000_000
 # The largest lag times the values in the state, which is what test vectors cost.
 SELFTEST_WORK = 20_000_000

@@ -20,6 +20,7 @@ from .batch_shapes import Batch, make_batch
 from .divergence import cure, remedy
 from .engines import CEngine, Engine, PythonEngine, ReferenceEngine
 from .faults.journal import Journal
+from .given import given_rows
 from .kernels import Kernel
 from .stream import Stream, run_rows
 from .wide_start import WideStartEngine
@@ -81,13 +82,13 @@ class Simulator:
         """One run from rest: an array of shape (n,), or (n, outputs) for several outputs.
 
         `u` has shape (n,) or (n, inputs); for a model with no input, it is n. The first `len(y0)`
-        outputs are those given. `params` maps names to values. With `return_std`, which needs the
-        gaussian method, the result is the pair (y, std).
+        outputs are those given; of several, `y0` may leave out the unmeasured ones. `params` maps names to
+        values. With `return_std`, which needs the gaussian method, the result is the pair (y, std).
         """
         model, dtype = self._origin.model, self._dtype
         rows = arrays.input_rows(model, u, dtype if y0 is None else self._given_dtype)
-        given = arrays.given_rows(model, y0, len(rows), self._given_dtype)
         values = arrays.parameter_row(model, params, dtype)
+        given = given_rows(model, y0, rows, values, self._given_dtype)
         run, fault_at = self._engine.start(values), partial(self._fault, values, rows, given)
         y, std = run_rows(
             self._simulation, run, self._cost, dtype, rows, given, return_std, 0, not len(given), fault_at

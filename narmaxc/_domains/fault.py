@@ -41,6 +41,6 @@ class Fault(NamedTuple):
         samples = f"{lag:,} samples" if lag > 1 else "sample"
         how = f"warmup={lag}" if is_prediction else "y0, observe"
         return (
-            f"it reads the time before sample 0, when every signal is 0: give the outputs of the first "
+            f"it reads the time before sample 0, when every signal is 0: give all outputs of the first "
             f"{samples} ({how} or --warmup {lag}), and the inputs and outputs there serve as the past"
         )

@@ -42,7 +42,7 @@ class Hazard:
     output: str  # the first whose equation has it
     lag: int  # the largest of the inputs and outputs that it reads
     warmup: int  # the model's largest lag
-    is_enclosed: bool  # whether it is used inside another function
+    is_enclosed: bool  # whether its value can reach another function unseen
     is_bounded: bool  # whether every use is inside a function with finite bounds
 
     @property
@@ -78,9 +78,9 @@ class Hazard:
 @lru_cache(maxsize=16)
 def hazards_of(model: Model) -> dict[Call, Hazard]:
     """In the order of the equations, with each call after those inside it."""
-    finder = _Finder(model)
+    finder, enclosed = _Finder(model), _enclosed_outputs(model)
     for output, equation in model._equations:
-        finder.visit(equation, output, False, False)
+        finder.visit(equation, output, output in enclosed, False)
     return dict(finder.hazards())
 
 
@@ -95,6 +95,21 @@ def is_clear(edge: Edge, argument: Interval) -> bool:
 def branch(angle: float) -> int:
     """Counts the poles of the tangent."""
     return math.floor(angle / math.pi + 0.5)
+
+
+def _enclosed_outputs(model: Model) -> set[str]:
+    """Of several outputs, those that lead into a function. `observe` may compute them, and shows nobody."""
+    equations, found = dict(model._equations), set[str]()
+    if len(equations) == 1:
+        return found
+    atoms = (atom for equation in equations.values() for term in equation.terms for atom, _ in term)
+    pending = [signal.name for atom in atoms if isinstance(atom, Call) for signal in signals_in(atom)]
+    while pending:
+        name = pending.pop()
+        if name in equations and name not in found:
+            found.add(name)
+            pending += (signal.name for signal in equations[name].signals())
+    return found
 
 
 class _Finder:

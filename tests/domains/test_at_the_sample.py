@@ -95,6 +95,13 @@ def test_no_function_hides_a_denominator_of_zero(right, backend):
     assert re.match("the denominator .* is 0 at sample 1", failure(simulator.simulate, [1, 0]).message)
 
 
+def test_nor_does_one_that_reads_an_unmeasured_output():
+    model = narmaxc.parse("v[k] = 1/u[k]\ny[k] = tanh(v[k-1])")
+    stream = narmaxc.compile(model, backend="python").stream()
+    stream.observe(0, {"y": 1})
+    assert failure(stream.step, 1.0).message.endswith("in the equation of v, is 0 at sample 0")
+
+
 def test_the_limits_of_a_logarithm_and_of_a_width_of_zero_still_serve():
     model = narmaxc.parse("param width = 0\ny[k] = exp(1.5*log(u[k])) + tanh(r[k]/width)")
     for backend in ("python", "reference"):

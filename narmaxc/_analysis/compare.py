@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import numbers
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from .._conditioning.survey import Survey, survey
 from .._data.experiments import is_list_of_experiments
 from .._data.pieces import Piece
 from .._model.model import Model, check_model
+from .._plant.ranges import can_start_at_rest
 from .._runtime import arrays
 from .._runtime.sampler import EscapeError, Experiment
 from .compare_result import Comparison
@@ -52,8 +54,9 @@ def compare(
 ) -> Comparison:
     """Measure each method and depth, and recommend the cheapest that is good enough. It prints as a table.
 
-    With no `u`, the input is `samples` of white noise. Good enough is a bias below `tolerance` times the
-    standard deviation that the noise gives the output. With measured outputs `y`, so is a bias that the
+    With no `u`, the input is `samples` of white noise, within the model's ranges. Good enough is a bias
+    below `tolerance` times the standard deviation that the noise gives the output.
+    With measured outputs `y`, so is a bias that the
     model's own error hides; their first rows are the default `y0`. `max_cost` bounds the operations a sample.
     Several experiments and missing measurements are given as to `validate`; `y0` may then be a list.
     """
@@ -80,14 +83,29 @@ def compare(
         pieces = measurements(model, u, y, session_sizes, needs_outputs=False).experiments
         signals = len(model.inputs) + len(model.outputs)
         arrays.check_size((sum(len(piece.u) for piece in pieces), signals), copies=_COPIES_OF_DATA)
-        wholes = list(_whole_stretches(model, pieces, y0, params))
-        _check_length(model, [whole.setup for whole in wholes])
-        bench = Bench(region_of(model, _survey(model, pieces)), params, max_cost)
-        trial = given_trial(model, wholes, bench.free_run)
+        trial, bench = _on_data(model, pieces, y0, params, max_cost)
     try:
         return _compared(model, trial, bench, runs, seed, float(tolerance))
     except EscapeError as error:
         raise _no_mean(error, was_made_up=is_made_up and bool(model.inputs)) from None
+
+
+def _on_data(
+    model: Model, pieces: list[Piece], y0: Any, params: object, max_cost: int | None
+) -> tuple[Trial, Bench]:
+    """With no start given, the runs start at rest, or at the operating point if the ranges rule that out."""
+    wholes = list(_whole_stretches(model, pieces, y0, params))
+    _check_length(model, [whole.setup for whole in wholes])
+    region = region_of(model, _survey(model, pieces))
+    has_room = all(0 < model.max_lag < len(piece.u) for piece in pieces)
+    start = ""
+    if y0 is None and pieces[0].y is None and has_room and not can_start_at_rest(model):
+        y0 = np.tile(region.centres_of(model.outputs), (model.max_lag, 1))
+        wholes = list(_whole_stretches(model, pieces, y0, params))
+        start = ", starting at " + ", ".join(f"{name} = {region.point[name]:.6g}" for name in model.outputs)
+    bench = Bench(region, params, max_cost)
+    trial = given_trial(model, wholes, bench.free_run)
+    return replace(trial, description=trial.description + start), bench
 
 
 def _whole_stretches(model: Model, pieces: list[Piece], y0: Any, params: object) -> Iterator[Stretch]:

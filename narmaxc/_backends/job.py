@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from .._model.bounds import range_text
 from .._model.model import Model
 from .._program.numbers import Real
 from .._program.program import Scheduled
@@ -39,7 +40,7 @@ class Job:
     @property
     def description(self) -> list[str]:
         """The model and the method, as lines that are safe in a comment or a docstring."""
-        model = str(self.model).splitlines()
+        model = str(replace(self.model, _ranges=())).splitlines()
         if len(model) > _MOST_MODEL_LINES:
             shown = _MOST_MODEL_LINES - 1
             model[shown:] = [f"... and {len(model) - shown:,} more lines"]
@@ -53,9 +54,20 @@ class Job:
             *self._form,
             f"Inputs:  {', '.join(self.model.inputs) or 'none'}",
             f"Outputs: {', '.join(self.model.outputs)}",
+            *self._ranges,
             f"Cost:    {operations:,} additions, subtractions and multiplications a sample",
         ]
         return [comment(line) for line in lines]
+
+    @property
+    def _ranges(self) -> list[str]:
+        """They stand apart from the model's text, which is cut short if it is long."""
+        model, ranges = self.model, dict(self.model._ranges)
+        names = [name for name in (*model.inputs, *model.outputs, *model.params) if name in ranges]
+        lines = [f"{name} in {range_text(ranges[name])}" for name in names]
+        if lines:
+            lines.append("The code neither checks these nor clips to them.")
+        return [f"{'' if number else 'Ranges:':9}{line}" for number, line in enumerate(lines)]
 
     @property
     def _form(self) -> list[str]:

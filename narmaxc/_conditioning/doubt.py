@@ -9,7 +9,6 @@ from __future__ import annotations
 from enum import Enum
 from fractions import Fraction
 
-from .._model.model import Model
 from .._model.polynomial import Monomial, Signal
 from .._plant.exact import Evaluator
 from .._plant.point import rest
@@ -32,7 +31,7 @@ class Doubt(Enum):
 def doubt_about(region: Region) -> Doubt:
     """How far float32 code can be trusted, if it was made for this region."""
     model = region.model
-    if not region.is_guess or not _has_large_constant(model):
+    if not region.is_guess or not _has_large_constant(region):
         return Doubt.NONE
     terms = [monomial for _, equation in model._equations for monomial in equation.terms]
     products = [names for names in map(_factors, terms) if len(names) > 1]
@@ -43,9 +42,13 @@ def doubt_about(region: Region) -> Doubt:
     return Doubt.SLIGHT if is_linear or has_point else Doubt.GRAVE
 
 
-def _has_large_constant(model: Model) -> bool:
-    at_rest = Evaluator(model, rest(model))
-    far_out = Evaluator(model, {**rest(model), **dict.fromkeys(model.inputs, _FAR)})
+def _has_large_constant(region: Region) -> bool:
+    """An input that has a range is known to be there, and so is part of the constant."""
+    model = region.model
+    known = {name: region.point[name] for name in model.inputs if name in region.bounds}
+    near = {**rest(model), **known}
+    at_rest = Evaluator(model, near)
+    far_out = Evaluator(model, {**near, **{name: near[name] + _FAR for name in model.inputs}})
     for _, equation in model._equations:
         constant = abs(at_rest.value(equation) or _ZERO)
         reach = _ZERO

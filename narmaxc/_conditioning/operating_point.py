@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from itertools import islice
 
+from .._model.bounds import bounds_of, signal_bounds
 from .._model.model import Model
 from .._plant.linear import linearise
 from .._plant.point import Point
+from .._plant.ranges import has_room, is_within, moved_steady_states
 from .._plant.steady import polynomial_centre, steady_state, steady_states
 
 # A pole up to this far out is as good as an integrator's: the plant stays near the point for a long time.
@@ -22,17 +25,24 @@ _CANCELS = 0.01
 def operating_point(model: Model, start: Point, may_move_inputs: bool) -> Point:
     """The stable steady state that the model is written about, or the only one; or else `start`.
 
-    The inputs are those of `start`, unless they may move and the model's powers show another centre.
+    The inputs are those of `start`, unless they may move and the model's powers show another centre, or the
+    outputs' ranges need others. `start` is within the ranges, and so is the result.
     """
     written = dict(model._centres)
-    free_inputs = [name for name in model.inputs if name not in written] if may_move_inputs else []
+    movable = [name for name in model.inputs if name not in written] if may_move_inputs else []
+    closed = {name for name, bounds in bounds_of(model, movable).items() if bounds.is_closed}
+    free_inputs = [name for name in movable if name not in closed]
     shown = _centres(model, free_inputs, start, _CUBIC)
-    if shown and _has_cancelling_powers(model, shown, start):
+    if shown and is_within(model, {**start, **shown}) and _has_cancelling_powers(model, shown, start):
         start = {**start, **shown}
         free_inputs = [name for name in free_inputs if name not in shown]
 
-    steady = steady_states(model, start)
+    steady = [point for point in steady_states(model, start) if is_within(model, point)]
     stable = [point for point in steady if linearise(model, point).is_stable]
+    if signal_bounds(model):
+        stable = (
+            [point for point in stable if has_room(model, point)] or _moved(model, start, movable) or stable
+        )
     centres = {name: centre for name, centre in written.items() if name in model.outputs}
     if centres:
         near = [p for p in stable if all(is_near(p[name], centre) for name, centre in centres.items())]
@@ -48,7 +58,7 @@ def operating_point(model: Model, start: Point, may_move_inputs: bool) -> Point:
         return start
     # With the inputs at zero there is no stable state, so they have an offset too, or there is none at all.
     held_there = steady_state(model, at_shapes, free_inputs) if (shapes or centres) and free_inputs else None
-    if held_there is not None and linearise(model, held_there).radius <= MARGINAL:
+    if held_there and is_within(model, held_there) and linearise(model, held_there).radius <= MARGINAL:
         return held_there
     return start
 
@@ -66,6 +76,12 @@ def is_shown_by_shape(model: Model, point: Point, spans: Mapping[str, float]) ->
 def is_near(value: float, centre: float) -> bool:
     """Whether a value confirms a centre that the model is written about."""
     return abs(value - centre) <= _NEAR * abs(centre)
+
+
+def _moved(model: Model, start: Point, movable: Sequence[str]) -> list[Point]:
+    """The first steady state inside the ranges that the plant stays near, if other inputs give one."""
+    points = moved_steady_states(model, start, movable)
+    return list(islice((point for point in points if linearise(model, point).radius <= MARGINAL), 1))
 
 
 def _distance(model: Model, first: Point, second: Point) -> float:

@@ -65,7 +65,10 @@ def probes(region: Region, hold: int, size: float) -> list[Probe]:
     if model.inputs:
         shapes.append(np.random.RandomState(0).uniform(-1, 1, (hold, len(model.inputs))))
     waiting = np.zeros((given, len(model.inputs)))
-    return [Probe(centres + size * spans * np.vstack([waiting, shape]), y0, size) for shape in shapes]
+    inputs = [centres + size * spans * np.vstack([waiting, shape]) for shape in shapes]
+    if size > 1:  # to see what happens beyond the region
+        return [Probe(u, y0, size) for u in inputs]
+    return [Probe(region.clipped(u, model.inputs), region.clipped(y0, model.outputs), size) for u in inputs]
 
 
 def recorded_probe(region: Region, hold: int) -> Probe | None:

@@ -1,24 +1,27 @@
 """Where a model will run: each signal's centre, and how far it moves from there.
 
-Data tells both. Without data the centre is the steady state, and the distances are a cautious guess.
+Data tells both, and so does an input's range. Otherwise the centre is the steady state, and the distances
+are a cautious guess.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
+from .._model.bounds import Bounds, signal_bounds
 from .._model.functions import as_float, evaluate
 from .._model.model import Model
 from .._model.polynomial import Polynomial
 from .._plant.exact import Evaluator
 from .._plant.linear import Linearisation, linearise
-from .._plant.point import Point, rest
+from .._plant.point import Point
+from .._plant.ranges import stated_centre
 from .operating_point import is_near, is_shown_by_shape, operating_point
 from .survey import Array, Survey
 
@@ -30,6 +33,7 @@ _SHARE_OF_CENTRE = 0.01
 _MOST_NONLINEAR = 0.5
 # Past this gain, the plant would amplify float64's rounding of its equations into something visible.
 _GAIN_FOR_FRACTIONS = 1e6
+_LEAST_SPAN = 1e-300
 
 
 @dataclass(frozen=True)
@@ -47,12 +51,20 @@ class Region:
     # How far each output moves by its noise, even if the inputs hardly move it at the point.
     floors: Mapping[str, float]
     data: Survey | None
+    # The ranges of the signals that the data does not show.
+    bounds: Mapping[str, Bounds]
 
     def centres_of(self, names: Sequence[str]) -> Array:
         return np.array([self.point[name] for name in names])
 
     def spans_of(self, names: Sequence[str]) -> Array:
         return np.array([self.spans[name] for name in names])
+
+    def clipped(self, values: Array, names: Sequence[str]) -> Array:
+        """Made-up values, with a column for each name, brought within the ranges."""
+        ends = [self.bounds.get(name, (-math.inf, math.inf)) for name in names]
+        clipped: Array = np.clip(values, *np.reshape(ends, (len(names), 2)).T)
+        return clipped
 
     @cached_property
     def offsets(self) -> dict[str, float]:
@@ -64,38 +76,64 @@ class Region:
                 centre = self.written[name]
             else:
                 centre = round(centre, 1 - math.floor(math.log10(span)))
-            if abs(centre) > _OFFSET_SPANS * span:
+            if _is_offset(centre, span):
                 offsets[name] = centre
         return offsets
 
 
 def region_of(model: Model, data: Survey | None = None) -> Region:
-    """The region that the data shows, or else that the model itself suggests."""
-    written = dict(model._centres)
+    """The region that the data shows, or else the ranges, or else that the model itself suggests."""
     measured = {
         name: (low / 2 + high / 2, high / 2 - low / 2)
         for name, (low, high) in (data.extremes if data else {}).items()
     }
-    start = {**rest(model), **written, **{name: centre for name, (centre, _) in measured.items()}}
+    stated = _stated(model, measured)
+    written, bounds = dict(stated._centres), signal_bounds(stated)
+    start = {**stated_centre(stated), **{name: centre for name, (centre, _) in measured.items()}}
     if all(output in measured for output in model.outputs):
         point: Point = start
     else:
-        point = operating_point(model, start, may_move_inputs=not measured)
+        point = operating_point(stated, start, may_move_inputs=not measured)
     linear = linearise(model, point)
 
     known_spans = {name: span for name, (_, span) in measured.items() if span > 0}
-    largest = dict.fromkeys(model.outputs, math.inf) | known_spans
+    reaches = {name: _reach(each, point[name]) for name, each in bounds.items() if each.is_closed}
+    for name, reach in reaches.items():
+        # Brackets say that the plant spends its time near their centre, however wide the range is.
+        if name in model.inputs and (name not in written or _is_offset(point[name], reach)):
+            known_spans[name] = reach
+    largest = dict.fromkeys(model.outputs, math.inf) | reaches | known_spans
     for name, centre in written.items():
         if name in model.outputs and name not in known_spans and is_near(point[name], centre):
-            largest[name] = _SHARE_OF_CENTRE * abs(centre)
-    inputs = {name: known_spans.get(name, 1.0) for name in model.inputs}
+            largest[name] = min(largest[name], _SHARE_OF_CENTRE * abs(centre))
+    inputs = {name: known_spans.get(name, min(reaches.get(name, 1.0), 1.0)) for name in model.inputs}
     spans = _spans(model, point, linear, inputs, largest) | known_spans
-    is_guess = bool(model.inputs) and not measured and not written
+    # A narrow range of an output leaves the inputs no choice of where to be.
+    is_pinned = any(_is_offset(point[name], reaches[name]) for name in model.outputs if name in reaches)
+    is_guess = any(name not in reaches for name in model.inputs) and not (measured or written or is_pinned)
     if is_guess and any(point[name] for name in (*model.inputs, *model.outputs)):
         is_guess = not is_shown_by_shape(model, point, spans)
     floors = _noise_floors(model, point, linear) if is_guess else dict.fromkeys(model.outputs, 0.0)
     spans |= {name: max(spans[name], floor) for name, floor in floors.items()}
-    return Region(model, point, spans, linear, is_guess, written, floors, data)
+    return Region(model, point, spans, linear, is_guess, written, floors, data, bounds)
+
+
+def _stated(model: Model, measured: Collection[str]) -> Model:
+    """The model less what is overruled: a signal's range by its data, and its brackets by its range."""
+    if not model._ranges:
+        return model
+    model = replace(model, _ranges=tuple(pair for pair in model._ranges if pair[0] not in measured))
+    bounds = signal_bounds(model)
+    centres = [(name, at) for name, at in model._centres if name not in bounds or bounds[name].holds(at)]
+    return replace(model, _centres=tuple(centres))
+
+
+def _reach(bounds: Bounds, centre: float) -> float:
+    return max(abs(bounds.farther_end(centre) - centre), _LEAST_SPAN)
+
+
+def _is_offset(centre: float, span: float) -> bool:
+    return abs(centre) > _OFFSET_SPANS * span
 
 
 def _noise_floors(model: Model, point: Point, linear: Linearisation) -> dict[str, float]:
@@ -127,7 +165,7 @@ def _spans(
         if _is_nearly_linear(model, point, linear, gain, moved):
             break
         scale /= 4
-    return {name: max(scale * span, 1e-300) for name, span in (inputs | outputs).items()}
+    return {name: max(scale * span, _LEAST_SPAN) for name, span in (inputs | outputs).items()}
 
 
 def _is_nearly_linear(

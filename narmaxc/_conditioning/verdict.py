@@ -27,7 +27,8 @@ def shortcomings(chosen: Candidate, region: Region, real: Real) -> Iterator[str]
     if real == FLOAT32 and doubt_about(region) is Doubt.GRAVE:
         yield (
             "this model has a large constant term, as if it was multiplied out about an operating point; "
-            "unless its inputs stay near 0, float32 may lose every digit: show the point with --data (data=)"
+            "unless its inputs stay near 0, float32 may lose every digit: show the point with --data (data=), "
+            "or give each input a range, as in u in [990, 1010]"
         )
     if chosen.trial is None:
         return
@@ -105,5 +106,5 @@ def _expect(error: Error) -> str:
 def _cure(real: Real, region: Region) -> str:
     cures = ["use float64" if real == FLOAT32 else "write it as a chain of outputs, each of a low order"]
     if region.is_guess:
-        cures.append("if it runs about an operating point, show that with --data (data=)")
+        cures.append("if it runs about an operating point, show that with --data (data=) or with ranges")
     return ", or ".join(cures)

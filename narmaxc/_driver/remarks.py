@@ -35,7 +35,7 @@ def remarks(origin: Origin, gives_variance: bool, real: Real, survey: Survey | N
             "gaussian removes more, and compare says whether that matters"
         )
     if real == FLOAT32 and doubt_about(region) is Doubt.SLIGHT:
-        yield "the inputs are taken to be about 0; if they have an offset, show it with --data"
+        yield "the inputs are taken to be about 0; if they have an offset, show it with --data or a range"
     radius = linearise(model, rest(model)).radius
     if 1 < radius < math.inf:
         yield (

@@ -9,9 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._conditioning.region import Region
+from ..._model.bounds import Bounds
+from ..._model.model import Model
+from ..._plant.ranges import can_start_at_rest
 from ..._runtime.arrays import check_size
 from ..._runtime.sampler import GROUP, EscapeError, Experiment
 from ..monte_carlo import MANY_ESCAPE, experiment
+from ..ranges import leaves_ranges
 from .memory import operating_points, settling
 from .trial import (
     FEWEST_RUNS,
@@ -31,11 +35,15 @@ _PROBING_RUNS = 1024
 
 
 class _Input(NamedTuple):
-    """The model with white noise of some standard deviation, and the share of its runs that are lost."""
+    """The model with white noise of some level, and the share of its runs that are lost.
+
+    The level is a standard deviation, or for an input that has a range, the share of it that is covered.
+    """
 
     setup: Experiment
     level: float
     lost: float
+    is_too_large: bool  # whether the mean leaves an output's range
 
     @property
     def is_withstood(self) -> bool:
@@ -52,14 +60,17 @@ class _Source(NamedTuple):
     is_centred: bool
 
     def highest_withstood(self, samples: int, levels: Sequence[float]) -> _Input:
-        """The first of the levels that the model withstands, or else simply the first."""
+        """The first of the levels that the model withstands, or else simply the first.
+
+        A lower one that keeps the outputs within their ranges is better.
+        """
         tried = []
         for level in levels if self.region.model.inputs else levels[:1]:
             setup = self._experiment(samples, level)
-            tried.append(_Input(setup, level, _share_lost(setup, self.seed)))
-            if tried[-1].is_withstood:
+            tried.append(_Input(setup, level, *_probed(self.region.model, setup, self.seed)))
+            if tried[-1].is_withstood and not tried[-1].is_too_large:
                 return tried[-1]
-        return tried[0]
+        return next((made for made in tried if made.is_withstood), tried[0])
 
     def described(self, made: _Input) -> str:
         model, samples = self.region.model, len(made.setup.u)
@@ -68,19 +79,40 @@ class _Source(NamedTuple):
             start = f", starting at {self._listed(model.outputs)}"
         if not model.inputs:
             return f"{samples:,} samples with no input{start}"
-        mean = f"about {self._listed(model.inputs)}" if self._centres().any() else "mean 0"
         return (
-            f"{samples:,} samples of white normal noise, {mean}, standard deviation {made.level:g}, "
+            f"{samples:,} samples of {self._noises(made.level)}, "
             f"seed {self.seed}{start} (the bias depends on the input, so give your own if you have one)"
         )
+
+    def _noises(self, level: float) -> str:
+        kinds, parts = [], self._parts(level)
+        if parts:
+            listed = ", ".join(f"{name} from {low:.7g} to {high:.7g}" for name, (low, high) in parts.items())
+            cut = "" if level == 1 else f", which is {level:.1%} of the range".replace(".0%", "%")
+            kinds.append(f"white uniform noise, {listed}{cut}")
+        if others := [name for name in self.region.model.inputs if name not in parts]:
+            is_offset = self.is_centred and self.region.centres_of(others).any()
+            mean = f"about {self._listed(others)}" if is_offset or parts else "mean 0"
+            kinds.append(f"white normal noise, {mean}, standard deviation {level:g}")
+        return ", and ".join(kinds)
+
+    def _parts(self, level: float) -> dict[str, Bounds]:
+        """For each input that has a range, the part of it that is covered."""
+        region = self.region
+        ranged = [name for name in region.model.inputs if name in region.bounds]
+        return {name: region.bounds[name].shrunk(level, region.point[name]) for name in ranged}
 
     def _experiment(self, samples: int, level: float) -> Experiment:
         model, y0 = self.region.model, self.y0
         check_size((samples, len(model.inputs) + 1))
-        white = np.random.default_rng(self.seed).standard_normal((samples, len(model.inputs)))
+        random = np.random.default_rng(self.seed)
+        u = self._centres() + level * random.standard_normal((samples, len(model.inputs)))
+        for name, part in self._parts(level).items():
+            drawn = part.middle + part.half_width * random.uniform(-1, 1, samples)
+            u[:, model.inputs.index(name)] = np.clip(drawn, *part)
         if self.is_centred and y0 is None:
             y0 = np.tile(self.region.centres_of(model.outputs), (min(model.max_lag, samples // 2), 1))
-        return experiment(model, self._centres() + level * white, y0, self.params)
+        return experiment(model, u, y0, self.params)
 
     def _centres(self) -> np.ndarray:
         inputs = self.region.model.inputs
@@ -93,11 +125,14 @@ class _Source(NamedTuple):
 def made_up_trial(region: Region, samples: int | None, y0: object, params: object, seed: int) -> Trial:
     """White noise at the highest level that the model withstands, by default long enough for its memory.
 
-    The runs start from rest, unless the model is written about an operating point or cannot start there.
+    The runs start from rest, unless the model is written about an operating point or cannot start there,
+    or its ranges put it elsewhere.
     """
     model = region.model
     is_written_about_a_point = any(name in region.written or name in model.inputs for name in region.offsets)
-    source = _Source(region, y0, params, seed, is_written_about_a_point)
+    is_elsewhere = bool(region.bounds) and region.centres_of((*model.inputs, *model.outputs)).any()
+    is_centred = is_written_about_a_point or is_elsewhere or not can_start_at_rest(model)
+    source = _Source(region, y0, params, seed, bool(is_centred))
     count = samples or least_samples(model.max_lag, _USUAL_SAMPLES)
     made = source.highest_withstood(count, _LEVELS)
     if made.lost == 1 and region.offsets and not source.is_centred:
@@ -129,10 +164,12 @@ def _lengthened(source: _Source, short: _Input, memory: float) -> tuple[_Input, 
     return made, ""
 
 
-def _share_lost(setup: Experiment, seed: int) -> float:
+def _probed(model: Model, setup: Experiment, seed: int) -> tuple[float, bool]:
+    """The share of some runs that are lost, and whether the mean of the others leaves an output's range."""
     affordable = int(PATIENCE_NANOSECONDS / 20 / setup.cost)
     runs = max(GROUP, min(_PROBING_RUNS, affordable // GROUP * GROUP))
     try:
-        return setup.run(runs, seed, 1).escaped / runs
+        result = setup.run(runs, seed, 1)
     except EscapeError:
-        return 1.0
+        return 1.0, False
+    return result.escaped / runs, leaves_ranges(model, result.mean)

@@ -10,13 +10,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._backends.selftest.candidates import candidates
-from ..._backends.selftest.operating import Operating, centre, operating_point, values_at
+from ..._backends.selftest.operating import Operating, operating_point, values_at
 from ..._backends.selftest.schedule import DRAWS
 from ..._conditioning.region import Region
+from ..._model.bounds import bounds_of
 from ..._model.model import Model
 from ..._plant.exact import Evaluator
 from ..._plant.linear import Linearisation, linearise
+from ..._plant.ranges import stated_centre
 from ..._runtime.arrays import Array
+from ..ranges import in_float32, leaves_ranges
 from .build import Build
 from .runs import Finding, Run, Signals
 from .trial import (
@@ -38,6 +41,8 @@ _SHORTEST_HOLD, _ENDLESS_HOLD = 50, 5_000
 # Each size that is tried is half of the one before, and later a sixteenth.
 _SCALES = [2.0**-power for power in (*range(12), *range(12, 41, 4))]
 _OTHER_RANGES = 40
+# A function may have no value at the very end of a range, so nearly all of it is tried before half.
+_NEARLY_ALL = [63 / 64, 3 / 4]
 
 
 class _Setting(NamedTuple):
@@ -55,6 +60,7 @@ class _Merit(IntEnum):
     DIVERGES = 1
     STILL = 2  # no output moves
     CHAOTIC = 3
+    OUTSIDE = 4  # an output leaves its range
 
 
 def made_up_trial(build: Build, region: Region, fast: int) -> Trial:
@@ -69,7 +75,7 @@ def made_up_trial(build: Build, region: Region, fast: int) -> Trial:
     setting = _largest_withstood(build, model, operating, fast, hold)
     signals = _signals(model, setting, fast, hold)
 
-    linear = linearise(model, operating.point if operating else centre(model))
+    linear = linearise(model, operating.point if operating else stated_centre(model))
     if settles:
         linear = _slowest(linear, signals, build.run(signals), fast, hold)
         longer_hold = _hold(build, linear.settling)
@@ -119,6 +125,8 @@ def _largest_withstood(
             merit = _Merit.STILL
         elif operating is not None and not _is_calm(build, signals, run):
             merit = _Merit.CHAOTIC
+        elif leaves_ranges(model, run.values):
+            merit = _Merit.OUTSIDE
         else:
             return setting
         scores.append(((merit, min(run.finite, fast)), setting))
@@ -142,8 +150,11 @@ def _has_values(model: Model, setting: _Setting) -> bool:
 
 
 def _settings(model: Model, operating: Operating | None) -> Iterator[_Setting]:
-    """Ever smaller inputs about the operating point, and then the ranges that the self-test tries."""
-    point = operating.point if operating else centre(model)
+    """Ever smaller inputs about the operating point, and then those that the self-test tries.
+
+    An input that has a range starts with all of it.
+    """
+    point = operating.point if operating else stated_centre(model)
     centres, outputs = values_at(point, model.inputs), values_at(point, model.outputs)
     sizes = np.maximum(np.abs(centres) / 8, 1.0)
     # An output that no input moves starts away from its steady state.
@@ -151,10 +162,18 @@ def _settings(model: Model, operating: Operating | None) -> Iterator[_Setting]:
     if operating and model.max_lag:
         undriven = operating.undriven_outputs()
     displacements = np.maximum(np.abs(outputs), 1.0) * np.isin(model.outputs, undriven)
-    for scale in _SCALES:
+    for name, bounds in bounds_of(model, undriven).items():
+        room = bounds.farther_end(point[name]) - point[name]
+        displacements[model.outputs.index(name)] = -room / 2
+    ranged = bounds_of(model, model.inputs)
+    for scale in sorted(_SCALES + _NEARLY_ALL, reverse=True) if ranged else _SCALES:
+        middles, halves = centres.copy(), scale * sizes
+        for name, bounds in ranged.items():
+            part, column = bounds.shrunk(scale, point[name]), model.inputs.index(name)
+            middles[column], halves[column] = part.middle, part.half_width
         start = outputs - scale * displacements
         is_at_rest = not start.any() and not centres.any()
-        yield _Setting(centres, scale * sizes, None if is_at_rest else start)
+        yield _Setting(middles, halves, None if is_at_rest else start)
 
     inputs = len(model.inputs)
     for is_observed in (False, True):
@@ -178,6 +197,9 @@ def _signals(model: Model, setting: _Setting, fast: int, hold: int) -> Signals:
         random.uniform(-1, 1, (hold, inputs)),
     ]
     u = setting.centres + setting.sizes * np.vstack(stretches)
+    for name, bounds in bounds_of(model, model.inputs).items():
+        column = u[:, model.inputs.index(name)]
+        column[:] = np.clip(column, *in_float32(bounds))
     measured = np.zeros((len(u), len(model.outputs)))
     if setting.start is not None:
         measured[:given] = setting.start

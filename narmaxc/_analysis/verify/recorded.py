@@ -6,9 +6,10 @@ import math
 
 import numpy as np
 
-from ..._backends.selftest.operating import centre, operating_point, values_at
+from ..._backends.selftest.operating import operating_point, values_at
 from ..._conditioning.region import Region
 from ..._plant.linear import linearise
+from ..._plant.ranges import can_start_at_rest, stated_centre
 from ..._runtime.arrays import Array
 from .build import Build
 from .runs import Finding, Signals
@@ -18,12 +19,12 @@ from .trial import SETTLING_TIMES, Trial, all_settle, centred_model, longest_run
 def recorded_trial(build: Build, region: Region, u: Array, y0: Array | None) -> Trial:
     """The inputs `u`, started from the outputs `y0`, and repeated if they end before the plant settles.
 
-    Without `y0`, a plant that has an offset starts at its operating point, and any other at rest.
+    Without `y0`, a plant starts at its operating point if it has an offset or its ranges rule out rest.
     """
     model = centred_model(region)
     findings = []
     has_offset = any(name in region.offsets for name in model.outputs)
-    if y0 is None and has_offset and 0 < model.max_lag < len(u):
+    if y0 is None and (has_offset or not can_start_at_rest(model)) and 0 < model.max_lag < len(u):
         # The way up from rest would count as the output's range, if it did not diverge.
         start = values_at(region.point, model.outputs)
         y0 = np.tile(start, (model.max_lag, 1))
@@ -36,7 +37,7 @@ def recorded_trial(build: Build, region: Region, u: Array, y0: Array | None) -> 
     findings.insert(0, Finding("input", f"{signals.samples:,} samples{warm_up(signals)}"))
 
     run = build.run(signals)
-    middle = centre(model)
+    middle = stated_centre(model)
     if run.finite:
         middle = point_of(model, u.mean(axis=0), np.median(run.values[: run.finite], axis=0))
     linear = linearise(model, middle)

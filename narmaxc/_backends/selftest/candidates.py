@@ -5,8 +5,10 @@ from __future__ import annotations
 import math
 from itertools import product
 
+from ..._model.bounds import Bounds, signal_bounds
 from ..._model.model import Model
 from ..._plant.point import Point
+from ..._plant.ranges import stated_centre
 from .schedule import DRAWS, Episode, Range, pseudo_random
 
 # A signal is low + step * n, for n from 0 to 1023. With these lows, in steps, it is about zero, positive,
@@ -17,6 +19,8 @@ _LEVELS = (0, -3, -6, 3, -10, 7, -15, 12, -22, 20)
 _NEVER_WIDENED = 8
 # float32 holds every whole number of steps up to twice this.
 _EXACT_STEPS = 2**23
+# The bits of a float32, and those to which the ends of a part of a range are kept.
+_FLOAT32_BITS, _WINDOW_BITS = 24, 18
 
 
 class _Dice:
@@ -34,8 +38,12 @@ class _Dice:
 
 
 def candidates(model: Model, count: int, point: Point | None = None) -> list[Episode]:
-    """Episodes to choose from, the plainest first. If there is a `point`, three in four lie about it."""
+    """Episodes to choose from, the plainest first. If there is a `point`, three in four lie about it.
+
+    A signal that has a range covers all of it or a part, and never leaves it.
+    """
     dice = _Dice()
+    bounds, inner = signal_bounds(model), point or stated_centre(model)
     signals = (*model.inputs, *model.outputs)
     settings = [[(level, low)] * len(signals) for level, low in product(_LEVELS, _LOWS[:2])]
     while len(settings) < count:
@@ -45,12 +53,18 @@ def candidates(model: Model, count: int, point: Point | None = None) -> list[Epi
     for number, setting in enumerate(settings[:count]):
         seed = dice.seed()
         centres = [point[name] if point and number % 4 != 3 else 0.0 for name in signals]
-        ranges = tuple(
-            _range(level, low, centre) for (level, low), centre in zip(setting, centres, strict=True)
-        )
+        ranges, is_whole = [], []
+        for name, (level, low), centre in zip(signals, setting, centres, strict=True):
+            if name not in bounds:
+                ranges.append(_range(level, low, centre))
+                continue
+            window = _window(bounds[name], level, low, inner[name])
+            ranges.append(_exact_range(window))
+            if name in model.inputs:
+                is_whole.append(window == bounds[name].closed_about(inner[name]))
         is_varied = bool(model.params) and number % 3 == 2
         widening = 1.0 if number < _NEVER_WIDENED else 4.0 ** dice.pick(range(13))
-        episodes.append(Episode(seed, ranges, is_varied, widening))
+        episodes.append(Episode(seed, tuple(ranges), is_varied, widening, bool(is_whole) and all(is_whole)))
     return episodes
 
 
@@ -75,3 +89,30 @@ def _range(level: int, low: float, centre: float) -> Range:
     if abs(steps_to_low) > _EXACT_STEPS:  # such small steps would be lost in rounding
         return Range(centre, 0.0)
     return Range(steps_to_low * step, step)
+
+
+def _window(bounds: Bounds, level: int, low: float, centre: float) -> Bounds:
+    """All of a range, or for a negative level the share 2^level of it.
+
+    For the four lows, that part is about `centre`, above it, at the low end and at the high end.
+    """
+    whole = bounds.closed_about(centre)
+    if level >= 0:
+        return whole
+    kind = _LOWS.index(low)
+    part = whole.shrunk(2.0**level, (centre, centre, whole.low, whole.high)[kind])
+    return Bounds(centre, part.high) if kind == 1 else part
+
+
+def _exact_range(window: Bounds) -> Range:
+    """Signals that fill a window, and are whole numbers of a power of two that float32 can count."""
+    _, size = math.frexp(max(map(abs, window)))
+    _, width = math.frexp(window.half_width)
+    unit = math.ldexp(
+        1.0, max(size - _FLOAT32_BITS, width - _WINDOW_BITS if window.half_width else -1074, -1074)
+    )
+    first, last = math.ceil(window.low / unit), math.floor(window.high / unit)
+    step = max(last - first, 0) // (DRAWS - 1)
+    # What the steps leave over is shared between the two ends.
+    low = (first + last - step * (DRAWS - 1)) // 2
+    return Range(low * unit, step * unit)

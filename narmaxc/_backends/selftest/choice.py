@@ -61,7 +61,7 @@ def choose(
         for _ in range(_MOST_TRIES):
             if not usable.any():
                 break
-            chosen = _cover(shown, usable, most)
+            chosen = _cover(shown, usable, np.array([each.covers_ranges for each in episodes]), most)
             for index in chosen:
                 usable[index] = np.abs(expected(episodes[index])).max() <= np.finfo(real.dtype).max
             if usable[chosen].all():
@@ -130,8 +130,11 @@ def _is_telling(values: Array, tolerances: Array, outputs: int, real: Real) -> A
     return is_telling
 
 
-def _cover(shown: Array, usable: Array, most: int) -> list[int]:
-    """Greedily, each time the episode that adds the most. The square favours the least shown coefficients."""
+def _cover(shown: Array, usable: Array, preferred: Array, most: int) -> list[int]:
+    """Greedily, each time the episode that adds the most. The square favours the least shown coefficients.
+
+    The first is one of those `preferred`, if any can be used.
+    """
     best = shown[:, usable].max(axis=1, keepdims=True)
     lacking = np.square(best - shown)  # for each coefficient and episode
     still_lacking = np.full((len(shown), 1), np.inf)
@@ -139,7 +142,8 @@ def _cover(shown: Array, usable: Array, most: int) -> list[int]:
     while len(chosen) < most:
         # Rounded, so that the plainest of episodes that are as good wins, on any machine.
         costs = np.minimum(still_lacking, lacking).sum(axis=0).round()
-        cheapest = int(np.where(usable, costs, np.inf).argmin())
+        allowed = usable & preferred if not chosen and (usable & preferred).any() else usable
+        cheapest = int(np.where(allowed, costs, np.inf).argmin())
         chosen.append(cheapest)
         still_lacking = np.minimum(still_lacking, lacking[:, [cheapest]])
         if still_lacking.max(initial=0) <= _NEGLIGIBLE_BITS**2:

@@ -5,13 +5,17 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import partial
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
+from ..._model.bounds import signal_bounds
 from ..._model.model import Model
 from ..._plant.linear import Linearisation, linearise
-from ..._plant.point import Point, rest
+from ..._plant.point import Point
+from ..._plant.ranges import has_room, is_within, moved_steady_states, stated_centre
 from ..._plant.steady import steady_state, steady_states
 from ..._program.lines import OUTPUT
 from ..._program.program import Scheduled
@@ -44,11 +48,6 @@ class Operating(NamedTuple):
         return [name for name, gain in gains if not gain.any()]
 
 
-def centre(model: Model) -> Point:
-    """Each signal at the operating point that the model's text shows, or else at zero."""
-    return {**rest(model), **dict(model._centres)}
-
-
 def with_centres_of(program: Scheduled, model: Model) -> Model:
     """The model, as if its text also showed the centres that the program holds its outputs about.
 
@@ -78,7 +77,7 @@ def operating_point(model: Model) -> Operating | None:
         else:
             unsettled.append(set(outputs))
     part = _stable_point(_part(model, settling)) if settling else None
-    return Operating({**centre(model), **part.point}, part.linear) if part else None
+    return Operating({**stated_centre(model), **part.point}, part.linear) if part else None
 
 
 def affordable_searches(model: Model) -> int:
@@ -108,27 +107,37 @@ def term_sizes(model: Model, linear: Linearisation, sizes: Mapping[str, float]) 
 
 def _stable_point(model: Model) -> Operating | None:
     searches = affordable_searches(model)
-    for number, point in enumerate(_steady_points(model, searches)):
+    for number, point in enumerate(chain(_inner_points(model), _steady_points(model, searches))):
         linear = linearise(model, point)
-        if linear.is_finite and linear.is_stable:
+        if linear.is_finite and linear.is_stable and is_within(model, point):
             return Operating(point, linear)
         if number >= searches:
             break
     return None
 
 
+def _inner_points(model: Model) -> Iterator[Point]:
+    """For a model with ranges: steady states that are at no end of one, the likeliest first."""
+    if not signal_bounds(model):
+        return
+    start, shown = stated_centre(model), dict(model._centres)
+    points = [point for point in steady_states(model, start) if has_room(model, point)]
+    yield from sorted(points, key=partial(_distance, model, start))
+    yield from moved_steady_states(model, start, [name for name in model.inputs if name not in shown])
+
+
+def _distance(model: Model, first: Point, second: Point) -> float:
+    return math.hypot(*(second[name] - first[name] for name in model.outputs))
+
+
 def _steady_points(model: Model, searches: int) -> Iterator[Point]:
     """Steady states, the likeliest first."""
-    start, shown = centre(model), dict(model._centres)
-
-    def distance(point: Point) -> float:
-        return math.hypot(*(point[name] - start[name] for name in model.outputs))
-
+    start, shown = stated_centre(model), dict(model._centres)
     shown_outputs = [name for name in model.outputs if name in shown]
     free_inputs = [name for name in model.inputs if name not in shown]
     for shift in _INPUT_SHIFTS[: searches if model.inputs else 1]:
         inputs = {name: start[name] + shift * max(abs(start[name]) / 8, 1.0) for name in model.inputs}
-        points = sorted(steady_states(model, {**start, **inputs}), key=distance)
+        points = sorted(steady_states(model, {**start, **inputs}), key=partial(_distance, model, start))
         is_near = points and all(math.isclose(points[0][y], start[y], rel_tol=_NEAR) for y in shown_outputs)
         if not shift and shown_outputs and free_inputs and not is_near:
             # The text shows where the outputs are meant to be, but not the inputs that hold them there.

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._model.bounds import bounds_of
 from ..._model.model import Model
 from ..._model.realisation import is_hidden
 from ..._program.lines import COVARIANCE, Line
@@ -81,13 +82,26 @@ class Episode(NamedTuple):
     ranges: tuple[Range, ...]  # of each input, then of each output
     varied: bool  # whether the parameters leave their defaults
     widening: float
+    covers_ranges: bool = False  # whether some inputs have a range, and each covers all of its own
 
     def parameters(self, model: Model) -> dict[str, float]:
         """The value of each parameter."""
-        if not self.varied:
-            return model.params
-        # A default of zero would hide the terms that it multiplies.
-        return {name: VARIATION * value or VARIATION for name, value in model.params.items()}
+        return _varied(model) | bounded_variations(model) if self.varied else model.params
+
+
+def _varied(model: Model) -> dict[str, float]:
+    # A default of zero would hide the terms that it multiplies.
+    return {name: VARIATION * value or VARIATION for name, value in model.params.items()}
+
+
+def bounded_variations(model: Model) -> dict[str, float]:
+    """For each parameter that the usual variation would take out of its range: a value inside."""
+    defaults, usual = model.params, _varied(model)
+    return {
+        name: defaults[name] / 2 + bounds.farther_end(defaults[name]) / 2
+        for name, bounds in bounds_of(model, defaults).items()
+        if not bounds.holds(usual[name])
+    }
 
 
 def schedules(origin: Origin, program: Scheduled, depth: int, has_offset: bool) -> Iterator[Schedule]:

@@ -10,11 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._model.bounds import signal_bounds
 from ..._model.model import Model
 from ..._model.polynomial import Call, Polynomial, Signal
 from ..._plant.exact import Evaluator
 from ..._plant.linear import Linearisation, linearise
 from ..._plant.point import Point
+from ..._plant.ranges import is_within
 from ..._plant.steady import steady_state
 from .operating import Operating, affordable_searches, values_at
 from .schedule import Array
@@ -24,6 +26,8 @@ _SIZES, _FEW_SEARCHES = 20, 12
 # The inputs step by unlike amounts, so that u - v moves too.
 _SHARES = (1.0, 0.625, 0.875, 0.5625)
 _LARGEST_SIZE = 2.0**24
+# A signal that has a range moves at most this share of the way to its end, where a root may have no slope.
+_SHARE_OF_ROOM = 0.875
 # A step must leave the plant about as slow as it was: within this factor, give or take so many of its lags.
 _SETTLING_FACTOR, _SETTLING_LAGS = 2.0, 10
 # The argument of a sign() is at its jump if it is below this share of its terms.
@@ -46,18 +50,26 @@ def steps(model: Model, operating: Operating, offset: float) -> Iterator[Step]:
 
     The first moves the outputs by as much as they are from zero, and by `offset`, so that the rounding
     of a large level does not count as an error in a small change. An output that no input moves starts
-    away from its steady state instead.
+    away from its steady state instead. Each step starts and ends within the ranges.
     """
     point, part = operating.point, operating.linear.model
     sizes = _input_sizes(operating, offset)
     displacements = {name: max(abs(point[name]), offset, 1.0) for name in operating.undriven_outputs()}
+    for name, bounds in signal_bounds(model).items():
+        room = _SHARE_OF_ROOM * (bounds.farther_end(point[name]) - point[name])
+        if name in sizes:
+            sizes[name] = _SHARES[model.inputs.index(name) % len(_SHARES)] * room
+        elif name in displacements:
+            displacements[name] = -room
     for scale in _scales(affordable_searches(model)):
         inputs = {name: point[name] + scale * size for name, size in sizes.items()}
         held = values_at(inputs, model.inputs)
         moved = {**point, **dict(zip(model.inputs, held.tolist(), strict=True))}
         start = {**point, **{y: point[y] - scale * size for y, size in displacements.items()}}
-        end = steady_state(part, moved)
-        if end is None or any(_is_at_a_jump(equation, part, end) for _, equation in part._equations):
+        end = steady_state(part, moved) if is_within(model, moved) and is_within(model, start) else None
+        if end is None or not is_within(model, end):
+            continue
+        if any(_is_at_a_jump(equation, part, end) for _, equation in part._equations):
             continue
         linear = linearise(part, end)
         at_start = linearise(part, start) if displacements else operating.linear

@@ -13,14 +13,16 @@ import numpy as np
 from ..._base import limits
 from ..._base.errors import NarmaxError
 from ..._base.progress import progress
-from ..._plant.point import Point
+from ..._model.bounds import signal_bounds
+from ..._plant.point import Point, rest
+from ..._plant.ranges import is_within, stated_centre
 from ..._program.numbers import Real
 from ..._reference.predictor import ReferencePredictor
 from ..._reference.simulator import Reference
 from ..job import PREDICTOR, Job
 from . import held
 from .choice import choose
-from .operating import centre, operating_point, values_at, with_centres_of
+from .operating import operating_point, values_at, with_centres_of
 from .schedule import Array, Episode, Schedule, schedules, signals
 
 # An Arduino Uno keeps constants in its 2 kB of RAM.
@@ -75,7 +77,7 @@ def vectors(job: Job, role: str) -> Vectors:
     point = _offset_point(job)
     # The predictor holds past signals as they are, whatever the form of the simulator.
     origin = replace(job.origin, conditioning=None) if predicts else job.origin
-    tried = schedules(origin, program, depth, has_offset=point is not None)
+    tried = schedules(origin, program, depth, has_offset=_has_offset(job, point))
     with progress("test vectors", None, "samples") as report:
         reference = partial(_expected, job, predicts, report)
         choice = choose(model, program, tried, point, real, most, reference)
@@ -86,18 +88,24 @@ def vectors(job: Job, role: str) -> Vectors:
 
 
 def _offset_point(job: Job) -> Point | None:
-    """The operating point of a model that is written about one, or whose program is."""
+    """The operating point of a model that has ranges, or is written about one, or whose program is."""
     model = with_centres_of(job.simulator, job.model)
-    if not model._centres:
+    if not model._centres and not signal_bounds(model):
         return None
     with np.errstate(all="ignore"):
         operating = operating_point(model)
-    point = operating.point if operating else centre(model)
+    point = operating.point if operating else stated_centre(model)
     names = (*model.inputs, *model.outputs)
     values = values_at(point, names)
     if not np.isfinite(values).all():
         return None
     return dict(zip(names, values.tolist(), strict=True))
+
+
+def _has_offset(job: Job, point: Point | None) -> bool:
+    """Whether the plant runs far from rest."""
+    model = with_centres_of(job.simulator, job.model)
+    return point is not None and (bool(model._centres) or not is_within(model, rest(model)))
 
 
 def _case(real: Real, episode: Episode, expected: Array, tolerances: Array) -> Case:

@@ -17,6 +17,7 @@ from typing import Any, NamedTuple
 from ..._base.errors import NarmaxError
 from ..._base.toolchain import find_compiler
 from ..._base.version import __version__
+from ..._model.bounds import Bounds, bounds_of
 from ..._model.functions import as_float
 from ..._model.model import Model
 from ..c_interface import Interface
@@ -41,6 +42,12 @@ class _Variable(NamedTuple):
     causality: str
     description: str
     start: float = 0.0
+    bounds: Bounds = Bounds(-math.inf, math.inf)
+
+    @property
+    def limits(self) -> dict[str, float]:
+        """The attributes min and max. An open end has none."""
+        return {key: end for key, end in zip(("min", "max"), self.bounds, strict=True) if math.isfinite(end)}
 
 
 def files(job: Job) -> Files:
@@ -113,10 +120,16 @@ def _variables(job: Job) -> list[_Variable]:
             _Variable(free(f"{name}_std"), "output", f"Standard deviation of {name}[k]")
             for name in model.outputs
         ]
+    ranges = bounds_of(model, taken)
     for place, variable in enumerate(own):
+        if bounds := ranges.get(variable.name):
+            # The standard wants a start value within min and max.
+            is_outside = variable.causality == "input" and not bounds.holds(variable.start)
+            variable = variable._replace(bounds=bounds, start=bounds.middle if is_outside else variable.start)
         # Importers keep the name time for their own clock.
         if variable.name == "time":
-            own[place] = variable._replace(name=free(variable.name))
+            variable = variable._replace(name=free(variable.name))
+        own[place] = variable
     return own + deviations
 
 

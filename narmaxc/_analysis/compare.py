@@ -19,6 +19,7 @@ from .._data.pieces import Piece
 from .._model.model import Model, check_model
 from .._plant.ranges import can_start_at_rest
 from .._runtime import arrays
+from .._runtime.parameter_ranges import accepted
 from .._runtime.sampler import EscapeError, Experiment
 from .compare_result import Comparison
 from .comparing.bench import Bench
@@ -68,6 +69,7 @@ def compare(
     max_cost = None if max_cost is None else check_count("max_cost", max_cost, 1)
     if u is None and y is not None and model.inputs:
         raise NarmaxError("y was given without u", "pass the input that these outputs were measured with")
+    params = None if params is None else accepted(model, arrays.parameter_row(model, params, "float64"))
 
     is_made_up = u is None and y is None
     if is_made_up:

@@ -14,6 +14,7 @@ from .._data.pieces import Piece, by_experiment, resized
 from .._driver import programs
 from .._model.model import Model, check_model
 from .._runtime.arrays import Array, parameter_row
+from .._runtime.parameter_ranges import accepted
 from .band_chance import Chance, Records, chances
 from .measurements import measurements
 from .sketch import MEASURED, SIMULATED, Sketch, edges
@@ -60,7 +61,7 @@ def validate_pieces(
 ) -> Validation:
     """`validate` for data that arrives in pieces, of which it holds few at a time."""
     starts = Starts(model, warmup)
-    values = dict(zip(model.params, parameter_row(model, params, "float64"), strict=True))
+    values = accepted(model, parameter_row(model, params, "float64"))
     legs = _legs(model, pieces, starts)
     first = next(legs)  # bad data is refused before anything is built
     simulation = programs.simulation(model, method, depth, max_ops)

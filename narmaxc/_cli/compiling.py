@@ -12,7 +12,7 @@ from .._base.text import printable
 from .._conditioning.survey import survey
 from .._data.names import listed
 from .._data.sources import Sources
-from .._driver.remarks import remarks
+from .._driver.remarks import remarks, rest_remarks
 from .._driver.writing import Request, write
 from .._language.reader import load
 from .._model.model import Model
@@ -67,6 +67,8 @@ def run(arguments: Namespace) -> None:
     for path in written.files:
         say(f"wrote       {path}")
     for remark in remarks(written.job.origin, written.job.simulator.gives_variance, written.job.real, data):
+        say(f"note:       {remark}")
+    for remark in rest_remarks(model, arguments.target):
         say(f"note:       {remark}")
 
 

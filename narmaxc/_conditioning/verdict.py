@@ -27,8 +27,8 @@ def shortcomings(chosen: Candidate, region: Region, real: Real) -> Iterator[str]
     if real == FLOAT32 and doubt_about(region) is Doubt.GRAVE:
         yield (
             "this model has a large constant term, as if it was multiplied out about an operating point; "
-            "unless its inputs stay near 0, float32 may lose every digit: show the point with --data (data=), "
-            "or give each input a range, as in u in [990, 1010]"
+            "unless its inputs stay near 0, float32 may lose every digit: "
+            "show the point with --data (data=), or give each input a range, as in u in [990, 1010]"
         )
     if chosen.trial is None:
         return

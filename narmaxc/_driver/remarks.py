@@ -10,6 +10,8 @@ from .._conditioning.operating_point import MARGINAL
 from .._conditioning.region import region_of
 from .._conditioning.survey import Survey
 from .._frontend.structure import Structure
+from .._model.bounds import bounds_of
+from .._model.model import Model
 from .._plant.linear import linearise
 from .._plant.point import rest
 from .._program.numbers import FLOAT32, Real
@@ -42,6 +44,17 @@ def remarks(origin: Origin, gives_variance: bool, real: Real, survey: Survey | N
             f"the plant is unstable at rest, with a pole of magnitude {_digits(radius)}; "
             "if it runs elsewhere, start it there with observe or y0"
         )
+
+
+def rest_remarks(model: Model, target: str) -> Iterator[str]:
+    """A line if a run from rest begins outside the ranges."""
+    remembered = [name for name in model.inputs if model._lags[name]]
+    ranges = bounds_of(model, [*remembered, *model.outputs] if model.max_lag or target == "fmu" else [])
+    if outside := [name for name, bounds in ranges.items() if not bounds.holds(0.0)]:
+        advice = "start it with observe or y0"
+        if target == "fmu":
+            advice = "an FMU has no other start, and an importer may hold an output to its min and max"
+        yield f"a run from rest starts at 0, which is outside the range of {', '.join(outside)}; {advice}"
 
 
 def _digits(radius: float) -> str:

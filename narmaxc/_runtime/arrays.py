@@ -13,11 +13,11 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from .._base import limits
-from .._base.errors import NarmaxError, check_count, did_you_mean, warn
+from .._base.errors import NarmaxError, check_count, did_you_mean
 from .._base.memory import IN_PIECES, check_memory, in_units
 from .._data.frames import by_name, is_missing
-from .._model.bounds import bounds_of, range_text
 from .._model.model import Model, value_at
+from .parameter_ranges import Accepted, check_range
 
 Array = NDArray[Any]
 _CACHE_LINE = 64
@@ -196,20 +196,9 @@ def parameter_arrays(model: Model, params: object, dtype: str) -> list[Array]:
         values[name] = numeric(value, f"parameter {name}")
         if not np.isfinite(contiguous(values[name], dtype)).all():
             raise NarmaxError(f"parameter {name} must be finite in {dtype}")
-        if model._ranges:
-            _check_range(model, name, values[name])
+        if model._ranges and not isinstance(value, Accepted):
+            check_range(model, name, values[name])
     return [np.asarray(value, float) for value in values.values()]
-
-
-def _check_range(model: Model, name: str, values: Array) -> None:
-    """The warning leaves out the value, so that Python shows it once for a loop over many."""
-    for bounds in bounds_of(model, [name]).values():
-        # A float32 that was made from an end of the range counts as that end.
-        with np.errstate(over="ignore"):
-            low, high = np.array(bounds, values.dtype if values.dtype.kind == "f" else float)
-        if (values < low).any() or (values > high).any():
-            stated = range_text(dict(model._ranges)[name])
-            warn(f"parameter {name} is set outside its range, {stated}; the value is used as it is given")
 
 
 def parameter_row(model: Model, params: object, dtype: str) -> list[float]:

@@ -17,6 +17,7 @@ from . import arrays
 from .arrays import Array
 from .divergence import divergence
 from .engines import Run, advance
+from .parameter_ranges import accepted
 
 
 class Stream:
@@ -34,7 +35,7 @@ class Stream:
         self._simulation, self._run, self._dtype, self._cost = simulation, run, dtype, cost
         self._given_dtype = given_dtype
         model = self._model = simulation.origin.model
-        self._params = dict(zip(model.params, params, strict=True))
+        self._params = accepted(model, params)
         self._samples, self._from_rest = 0, True
         self._largest = float(np.finfo(dtype).max) if len(model.inputs) == 1 else -1.0
         self._u = np.zeros((1, len(model.inputs)), dtype)
@@ -65,7 +66,7 @@ class Stream:
         wanted = {**self._params, **params} if isinstance(params, Mapping) else params
         row = arrays.parameter_row(self._model, self._params if params is None else wanted, self._dtype)
         self._run.set_parameters(row)
-        self._params = dict(zip(self._params, row, strict=True))
+        self._params = accepted(self._model, row)
 
     @property
     def std(self) -> Any:

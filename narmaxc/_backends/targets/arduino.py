@@ -10,7 +10,7 @@ from ..job import Files, Job
 from ..layout import Layout
 from ..names import c_name
 from ..render import render
-from . import c
+from . import c, sketch
 
 # NAME.h would hide, or be hidden by, a header of the core or of a library that comes with the IDE.
 # Windows and macOS ignore case.
@@ -26,7 +26,14 @@ def files(job: Job) -> Files:
     name = c_name(job.name)
     job = replace(job, name=f"{name}_model" if _TAKEN.fullmatch(name) else name)
     api, program = Interface(job), job.simulator
-    context = {"job": job, "api": api, "name": api.name, "program": program, "layout": Layout(program)}
+    context: dict[str, object] = {
+        "job": job,
+        "api": api,
+        "name": api.name,
+        "program": program,
+        "layout": Layout(program),
+    }
+    context |= {"wave": sketch.wave(job), "amplitude": sketch.AMPLITUDE}
     sources = c.files(job)
     header = f"{api.name}.h"
     sources[header] = render("arduino/header.h.j2", portable=sources[header], **context)
@@ -35,6 +42,6 @@ def files(job: Job) -> Files:
         written[manifest] = render(f"arduino/{manifest}.j2", **context)
     for file, text in sources.items():
         written[f"src/{file}"] = text
-    for sketch in ["Simulate", "SelfTest"] if job.selftest else ["Simulate"]:
-        written[f"examples/{sketch}/{sketch}.ino"] = render(f"arduino/{sketch}.ino.j2", **context)
+    for example in ["Simulate", "SelfTest"] if job.selftest else ["Simulate"]:
+        written[f"examples/{example}/{example}.ino"] = render(f"arduino/{example}.ino.j2", **context)
     return written

@@ -1,0 +1,44 @@
+"""The signals of the example sketch, for a model that has ranges."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._model.bounds import bounds_of, signal_bounds
+from ..._plant.ranges import can_start_at_rest, stated_centre
+from ..job import Job
+from ..selftest.operating import operating_point, with_centres_of
+
+# How far the square wave takes an input that has no range. One that has goes this share of the way to an end.
+AMPLITUDE, _SHARE_OF_ROOM = 0.1, 0.5
+
+
+class Wave(NamedTuple):
+    """A square wave on each input, as literals."""
+
+    lows: list[str]
+    highs: list[str]
+    start: list[str]  # the inputs and then the outputs that are observed first; none to start at rest
+
+
+def wave(job: Job) -> Wave | None:
+    """Steps from the operating point and back. None if no signal has a range."""
+    model = with_centres_of(job.simulator, job.model)
+    if not signal_bounds(model):
+        return None
+    with np.errstate(all="ignore"):
+        operating = operating_point(model)
+    point = operating.point if operating else stated_centre(model)
+    highs = {name: point[name] + AMPLITUDE for name in model.inputs}
+    for name, bounds in bounds_of(model, model.inputs).items():
+        highs[name] = point[name] + _SHARE_OF_ROOM * (bounds.farther_end(point[name]) - point[name])
+
+    def literals(values: list[float]) -> list[str]:
+        return [job.real.literal(0.0 if job.real.underflows(value) else value) for value in values]
+
+    lows = literals([point[name] for name in model.inputs])
+    is_observed = model.max_lag and not can_start_at_rest(model)
+    start = lows + literals([point[name] for name in model.outputs]) if is_observed else []
+    return Wave(lows, literals(list(highs.values())), start)

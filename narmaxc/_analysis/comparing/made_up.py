@@ -31,6 +31,7 @@ _USUAL_SAMPLES, _SAMPLES_IF_UNSETTLED = 200, 1000
 # The bias builds up over one settling time, which must not be most of the run.
 _SETTLING_TIMES = 3
 _LEVELS = (1.0, 0.3, 0.1, 0.03, 0.01, 0.003, 0.001)
+_MOST_DECADES = 12
 _PROBING_RUNS = 1024
 
 
@@ -58,6 +59,13 @@ class _Source(NamedTuple):
     params: object
     seed: int
     is_centred: bool
+
+    @property
+    def levels(self) -> list[float]:
+        """The highest first. They go lower for a wide range, which the model may be far from withstanding."""
+        widest = max((part.half_width for part in self._parts(1.0).values()), default=1.0)
+        decades = min(math.ceil(math.log10(max(widest, 1.0))), _MOST_DECADES)
+        return [*_LEVELS, *(_LEVELS[-1] / 10**decade for decade in range(1, decades + 1))]
 
     def highest_withstood(self, samples: int, levels: Sequence[float]) -> _Input:
         """The first of the levels that the model withstands, or else simply the first.
@@ -88,7 +96,7 @@ class _Source(NamedTuple):
         kinds, parts = [], self._parts(level)
         if parts:
             listed = ", ".join(f"{name} from {low:.7g} to {high:.7g}" for name, (low, high) in parts.items())
-            cut = "" if level == 1 else f", which is {level:.1%} of the range".replace(".0%", "%")
+            cut = "" if level == 1 else f" ({100 * level:g}% of the range, since runs are lost beyond that)"
             kinds.append(f"white uniform noise, {listed}{cut}")
         if others := [name for name in self.region.model.inputs if name not in parts]:
             is_offset = self.is_centred and self.region.centres_of(others).any()
@@ -134,10 +142,10 @@ def made_up_trial(region: Region, samples: int | None, y0: object, params: objec
     is_centred = is_written_about_a_point or is_elsewhere or not can_start_at_rest(model)
     source = _Source(region, y0, params, seed, bool(is_centred))
     count = samples or least_samples(model.max_lag, _USUAL_SAMPLES)
-    made = source.highest_withstood(count, _LEVELS)
+    made = source.highest_withstood(count, source.levels)
     if made.lost == 1 and region.offsets and not source.is_centred:
         source = source._replace(is_centred=True)
-        made = source.highest_withstood(count, _LEVELS)
+        made = source.highest_withstood(count, source.levels)
 
     setup = made.setup
     memory = settling(model, operating_points(model, setup.u, setup.y0, setup.params.tolist()))
@@ -155,7 +163,7 @@ def _lengthened(source: _Source, short: _Input, memory: float) -> tuple[_Input, 
     made = short
     if short.is_withstood and count > len(short.setup.u):
         # Long runs take long to probe, so only the next few levels are tried.
-        levels = [level for level in _LEVELS if level <= short.level][:3]
+        levels = [level for level in source.levels if level <= short.level][:3]
         made = source.highest_withstood(count, levels)
         if not made.is_withstood:
             return short, f"many runs escape within {count:,} samples; give data like that in service"

@@ -43,6 +43,7 @@ _SCALES = [2.0**-power for power in (*range(12), *range(12, 41, 4))]
 _OTHER_RANGES = 40
 # A function may have no value at the very end of a range, so nearly all of it is tried before half.
 _NEARLY_ALL = [63 / 64, 3 / 4]
+_MOST_OF_RANGE = 0.9
 
 
 class _Setting(NamedTuple):
@@ -215,9 +216,22 @@ def _described(model: Model, setting: _Setting, signals: Signals, fast: int, hol
             Finding("input", f"{fast:,} random samples{warm_up(signals)}"),
             Finding("then", f"{len(_LEVELS)} held steps of {hold:,} samples, and {hold:,} more random ones"),
             Finding("input range", a_few(ranges)),
+            *_untried(model, setting),
         ]
     else:
         findings = [Finding("input", f"none, for {signals.samples:,} samples{warm_up(signals)}")]
     if setting.start is not None and signals.given:
         findings.append(start_row(model, setting.start))
     return findings
+
+
+def _untried(model: Model, setting: _Setting) -> list[Finding]:
+    """A row if the input leaves out much of a range, since the verdict then says nothing of that part."""
+    sizes = dict(zip(model.inputs, setting.sizes, strict=True))
+    narrowed = [
+        name
+        for name, bounds in bounds_of(model, model.inputs).items()
+        if bounds.is_closed and sizes[name] < _MOST_OF_RANGE * bounds.half_width
+    ]
+    reason = "there the model diverges, is chaotic or has no value"
+    return [Finding("not tried", f"the rest of the range of {a_few(narrowed)}: {reason}")] if narrowed else []

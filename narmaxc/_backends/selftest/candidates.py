@@ -55,13 +55,14 @@ def candidates(model: Model, count: int, point: Point | None = None) -> list[Epi
         centres = [point[name] if point and number % 4 != 3 else 0.0 for name in signals]
         ranges, is_whole = [], []
         for name, (level, low), centre in zip(signals, setting, centres, strict=True):
-            if name not in bounds:
-                ranges.append(_range(level, low, centre))
-                continue
-            window = _window(bounds[name], level, low, inner[name])
-            ranges.append(_exact_range(window))
-            if name in model.inputs:
-                is_whole.append(window == bounds[name].closed_about(inner[name]))
+            drawn = _range(level, low, centre)
+            if name in bounds:
+                # A range may be far wider than what the model withstands, so the usual sizes are tried too.
+                if number % 2 == 0 or not _lies_within(drawn, bounds[name]):
+                    drawn = _exact_range(_window(bounds[name], level, low, inner[name]))
+                if name in model.inputs:
+                    is_whole.append(drawn == _exact_range(bounds[name].closed_about(inner[name])))
+            ranges.append(drawn)
         is_varied = bool(model.params) and number % 3 == 2
         widening = 1.0 if number < _NEVER_WIDENED else 4.0 ** dice.pick(range(13))
         episodes.append(Episode(seed, tuple(ranges), is_varied, widening, bool(is_whole) and all(is_whole)))
@@ -89,6 +90,10 @@ def _range(level: int, low: float, centre: float) -> Range:
     if abs(steps_to_low) > _EXACT_STEPS:  # such small steps would be lost in rounding
         return Range(centre, 0.0)
     return Range(steps_to_low * step, step)
+
+
+def _lies_within(drawn: Range, bounds: Bounds) -> bool:
+    return bounds.holds(drawn.low) and bounds.holds(drawn.low + (DRAWS - 1) * drawn.step)
 
 
 def _window(bounds: Bounds, level: int, low: float, centre: float) -> Bounds:

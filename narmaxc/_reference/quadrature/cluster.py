@@ -41,6 +41,9 @@ class Cluster:
 
     def mean(self, *factors: Sequence[Decimal]) -> Decimal:
         """Of a product of factors, each of which has a value at each node."""
+        # The weights' sum is rounded, which would give a constant a variance.
+        if all(len(set(factor)) == 1 for factor in factors):
+            return prod((factor[0] for factor in factors), start=ONE)
         return sum((prod(row, start=ONE) for row in zip(self._weights, *factors, strict=True)), ZERO)
 
     def basis(self) -> Iterator[tuple[tuple[int, ...], list[Decimal]]]:

@@ -22,7 +22,8 @@ from .._plant.exact import Evaluator
 from .._plant.linear import Linearisation, linearise
 from .._plant.point import Point
 from .._plant.ranges import stated_centre
-from .operating_point import is_near, is_shown_by_shape, operating_point
+from .._plant.steady import steady_state
+from .operating_point import MARGINAL, is_near, is_shown_by_shape, operating_point
 from .survey import Array, Survey
 
 # A centre counts as an offset if it is this many spans from zero.
@@ -53,6 +54,8 @@ class Region:
     data: Survey | None
     # The ranges of the signals that the data does not show.
     bounds: Mapping[str, Bounds]
+    # The share of the inputs' ranges over which the plant is nearly linear, and its outputs keep to theirs.
+    mild_share: float
 
     def centres_of(self, names: Sequence[str]) -> Array:
         return np.array([self.point[name] for name in names])
@@ -82,7 +85,20 @@ class Region:
 
 
 def region_of(model: Model, data: Survey | None = None) -> Region:
-    """The region that the data shows, or else the ranges, or else that the model itself suggests."""
+    """The region that the data shows, or else the ranges, or else that the model itself suggests.
+
+    The outputs' ranges are set aside if the plant cannot stay within them, and settles elsewhere.
+    """
+    region = _region(model, data)
+    others = tuple(pair for pair in model._ranges if pair[0] not in model.outputs)
+    if others != model._ranges and region.linear.radius > MARGINAL:
+        elsewhere = _region(replace(model, _ranges=others), data)
+        if elsewhere.linear.is_stable and steady_state(model, elsewhere.point) == elsewhere.point:
+            return replace(elsewhere, model=model)
+    return region
+
+
+def _region(model: Model, data: Survey | None) -> Region:
     measured = {
         name: (low / 2 + high / 2, high / 2 - low / 2)
         for name, (low, high) in (data.extremes if data else {}).items()
@@ -107,15 +123,17 @@ def region_of(model: Model, data: Survey | None = None) -> Region:
         if name in model.outputs and name not in known_spans and is_near(point[name], centre):
             largest[name] = min(largest[name], _SHARE_OF_CENTRE * abs(centre))
     inputs = {name: known_spans.get(name, min(reaches.get(name, 1.0), 1.0)) for name in model.inputs}
-    spans = _spans(model, point, linear, inputs, largest) | known_spans
-    # A narrow range of an output leaves the inputs no choice of where to be.
-    is_pinned = any(_is_offset(point[name], reaches[name]) for name in model.outputs if name in reaches)
-    is_guess = any(name not in reaches for name in model.inputs) and not (measured or written or is_pinned)
+    spans = _spans(model, point, linear, inputs, largest)
+    mild = min((spans[name] / known_spans[name] for name in bounds if name in known_spans), default=1.0)
+    spans |= known_spans
+    # A narrow range of an output leaves one input no choice of where to be.
+    pinned = sum(_is_offset(point[name], reaches[name]) for name in model.outputs if name in reaches)
+    is_guess = sum(name not in reaches for name in model.inputs) > pinned and not measured and not written
     if is_guess and any(point[name] for name in (*model.inputs, *model.outputs)):
         is_guess = not is_shown_by_shape(model, point, spans)
     floors = _noise_floors(model, point, linear) if is_guess else dict.fromkeys(model.outputs, 0.0)
     spans |= {name: max(spans[name], floor) for name, floor in floors.items()}
-    return Region(model, point, spans, linear, is_guess, written, floors, data, bounds)
+    return Region(model, point, spans, linear, is_guess, written, floors, data, bounds, mild)
 
 
 def _stated(model: Model, measured: Collection[str]) -> Model:

@@ -45,15 +45,13 @@ class _Run(NamedTuple):
 class Trial:
     """A program's true responses in a region, against which its rounded ones are measured."""
 
-    def __init__(
-        self, program: Scheduled, region: Region, real: Real, sizes: Sequence[float] = _SIZES
-    ) -> None:
+    def __init__(self, program: Scheduled, region: Region, real: Real, sizes: Sequence[float] = ()) -> None:
         self._program, self._region, self._real = program, region, real
         self._wide: Number = float if real == FLOAT32 else Decimal
         self._narrow: Number = np.float32 if real == FLOAT32 else float
         self._parameters = list(stored_parameters(region.model, real).values())
         hold = hold_for(region, program)
-        for size in sizes:
+        for size in sizes or _sizes(region):
             self._runs = [self._run(probe) for probe in probes(region, hold, size)]
             if all(len(run.truth) == run.probe.simulated for run in self._runs):
                 break
@@ -144,6 +142,12 @@ class Trial:
         # Noise spans about four standard deviations.
         ranges = np.maximum(ranges, 4 * np.array(list(self._region.floors.values())))
         return Error(_share(excess, ranges), _share(np.abs(std - true_std).max(axis=0), true_std.max(axis=0)))
+
+
+def _sizes(region: Region) -> list[float]:
+    """A stated range may be far wider than what the plant withstands, and then smaller sizes follow."""
+    mild = [size * region.mild_share for size in _SIZES]
+    return [*_SIZES, *(size for size in mild if size < _SIZES[-1])]
 
 
 def _share(errors: Array, sizes: Array) -> float:

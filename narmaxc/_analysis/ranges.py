@@ -14,7 +14,7 @@ def leaves_ranges(model: Model, outputs: Array) -> bool:
 
     An input that has a range of its own is known to go that far, whatever the outputs then do.
     """
-    if not model.inputs or any(bounds.is_closed for bounds in bounds_of(model, model.inputs).values()):
+    if not model.inputs or bounds_of(model, model.inputs):
         return False
     rows = outputs.reshape(len(outputs), -1)
     for name, (low, high) in bounds_of(model, model.outputs).items():

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import textwrap
 from dataclasses import dataclass, replace
 
 from .._model.bounds import range_text
 from .._model.model import Model
+from .._program.cost import calls_text
 from .._program.numbers import Real
 from .._program.program import Scheduled
 from .._program.simulation import Origin
@@ -57,6 +59,8 @@ class Job:
             *self._ranges,
             f"Cost:    {operations:,} additions, subtractions and multiplications a sample",
         ]
+        if calls := calls_text(self.simulator.step):
+            lines += textwrap.wrap(f"and {calls}", 100, initial_indent=" " * 9, subsequent_indent=" " * 9)
         return [comment(line) for line in lines]
 
     @property

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from itertools import islice
 
-from .._model.bounds import bounds_of, signal_bounds
+from .._model.bounds import signal_bounds
 from .._model.model import Model
 from .._plant.linear import linearise
 from .._plant.point import Point
@@ -30,8 +30,8 @@ def operating_point(model: Model, start: Point, may_move_inputs: bool) -> Point:
     """
     written = dict(model._centres)
     movable = [name for name in model.inputs if name not in written] if may_move_inputs else []
-    closed = {name for name, bounds in bounds_of(model, movable).items() if bounds.is_closed}
-    free_inputs = [name for name in movable if name not in closed]
+    bounds = signal_bounds(model)
+    free_inputs = [name for name in movable if name not in bounds]
     shown = _centres(model, free_inputs, start, _CUBIC)
     if shown and is_within(model, {**start, **shown}) and _has_cancelling_powers(model, shown, start):
         start = {**start, **shown}
@@ -39,7 +39,7 @@ def operating_point(model: Model, start: Point, may_move_inputs: bool) -> Point:
 
     steady = [point for point in steady_states(model, start) if is_within(model, point)]
     stable = [point for point in steady if linearise(model, point).is_stable]
-    if signal_bounds(model):
+    if bounds:
         stable = (
             [point for point in stable if has_room(model, point)] or _moved(model, start, movable) or stable
         )

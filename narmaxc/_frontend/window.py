@@ -30,6 +30,7 @@ class Window(Sample):
 
     summary: ClassVar[str]  # for the command's help
     has_depth: ClassVar[bool] = True
+    has_noise: ClassVar[bool] = True
     default_depth: ClassVar[int] = 1
     gives_variance: ClassVar[bool] = False
     # Why `compare` never recommends it, if so.
@@ -51,6 +52,11 @@ class Window(Sample):
     def depth_needed(cls, structure: Structure, depth: int) -> int:
         """The least depth that gives the same result as `depth`."""
         return 0 if cls.is_exact(structure) else depth
+
+    @staticmethod
+    def prepared(structure: Structure) -> Structure:
+        """The equations as the method needs them."""
+        return structure
 
     @staticmethod
     def settling(structure: Structure) -> int:
@@ -82,7 +88,7 @@ class Window(Sample):
         """What stands for an output older than `reach`."""
 
     def planner(self) -> Planner | None:
-        return Planner(self.structure.model, self.reach, self.is_source)
+        return Planner(self.structure.model, self.reach, self.is_source) if self.has_noise else None
 
     def is_source(self, signal: Signal) -> bool:
         """Whether a signal that is not replaced by its equation is random."""
@@ -95,8 +101,12 @@ class Window(Sample):
         return [] if self.phase is Phase.OBSERVE else super().results()
 
     def output(self, name: str, lag: int) -> Random:
-        if lag > self.reach:
-            return known(self.tail(name, lag))
+        return known(self.tail(name, lag)) if lag > self.reach else self._replaced(name, lag)
+
+    def link(self, name: str, lag: int) -> Random:
+        return self._replaced(name, lag)
+
+    def _replaced(self, name: str, lag: int) -> Random:
         equation = self.equation(name, lag)
         # A function needs its arguments whole, so beside one every equation is written out.
         is_written_out = self.averaging or not varies(equation)

@@ -15,9 +15,9 @@ from ..._backends.selftest.schedule import DRAWS
 from ..._conditioning.region import Region
 from ..._model.bounds import bounds_of
 from ..._model.model import Model
-from ..._plant.exact import Evaluator
+from ..._plant.exact import SampleEvaluator
 from ..._plant.linear import Linearisation, linearise
-from ..._plant.ranges import stated_centre
+from ..._plant.ranges import likely_point
 from ..._runtime.arrays import Array
 from ..ranges import in_float32, leaves_ranges
 from .build import Build
@@ -76,7 +76,7 @@ def made_up_trial(build: Build, region: Region, fast: int) -> Trial:
     setting = _largest_withstood(build, model, operating, fast, hold)
     signals = _signals(model, setting, fast, hold)
 
-    linear = linearise(model, operating.point if operating else stated_centre(model))
+    linear = linearise(model, operating.point if operating else likely_point(model))
     if settles:
         linear = _slowest(linear, signals, build.run(signals), fast, hold)
         longer_hold = _hold(build, linear.settling)
@@ -146,7 +146,7 @@ def _has_values(model: Model, setting: _Setting) -> bool:
     extremes = [setting.centres - setting.sizes, setting.centres + setting.sizes]
     if setting.start is None:
         extremes.append(np.zeros_like(setting.centres))
-    evaluators = [Evaluator(model, point_of(model, inputs, outputs)) for inputs in extremes]
+    evaluators = [SampleEvaluator(model, point_of(model, inputs, outputs)) for inputs in extremes]
     return all(each.value(equation) is not None for each in evaluators for _, equation in model._equations)
 
 
@@ -155,7 +155,7 @@ def _settings(model: Model, operating: Operating | None) -> Iterator[_Setting]:
 
     An input that has a range starts with all of it.
     """
-    point = operating.point if operating else stated_centre(model)
+    point = operating.point if operating else likely_point(model)
     centres, outputs = values_at(point, model.inputs), values_at(point, model.outputs)
     sizes = np.maximum(np.abs(centres) / 8, 1.0)
     # An output that no input moves starts away from its steady state.
@@ -231,7 +231,7 @@ def _untried(model: Model, setting: _Setting) -> list[Finding]:
     narrowed = [
         name
         for name, bounds in bounds_of(model, model.inputs).items()
-        if bounds.is_closed and sizes[name] < _MOST_OF_RANGE * bounds.half_width
+        if sizes[name] < _MOST_OF_RANGE * bounds.half_width
     ]
     reason = "there the model diverges, is chaotic or has no value"
     return [Finding("not tried", f"the rest of the range of {a_few(narrowed)}: {reason}")] if narrowed else []

@@ -61,7 +61,7 @@ def candidates(model: Model, count: int, point: Point | None = None) -> list[Epi
                 if number % 2 == 0 or not _lies_within(drawn, bounds[name]):
                     drawn = _exact_range(_window(bounds[name], level, low, inner[name]))
                 if name in model.inputs:
-                    is_whole.append(drawn == _exact_range(bounds[name].closed_about(inner[name])))
+                    is_whole.append(drawn == _exact_range(bounds[name]))
             ranges.append(drawn)
         is_varied = bool(model.params) and number % 3 == 2
         widening = 1.0 if number < _NEVER_WIDENED else 4.0 ** dice.pick(range(13))
@@ -101,11 +101,10 @@ def _window(bounds: Bounds, level: int, low: float, centre: float) -> Bounds:
 
     For the four lows, that part is about `centre`, above it, at the low end and at the high end.
     """
-    whole = bounds.closed_about(centre)
     if level >= 0:
-        return whole
+        return bounds
     kind = _LOWS.index(low)
-    part = whole.shrunk(2.0**level, (centre, centre, whole.low, whole.high)[kind])
+    part = bounds.shrunk(2.0**level, (centre, centre, bounds.low, bounds.high)[kind])
     return Bounds(centre, part.high) if kind == 1 else part
 
 

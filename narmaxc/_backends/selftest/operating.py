@@ -5,17 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from functools import partial
 from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._model.bounds import signal_bounds
 from ..._model.model import Model
 from ..._plant.linear import Linearisation, linearise
 from ..._plant.point import Point
-from ..._plant.ranges import has_room, is_within, moved_steady_states, stated_centre
+from ..._plant.ranges import inner_steady_states, is_within, likely_point, stated_centre
 from ..._plant.steady import steady_state, steady_states
 from ..._program.lines import OUTPUT
 from ..._program.program import Scheduled
@@ -77,7 +75,7 @@ def operating_point(model: Model) -> Operating | None:
         else:
             unsettled.append(set(outputs))
     part = _stable_point(_part(model, settling)) if settling else None
-    return Operating({**stated_centre(model), **part.point}, part.linear) if part else None
+    return Operating({**likely_point(model), **part.point}, part.linear) if part else None
 
 
 def affordable_searches(model: Model) -> int:
@@ -107,7 +105,7 @@ def term_sizes(model: Model, linear: Linearisation, sizes: Mapping[str, float]) 
 
 def _stable_point(model: Model) -> Operating | None:
     searches = affordable_searches(model)
-    for number, point in enumerate(chain(_inner_points(model), _steady_points(model, searches))):
+    for number, point in enumerate(chain(inner_steady_states(model), _steady_points(model, searches))):
         linear = linearise(model, point)
         if linear.is_finite and linear.is_stable and is_within(model, point):
             return Operating(point, linear)
@@ -116,28 +114,18 @@ def _stable_point(model: Model) -> Operating | None:
     return None
 
 
-def _inner_points(model: Model) -> Iterator[Point]:
-    """For a model with ranges: steady states that are at no end of one, the likeliest first."""
-    if not signal_bounds(model):
-        return
-    start, shown = stated_centre(model), dict(model._centres)
-    points = [point for point in steady_states(model, start) if has_room(model, point)]
-    yield from sorted(points, key=partial(_distance, model, start))
-    yield from moved_steady_states(model, start, [name for name in model.inputs if name not in shown])
-
-
-def _distance(model: Model, first: Point, second: Point) -> float:
-    return math.hypot(*(second[name] - first[name] for name in model.outputs))
-
-
 def _steady_points(model: Model, searches: int) -> Iterator[Point]:
     """Steady states, the likeliest first."""
     start, shown = stated_centre(model), dict(model._centres)
+
+    def distance(point: Point) -> float:
+        return math.hypot(*(point[name] - start[name] for name in model.outputs))
+
     shown_outputs = [name for name in model.outputs if name in shown]
     free_inputs = [name for name in model.inputs if name not in shown]
     for shift in _INPUT_SHIFTS[: searches if model.inputs else 1]:
         inputs = {name: start[name] + shift * max(abs(start[name]) / 8, 1.0) for name in model.inputs}
-        points = sorted(steady_states(model, {**start, **inputs}), key=partial(_distance, model, start))
+        points = sorted(steady_states(model, {**start, **inputs}), key=distance)
         is_near = points and all(math.isclose(points[0][y], start[y], rel_tol=_NEAR) for y in shown_outputs)
         if not shift and shown_outputs and free_inputs and not is_near:
             # The text shows where the outputs are meant to be, but not the inputs that hold them there.

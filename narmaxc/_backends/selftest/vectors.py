@@ -15,7 +15,7 @@ from ..._base.errors import NarmaxError
 from ..._base.progress import progress
 from ..._model.bounds import signal_bounds
 from ..._plant.point import Point, rest
-from ..._plant.ranges import is_within, stated_centre
+from ..._plant.ranges import is_within, likely_point
 from ..._program.numbers import Real
 from ..._reference.predictor import ReferencePredictor
 from ..._reference.simulator import Reference
@@ -94,7 +94,7 @@ def _offset_point(job: Job) -> Point | None:
         return None
     with np.errstate(all="ignore"):
         operating = operating_point(model)
-    point = operating.point if operating else stated_centre(model)
+    point = operating.point if operating else likely_point(model)
     names = (*model.inputs, *model.outputs)
     values = values_at(point, names)
     if not np.isfinite(values).all():

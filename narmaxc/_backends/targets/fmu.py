@@ -42,12 +42,7 @@ class _Variable(NamedTuple):
     causality: str
     description: str
     start: float = 0.0
-    bounds: Bounds = Bounds(-math.inf, math.inf)
-
-    @property
-    def limits(self) -> dict[str, float]:
-        """The attributes min and max. An open end has none."""
-        return {key: end for key, end in zip(("min", "max"), self.bounds, strict=True) if math.isfinite(end)}
+    bounds: Bounds | None = None
 
 
 def files(job: Job) -> Files:

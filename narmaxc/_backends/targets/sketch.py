@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._model.bounds import bounds_of, signal_bounds
-from ..._plant.ranges import can_start_at_rest, stated_centre
+from ..._plant.ranges import can_start_at_rest, likely_point
 from ..job import Job
 from ..selftest.operating import operating_point, with_centres_of
 
@@ -30,7 +30,7 @@ def wave(job: Job) -> Wave | None:
         return None
     with np.errstate(all="ignore"):
         operating = operating_point(model)
-    point = operating.point if operating else stated_centre(model)
+    point = operating.point if operating else likely_point(model)
     highs = {name: point[name] + AMPLITUDE for name in model.inputs}
     for name, bounds in bounds_of(model, model.inputs).items():
         highs[name] = point[name] + _SHARE_OF_ROOM * (bounds.farther_end(point[name]) - point[name])

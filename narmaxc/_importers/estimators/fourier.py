@@ -32,9 +32,7 @@ def fourier_terms(estimator: Any, inputs: Sequence[str], coefficients: Sequence[
         terms = [_term(basis, products, *pair) for pair in zip(places, coefficients, strict=True)]
         agrees = _agrees(estimator, inputs, terms)
     except Exception as error:  # whatever another release of SysIdentPy raises
-        raise NarmaxError(
-            f"the terms of this Fourier model cannot be told ({error})", _USE_POLYNOMIAL
-        ) from error
+        raise NarmaxError(f"the terms of this Fourier model cannot be told ({error})", _USE_POLYNOMIAL) from error
     if not agrees:
         message = "this Fourier model does not predict as the columns of SysIdentPy 0.9's Fourier basis would"
         raise NarmaxError(message, _USE_POLYNOMIAL)

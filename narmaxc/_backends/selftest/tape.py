@@ -13,6 +13,7 @@ import numpy as np
 from ..._model.functions import FUNCTIONS
 from ..._program.arithmetic import OPERATORS
 from ..._program.block import Block
+from ..._program.lines import COVARIANCE
 from ..._program.nodes import Apply, Argument, Constant, Machine, Operation, Param, Past
 from ..._program.program import INPUTS, Entry, Scheduled
 from ..c_blocks import libm_calls
@@ -110,7 +111,11 @@ class Tape:
         node, value = call.block.nodes[index], call.values[index]
         operands = [call.values[operand] for operand in node.operands]
         if isinstance(node, Apply | Operation):
-            for operand, factor in zip(node.operands, _slopes(node, value, operands), strict=True):
+            factors = _slopes(node, value, operands)
+            if _floors_a_variance(call.block, index):
+                # Only rounding made it negative, and that may as well have gone the other way.
+                factors = tuple(np.where(x < 0, 1.0, f) for x, f in zip(operands, factors, strict=True))
+            for operand, factor in zip(node.operands, factors, strict=True):
                 sweep.add(number, operand, slope * factor, user=index)
         elif isinstance(node, Past) and (source := self._pusher(call.pushes_before, node)) is not None:
             pushed = self._calls[source].block.pushes[node.line]
@@ -169,6 +174,12 @@ class Tape:
 
 def _function(name: str, *arguments: Any) -> Any:
     return FUNCTIONS[name].numpy(np)(*arguments)
+
+
+def _floors_a_variance(block: Block[Machine], index: int) -> bool:
+    node = block.nodes[index]
+    is_max = isinstance(node, Apply) and node.function == "max"
+    return is_max and any(line.kind == COVARIANCE and at == index for line, at in block.pushes.items())
 
 
 def _slopes(node: Apply | Operation, value: Any, operands: list[Any]) -> tuple[Any, ...]:

@@ -97,6 +97,13 @@ def test_verify_says_if_it_covers_only_a_part(verify):
     assert verify(FRAGILE)["not tried"].startswith("the rest of the range of u")
 
 
+def test_verify_refuses_to_make_up_signals_beyond_float32(tmp_path, capsys):
+    (tmp_path / "m.narmax").write_text("y in [1e40, 1e41]\nx[k] = 0.5*x[k-1] + u[k]\ny[k] = tanh(x[k])")
+    need_tool("cc")
+    assert main(["verify", str(tmp_path / "m.narmax")]) == 1
+    assert "cannot hold the range of y" in capsys.readouterr().err
+
+
 def test_the_selftest_gives_the_reference_nothing_outside_the_ranges():
     need_tool("cc")
     with (

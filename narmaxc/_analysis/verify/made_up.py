@@ -12,8 +12,9 @@ import numpy as np
 from ..._backends.selftest.candidates import candidates
 from ..._backends.selftest.operating import Operating, operating_point, values_at
 from ..._backends.selftest.schedule import DRAWS
+from ..._base.errors import NarmaxError
 from ..._conditioning.region import Region
-from ..._model.bounds import bounds_of
+from ..._model.bounds import bounds_of, signal_bounds
 from ..._model.model import Model
 from ..._plant.exact import SampleEvaluator
 from ..._plant.linear import Linearisation, linearise
@@ -67,6 +68,7 @@ class _Merit(IntEnum):
 def made_up_trial(build: Build, region: Region, fast: int) -> Trial:
     """`fast` random samples, held steps and more random samples, as large as the model withstands."""
     model = centred_model(region)
+    _check_ranges(model)
     operating = operating_point(model)
     settles = all_settle(model, operating)
     if operating is None:
@@ -84,6 +86,15 @@ def made_up_trial(build: Build, region: Region, fast: int) -> Trial:
         if not build.run(longer).diverges:
             signals, hold = longer, longer_hold
     return Trial(signals, linear, settles, _described(model, setting, signals, fast, hold), hold)
+
+
+def _check_ranges(model: Model) -> None:
+    for name, bounds in signal_bounds(model).items():
+        if abs(bounds.middle) > float(np.finfo(np.float32).max):
+            raise NarmaxError(
+                f"verify makes up its signals in float32, which cannot hold the range of {name}",
+                "give it a DATA file, or state the model in larger units",
+            )
 
 
 def _slowest(at_start: Linearisation, signals: Signals, run: Run, fast: int, hold: int) -> Linearisation:

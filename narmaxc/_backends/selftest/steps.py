@@ -76,7 +76,8 @@ def steps(model: Model, operating: Operating, offset: float) -> Iterator[Step]:
         if linear.is_finite and _are_alike(linear, operating.linear) and _are_alike(at_start, linear):
             settling = max(linear.settling, operating.linear.settling)
             start_inputs, start_outputs = values_at(start, model.inputs), values_at(start, model.outputs)
-            yield Step(start_inputs, start_outputs, held, end, linear, settling)
+            if np.isfinite([*start_inputs, *start_outputs]).all():
+                yield Step(start_inputs, start_outputs, held, end, linear, settling)
 
 
 def _scales(searches: int) -> list[float]:

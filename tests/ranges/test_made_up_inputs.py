@@ -147,7 +147,8 @@ def test_each_episode_is_within_the_range_and_exact_in_float32(low, high):
         lambda: example("servo"),
         # One sample after a start, b has no variance yet.
         lambda: narmaxc.parse(
-            "a in [0, 10]\nb in [0, 10]\nu in [0, 10]\na[k] = a[k-1] + 0.1*(u[k-1] - 0.5*sqrt(a[k-1])) + e[k]\n"
+            "a in [0, 10]\nb in [0, 10]\nu in [0, 10]\n"
+            "a[k] = a[k-1] + 0.1*(u[k-1] - 0.5*sqrt(a[k-1])) + e[k]\n"
             f"b[k] = b[k-1] + 0.05*sqrt(a[k-1]) - 0.06*sqrt(b[k-1])\n{NOISE}"
         ),
     ],

@@ -18,6 +18,7 @@ from .._optimizer.split import split_at_measurement
 from .._program.numbers import real_named
 from . import programs
 from .data import survey_of
+from .remarks import warn_of_domains
 
 
 class Request(NamedTuple):
@@ -91,6 +92,7 @@ def _job(model: Model, request: Request) -> tuple[Job, int]:
     real = real_named(TARGETS[request.target].dtype if request.dtype is None else request.dtype)
     derived = programs.derived_simulation(model, request.method, request.depth, request.max_ops)
     simulation = programs.conditioned(derived, request.max_ops, real, request.survey)
+    warn_of_domains(simulation.origin)
     scheduled = {SIMULATOR: simulation.program}
     if request.predictor:
         scheduled[PREDICTOR] = split_at_measurement(programs.predictor(model, 0, real, request.survey))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from functools import partial
@@ -13,12 +13,15 @@ import numpy as np
 
 from .._backends.c_blocks import TABLE_ABOVE
 from .._base.errors import NarmaxError
+from .._domains.fault import Fault
+from .._domains.hazards import hazards_of
 from .._model.model import Model, value_at
 from .._program.numbers import FLOAT64
 from .._program.program import Scheduled
 from . import arrays, workers
 from .arrays import Array, natural
-from .domains import Watch, in_words, watching
+from .faults import watches
+from .faults.watches import Check, Crossing, Watch
 from .kernels import Kernel, counters
 from .tally import Tally, merged
 
@@ -29,6 +32,7 @@ _SAMPLES_A_TASK, _MOST_TASKS = 1_000_000, 256
 _BY_REJECTION = ("Gamma", "Beta", "StudentT", "Poisson")
 # The search for late escapes takes 16 samples a lag. From this lag on, it usually ends after about two.
 _LONG_LAG = 16
+_MOST_NAMED = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +49,8 @@ class MonteCarlo:
     escaped: int
     runs: int
     domain_errors: int = 0
-    _faults: tuple[Watch, ...] = field(default=(), repr=False)
+    _faults: tuple[Fault, ...] = field(default=(), repr=False)
+    _crossings: tuple[Crossing, ...] = field(default=(), repr=False)
 
 
 class Losses(NamedTuple):
@@ -54,7 +59,7 @@ class Losses(NamedTuple):
     runs: int
     lost: int
     domain_errors: int
-    faults: tuple[Watch, ...]
+    faults: tuple[Fault, ...]  # the first of each term
 
     def __str__(self) -> str:
         return f"{self.causes}, so the mean does not exist"
@@ -66,7 +71,8 @@ class Losses(NamedTuple):
         clauses = []
         if self.domain_errors:
             runs = f"{self.domain_errors:,} of {self.runs:,} runs"
-            clauses.append(f"a function left its domain in {runs} ({in_words(self.faults)})")
+            named = "; ".join(map(str, self.faults[:_MOST_NAMED]))
+            clauses.append(f"a function left its domain in {runs}" + f" (first, {named})" * bool(named))
         if escapes:
             clauses.append(f"{escapes:,} of {self.runs:,} runs escaped to infinity")
         return ", and ".join(clauses)
@@ -88,6 +94,8 @@ class Experiment(NamedTuple):
     u: Array
     y0: Array
     laws: Array
+    model: Model
+    watched: tuple[Watch, ...]
 
     def arrays_held(self, runs: int, threads: int) -> int:
         """How many arrays of the outputs' shape `run` holds at once: four for each task, and the total's."""
@@ -120,7 +128,7 @@ class Experiment(NamedTuple):
         else:
             workers.on_executor(executor, ((_sample, self, *task) for task in tasks), take)
         assert total is not None
-        return _statistics(total, runs)
+        return _statistics(self, total, runs)
 
 
 class Sampler(NamedTuple):
@@ -130,10 +138,11 @@ class Sampler(NamedTuple):
     kernel: Kernel
     cost: float  # nanoseconds a sample
     lag: int  # over which a run can escape
+    watched: tuple[Watch, ...]
 
     @staticmethod
-    def of(model: Model, program: Scheduled, lag: int) -> Sampler:
-        """Build the kernel for a model's noisy program."""
+    def of(model: Model, program: Scheduled, lag: int, sources: Mapping[str, frozenset[str]]) -> Sampler:
+        """Build the kernel for a model's noisy program. `sources` has the noises behind each signal."""
         for name, noise in model._noises:
             if noise.family == "Moments":
                 raise NarmaxError(
@@ -145,10 +154,9 @@ class Sampler(NamedTuple):
         drawing = 0.5 * len(noises) + 50 * sum(noise.family in _BY_REJECTION for noise in noises)
         arithmetic = (0.2 if operations > TABLE_ABOVE else 0.1) * operations
 
-        program, watches = watching(program)
-        numbers = [int(kind) for kind in watches]
-        kernel = Kernel.of("monte_carlo", program, FLOAT64, noises=noises, watches=numbers, Watch=Watch)
-        return Sampler(model, kernel, 0.5 + drawing + arithmetic, lag)
+        program, watched = watches.watching(model, program, sources)
+        kernel = Kernel.of("monte_carlo", program, FLOAT64, noises=noises, watches=watched, Check=Check)
+        return Sampler(model, kernel, 0.5 + drawing + arithmetic, lag, watched)
 
     def experiment(self, u: Array, y0: Array, params: list[float]) -> Experiment:
         """The arguments are checked rows."""
@@ -163,7 +171,8 @@ class Sampler(NamedTuple):
             law[: len(numbers)] = numbers
         search = (16 if self.lag < _LONG_LAG else 2) * (self.lag + 1)
         cost = self.cost * (len(u) + search)
-        return Experiment(self.kernel, cost, self.lag, np.array(params, float), u, y0, laws)
+        values = np.array(params, float)
+        return Experiment(self.kernel, cost, self.lag, values, u, y0, laws, self.model, self.watched)
 
 
 def _runs_a_task(runs: int, samples: int) -> int:
@@ -185,22 +194,26 @@ def _sample(
     described = kernel.ffi.new("experiment *", fields)
 
     shape = (4, samples, setup.y0.shape[1])
-    sums = np.zeros(math.prod(shape) + 1 + len(Watch))
+    sums = np.zeros(math.prod(shape) + 4 * len(setup.watched))
+    rows, records = np.split(sums, [math.prod(shape)])
+    records[:] = watches.no_records(len(setup.watched)).ravel()
     kept = kernel.library.nx_monte_carlo(
         kernel.scratch(), described, first // GROUP, runs, kernel.pointer(sums)
     )
-    rows, faults = np.split(sums, [math.prod(shape)])
     mean, squares, *_ = rows.reshape(shape)
-    return Tally(kept, mean, squares, faults.astype(np.int64))
+    return Tally(kept, mean, squares, records.reshape(-1, 4).copy())
 
 
-def _statistics(total: Tally, runs: int) -> MonteCarlo:
-    faults = tuple(kind for kind in Watch if total.faults[kind])
-    domain_errors = sum(int(total.faults[kind]) for kind in faults)
+def _statistics(setup: Experiment, total: Tally, runs: int) -> MonteCarlo:
+    def of_inputs(sample: int) -> Iterator[Fault]:
+        return watches.input_faults(setup.model, hazards_of(setup.model), setup.u, setup.params, sample)
+
+    faults = tuple(watches.faults(setup.watched, total.records, of_inputs))
+    domain_errors = int(total.records[:, watches.LOST].sum())
     losses = Losses(runs, runs - total.kept, domain_errors, faults)
     if total.kept < 2:
-        if 2 * domain_errors > losses.lost:
-            hint = "check the input and the start (y0), or bound the argument, as in sqrt(max(x, 0))"
+        if faults and 2 * domain_errors > losses.lost:
+            hint = faults[0].hint()
         else:
             hint = "the model is unstable with this input and noise, or needs another start (y0) than this"
         error = EscapeError(str(losses), hint)
@@ -208,4 +221,6 @@ def _statistics(total: Tally, runs: int) -> MonteCarlo:
         raise error
     std = natural(total.root_mean_square()) * math.sqrt(total.kept / (total.kept - 1))
     stderr = std / math.sqrt(total.kept)
-    return MonteCarlo(natural(total.mean.copy()), std, stderr, losses.lost, runs, domain_errors, faults)
+    crossings = tuple(watches.crossings(setup.watched, total.records))
+    mean = natural(total.mean.copy())
+    return MonteCarlo(mean, std, stderr, losses.lost, runs, domain_errors, faults, crossings)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .arrays import Array
+from .faults.watches import merged_records
 
 # The same bounds as in templates/host/spread.j2.
 _LEAST_SQUARES, _MOST_SQUARES = 1e-250, 1e250
@@ -20,7 +21,7 @@ class Tally(NamedTuple):
     mean: Array
     # The sum of squares about the mean. Where that could overflow or underflow, minus the root mean square.
     squares: Array
-    faults: Array  # the runs that were lost to each kind of `domains.Watch`, by its number
+    records: Array  # a row for each watched value
 
     def root_mean_square(self, where: Array | slice = slice(None)) -> Array:
         """Of the deviations from the mean, at the samples that `where` selects."""
@@ -30,9 +31,9 @@ class Tally(NamedTuple):
 
 def merged(total: Tally, part: Tally) -> Tally:
     """The tally of both sets of runs, by the pairwise update of Chan, Golub and LeVeque."""
-    faults = total.faults + part.faults
+    records = merged_records(total.records, part.records)
     if not part.kept or not total.kept:
-        return (part if part.kept else total)._replace(faults=faults)
+        return (part if part.kept else total)._replace(records=records)
     kept = total.kept + part.kept
     old_share, new_share = total.kept / kept, part.kept / kept
     with np.errstate(all="ignore"):
@@ -50,4 +51,4 @@ def merged(total: Tally, part: Tally) -> Tally:
             between = half_change * (2 * math.sqrt(old_share * new_share))
             squares[extreme] = -np.hypot(np.hypot(old_spread, new_spread), between)
             mean[extreme] = old_mean + half_change * new_share + half_change * new_share
-    return Tally(kept, mean, squares, faults)
+    return Tally(kept, mean, squares, records)

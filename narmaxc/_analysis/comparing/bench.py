@@ -51,6 +51,8 @@ class Bench:
             for variant in variants(region, max_cost, effort):
                 self._variants[variant.origin.method, variant.origin.depth] = variant
                 report(1)
+        # For each method and depth whose latest run ended at a term that left its domain: the message.
+        self._faults: dict[tuple[str, int], str] = {}
         self._built: dict[tuple[int, bool], Simulator] = {}
 
     def simulator(self, method: str, depth: int, samples: int) -> Simulator | None:
@@ -82,10 +84,23 @@ class Bench:
         for stretch in trial.stretches:
             try:
                 y = simulator.simulate(stretch.setup.u, stretch.setup.y0, self.params)
-            except DivergenceError:
+            except DivergenceError as error:
+                if error._names_term:
+                    self._faults[method, depth] = error.message
                 return None
             parts.append(stretch.scored(y))
         return np.concatenate(parts)
+
+    def fault_notes(self) -> list[str]:
+        """Of the methods that a term's domain stopped, each at the least such depth."""
+        methods: set[str] = set()
+        labels: dict[str, list[str]] = {}
+        for key in sorted(self._faults, key=lambda key: key[1]):
+            origin = self._variants[key].origin
+            if origin.method not in methods and not origin.left_aside:
+                methods.add(origin.method)
+                labels.setdefault(self._faults[key], []).append(origin.label)
+        return [f"Under {' and '.join(under)}, {message}." for message, under in labels.items()]
 
     def measure(self, trial: Trial, truth: Truth, is_settled: bool) -> list[Candidate]:
         """A row for each method and depth, in the order of the methods.

@@ -47,6 +47,8 @@ def missing_moment(model: Model, trial: Trial, truth: Truth, bench: Bench) -> Mi
     tail = _tail_from_noise(model, trial)
     if tail is not None and tail.order <= 2:
         return _from_tail(tail)
+    if truth.crossing:
+        return Missing("mean", f"The mean may not exist: {truth.crossing}.")
     structure = Structure(model)
     if structure.mean_is_exact:
         # The output is a sum of powers of the noise, so the noise's tails were all that could go wrong.

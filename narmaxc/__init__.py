@@ -18,6 +18,7 @@ if _TYPE_CHECKING:
     from ._driver.loading import compile
     from ._driver.writing import generate
     from ._equations.derive import derive
+    from ._fitting.fit import fit
     from ._importers.estimators.fastcan import from_fastcan
     from ._importers.estimators.sysidentpy import from_sysidentpy
     from ._importers.linear.systems import from_linear
@@ -36,6 +37,7 @@ __all__ = [
     "compare",
     "compile",
     "derive",
+    "fit",
     "from_fastcan",
     "from_linear",
     "from_sympy",
@@ -54,6 +56,7 @@ _HOMES = {
     "compare": "_analysis.compare",
     "compile": "_driver.loading",
     "derive": "_equations.derive",
+    "fit": "_fitting.fit",
     "from_fastcan": "_importers.estimators.fastcan",
     "from_linear": "_importers.linear.systems",
     "from_sympy": "_language.symbolic",

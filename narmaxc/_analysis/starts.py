@@ -142,7 +142,8 @@ class Starts:
             longest = self.longest + self._delay
             yield f"A measurement is missing in the warm-up, which therefore takes up to {longest:,} samples."
 
-    def _doubts(self) -> Iterator[str]:
+    def losses(self) -> Iterator[str]:
+        """The experiments that are left out, and the starts that lack a measurement."""
         if self._too_short:
             numbers = listed([str(number + 1) for number in self._too_short])
             which = f"experiments {numbers} end" if len(self._too_short) > 1 else f"experiment {numbers} ends"
@@ -152,11 +153,14 @@ class Starts:
             which = f"experiments {numbers} are" if len(self._unmeasured) > 1 else f"experiment {numbers} is"
             first = " of the first" * (len(self._unmeasured) > 1)
             yield f"{which} left out: {next(iter(self._unmeasured.values()))}{first}"
+        if self._has_guessed:
+            yield "measurements are missing throughout the first samples, so the start is interpolated"
+
+    def _doubts(self) -> Iterator[str]:
+        yield from self.losses()
         if self._guessed:
             names = listed(list(self._guessed))
             yield f"the warm-up is too short to show the start of {names}, which is largely a guess"
-        if self._has_guessed:
-            yield "measurements are missing throughout the first samples, so the start is interpolated"
 
     def _delay_in(self, is_missing: Array, warmup: int, samples: int) -> int | None:
         """How much longer the warm-up must be to end in complete rows, if a little is enough."""

@@ -104,6 +104,20 @@ def conditioned(
     return Simulation(replace(origin, conditioning=conditioning), program)
 
 
+def simulation_to_fit(
+    model: Model, method: str | None, depth: int | None, max_ops: int | None
+) -> Simulation[Machine]:
+    """A simulator in float64 that is quick to make: it keeps the form of the cheapest method."""
+    plain = derived_simulation(model, method, depth, max_ops)
+    origin, program = plain.origin, plain.program
+    structure = suited_structure(model, origin.freedom, with_variance=False)
+    if structure.is_realised:
+        with suppress(NarmaxError):  # this form is over a limit that the plain one is within
+            recipe = partial(derive_simulator, origin=origin, max_ops=max_ops, explain=False)
+            program = derived(origin.label, recipe, structure)
+    return Simulation(origin, lowered(program, in_haste=True))
+
+
 def exact_program(origin: Origin) -> Derived | None:
     """A simulator with fractions for constants, for a person to read; or None if they grow too large."""
     with stage(f"derive {origin.label} in fractions"):

@@ -1,0 +1,104 @@
+"""The residuals as a linear function of a step in the unknowns, in memory that does not grow with the rows.
+
+With J for the derivatives and r for the residuals, a step needs only J'J and J'r. But J'J squares the
+condition of J, which slow poles and large offsets make 1e8 or more. So each few rows of J are first turned
+into a basis in which the last J had orthonormal columns, and the sums are taken there.
+"""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from .._runtime.arrays import Array
+
+# A basis stretches no direction by more than this, so that it stays far from singular itself.
+_MOST_STRETCH = 1e7
+# Below this share of the largest, an eigenvalue of a sum of squares is rounding.
+_ROUNDING = 1e-15
+
+
+class Basis(NamedTuple):
+    """For the parameters, which come first among the unknowns. The others keep their own."""
+
+    vectors: Array
+    inverse: Array
+
+    @staticmethod
+    def plain(parameters: int) -> Basis:
+        return Basis(np.eye(parameters), np.eye(parameters))
+
+
+class Sums:
+    """J'J and J'r in a basis."""
+
+    def __init__(self, unknowns: int, basis: Basis) -> None:
+        self.squares, self.gradient, self.basis = np.zeros((unknowns, unknowns)), np.zeros(unknowns), basis
+
+    def add(self, derivatives: Array, residuals: Array, weight: float, starts: range) -> None:
+        """Some rows of one output. Their columns are the parameters, and then these starting values."""
+        count = len(self.basis.vectors)
+        turned = derivatives[:, :count] @ self.basis.vectors
+        self.squares[:count, :count] += weight**2 * (turned.T @ turned)
+        self.gradient[:count] += weight**2 * (residuals @ turned)
+        if starts:
+            own, columns = (
+                slice(count + starts.start, count + starts.stop),
+                derivatives[:, count:][:, : len(starts)],
+            )
+            across = weight**2 * (columns.T @ turned)
+            self.squares[own, :count] += across
+            self.squares[:count, own] += across.T
+            self.squares[own, own] += weight**2 * (columns.T @ columns)
+            self.gradient[own] += weight**2 * (residuals @ columns)
+
+    @property
+    def is_finite(self) -> bool:
+        return bool(np.isfinite(self.squares).all() and np.isfinite(self.gradient).all())
+
+
+class Linear:
+    """A step d leaves the squared error lower by |target|^2 - |target - root @ (scales * d)|^2.
+
+    `scales` holds the lengths of J's columns, so those of `root` have length 1, or 0.
+    """
+
+    def __init__(self, sums: Sums) -> None:
+        sizes = np.sqrt(np.diag(sums.squares))
+        sizes[sizes == 0] = 1
+        values, vectors = np.linalg.eigh(sums.squares / np.outer(sizes, sizes))
+        is_seen = values > _ROUNDING * len(values) * values[-1]
+        lengths, vectors = np.sqrt(values[is_seen]), vectors[:, is_seen]
+        root = lengths[:, None] * vectors.T * sizes
+        count = self._parameters = len(sums.basis.inverse)
+        root[:, :count] = root[:, :count] @ sums.basis.inverse
+        self.target: Array = (sums.gradient / sizes) @ vectors / lengths
+        norms = np.linalg.norm(root, axis=0)
+        self.has_effect = norms > 0
+        self.scales: Array = np.where(self.has_effect, norms, 1.0)
+        self.root: Array = root / self.scales
+        self._decomposed: dict[bytes, tuple[Array, Array, Array]] = {}
+
+    def decomposed(self, is_kept: Array) -> tuple[Array, Array, Array]:
+        """The singular value decomposition of some columns of `root`."""
+        if (key := is_kept.tobytes()) not in self._decomposed:
+            self._decomposed[key] = np.linalg.svd(self.root[:, is_kept], full_matrices=False)
+        return self._decomposed[key]
+
+    @cached_property
+    def basis(self) -> Basis:
+        """The one for the next sums. An unknown with no effect is kept apart, so that it stays exactly so."""
+        count = self._parameters
+        vectors, inverse = Basis.plain(count)
+        if (has_effect := self.has_effect[:count]).any():
+            _, found, turn = np.linalg.svd(self.root[:, :count][:, has_effect])
+            lengths = np.full(len(turn), found[0] / _MOST_STRETCH)
+            lengths[: len(found)] = np.maximum(found, found[0] / _MOST_STRETCH)
+            scales, among = self.scales[:count][has_effect], np.ix_(has_effect, has_effect)
+            vectors[among], inverse[among] = (
+                turn.T / lengths / scales[:, None],
+                lengths[:, None] * turn * scales,
+            )
+        return Basis(vectors, inverse)

@@ -1,0 +1,148 @@
+"""The error of a fit at some values of its unknowns, and its derivatives."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .._base import limits
+from .._base.errors import NarmaxError
+from .._model.model import Model
+from .._program.program import MEASURED, STEP, Scheduled
+from .._runtime.arrays import Array, check_noises
+from .._runtime.derivatives import Derivatives, Samples
+from .linear import Basis, Linear, Sums
+from .records import Record, Records
+
+
+class Squares(NamedTuple):
+    """Each output's sum of squared residuals. It is infinite if a run does not stay finite."""
+
+    fitted: Array
+    held_out: Array
+
+
+class Objective:
+    """The unknowns are the `free` parameters, and after them the starting values of unmeasured outputs.
+
+    `program` is a simulator, or a predictor that bridges missing measurements. A `segment` has a simulator
+    start afresh from the measurements after that many samples.
+    """
+
+    def __init__(self, model: Model, program: Scheduled, free: Sequence[str], records: Records) -> None:
+        self.model, self.free, self.records = model, list(free), records
+        self.unknowns = len(free) + len(records.starts)
+        if self.unknowns > limits.UNKNOWNS:
+            raise NarmaxError(
+                f"with the starts of the unmeasured outputs, the fit has {self.unknowns:,} unknowns; "
+                f"the limit is {limits.UNKNOWNS:,}",
+                "use fewer experiments",
+            )
+        self.predicts = program.entries[STEP].takes(MEASURED)
+        self.held = model.params  # the values of the parameters that are not free
+        more = max(len(run.own_starts) for run in records.runs)
+        self._derivatives = Derivatives(program, [list(model.params).index(name) for name in free], more)
+        self._basis: Basis | None = None
+        names = [*free, *(model.outputs[start.column] for start in records.starts)]
+        ranges = model.ranges
+        self.low, self.high = np.array([ranges.get(name, (-math.inf, math.inf)) for name in names]).T
+
+    @property
+    def first_guess(self) -> Array:
+        values = [*(self.model.params[name] for name in self.free), *(s.guess for s in self.records.starts)]
+        return np.asarray(np.clip(values, self.low, self.high))
+
+    def params(self, values: Array) -> dict[str, float]:
+        """Every parameter of the model."""
+        return self.held | dict(zip(self.free, values.tolist(), strict=False))
+
+    def start_of(self, run: Record, values: Array) -> Array:
+        """The outputs that a run is given."""
+        start = run.start.copy()
+        for number in run.own_starts:
+            _, row, column, _ = self.records.starts[number]
+            start[row, column] = values[len(self.free) + number]
+        return start
+
+    def outputs(self, run: Record, values: Array, segment: int | None = None) -> Array:
+        """What the model gives for a run's rows."""
+        y = np.empty(run.y.shape)
+        for _ in self._parts(run, values, segment, y, with_derivatives=False):
+            pass
+        return y
+
+    def squares(self, values: Array, segment: int | None = None, held_out: bool = True) -> Squares:
+        """Without `held_out`, those rows are not run."""
+        totals = np.zeros((2, len(self.model.outputs)))
+        try:
+            check_noises(self.model, list(self.params(values).values()))
+        except NarmaxError:
+            return Squares(*totals + math.inf)
+        for whole in self.records.runs:
+            run = whole if held_out else _fitted_part(whole)
+            y = self.outputs(run, values, segment)
+            for total, rows in zip(totals, (run.fitted, run.held_out), strict=True):
+                residuals = np.where(np.isnan(run.y[rows]), 0, run.y[rows] - y[rows])
+                total += np.einsum("ij,ij->j", residuals, residuals)
+                if segment is None and not np.isfinite(y[rows]).all():
+                    total[:] = math.inf
+        return Squares(*np.where(np.isnan(totals), math.inf, totals))
+
+    def weighted(self, squares: Array) -> float:
+        """The one number that is minimised: each output counts in units of its own spread."""
+        return float(np.sum(squares / self.records.scales**2))
+
+    def linear(self, values: Array, segment: int | None = None) -> Linear | None:
+        """None if the derivatives overflow."""
+        # The first pass of all only finds a basis.
+        for _ in range(1 if self._basis else 2):
+            sums = Sums(self.unknowns, self._basis or Basis.plain(len(self.free)))
+            for run, rows, residuals, derivatives in self.rows(values, segment):
+                self.add(sums, run, run.y[rows], residuals, derivatives)
+            if not sums.is_finite:
+                return None
+            linear = Linear(sums)
+            self._basis = linear.basis
+        return linear
+
+    def rows(self, values: Array, segment: int | None = None) -> Iterator[tuple[Record, slice, Array, Array]]:
+        """The rows up to the held-out ones, a few at a time, with their residuals and derivatives."""
+        for run in map(_fitted_part, self.records.runs):
+            y = np.empty(run.y.shape)
+            for rows, derivatives in self._parts(run, values, segment, y, with_derivatives=True):
+                yield run, rows, run.y[rows] - y[rows], derivatives
+
+    def add(self, sums: Sums, run: Record, measured: Array, residuals: Array, derivatives: Array) -> None:
+        """A given row adds nothing, since its derivatives are 0."""
+        for column, scale in enumerate(self.records.scales):
+            is_measured = ~np.isnan(measured[:, column])
+            kept = slice(None) if is_measured.all() else is_measured
+            sums.add(derivatives[column][kept], residuals[kept, column], 1 / scale, run.own_starts)
+
+    def _parts(
+        self, run: Record, values: Array, segment: int | None, y: Array, with_derivatives: bool
+    ) -> Iterator[tuple[slice, Array]]:
+        given = min(len(run.start), len(y))
+        u, measured, is_given = run.u, run.y.copy(), np.zeros(len(y), bool)
+        if segment is not None:
+            lag = max(self.model.max_lag, 1)
+            is_given = ((np.arange(len(y)) - given) % (segment + lag) >= segment) & ~np.isnan(run.y).all(
+                axis=1
+            )
+        if self.predicts:
+            u = np.hstack([u, np.isnan(measured)])
+            np.nan_to_num(measured, copy=False)
+        measured[:given], is_given[:given] = self.start_of(run, values)[:given], True
+        lanes = np.full(run.start.shape, -1, np.intc)
+        for lane, number in enumerate(run.own_starts, len(self.free)):
+            _, row, column, _ = self.records.starts[number]
+            lanes[row, column] = lane
+        samples = Samples(u, measured, is_given, lanes if run.own_starts else None)
+        return self._derivatives.parts(list(self.params(values).values()), samples, y, with_derivatives)
+
+
+def _fitted_part(run: Record) -> Record:
+    return run._replace(u=run.u[: run.split], y=run.y[: run.split])

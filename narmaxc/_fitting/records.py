@@ -1,0 +1,120 @@
+"""The measurements as runs: those that are fitted, and those that are held out."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .._analysis.starts import Starts
+from .._base.errors import NarmaxError
+from .._data.pieces import Piece
+from .._model.model import Model
+from .._plant.unmeasured.first_rows import unmeasured_in
+from .._runtime.arrays import Array
+
+
+class Start(NamedTuple):
+    """The value of an unmeasured output in a row of an experiment's warm-up, which is fitted too."""
+
+    experiment: int
+    row: int
+    column: int
+    guess: float
+
+
+class Record(NamedTuple):
+    """One run. The rows of `start` are given, and those from `split` on are held out."""
+
+    experiment: int
+    first_row: int  # its place in the experiment
+    u: Array
+    y: Array
+    start: Array
+    split: int
+    # Which of the fit's starting values are this run's.
+    own_starts: range = range(0)
+
+    @property
+    def fitted(self) -> slice:
+        return slice(len(self.start), self.split)
+
+    @property
+    def held_out(self) -> slice:
+        return slice(max(self.split, len(self.start)), len(self.y))
+
+
+class Records:
+    """Each experiment's last part is held out. It starts afresh from its own measurements, as a new record
+    would, unless an unmeasured state must be carried into it."""
+
+    def __init__(
+        self, model: Model, experiments: Sequence[Piece], holdout: float, warmup: int | None
+    ) -> None:
+        self._model = model
+        self._warmups = Starts(model, model.max_lag if warmup is None else warmup)
+        self.warmup = self._warmups.warmup
+        self.runs: list[Record] = []
+        self.starts: list[Start] = []
+        for piece in experiments:
+            if (start := self._warmups.of(piece)) is not None:
+                self._add(piece, start, holdout)
+        self._warmups.check_some_started()
+        self.doubts = list(self._warmups.losses())
+        # How many measurements of each output are scored.
+        self.fitted_count = sum(_count(run.y[run.fitted]) for run in self.runs)
+        self.held_out_count = sum(_count(run.y[run.held_out]) for run in self.runs)
+        if not np.any(self.fitted_count):
+            raise NarmaxError("no measurement is left to fit, after the warm-up and before the held-out rows")
+        self.centres, self.scales = _centres_and_scales([piece.measured for piece in experiments])
+
+    @property
+    def holds_out(self) -> bool:
+        return bool(np.any(self.held_out_count))
+
+    def _add(self, piece: Piece, start: Array, holdout: float) -> None:
+        model, y = self._model, piece.measured
+        split = max(len(y) - int(holdout * len(y)), len(start) + 1)
+        states = [name for name in unmeasured_in(model, y) if model._lags[name]]
+        first = len(self.starts)
+        if states and len(start):
+            self.starts += self._starts_of(piece, start, states)
+        own = range(first, len(self.starts))
+        restart = None if states or split >= len(y) else self._restart(piece.part(slice(split, None)))
+        if restart is None:
+            self.runs.append(Record(piece.experiment, 0, piece.u, y, start, split, own))
+        else:
+            self.runs.append(Record(piece.experiment, 0, piece.u[:split], y[:split], start, split))
+            self.runs.append(Record(piece.experiment, split, piece.u[split:], y[split:], restart, 0))
+
+    def _restart(self, rest: Piece) -> Array | None:
+        """None if the rows are too few, or lack a measurement to start from."""
+        if any(self._model._lags[name] for name in unmeasured_in(self._model, rest.measured)):
+            return None
+        return Starts(self._model, max(self.warmup, self._model.max_lag)).of(rest)
+
+    def _starts_of(self, piece: Piece, start: Array, states: list[str]) -> list[Start]:
+        """The first guess takes as many rows as `validate` would."""
+        model = self._model
+        longer = Starts(model, None).of(piece)
+        guesses = longer if longer is not None and len(longer) >= len(start) else start
+        return [
+            Start(piece.experiment, row, column, float(guesses[row, column]))
+            for column, name in enumerate(model.outputs)
+            if name in states
+            for row in range(max(len(start) - model._lags[name], 0), len(start))
+        ]
+
+
+def _count(rows: Array) -> Array:
+    return np.asarray((~np.isnan(rows)).sum(axis=0))
+
+
+def _centres_and_scales(tables: Sequence[Array]) -> tuple[Array, Array]:
+    """Each output's mean and standard deviation. One that never moves has its size, or 1, for a scale."""
+    counts = np.maximum(sum(map(_count, tables)), 1)
+    centres = sum(np.nansum(table, axis=0) for table in tables) / counts
+    scales = np.sqrt(sum(np.nansum((table - centres) ** 2, axis=0) for table in tables) / counts)
+    is_still = scales <= 1e-14 * np.abs(centres)
+    return centres, np.where(is_still, np.where(centres, np.abs(centres), 1.0), scales)

@@ -157,7 +157,7 @@ class CBlocks:
         ring_reads = sum(self._source(leaf) == _RING for leaf in block.reads)
         is_short = block.operations <= self.table_above(block, entry)
         if is_short and ring_reads + len(self.layout.rings) <= _MOST_RING_ACCESSES:
-            text = statements(block, entry, self, self.hoisted(block))
+            text = statements(block, entry, self, self.hoisted(block), map(self.function_name, FUNCTIONS))
             pushes = [(members[line], value) for line, value in text.pushes.items()]
             unused = _unused(block, entry, writes_state=bool(pushes))
             return Body(unused, moves_on, text.results, pushes, text.loads, text.work)

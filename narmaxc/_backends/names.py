@@ -6,6 +6,7 @@ import keyword
 import re
 import sys
 import unicodedata
+from collections.abc import Iterable
 
 from .._program.lines import OUTPUT, Line
 
@@ -78,8 +79,8 @@ def lagged_name(line: Line, lag: int) -> str:
 class Scope:
     """Hands out identifiers, each once. Callers add a prefix or suffix that no keyword or macro has."""
 
-    def __init__(self) -> None:
-        self._taken: set[str] = set()
+    def __init__(self, reserved: Iterable[str] = ()) -> None:
+        self._taken = set(reserved)
 
     def claim(self, wanted: str) -> str:
         wanted = wanted.strip("_")

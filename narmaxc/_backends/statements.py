@@ -5,7 +5,7 @@ The text keeps the block's order of operations exactly, so it has the block's co
 
 from __future__ import annotations
 
-from collections.abc import Container, Sequence
+from collections.abc import Container, Iterable, Sequence
 from typing import NamedTuple, Protocol
 
 from .._program.block import Block
@@ -91,11 +91,18 @@ def reading_order(leaf: Read) -> tuple[object, ...]:
 
 
 def statements(
-    block: Block[Machine], entry: Entry[Machine], dialect: Dialect, hoisted: Container[int] = ()
+    block: Block[Machine],
+    entry: Entry[Machine],
+    dialect: Dialect,
+    hoisted: Container[int] = (),
+    reserved: Iterable[str] = (),
 ) -> Statements:
-    """The nodes in `hoisted` get a statement of their own, and so are computed before what is inline."""
+    """The nodes in `hoisted` get a statement of their own, and so are computed before what is inline.
+
+    No value is given a name in `reserved`.
+    """
     # What is read gets a name before anything is stored, unless no store could change it.
-    writer = _Writer(entry, dialect, names_reads=entry.kind is not Kind.READS)
+    writer = _Writer(entry, dialect, Scope(reserved), names_reads=entry.kind is not Kind.READS)
     root_names = {index: f"next_{identifier(line.name)}" for line, index in block.pushes.items()}
     for index, signal in zip(block.results, entry.result.signals if entry.result else (), strict=True):
         root_names[index] = f"{identifier(signal)}_k0"
@@ -117,11 +124,11 @@ def statements(
 class _Writer:
     """Builds the text of one node after another, and gives a name to what would grow too long."""
 
-    def __init__(self, entry: Entry[Machine], dialect: Dialect, names_reads: bool) -> None:
+    def __init__(self, entry: Entry[Machine], dialect: Dialect, scope: Scope, names_reads: bool) -> None:
         self._entry = entry
         self._dialect = dialect
         self._names_reads = names_reads
-        self._scope = Scope()
+        self._scope = scope
         self._temporaries = 0
         self.loads: dict[Read, Assignment] = {}
         self.work: list[Assignment] = []

@@ -67,11 +67,11 @@ def test_each_file_stands_alone_with_no_heap_no_globals_and_libm_only_for_functi
             line.split()[-2:] for line in run(need_tool("nm"), tmp_path / f"{name}.o").stdout.splitlines()
         ]
         suffix = "f" * (zoo.dtype_of(name) == "float32")
-        libm = {function + suffix for function in ("sin", "cos", "tanh", "exp", "log", "sqrt") if case.libm}
+        libm = {function + suffix for function in case.libm.split()}
         assert {symbol for kind, symbol in symbols if kind == "U"} == libm, name
         assert {kind for kind, _ in symbols} <= set("TtrU"), name
         assert all(symbol.startswith(f"{name}_") for kind, symbol in symbols if kind == "T")
-        assert ("-lm" in (generated / f"{name}.h").read_text()) == case.libm
+        assert ("-lm" in (generated / f"{name}.h").read_text()) == bool(case.libm)
 
 
 def test_misra_findings_are_the_documented_deviations(generated):
@@ -83,7 +83,14 @@ def test_misra_findings_are_the_documented_deviations(generated):
         "constant_32",
         "ring_32",
     )
-    forms += ("functions_32", "no_libm_64", "shifted_32", "table_functions_64", "table_lags_32")
+    forms += (
+        "quotients_32",
+        "functions_32",
+        "no_libm_64",
+        "shifted_32",
+        "table_functions_64",
+        "table_lags_32",
+    )
     files = [f"{name}{part}.c" for name in forms for part in ("", "_selftest")]
     options = ["--quiet", "--std=c99", "--addon=misra", "--enable=style,portability", "--template={id}"]
     found = set(run(need_tool("cppcheck"), *options, *files, cwd=generated).stderr.split())

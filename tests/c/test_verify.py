@@ -171,3 +171,24 @@ def test_bad_options_are_explained(verify, options, message):
     status, report, errors = verify("quadratic", *options)
     assert (status, report) == (1, {})
     assert message in errors
+
+
+@pytest.mark.filterwarnings("ignore:float32 is not enough")
+def test_verify_names_a_jump_that_rounding_decides(verify, tmp_path):
+    # In floating point, ten tenths fall short of 1.
+    np.savetxt(tmp_path / "data.csv", np.ones(30), header="u", comments="")
+    status, report, _ = verify("y[k] = (y[k-1] + 0.1*u[k])*(y[k-1] < 1)", tmp_path / "data.csv")
+    assert status == 0
+    assert report["float64 against the reference"].endswith(
+        "on 10 samples; at sample 10, rounding decides (1 > y[k-1])"
+    )
+    assert report["at a jump"] == "at sample 10, rounding decides (1 > y[k-1])"
+
+
+def test_verify_excuses_nothing_at_a_threshold_of_an_input(verify, tmp_path, monkeypatch):
+    np.savetxt(tmp_path / "data.csv", np.arange(-50, 50) / 100, header="u", comments="")
+    status, report, _ = verify(zoo.RELAY, tmp_path / "data.csv", "--max-drift", "1e-5")
+    assert status == 0 and report["float64 against the reference"].endswith("on 100 samples")
+    miscompile(monkeypatch, tmp_path, "s/_greater(u_k0, 0.1)/_at_least(u_k0, 0.1)/")
+    status, report, _ = verify(zoo.RELAY, tmp_path / "data.csv")
+    assert status == 1 and report["float64 against the reference"].startswith("MISMATCH at sample 60")

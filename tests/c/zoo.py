@@ -26,6 +26,11 @@ FUNCTIONS = (
     " + sqrt(3 + u[k-1]) - 0.02*y[k-2]^2 + abs(u[k]) + sign(u[k-1])"
     " + min(u[k], 0.2) + max(u[k-2], 0.1) + e[k]"
 )
+RELAY = "y[k] = 0.5*y[k-1] + (u[k] > 0.1) - 2*(u[k-1] >= 0.3) + 0.01*floor(u[k]/0.01)"
+QUOTIENTS = (
+    "y[k] = 0.5*y[k-1]/(1 + y[k-2]^2) + tan(u[k]) + atan(u[k-1]) + sinh(u[k]) - cosh(u[k-1]) + erf(2*u[k])"
+    " + sigmoid(50*u[k]) + (2 + u[k])^0.3 + 1/(2 + u[k-1]) + (u[k] == 0.5) + (u[k] >= 0.3) + 0.1*floor(u[k]/0.1)"
+)
 NO_LIBM = "y[k] = 0.5*y[k-1] + abs(u[k]) + 0.3*sign(u[k-1]) + min(u[k], 0.2) + max(u[k-2], -0.1)"
 RING = "y[k] = 0.4*y[k-1] - 0.1*y[k-30]^2 + u[k-40] + 0.2*u[k]*e[k-20]^2 + e[k]"
 SHIFTED = "y[k] = " + " + ".join(f"{0.9**lag:.3f}*u[k-{lag}]" for lag in range(24))
@@ -40,9 +45,10 @@ class Case(NamedTuple):
     method: str = "l-stable"
     depth: int | None = None
     table: bool = False  # printed as tables, which takes a far larger model otherwise
-    libm: bool = False
+    libm: str = ""  # the functions that it calls
 
 
+_LIBM, _QUOTIENTS_LIBM = "sin cos tanh exp log sqrt", "tan atan sinh cosh erf exp pow floor"
 _CASES = {
     "noise_free": Case(COLOURED, "noise-free"),
     "truncated": Case(COLOURED, "truncated", 2),
@@ -60,14 +66,16 @@ _CASES = {
     "slow_gaussian": Case(SLOW, "gaussian"),
     "offset": Case(OFFSET),
     "constant": Case("y[k] = 1.5"),
-    "functions": Case(FUNCTIONS + NOISE, libm=True),
+    "functions": Case(FUNCTIONS + NOISE, libm=_LIBM),
+    "quotients": Case(QUOTIENTS, libm=_QUOTIENTS_LIBM),
     "no_libm": Case(NO_LIBM),
     "ring": Case(RING + NOISE),
     "ring_gaussian": Case("y[k] = 0.4*y[k-1] - 0.1*y[k-19]^2 + u[k-20] + e[k]" + NOISE, "gaussian"),
     "shifted": Case(SHIFTED),
     "awkward": Case(AWKWARD),
     "table": Case(COUPLED, "gaussian", table=True),
-    "table_functions": Case(FUNCTIONS + NOISE, table=True, libm=True),
+    "table_functions": Case(FUNCTIONS + NOISE, table=True, libm=_LIBM),
+    "table_quotients": Case(QUOTIENTS, table=True, libm=_QUOTIENTS_LIBM),
     "table_rings": Case("y[k] = 0.4*y[k-1] - 0.1*y[k-22]^2 + u[k-20] + e[k]" + NOISE, "gaussian", table=True),
     "table_no_rows": Case("y[k] = u[k-20]; z[k] = u[k-1]", table=True),
     "table_lags": Case(SHIFTED + " + 0.2*y[k-1]*u[k-200]", table=True),

@@ -7,6 +7,7 @@ import pytest
 
 import narmaxc
 from narmaxc import NarmaxError, NarmaxWarning
+from narmaxc._cli import main
 from tests.support import need_module
 
 selectors = need_module("sysidentpy.model_structure_selection")
@@ -126,11 +127,60 @@ def test_a_halved_constant():
         narmaxc.from_sysidentpy(fitted(X, y, estimator=LeastSquares(unbiased=True)), X=X, y=y)
 
 
-@pytest.mark.parametrize("basis", ["Fourier", "Legendre", "Bernstein", "Bilinear", "Hermite", "Laguerre"])
+@pytest.mark.parametrize("basis", ["Legendre", "Bernstein", "Bilinear", "Hermite", "Laguerre"])
 def test_other_basis_functions_are_refused_by_name(basis):
     estimator = fitted(*generated(1, samples=60), basis_function=getattr(bases, basis)(degree=2), n_terms=2)
     with pytest.raises(NarmaxError, match=f"the {basis} basis function"):
         narmaxc.from_sysidentpy(estimator, sigma=1)
+
+
+@pytest.mark.parametrize(
+    ("inputs", "basis", "options"),
+    [
+        (1, {}, {}),
+        (1, {"n": 3, "p": 5.0, "degree": 3, "ensemble": False}, {"model_type": "NFIR"}),
+        (2, {"n": 2, "degree": 2}, {"xlag": [[2, 1], [1]], "ylag": [1, 3]}),
+        (2, {"p": 3.0}, {"xlag": [2, 1]}),
+        (0, {"ensemble": False}, {"model_type": "NAR"}),
+        (1, {"n": 2, "ensemble": False}, {"selector": "AOLS", "k": 3}),
+    ],
+)
+def test_a_fourier_basis(inputs, basis, options):
+    X, y = generated(inputs, samples=60)
+    assert_same_free_run(fitted(X, y, basis_function=bases.Fourier(**basis), **options), X, y)
+
+
+def test_a_fourier_basis_behind_scalers():
+    scaler = need_module("sklearn.preprocessing").StandardScaler
+    X, y = generated(1, samples=60)
+    X, y = 10 + 3 * X, 300 + 2 * y
+    x_scaler, y_scaler = scaler().fit(X), scaler().fit(y)
+    seen = {"X": x_scaler.transform(X), "y": y_scaler.transform(y)}
+    estimator = fitted(**seen, basis_function=bases.Fourier(degree=2, ensemble=False))
+    model = narmaxc.from_sysidentpy(estimator, sigma=0.1, x_scaler=x_scaler, y_scaler=y_scaler)
+    ours = narmaxc.compile(model, "noise-free", backend="python").simulate(X, y0=y[:2])
+    np.testing.assert_allclose(ours, y_scaler.inverse_transform(estimator.predict(**seen))[:, 0], rtol=1e-9)
+
+
+def test_a_fourier_basis_with_other_columns_is_refused():
+    class Reversed(bases.Fourier):
+        def fit(self, *arguments, predefined_regressors=None):
+            columns = super().fit(*arguments)[:, ::-1]
+            return columns if predefined_regressors is None else columns[:, predefined_regressors]
+
+        transform = fit
+
+    with pytest.raises(NarmaxError, match="does not predict as the columns"):
+        narmaxc.from_sysidentpy(fitted(*generated(1, samples=60), basis_function=Reversed()), sigma=1)
+
+
+def test_the_table_of_a_fourier_basis_is_refused(tmp_path, capsys):
+    estimator = fitted(*generated(1, samples=60), basis_function=bases.Fourier())
+    results = need_module("sysidentpy.utils.display_results").results
+    table = results(estimator.final_model, estimator.theta, estimator.err, estimator.n_terms)
+    (tmp_path / "table.txt").write_text(str(table))
+    assert main(["import", str(tmp_path / "table.txt"), "-o", str(tmp_path / "plant.narmax")]) != 0
+    assert "for a Fourier basis" in capsys.readouterr().err
 
 
 def test_what_is_not_a_fitted_estimator():

@@ -19,8 +19,8 @@ from narmaxc._optimizer.horner import Strategy, horner
 from narmaxc._optimizer.optimize import optimize
 from narmaxc._optimizer.quotients import quotients
 from narmaxc._optimizer.rescale import rescale
-from narmaxc._optimizer.roots import roots
 from narmaxc._optimizer.reuse import reuse_inputs
+from narmaxc._optimizer.roots import roots
 from narmaxc._optimizer.schedule import schedule
 from narmaxc._optimizer.split import split_at_measurement
 from narmaxc._optimizer.tidy import tidy

@@ -135,7 +135,7 @@ class CBlocks:
 
     @property
     def wraps_erf(self) -> bool:
-        """The C library of an AVR has no erf, so code in float32, which is all that an AVR has, brings one."""
+        """The C library of an AVR has no erf, so code in float32, its only type, brings one."""
         return self.real.dtype == "float32"
 
     def in_ring(self, place: str) -> str:

@@ -37,4 +37,4 @@ def test_no_episode_is_used_in_which_rounding_decides_a_jump(term, is_usable):
     simulation = programs.simulation(model, "noise-free", None)
     schedule = next(iter(schedules(simulation.origin, simulation.program, 0, has_offset=False)))
     held_at_a_half = Episode(1, (Range(0.5, 0.0), Range(0.0, 0.0)), False, 1.0)
-    assert _measure(model, simulation.program, schedule, [held_at_a_half], FLOAT32)[2].tolist() == [is_usable]
+    assert _measure(model, simulation.program, schedule, [held_at_a_half] * 2, FLOAT32)[2][0] == is_usable

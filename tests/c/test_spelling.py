@@ -40,7 +40,7 @@ def test_the_header_and_the_command_count_the_calls(tmp_path, capsys):
     )
     assert main(["compile", str(tmp_path / "plant.narmax"), "-o", str(tmp_path)]) == 0
     calls = "3 tanh, 2 divisions, 1 comparison\n"
-    assert f"functions:  {calls}" in capsys.readouterr().out
+    assert f"functions:  {calls}" in capsys.readouterr().err
     assert f" a sample\n *          and {calls}" in (tmp_path / "plant.h").read_text()
 
 

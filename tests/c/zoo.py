@@ -29,7 +29,8 @@ FUNCTIONS = (
 RELAY = "y[k] = 0.5*y[k-1] + (u[k] > 0.1) - 2*(u[k-1] >= 0.3) + 0.01*floor(u[k]/0.01)"
 QUOTIENTS = (
     "y[k] = 0.5*y[k-1]/(1 + y[k-2]^2) + tan(u[k]) + atan(u[k-1]) + sinh(u[k]) - cosh(u[k-1]) + erf(2*u[k])"
-    " + sigmoid(50*u[k]) + (2 + u[k])^0.3 + 1/(2 + u[k-1]) + (u[k] == 0.5) + (u[k] >= 0.3) + 0.1*floor(u[k]/0.1)"
+    " + sigmoid(50*u[k]) + (2 + u[k])^0.3 + 1/(2 + u[k-1]) + (u[k] == 0.5)"
+    " + (u[k] >= 0.3) + 0.1*floor(u[k]/0.1)"
 )
 NO_LIBM = "y[k] = 0.5*y[k-1] + abs(u[k]) + 0.3*sign(u[k-1]) + min(u[k], 0.2) + max(u[k-2], -0.1)"
 RING = "y[k] = 0.4*y[k-1] - 0.1*y[k-30]^2 + u[k-40] + 0.2*u[k]*e[k-20]^2 + e[k]"

@@ -50,7 +50,7 @@ def test_names_stay_text(name, typeset):
         ("-u[k]/3", r"-\tfrac{1}{3} \, u_{k}"),
         ("sqrt(abs(u[k]))", r"\sqrt{\left|u_{k}\right|}"),
         ("max(0, sign(u[k]))", r"\max\left(0, \operatorname{sign}\left(u_{k}\right)\right)"),
-        ("1/a/a", r"\left(\frac{1}{a}\right)^{2}"),
+        ("1/a/a", r"\frac{1}{a^{2}}"),
         ("0", "0"),
     ],
 )

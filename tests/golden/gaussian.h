@@ -9,6 +9,7 @@
  * Inputs:  u
  * Outputs: y
  * Cost:    54 additions, subtractions and multiplications a sample
+ *          and 1 max
  * State:   104 bytes, in float64
  *
  * The functions use no heap and no global state, and do not check that values are finite.

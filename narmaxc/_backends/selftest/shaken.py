@@ -31,7 +31,7 @@ def is_clear_of_jumps(
     unit: float,
     rounding: Array,
 ) -> Any:
-    """For each episode of `tape`. `rounding` is its bound of first order, for roundings of the share `unit`."""
+    """For each episode of `tape`. `rounding` is its first-order bound, for roundings of `unit`."""
     is_clear: Any = True
     if not any(has_jump(function) for block in program.blocks for function in block.functions):
         return is_clear

@@ -53,6 +53,12 @@ def test_no_name_of_the_users_hides_a_function(tmp_path, name):
     run(need_tool("gcc"), *STRICT, "-Wshadow", "-fsyntax-only", f"{name}.c", cwd=tmp_path)
 
 
+@pytest.mark.parametrize("backend", ["c", "python"])
+def test_signals_and_parameters_may_have_the_names_of_functions(backend):
+    model = narmaxc.parse("param pow = 2; param sigmoid = 3; tan[k] = pow*floor[k]^0.25 + sigmoid*erf[k]")
+    assert narmaxc.compile(model, backend=backend).simulate([[5, 16]]).tolist() == [19]
+
+
 @pytest.fixture
 def erf_folder(tmp_path):
     narmaxc.generate(narmaxc.parse("y[k] = erf(u[k])"), tmp_path, name="plant", dtype="float32")

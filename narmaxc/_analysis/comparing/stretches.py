@@ -46,7 +46,7 @@ def given_trial(model: Model, wholes: list[Stretch], free_run: Callable[[Experim
     u, typical = np.concatenate([setup.u for setup in setups]), np.concatenate(outputs or [setups[0].y0])
     memory = settling(model, operating_points(model, u, typical, setups[0].params.tolist()))
     given = f"{samples:,} given samples" + (f" of {len(wholes):,} experiments" if len(wholes) > 1 else "")
-    missing = sum(int(np.isnan(whole.measured).sum()) for whole in wholes if whole.measured is not None)
+    missing = sum(_gaps(whole.measured) for whole in wholes if whole.measured is not None)
 
     layout = _layout(model, setups, memory)
     if layout is None:
@@ -75,6 +75,12 @@ def given_trial(model: Model, wholes: list[Stretch], free_run: Callable[[Experim
     return Trial(tuple(stretches), description, memory, shortfall, longest, missing)
 
 
+def _gaps(measured: Array) -> int:
+    """How many measurements are missing. An output that is unmeasured has none to miss."""
+    is_missing = np.isnan(measured)
+    return int(is_missing[:, ~is_missing.all(axis=0)].sum() if not is_missing.all() else is_missing.size)
+
+
 def _likely_outputs(
     wholes: list[Stretch], free_run: Callable[[Experiment], Array | None]
 ) -> tuple[list[Array], str]:
@@ -92,7 +98,7 @@ def _likely_outputs(
             shortfall = (
                 shortfall or f"the noise-free run stops being finite at sample {error.index:,} of {where}"
             )
-        if own is None and whole.measured is None:
+        if own is None and (whole.measured is None or np.isnan(whole.measured).all(axis=0).any()):
             return [], shortfall
         outputs.append(filled(np.asarray(whole.measured)) if own is None else own)
     return outputs, shortfall

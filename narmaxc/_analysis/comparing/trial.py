@@ -60,13 +60,15 @@ class Trial:
         return rms(values, self._weights)
 
     def errors(self, outputs: Array) -> Array | None:
-        """For each output, the RMS error against the measurements, if there are any."""
+        """For each output, the RMS error against the measurements, if there are any; NaN if unmeasured."""
         if self._measured is None:
             return None
         is_measured = ~np.isnan(self._measured)
-        if not is_measured.any(axis=0).all():
+        has_any = is_measured.any(axis=0)
+        if not has_any.any():
             return None
-        return rms(np.where(is_measured, outputs - self._measured, 0), self._weights[:, None] * is_measured)
+        weights = self._weights[:, None] * (is_measured | ~has_any)
+        return np.where(has_any, rms(np.where(is_measured, outputs - self._measured, 0), weights), np.nan)
 
     @cached_property
     def _weights(self) -> Array:

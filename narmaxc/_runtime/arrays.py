@@ -17,6 +17,7 @@ from .._base.errors import NarmaxError, check_count, did_you_mean
 from .._base.memory import IN_PIECES, check_memory, in_units
 from .._data.frames import by_name, is_missing
 from .._model.model import Model, value_at
+from .parameter_ranges import Accepted, check_range
 
 Array = NDArray[Any]
 _CACHE_LINE = 64
@@ -183,6 +184,8 @@ def parameter_arrays(model: Model, params: object, dtype: str) -> list[Array]:
         values[name] = numeric(value, f"parameter {name}")
         if not np.isfinite(contiguous(values[name], dtype)).all():
             raise NarmaxError(f"parameter {name} must be finite in {dtype}")
+        if model._ranges and not isinstance(value, Accepted):
+            check_range(model, name, values[name])
     return [np.asarray(value, float) for value in values.values()]
 
 

@@ -97,7 +97,7 @@ OPERATORS = {
         value=lambda a, b: a if a == a else b,
         slopes=lambda f, value, a, b: (1 + 0 * a, 0 * b),
         bounds=ANY,
-        c="((a <= {0}) || (a >= {0})) ? a : b",
+        c="(a < {0}) ? a : ((a >= {0}) ? a : b)",
         remark="b stands in for an a that is NaN, which fails both comparisons. -ffast-math breaks this.",
         python="a if a == a else b",
         numpy=lambda np: lambda a, b: np.where(np.isnan(a), b, a)[()],

@@ -10,6 +10,7 @@ from .._base import limits
 from .._base.errors import NarmaxError
 from .._model.distributions import Distribution
 from .._model.functions import ARITY
+from .._model.links import links_of
 from .._model.model import DEFAULT_NOISES, Model, Range, SourceText, value_at
 from .._model.polynomial import Parameter, Polynomial
 from .._model.printing import natural_order
@@ -59,13 +60,16 @@ class Builder:
             self._noise(parser)
         equations = self._equations(equation_lines)
         self._classify_undeclared(equations)
+        # A link stands for its equation in brackets.
+        linked = {name for names in links_of(equations).values() for name in names}
+        brackets = [*self._scope.brackets, *(equations[name] for name in equations if name in linked)]
         model = Model(
             tuple(self._inputs),
             tuple(equations.items()),
             tuple(self._noises.items()),
             tuple(self._parameters.items()),
             name,
-            _centres=find_centres(self._scope.brackets, [*self._inputs, *equations], self._defaults()),
+            _centres=find_centres(brackets, [*self._inputs, *equations], self._defaults()),
             _ranges=tuple(sorted(self._ranges.items())),
         )
         return replace(model, _source=SourceText(self._source.text, model))

@@ -201,14 +201,14 @@ class Linearisation:
             return gains(self._a, self._matrix(set(inputs)), inputs, self._loops)
 
     def _has_undefined_feedback(self) -> bool:
-        """A link that no loop passes through does no such harm, as in y[k] = sqrt(x[k])."""
+        """A slope that no loop passes through does no such harm, as in y[k] = sqrt(x[k])."""
         by_outputs = [(output, signal) for output, signal in self.undefined if signal.name in self._a]
-        if not by_outputs or any(signal.lag for _, signal in by_outputs):
-            return bool(by_outputs)
+        if not by_outputs:
+            return False
         paths = {output: dict(columns) for output, columns in self._a.items()}
         for output, signal in by_outputs:
             paths[output].setdefault(signal.name, {})
-        return any(y in loop and link.name in loop for loop in loops(paths) for y, link in by_outputs)
+        return any(y in loop and x.name in loop for loop in loops(paths) for y, x in by_outputs)
 
     def _multiplicity(self) -> float:
         """How many poles act as the slowest one. Each counts for less, the farther from it it lies."""

@@ -7,7 +7,7 @@ equations has the same arguments as the one equation that it flattens to.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from typing import NamedTuple
 
 from .._base import limits
@@ -39,7 +39,7 @@ class Arguments:
 
     def __init__(self, model: Model, reach: int, is_source: Callable[[Signal], bool]) -> None:
         self._equations, self._defaults = dict(model._equations), model.params
-        self._reach, self._is_source = reach, is_source
+        self._chains, self._reach, self._is_source = model._chains, reach, is_source
         self._is_random: dict[tuple[Atom, int], bool] = {}
         self._expanded: dict[tuple[Atom, int], Polynomial] = {}
         self._arguments: dict[Site, tuple[Polynomial, ...]] = {}
@@ -56,6 +56,8 @@ class Arguments:
             elif isinstance(atom, Parameter):
                 found = False
             elif self._is_replaced(atom, shift):
+                for link in self._links_behind(atom.name, atom.lag + shift, self._is_random):
+                    self.is_random(link, atom.lag + shift)
                 signals = self._equations[atom.name].signals()
                 found = any(self.is_random(signal, atom.lag + shift) for signal in signals)
             else:
@@ -90,6 +92,11 @@ class Arguments:
 
     def _atoms(self, site: Site) -> Iterator[Signal]:
         return (signal for argument in self.of(site) for signal in argument.signals())
+
+    def _links_behind(self, output: str, shift: int, done: Container[tuple[Atom, int]]) -> Iterator[Signal]:
+        """Taken in this order, a long chain needs no deep recursion."""
+        names = self._chains.needed_by(output, lambda link: (Signal(link, 0), shift) in done)
+        return (Signal(name, 0) for name in names)
 
     def _is_replaced(self, signal: Signal, shift: int) -> bool:
         return signal.name in self._equations and signal.lag + shift <= self._reach
@@ -135,6 +142,8 @@ class Arguments:
         """Its equation, in which the output's own name stands for the terms that are known."""
         if not is_link and not self.is_random(output, 0):
             return Polynomial.of(output)
+        for link in self._links_behind(output.name, output.lag, self._expanded):
+            self._expanded[link, output.lag] = self._atom(link, output.lag)
         whole = self._expand(self._equations[output.name], output.lag)
         random = Polynomial(term for term in whole.terms.items() if self.degree(term[0]))
         known_terms = len(whole.terms) - len(random.terms)

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from math import prod
 
 from .._base.errors import NarmaxError
 from .._frontend.orthogonal import Basis, expansion
 from .._frontend.structure import Structure
+from .._model.chains import Opening
 from .._model.model import Model
-from .._model.polynomial import Atom, Call, Parameter, Polynomial, Signal, signals_in
+from .._model.polynomial import Atom, Call, Monomial, Parameter, Polynomial, Signal
 from .._model.printing import term_text
 from .sheet import Note, Sheet
 
@@ -20,13 +22,14 @@ _HERMITE = ""
 _HIGHEST_ORDER = 24
 # The form may have this many terms, and a few more for each of the model's own.
 _MOST_TERMS, _TERMS_PER_OWN_TERM = 5_000, 4
+_TOO_MANY_TERMS = "the Hermite form would have too many terms to read"
 _TOO_LARGE_HINT = "the simulation form and the compiler have no such limit"
 
 
 def hermite_form(model: Model) -> Sheet:
     """The model's equations rewritten, and after them the definitions of each noise's polynomials."""
     sheet = Sheet(model)
-    structure = Structure(model)
+    structure = Structure(_with_noise_shown(model))
     powers = _noise_powers(structure)
     rewriter = _Rewriter(sheet, structure, powers)
     equations: list[_Equation] = [
@@ -35,6 +38,24 @@ def hermite_form(model: Model) -> Sheet:
     notes = [*_heading(structure, has_noise=bool(powers)), *sheet.parameter_notes()]
     sheet.paragraphs += [(notes, equations), *rewriter.definitions]
     return sheet
+
+
+def _with_noise_shown(model: Model) -> Model:
+    """A power of a noise can lie in a product of links, or of a link and the noise. Those are written out."""
+    chains = model._chains
+
+    def is_noisy(atom: Atom) -> bool:
+        return any(signal.name in model.noises for signal in chains.signals_behind(atom))
+
+    def hiding(monomial: Monomial) -> list[Atom]:
+        noisy = [factor for factor in monomial if is_noisy(factor[0])]
+        return [atom for atom, _ in noisy if chains.is_link(atom)] if sum(p for _, p in noisy) > 1 else []
+
+    opening = Opening(chains, hiding)
+    try:
+        return replace(model, _equations=tuple((y, opening.of_terms(f)) for y, f in model._equations))
+    except NarmaxError:
+        raise NarmaxError(_TOO_MANY_TERMS, _TOO_LARGE_HINT) from None
 
 
 def _heading(structure: Structure, has_noise: bool) -> list[Note]:
@@ -56,7 +77,8 @@ def _noise_powers(structure: Structure) -> dict[str, set[int]]:
     for equation in structure.equations.values():
         for monomial, coefficient in equation.terms.items():
             for atom, power in monomial:
-                if isinstance(atom, Call) and any(signal.name in powers for signal in signals_in(atom)):
+                behind = structure.chains.signals_behind(atom)
+                if isinstance(atom, Call) and any(signal.name in powers for signal in behind):
                     raise NarmaxError(
                         f"the term {term_text(monomial, coefficient):.200} has noise inside a function",
                         "the Hermite form exists only where the noise is polynomial",
@@ -101,7 +123,7 @@ class _Rewriter:
                     others.append((atom, power))
             self._terms_left -= prod(len(factor.terms) for factor in series)
             if self._terms_left < 0:
-                raise NarmaxError("the Hermite form would have too many terms to read", _TOO_LARGE_HINT)
+                raise NarmaxError(_TOO_MANY_TERMS, _TOO_LARGE_HINT)
             rest = Polynomial([(tuple(others), coefficient)])
             parts.append(prod(series, start=rest))
         return Polynomial.sum(parts)

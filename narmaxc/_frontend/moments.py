@@ -9,6 +9,7 @@ from __future__ import annotations
 from math import comb
 from typing import Protocol
 
+from .._base import limits
 from .._model.polynomial import multiply_monomials
 from .._program.graph import ONE, ZERO, Graph, Term, scaled
 from .algebra import (
@@ -158,6 +159,8 @@ class _Split:
         """E[(D + R)^power rest], by the binomial theorem."""
         graph = self._graph
         orders = range(power + 1 if self._remainder[1] else 1)
+        if power > limits.DEGREE:
+            graph.budget.spend(len(orders))  # a chain of squares gets here with terms that are all zero
         # Both kinds of moment are asked for in rising order, which lets `_normal` skip the odd ones.
         for i in orders:
             if (i, rest) not in self._remainder_moments:

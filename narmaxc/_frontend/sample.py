@@ -27,6 +27,7 @@ from .thresholds import switched
 
 # The end of the name of a variable that is a noise less its mean, over its scale.
 _UNSCALED = ".unscaled"
+_MOST_BITS = 2**18
 
 
 class Sample(ABC):
@@ -184,11 +185,12 @@ class Sample(ABC):
     def _of_noise(
         self, name: str, moment: Callable[[Distribution, int], Polynomial], order: int, lag: int
     ) -> Term:
+        self.graph.budget.spend(order)  # first, since a chain of squares asks for any order
         try:
             value = moment(self.structure.noises[name], order)
         except NarmaxError as error:
             raise NarmaxError(f"noise {name}: {error.message}", error.hint) from None
-        self.graph.budget.spend(order * max(1, len(value.terms)))
+        self.graph.budget.spend(order * max(0, len(value.terms) - 1))
         return self.known_value(value, lag)
 
     def _links_behind(self, output: Signal, done: Container[Signal]) -> Iterable[str]:
@@ -265,6 +267,9 @@ class Sample(ABC):
         return self._whole(self.graph.subtract(self.mean(increment, lag), self._whole(added)))
 
     def _whole(self, term: Term) -> Term:
+        number, _ = term
+        if isinstance(number, Fraction) and number.denominator.bit_length() > _MOST_BITS:
+            raise OverflowError  # each square in a chain doubles the digits of an exact constant
         return self.graph.call(BRACKET, [term])
 
     def _bracket(self, polynomial: Polynomial, shift: int) -> Random:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
+from .._model.functions import BRACKET
 from .._model.printing import sum_text
 from .block import Block
 from .nodes import Apply, Argument, Constant, Node, Operator, Param, Past, Product, Sum
@@ -64,7 +65,7 @@ def _node_text(program: Program[Any], entry: Entry[Any], node: Node, operands: l
     if isinstance(node, Past):
         return f"{node.line.name}@{node.lag}"
     if isinstance(node, Apply):
-        return f"{node.function}({', '.join(operands)})"
+        return f"{'whole' if node.function == BRACKET else node.function}({', '.join(operands)})"
     if isinstance(node, Sum):
         return sum_text(map(_term_text, node.coefficients, operands))
     if isinstance(node, Product):

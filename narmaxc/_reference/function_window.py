@@ -70,6 +70,10 @@ class FunctionWindow(Window):
         add_to(poly, {(): ONE}, -self._averages.mean(poly))
         return poly
 
+    def _gathered(self, link: str, t: int, value: Value) -> Value:
+        """A plan's axes are directions among the signals themselves."""
+        return value
+
     def _called(self, t: int) -> Called:
         return lambda call, arguments: self._averages.called(call, t, arguments)
 

@@ -15,6 +15,13 @@ class Structure:
         self.equations = {output: terms_of(stated[output]) for output in model._chains.order}
         self.noises = frozenset(model.noises)
         self.normal_noises = frozenset(name for name, noise in model._noises if noise.family == "Normal")
+        self.multiplied_links = {
+            signal.name
+            for terms in self.equations.values()
+            for term in terms
+            for signal, power in term.signals
+            if model._chains.is_link(signal) and (power > 1 or len(term.signals) > 1)
+        }
         self.lags = model._lags
         self.random_outputs = _random_outputs(model)
 

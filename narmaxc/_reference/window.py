@@ -34,6 +34,7 @@ class Window:
         self._gaussian = method == "gaussian"
         self._normal_moments = NormalMoments(self.covariance)
         self._equations: dict[Variable, Value] = {}
+        self._sums: dict[Variable, dict[Variable, Decimal]] = {}
 
     def estimate(self) -> Estimate:
         """The means of the outputs that the method keeps, and for `gaussian` their covariances."""
@@ -51,13 +52,17 @@ class Window:
         """The right side of an output's equation at sample t."""
         if (t, output) not in self._equations:
             terms, params = self._structure.equations[output], self._history.setting(t).params
-            self._equations[t, output] = expand(
-                terms, params, partial(self._signal_power, t), self._called(t)
-            )
+            value = expand(terms, params, partial(self._signal_power, t), self._called(t))
+            is_gathered = self._gaussian and output in self._structure.multiplied_links
+            self._equations[t, output] = self._gathered(output, t, value) if is_gathered else value
         return self._equations[t, output]
 
     def covariance(self, older: Variable, newer: Variable) -> Decimal:
         """Of two variables in the tail."""
+        for one, other in ((older, newer), (newer, older)):
+            if one in self._sums:
+                parts = self._sums[one].items()
+                return sum((weight * self.covariance(*sorted((x, other))) for x, weight in parts), ZERO)
         return self._tail.covariance.get((older, newer), ZERO)
 
     def noise_moment(self, monomial: Monomial) -> Decimal:
@@ -70,6 +75,15 @@ class Window:
     def tail_moment(self, monomial: Monomial) -> Decimal:
         """The mean of a product of variables in the tail. Only `gaussian` has outputs among them."""
         return self._normal_moments.of(monomial) if self._gaussian else self.noise_moment(monomial)
+
+    def _gathered(self, link: str, t: int, value: Value) -> Value:
+        """A weighted sum of the tail is one normal variable, whose powers have far fewer terms."""
+        parts = {m[0]: c for m, c in as_poly(value).items() if len(m) == 1 and m[0][0] < self._first}
+        if len(parts) < 2:
+            return value
+        whole = (self._first - 1, f"{link}.{t}")
+        self._sums[whole] = parts
+        return {m: c for m, c in as_poly(value).items() if len(m) != 1 or m[0] not in parts} | variable(whole)
 
     def _called(self, t: int) -> Called:
         return of_numbers
@@ -109,8 +123,9 @@ class Window:
     def _signal_power(self, t: int, signal: Signal, power: int, term: Term) -> Value:
         """A factor of a term in an equation of sample t."""
         name, sample = signal.name, t - signal.lag
-        is_link = name in self._structure.equations and not signal.lag
-        value = self.equation(name, t) if is_link else self._signal(name, sample)
+        if name in self._structure.equations and not signal.lag and term.signals == ((signal, 1),):
+            return self.equation(name, t)  # in a product, a link stays a variable until it is averaged
+        value = self._signal(name, sample)
         if power == 1:
             return value
         is_tail_noise = name in self._structure.noises and sample < self._first and self._has_noise(sample)

@@ -1,0 +1,58 @@
+"""A link is computed once, and a chain is not multiplied out."""
+
+import numpy as np
+import pytest
+
+import narmaxc
+from narmaxc._driver import programs
+from narmaxc._frontend.noisy import derive_noisy
+from narmaxc._frontend.structure import Structure
+
+NOISE = "\ne ~ Normal(0, 0.1)"
+LINEAR = "x[k] = " + " + ".join(f"x[k-{i}]/{3 * i * i} + u[k-{i}]/{i + 1}" for i in range(1, 11)) + " + e[k]"
+WIENER = f"y[k] = x[k] + 0.1*x[k]^2 + 0.2*x[k]^3 + 0.01*x[k]^5\n{LINEAR}"
+
+
+def chain(length, first, following):
+    """Its lines come last link first."""
+    lines = [f"v{i + 1}[k] = " + following.replace("V", f"v{i}[k]") for i in range(length)]
+    return "\n".join([*reversed(lines), f"v0[k] = {first}"])
+
+
+def operations(text, method, depth=None):
+    return narmaxc.compile(narmaxc.parse(text), method, depth, backend="python").ops
+
+
+@pytest.mark.parametrize(
+    ("method", "depth", "most"), [("noise-free", 0, 8), ("l-stable", 1, 100), ("gaussian", 0, 130)]
+)
+def test_what_a_polynomial_adds_to_a_linear_block(method, depth, most):
+    """Multiplied out, it has some 50,000 terms."""
+    assert operations(WIENER + NOISE, method, depth) - operations(LINEAR + NOISE, method, depth) <= most
+
+
+def test_monte_carlo_runs_the_equations_as_they_are_written():
+    model = narmaxc.parse(chain(30, "0.5*v30[k-1] + e[k]", "V - 0.1*V^2") + NOISE)
+    assert programs.lowered(derive_noisy(Structure(model))).step.operations <= 2 + 3 * 30
+
+
+def test_a_chain_of_squares_keeps_its_scale():
+    """Flattened, it is u^(2^30) over a number that no type holds."""
+    simulator = narmaxc.compile(narmaxc.parse(chain(30, "u[k]", "0.5*V^2")), dtype="float32", backend="python")
+    assert simulator.ops == 60
+    assert (simulator.simulate([2.0]) == 2).all()
+
+
+def test_a_chain_longer_than_the_stack_allows():
+    model = narmaxc.parse(chain(150, "u[k] + e[k]", "V + 1") + "\ny[k] = v150[k]^2" + NOISE)
+    for backend in ("python", "reference"):
+        assert narmaxc.compile(model, backend=backend).simulate([1.0])[0, -1] == pytest.approx(151**2 + 0.01, abs=1e-9)
+
+
+@pytest.mark.parametrize("following", ["V^2", "V + V^2"])
+def test_a_noise_to_an_enormous_power_is_refused(following):
+    model = narmaxc.parse(chain(30, "u[k]*e[k]", following) + NOISE)
+    with pytest.raises(narmaxc.NarmaxError, match="no depth of this method fits"):
+        narmaxc.compile(model, max_ops=3000)
+    with pytest.raises(narmaxc.NarmaxError, match="the predictor needs"):
+        narmaxc.predict(model, np.zeros(3), np.zeros((3, 31)))

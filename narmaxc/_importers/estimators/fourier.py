@@ -45,7 +45,8 @@ def _products(estimator: Any, inputs: Sequence[str]) -> list[tuple[Signal, ...]]
     """What the basis takes cosines and sines of. Any degree above 1 stands for 2."""
     signals = [] if estimator.model_type == "NFIR" else _lagged("y", estimator.ylag)
     for position, name in enumerate(inputs):
-        signals += _lagged(name, estimator.xlag if len(inputs) == 1 else estimator.xlag[position])
+        # With several inputs, a number is that lag alone.
+        signals += _lagged(name, estimator.xlag if len(inputs) == 1 else np.ravel(estimator.xlag[position]))
     products: list[tuple[Signal, ...]] = [(signal,) for signal in signals]
     if estimator.basis_function.degree > 1:
         products += combinations_with_replacement(signals, 2)

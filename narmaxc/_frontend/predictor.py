@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection
 from functools import cached_property
 
@@ -10,7 +11,7 @@ from .._model.functions import RECIPROCAL
 from .._model.polynomial import Signal
 from .._plant.unmeasured.feedback import Feedback, feedback_of, follows_from_the_others
 from .._plant.unmeasured.sensors import sensors_of
-from .._program.graph import ONE, ZERO, Graph, Term, scaled
+from .._program.graph import ONE, ZERO, Budget, Graph, OverBudgetError, Term, scaled
 from .._program.lines import COVARIANCE, NOISE, OUTPUT, Line
 from .._program.program import MEASURED, OBSERVE, STEP, VARIANCE, Derived, Port
 from .._quadrature.arguments import AveragingError
@@ -20,6 +21,7 @@ from .assembly import assemble, observing, reading_variances, stepping
 from .filling import filled
 from .noisy import Given
 from .sample import Sample
+from .simulation import default_limit
 from .structure import Structure
 
 
@@ -185,7 +187,9 @@ def derive_predictor(
     if bridges:
         structure = structure.with_inputs([_flag(output) for output in structure.model.outputs])
     model = structure.model
-    prediction = (_Bridging if bridges else _Prediction)(structure, order, feedback)
+    # The parser has bounded the size of an equation, but not that of a chain, which is written out here.
+    limit = default_limit(structure) if structure.has_links and not order else math.inf
+    prediction = (_Bridging if bridges else _Prediction)(structure, order, feedback, Graph(Budget(limit)))
     warm_up = "Take one of the first samples, which cannot be predicted yet: its residual counts as zero."
     step = "Predict one sample, and then take its measurement."
     drafts = {
@@ -196,6 +200,13 @@ def derive_predictor(
         drafts[VARIANCE] = reading_variances(f"Moment {order} of the latest prediction's error.", model)
     try:
         return assemble(structure, drafts)
+    except (OverBudgetError, OverflowError):
+        if not structure.has_links:
+            raise
+        raise NarmaxError(
+            "the predictor needs too high a power of the noise, or too many operations, to derive",
+            "it multiplies out each noisy output that another uses at lag 0; lower the degree of that chain",
+        ) from None
     except AveragingError as error:
         raise NarmaxError(f"the one-step predictor cannot take this model: {error.message}") from None
 

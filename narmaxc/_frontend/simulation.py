@@ -57,7 +57,7 @@ def derive_simulator(
     With `explain`, a refusal names the largest depth that fits, which takes time to find.
     """
     kind = METHODS[origin.method]
-    limit = _default_limit(structure) if max_ops is None else check_count("max_ops", max_ops, 1)
+    limit = default_limit(structure) if max_ops is None else check_count("max_ops", max_ops, 1)
     program = _attempt(structure, kind, origin.depth, Budget(limit))
     if isinstance(program, Program):
         return program
@@ -78,7 +78,7 @@ def try_derive(structure: Structure, origin: Origin, limit: float, exact: bool =
     return program if isinstance(program, Program) else None
 
 
-def _default_limit(structure: Structure) -> int:
+def default_limit(structure: Structure) -> int:
     """A model's own size is no reason to refuse it."""
     size = sum(1 + len(term) for equation in structure.stated.values() for term in equation.terms)
     return max(limits.OPERATIONS, _OWN_SIZE * size)

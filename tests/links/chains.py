@@ -3,7 +3,12 @@
 import random
 import re
 
+import numpy as np
+
 import narmaxc
+from narmaxc._conditioning.probes import Probe, response
+from narmaxc._driver import programs
+from narmaxc._program.numbers import FLOAT32
 from tests.random_models import NOISES
 
 
@@ -23,6 +28,13 @@ def flattened(text, keep=None):
 
 def pair(text, keep=None):
     return narmaxc.parse(text), narmaxc.parse(flattened(text, keep))
+
+
+def in_float32(model, method, u, y0=()):
+    """The outputs after `y0`, and then any variances. The program is interpreted, which spares a C compiler."""
+    program = programs.simulation(model, method, None, real=FLOAT32).program
+    probe = Probe(np.reshape(u, (-1, 1)), np.reshape(y0, (-1, len(model.outputs))))
+    return response(program, probe, np.float32, []).astype(np.float32)
 
 
 def random_chain(seed, lagged_links=False):

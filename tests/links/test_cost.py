@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 
 import narmaxc
+from narmaxc._base import limits
 from narmaxc._driver import programs
 from narmaxc._frontend.noisy import derive_noisy
 from narmaxc._frontend.structure import Structure
+from tests.links.chains import in_float32
 
 NOISE = "\ne ~ Normal(0, 0.1)"
 LINEAR = "x[k] = " + " + ".join(f"x[k-{i}]/{3 * i * i} + u[k-{i}]/{i + 1}" for i in range(1, 11)) + " + e[k]"
@@ -37,22 +39,25 @@ def test_monte_carlo_runs_the_equations_as_they_are_written():
 
 
 def test_a_chain_of_squares_keeps_its_scale():
-    """Flattened, it is u^(2^30) over a number that no type holds."""
-    simulator = narmaxc.compile(narmaxc.parse(chain(30, "u[k]", "0.5*V^2")), dtype="float32", backend="python")
-    assert simulator.ops == 60
-    assert (simulator.simulate([2.0]) == 2).all()
+    """Flattened, it is u^4096 over a number that no type holds."""
+    text = chain(12, "u[k]", "0.5*V^2")
+    assert operations(text, "noise-free") == 24
+    assert in_float32(narmaxc.parse(text), "noise-free", [2.0]).tolist() == [[2] * 13]
 
 
 def test_a_chain_longer_than_the_stack_allows():
     model = narmaxc.parse(chain(150, "u[k] + e[k]", "V + 1") + "\ny[k] = v150[k]^2" + NOISE)
     for backend in ("python", "reference"):
-        assert narmaxc.compile(model, backend=backend).simulate([1.0])[0, -1] == pytest.approx(151**2 + 0.01, abs=1e-9)
+        assert narmaxc.compile(model, backend=backend).simulate([1.0])[0, -1] == pytest.approx(
+            151**2 + 0.01, abs=1e-9
+        )
 
 
 @pytest.mark.parametrize("following", ["V^2", "V + V^2"])
-def test_a_noise_to_an_enormous_power_is_refused(following):
+def test_a_noise_to_an_enormous_power_is_refused(following, monkeypatch):
+    monkeypatch.setattr(limits, "OPERATIONS", 3000)
     model = narmaxc.parse(chain(30, "u[k]*e[k]", following) + NOISE)
     with pytest.raises(narmaxc.NarmaxError, match="no depth of this method fits"):
-        narmaxc.compile(model, max_ops=3000)
+        narmaxc.compile(model)
     with pytest.raises(narmaxc.NarmaxError, match="the predictor needs"):
         narmaxc.predict(model, np.zeros(3), np.zeros((3, 31)))

@@ -11,7 +11,9 @@ from narmaxc._frontend.structure import Structure
 from narmaxc._reference.predictor import ReferencePredictor
 from tests.links.chains import pair, random_chain
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*(spurious pole|can be solved for|is in no equation|never used)")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:.*(spurious pole|can be solved for|is in no equation|never used)"
+)
 
 NOISE = "\ne ~ Normal(0.1, 0.3)\nw ~ Exponential(3)"
 U = np.random.default_rng(0).uniform(-1, 1, 8)
@@ -47,7 +49,9 @@ def test_a_random_chain_is_its_one_equation(seed):
     check(chain, flat, *METHODS[seed % 5], rows=seed % 4)
 
 
-@pytest.mark.parametrize(("method", "depth"), [("l-approx", 2), ("l-stable", 2), ("gaussian", 0), ("gaussian", 1)])
+@pytest.mark.parametrize(
+    ("method", "depth"), [("l-approx", 2), ("l-stable", 2), ("gaussian", 0), ("gaussian", 1)]
+)
 def test_links_that_share_a_noise_and_several_past_outputs(method, depth):
     text = "y[k] = 0.3*x[k]*v[k] + e[k]\nv[k] = x[k] + 0.5*e[k]\nx[k] = 0.5*y[k-1] - 0.3*y[k-3] + u[k] + e[k]"
     check(*pair(text + NOISE, keep=["y"]), method, depth, rows=1)
@@ -81,7 +85,7 @@ def test_a_wiener_model_has_its_exact_mean_and_variance():
 def test_a_link_with_a_lag_is_a_past_output():
     """Its square is exact once the depth reaches it, and under gaussian if it is normal."""
     model = narmaxc.parse("v[k] = u[k] + e[k]\ny[k] = v[k-1]^2 + v[k]\ne ~ Normal(0, 0.5)")
-    point_tail = (U[:-1] ** 2 + U[1:])
+    point_tail = U[:-1] ** 2 + U[1:]
     assert_allclose(run(model, "l-stable", 0)["y"][1:], point_tail)
     assert_allclose(run(model, "l-stable", 1)["y"][1:], point_tail + 0.25)
     assert_allclose(run(model, "gaussian", 0)["y"][1 : len(U)], point_tail + 0.25)
@@ -117,7 +121,9 @@ def test_the_predictor_averages_a_link_and_does_not_look_at_its_measurement(seed
     reference, start = ReferencePredictor(chain, {}), chain.max_lag
     for row in zip(U[:start], measured, strict=False):
         reference.observe(*row)
-    assert_allclose([reference.step(*row) for row in zip(U[start:], measured[start:], strict=True)], expected[start:])
+    assert_allclose(
+        [reference.step(*row) for row in zip(U[start:], measured[start:], strict=True)], expected[start:]
+    )
 
 
 def test_monte_carlo_draws_the_same_runs():

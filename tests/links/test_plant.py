@@ -12,7 +12,7 @@ from narmaxc._plant.growth import _rate_by_running
 from narmaxc._plant.linear import linearise
 from narmaxc._plant.point import rest
 from tests.conditioning.support import error, steps, stored
-from tests.links.chains import pair
+from tests.links.chains import in_float32, pair
 from tests.slow_plants import low_pass, model_text, true_run, true_std
 
 B, A = low_pass("butterworth", 4, 0.02)
@@ -64,24 +64,21 @@ def test_float32_is_accurate(text, centre):
     chain, flat = pair(text)
     u = steps(300, centre)
     y0 = stored([[300 if "300" in text and name == "y" else 0 for name in chain.outputs]] * chain.max_lag)
-    y = narmaxc.compile(chain, dtype="float32", backend="python").simulate(u, y0)
-    assert error(y, true_run(flat, u, y0)) < 2e-5
+    assert error(in_float32(chain, "l-stable", u, y0), true_run(flat, u, y0)[len(y0) :]) < 2e-5
 
 
 def test_float32_is_accurate_with_sensor_noise():
     text = model_text(B, A, output="x", noise="Normal(0, 1e-5)") + "y[k] = x[k] + w[k]\nw ~ Normal(0, 0.01)"
     chain, flat = pair(text)
     u = steps(300)
-    simulator = narmaxc.compile(chain, "gaussian", dtype="float32", backend="python")
-    y, std = simulator.simulate(u, return_std=True)
+    y, variance = np.hsplit(in_float32(chain, "gaussian", u), 2)
     assert error(y, true_run(flat, u)) < 2e-5
-    assert_allclose(std[:, 1], np.hypot(true_std([1], A, 1e-5, len(u)), 0.01), rtol=2e-4)
+    assert_allclose(np.sqrt(variance[:, 1]), np.hypot(true_std([1], A, 1e-5, len(u)), 0.01), rtol=2e-4)
 
 
 def test_an_offset_leaves_the_powers_of_a_lagged_noise_as_they_are():
     text = "v[k] = w[k-1]^3\ny[k] = 300 + 0.5*(y[k-1] - 300) + 0.001*y[k-1]*v[k] + u[k]\nw ~ Exponential(2)"
     chain, _ = pair(text)
     u, y0 = steps(8), [[0, 300]]
-    narrow = narmaxc.compile(chain, "gaussian", dtype="float32", backend="python")
-    reference = narmaxc.compile(chain, "gaussian", backend="reference")
-    assert_allclose(*(each.simulate(u, y0, return_std=True) for each in (narrow, reference)), rtol=1e-5)
+    y, std = narmaxc.compile(chain, "gaussian", backend="reference").simulate(u, y0, return_std=True)
+    assert_allclose(in_float32(chain, "gaussian", u, y0), np.c_[y, std**2][1:], rtol=1e-5)

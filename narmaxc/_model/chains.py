@@ -99,9 +99,14 @@ def _together(left: Degrees, right: Degrees) -> Degrees:
 class Opening:
     """Replaces chosen links by their equations. `choose` gives those of a term, and is asked again of the new."""
 
-    def __init__(self, chains: Chains, choose: Callable[[Monomial], Collection[Atom]]) -> None:
+    def __init__(
+        self,
+        chains: Chains,
+        choose: Callable[[Monomial], Collection[Atom]],
+        most_products: int = limits.EXPANSION,
+    ) -> None:
         self._equations, self._choose = chains.equations, choose
-        self._products = 0
+        self._products, self._most_products = 0, most_products
 
     def of(self, polynomial: Polynomial) -> Polynomial:
         """Inside functions too."""
@@ -119,9 +124,9 @@ class Opening:
         for atom, power in monomial:
             for _ in range(power if atom in chosen else 0):
                 self._products += len(term.terms) * len(self._equations[atom.name].terms)
-                if self._products > limits.EXPANSION:
+                if self._products > self._most_products or power > limits.DEGREE:
                     raise NarmaxError(
-                        f"writing out {atom.name}[k] takes more than {limits.EXPANSION:,} products"
+                        f"writing out {atom.name}[k] takes too high a power, or too many products"
                     )
                 term *= self._equations[atom.name]
         return term

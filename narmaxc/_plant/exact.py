@@ -37,6 +37,10 @@ class Evaluator:
                 except NarmaxError:  # the noise has no mean
                     self._values[name] = _ZERO
 
+    def move(self, name: str, value: float) -> None:
+        """Give a signal another value, before any polynomial that holds it is evaluated."""
+        self._values[name] = _exact(value)
+
     def value(self, polynomial: Polynomial) -> Exact:
         """The polynomial's value."""
         total: Exact = _ZERO

@@ -14,6 +14,7 @@ from .exact import Evaluator, Exact
 from .frequencies import Array
 from .point import Point
 from .static import static_model
+from .through_links import followers
 
 # A residual is measured against what a relative change in every signal would do to it. The search
 # stops at the first size. If it gets no further, it settles for the second.
@@ -31,12 +32,15 @@ class Newton:
         self._model, self._point, self._unknowns = model, point, unknowns
         static = static_model(model)
         self._equations = static.residuals
+        columns = {name: column for column, name in enumerate(unknowns)}
+        self._followers = {name: columns[name] for name in followers(model) if name in columns}
         self._evaluations_left = int(np.clip(_MOST_TERMS // (static.size + 1), *_EVALUATIONS))
 
     def solve(self, start: Array) -> Point | None:
         """The point with the unknowns at a solution, or None if none is found from `start`."""
         with np.errstate(all="ignore"):
-            x, residuals = start, self._residuals(start)
+            x = self._followed(start)
+            residuals = self._residuals(x)
             while np.isfinite(residuals).all():
                 if not residuals.any():
                     return self._at(x)
@@ -70,6 +74,7 @@ class Newton:
             # Relative to its own size, an unknown would never arrive at a solution that is zero.
             negligible = 1e-13 * np.maximum(np.abs(start), np.abs(x))
             trial[(np.abs(trial) < negligible) & (np.abs(x) >= negligible)] = 0.0
+            trial = self._followed(trial)
             if (trial == x).all():
                 break
             trial_residuals = self._residuals(trial)
@@ -84,6 +89,18 @@ class Newton:
             else:
                 break
         return best
+
+    def _followed(self, x: Array) -> Array:
+        """With each link at the value of its equation. A step would only come near a link that is zero."""
+        if not self._followers:
+            return x
+        x, evaluator = x.copy(), Evaluator(self._model, self._at(x))
+        for name, column in self._followers.items():
+            value = _rounded(evaluator.value(self._model._chains.equations[name]))
+            if math.isfinite(value):
+                x[column] = value
+                evaluator.move(name, value)
+        return x
 
     def _at(self, x: Array) -> Point:
         return {**self._point, **dict(zip(self._unknowns, x.tolist(), strict=True))}

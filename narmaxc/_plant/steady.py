@@ -15,6 +15,7 @@ from .newton import Newton
 from .point import Point
 from .shift import shifted
 from .static import coefficients_in, is_polynomial_in, static_model
+from .through_links import only_recursion
 
 # With more static terms than this, one steady state is all that is sought.
 _MOST_TERMS = 1500
@@ -43,7 +44,9 @@ def steady_states(model: Model, start: Point) -> list[Point]:
     first of these.
     """
     coefficients = _single_polynomial(model, start)
-    if len(coefficients) > 2:
+    if recursion := only_recursion(model):
+        found = [steady_state(model, point) for point in steady_states(recursion, start)]
+    elif len(coefficients) > 2:
         guesses = _nearly_real_roots(coefficients)
         found = [Newton(model, start, model.outputs).solve(np.array([guess])) for guess in guesses]
     elif coefficients:

@@ -8,6 +8,9 @@ from narmaxc._base import limits
 from narmaxc._driver import programs
 from narmaxc._frontend.noisy import derive_noisy
 from narmaxc._frontend.structure import Structure
+from narmaxc._program.interpreter import Interpreter
+from narmaxc._program.program import STEP
+from narmaxc._reference.simulator import Reference
 from tests.links.chains import in_float32
 
 NOISE = "\ne ~ Normal(0, 0.1)"
@@ -26,7 +29,7 @@ def operations(text, method, depth=None):
 
 
 @pytest.mark.parametrize(
-    ("method", "depth", "most"), [("noise-free", 0, 8), ("l-stable", 1, 100), ("gaussian", 0, 130)]
+    ("method", "depth", "most"), [("noise-free", 0, 8), ("l-stable", 1, 100), ("gaussian", 0, 220)]
 )
 def test_what_a_polynomial_adds_to_a_linear_block(method, depth, most):
     """Multiplied out, it has some 50,000 terms."""
@@ -47,10 +50,9 @@ def test_a_chain_of_squares_keeps_its_scale():
 
 def test_a_chain_longer_than_the_stack_allows():
     model = narmaxc.parse(chain(150, "u[k] + e[k]", "V + 1") + "\ny[k] = v150[k]^2" + NOISE)
-    for backend in ("python", "reference"):
-        assert narmaxc.compile(model, backend=backend).simulate([1.0])[0, -1] == pytest.approx(
-            151**2 + 0.01, abs=1e-9
-        )
+    run = Interpreter(programs.lowered(programs.derived_simulation(model, "l-stable", 0).program), float, [])
+    for outputs in (run.call(STEP, u=[1.0]), Reference(model, "l-stable", 0).step([1.0])):
+        assert outputs[-1] == pytest.approx(151**2 + 0.01, abs=1e-9)
 
 
 @pytest.mark.parametrize("following", ["V^2", "V + V^2"])

@@ -11,6 +11,7 @@ from narmaxc._analysis.comparing.tails import heaviest_tail
 from narmaxc._plant.growth import _rate_by_running
 from narmaxc._plant.linear import linearise
 from narmaxc._plant.point import rest
+from narmaxc._plant.steady import steady_states
 from tests.conditioning.support import error, steps, stored
 from tests.links.chains import in_float32, pair
 from tests.slow_plants import low_pass, model_text, true_run, true_std
@@ -31,6 +32,22 @@ def test_a_closed_loop_has_its_pole_and_gain():
 
 def test_at_rest_a_link_has_the_value_of_its_equation():
     assert at_rest("y[k] = y[k-1]/v[k] + u[k]\nv[k] = 0.8 + u[k]^2").radius == pytest.approx(1.25)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("v[k] = u[k]\ny[k] = 0.9*y[k-1] + 0.3*v[k] + 20 - 0.001*y[k-1]^2", [-200, 100]),
+        ("v[k] = u[k] - 1\ny[k] = 0.9*y[k-1] + 30*sqrt(v[k]^2 - 0.75)", [150]),
+        (
+            "v[k] = 0.3*u[k] + u[k]^3\nx[k] = 0.99*x[k-1] + v[k] + v[k-1] + 3.3\ny[k] = x[k]^3 + v[k]",
+            [330**3],
+        ),
+    ],
+)
+def test_steady_states_are_found_through_links(text, expected):
+    model = narmaxc.parse(text)
+    assert [point["y"] for point in steady_states(model, rest(model))] == pytest.approx(expected)
 
 
 def test_the_estimated_growth_of_a_large_loop_follows_links():

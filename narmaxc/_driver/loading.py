@@ -18,6 +18,7 @@ from .._runtime.sampler import Sampler
 from .._runtime.simulator import BACKENDS, Simulator
 from . import programs
 from .data import survey_of
+from .remarks import warn_of_domains
 
 
 def compile(
@@ -39,7 +40,9 @@ def compile(
     """
     real, backend = real_named(dtype), check_choice("backend", backend, BACKENDS)
     survey = survey_of(check_model(model), data)
-    return Simulator(programs.simulation(model, method, depth, max_ops, real, survey), real, backend)
+    simulation = programs.simulation(model, method, depth, max_ops, real, survey)
+    warn_of_domains(simulation.origin)
+    return Simulator(simulation, real, backend)
 
 
 def any_simulator(simulation: Simulation[Machine], prefer_c: bool = True) -> Simulator:
@@ -69,4 +72,5 @@ def sampler(model: Model) -> Sampler:
 @lru_cache(maxsize=16)
 def _sampler(model: Model, centres: object) -> Sampler:
     """Models that are equal can be written about different centres, and so get different forms."""
-    return Sampler.of(model, programs.noisy(model), Structure(model).escape_lag)
+    structure = Structure(model)
+    return Sampler.of(model, programs.noisy(model), structure.escape_lag, structure.sources)

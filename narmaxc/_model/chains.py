@@ -69,7 +69,7 @@ class Chains:
 
 
 class Shapes:
-    """The degrees that flattened terms have, unless they cancel. `weigh` gives those of any atom but a link."""
+    """The degrees that flattened terms have, unless they cancel. `weigh` gives those of an atom."""
 
     def __init__(self, chains: Chains, kinds: int, weigh: Callable[[Atom], Degrees]) -> None:
         self._chains, self._none, self._weigh = chains, (0,) * kinds, weigh
@@ -97,7 +97,7 @@ def _together(left: Degrees, right: Degrees) -> Degrees:
 
 
 class Opening:
-    """Replaces chosen links by their equations. `choose` gives those of a term, and is asked again of the new."""
+    """Replaces links by their equations, until `choose` picks none in any term."""
 
     def __init__(
         self,

@@ -1,7 +1,7 @@
 """Powers of a lagged noise that is not normal, which links can hide.
 
-`gaussian` keeps the exact moments of such a power in a term with no past output, and takes the noise as normal
-in any other. That is a rule about flattened terms: with v[k] = y[k-1] + e[k-1], v[k]^2 holds both kinds.
+`gaussian` keeps the exact moments of such a power in a term with no past output, and takes the noise as
+normal in any other. That is a rule about flattened terms: with v[k] = y[k-1] + e[k-1], v[k]^2 has both kinds.
 """
 
 from __future__ import annotations
@@ -41,7 +41,7 @@ def _opened(model: Model, noises: frozenset[str]) -> tuple[tuple[str, Polynomial
         return tuple((name, opening.of(equation)) for name, equation in model._equations)
     except NarmaxError as error:
         raise NarmaxError(
-            f"gaussian must find each power of the past values of {', '.join(sorted(noises))}: {error.message}",
+            f"gaussian must find each power of the lagged {', '.join(sorted(noises))}: {error.message}",
             "declare the noise as Normal, or use the method l-stable",
         ) from None
 

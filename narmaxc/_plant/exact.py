@@ -101,7 +101,7 @@ class Evaluator:
 
 
 class SampleEvaluator(Evaluator):
-    """For a model's own equations. A link has the value of its equation, which only a steady state is sure to hold."""
+    """For a model's own equations. A link has the value of its equation, whatever the point says."""
 
     def __init__(self, model: Model, point: Point) -> None:
         super().__init__(model, point)

@@ -15,7 +15,7 @@ from .newton import Newton
 from .point import Point
 from .shift import shifted
 from .static import coefficients_in, is_polynomial_in, static_model
-from .through_links import only_recursion
+from .through_links import followers, only_recursion
 
 # With more static terms than this, one steady state is all that is sought.
 _MOST_TERMS = 1500
@@ -28,6 +28,9 @@ def steady_state(model: Model, start: Point, unknowns: Sequence[str] | None = No
     they do an integrator at equilibrium, keeps its value. The steady state need not be stable.
     """
     present = {signal.name for residual in static_model(model).residuals for signal in residual.signals()}
+    if unknowns is not None:
+        # A link that has been given no value of its own goes with the unknowns.
+        unknowns = [*unknowns, *(y for y in followers(model) if y not in unknowns and not start[y])]
     names = [name for name in (model.outputs if unknowns is None else unknowns) if name in present]
     values = [float(start[name]) for name in names]
     # The start may be a point with no slope or no value, as 0 is for u^2 and for log(y).

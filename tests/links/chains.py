@@ -1,4 +1,4 @@
-"""Chains of equations, and what they flatten to. The flattening is done on the text, apart from the product."""
+"""Chains of equations, and what they flatten to. The flattening is done on the text."""
 
 import random
 import re
@@ -31,7 +31,7 @@ def pair(text, keep=None):
 
 
 def in_float32(model, method, u, y0=()):
-    """The outputs after `y0`, and then any variances. The program is interpreted, which spares a C compiler."""
+    """The outputs after `y0`, and then any variances. Interpreting the program spares a C compiler."""
     program = programs.simulation(model, method, None, real=FLOAT32).program
     probe = Probe(np.reshape(u, (-1, 1)), np.reshape(y0, (-1, len(model.outputs))))
     return response(program, probe, np.float32, []).astype(np.float32)

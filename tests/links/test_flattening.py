@@ -74,7 +74,7 @@ def test_gaussian_finds_the_powers_of_a_lagged_noise_through_links(link, term):
 
 
 def test_a_wiener_model_has_its_exact_mean_and_variance():
-    """x is normal with mean m and variance v, so x^2 has the mean m^2 + v, and the variance 4 m^2 v + 2 v^2."""
+    """For a normal x of mean m and variance v, x^2 has the mean m^2 + v and variance 4 m^2 v + 2 v^2."""
     model = narmaxc.parse("y[k] = x[k]^2\nx[k] = 0.9*x[k-1] - 0.4*x[k-2] + u[k] + e[k]\ne ~ Normal(0, 0.5)")
     response = [1, 0.9]
     while len(response) < len(U):

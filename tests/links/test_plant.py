@@ -11,7 +11,7 @@ from narmaxc._analysis.comparing.tails import heaviest_tail
 from narmaxc._plant.growth import _rate_by_running
 from narmaxc._plant.linear import linearise
 from narmaxc._plant.point import rest
-from narmaxc._plant.steady import steady_states
+from narmaxc._plant.steady import steady_state, steady_states
 from tests.conditioning.support import error, steps, stored
 from tests.links.chains import in_float32, pair
 from tests.slow_plants import low_pass, model_text, true_run, true_std
@@ -48,6 +48,11 @@ def test_at_rest_a_link_has_the_value_of_its_equation():
 def test_steady_states_are_found_through_links(text, expected):
     model = narmaxc.parse(text)
     assert [point["y"] for point in steady_states(model, rest(model))] == pytest.approx(expected)
+
+
+def test_the_input_that_holds_an_output_is_found_through_a_link():
+    model = narmaxc.parse("v[k] = 2*u[k]\ny[k] = 0.9*y[k-1] + v[k]")
+    assert steady_state(model, {**rest(model), "y": 300}, ["u"])["u"] == pytest.approx(15)
 
 
 def test_the_estimated_growth_of_a_large_loop_follows_links():

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from .row import ANY, BRACKET, DIVIDE, EQUAL, OR_ELSE, POWER, RECIPROCAL, Function, latex_call
+from .row import ANY, BRACKET, DIVIDE, EQUAL, NONZERO, OR_ELSE, POWER, RECIPROCAL, Function, latex_call
 
 _POWER_IN_PYTHON = """\
 try:
@@ -67,6 +67,20 @@ OPERATORS = {
         identifier="divide",
         can_fail=True,
         noun="division",
+    ),
+    NONZERO: Function(
+        value=lambda x: x or math.nan,
+        slopes=lambda f, value, x: (1 + 0 * x,),
+        bounds=ANY,
+        c="((x < {0}) || (x > {0})) ? x : (x / x)",
+        remark="A denominator of 0 becomes a NaN, since the function that follows could hide an infinity.",
+        python="x or math.nan",
+        numpy=lambda np: lambda x: np.where(x == 0, np.nan, x).astype(np.result_type(x))[()],
+        sympy=lambda sympy, x: x,
+        latex=latex_call(""),
+        identifier="nonzero",
+        can_fail=True,
+        noun="test for zero",
     ),
     BRACKET: Function(
         value=lambda x: x,

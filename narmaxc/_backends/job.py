@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import re
 import textwrap
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from .._domains.outlook import fails_at_rest
 from .._model.model import Model
+from .._model.printing import range_text
 from .._program.cost import calls_text
 from .._program.numbers import Real
 from .._program.program import Scheduled
@@ -45,7 +46,7 @@ class Job:
     @property
     def description(self) -> list[str]:
         """The model and the method, as lines that are safe in a comment or a docstring."""
-        model = str(self.model).splitlines()
+        model = str(replace(self.model, _ranges=())).splitlines()
         if len(model) > _MOST_MODEL_LINES:
             shown = _MOST_MODEL_LINES - 1
             model[shown:] = [f"... and {len(model) - shown:,} more lines"]
@@ -59,6 +60,7 @@ class Job:
             *self._form,
             f"Inputs:  {', '.join(self.model.inputs) or 'none'}",
             f"Outputs: {', '.join(self.model.outputs)}",
+            *self._ranges,
             f"Cost:    {operations:,} additions, subtractions and multiplications a sample",
         ]
         if calls := calls_text(self.simulator.step):
@@ -92,6 +94,16 @@ class Job:
         if len(hazards) > _MOST_HAZARDS:
             lines.append(f"         - or one of {len(hazards) - _MOST_HAZARDS:,} more terms has no value")
         return lines
+
+    @property
+    def _ranges(self) -> list[str]:
+        """They stand apart from the model's text, which is cut short if it is long."""
+        model, ranges = self.model, dict(self.model._ranges)
+        names = [name for name in (*model.inputs, *model.outputs, *model.params) if name in ranges]
+        lines = [f"{name} in {range_text(*ranges[name])}" for name in names]
+        if lines:
+            lines.append("The code neither checks these nor clips to them.")
+        return [f"{'' if number else 'Ranges:':9}{line}" for number, line in enumerate(lines)]
 
     @property
     def _form(self) -> list[str]:

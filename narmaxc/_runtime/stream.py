@@ -20,6 +20,7 @@ from .divergence import divergence
 from .engines import Run, advance
 from .faults.journal import Journal
 from .given import check_measured, with_all_outputs
+from .parameter_ranges import accepted
 
 
 class Stream:
@@ -38,7 +39,7 @@ class Stream:
         self._simulation, self._run, self._dtype, self._cost = simulation, run, dtype, cost
         self._given_dtype, self._journal = given_dtype, journal
         model = self._model = simulation.origin.model
-        self._params = dict(zip(model.params, params, strict=True))
+        self._params = accepted(model, params)
         self._samples, self._from_rest = 0, True
         self._largest = float(np.finfo(dtype).max) if len(model.inputs) == 1 else -1.0
         self._u = np.zeros((1, len(model.inputs)), dtype)
@@ -83,7 +84,7 @@ class Stream:
         self._run.set_parameters(row)
         if self._journal:
             self._journal.add_parameters(row)
-        self._params = dict(zip(self._params, row, strict=True))
+        self._params = accepted(self._model, row)
 
     @property
     def std(self) -> Any:

@@ -10,6 +10,7 @@ from typing import Any
 from sympy import QQ
 from sympy.polys.rings import PolyRing
 
+from .._base import limits
 from .._model.functions import BRACKET
 from .._model.polynomial import Atom, Call, Polynomial
 from .._program.block import Block
@@ -28,7 +29,7 @@ def expanded(block: Block[Algebraic], leaves: Mapping[int, Atom], most_terms: in
     """The block's roots multiplied out, unless they have more than `most_terms` in all."""
     calls = [node for node in block.nodes if isinstance(node, Apply) and node.function != BRACKET]
     variables = len(leaves) + len(calls)
-    if variables > _MOST_VARIABLES:
+    if variables > _MOST_VARIABLES or _nesting(block) > limits.NESTING:
         return None
     ring = _Ring(variables, most_terms)
     values: list[Any] = []
@@ -51,6 +52,15 @@ def expanded(block: Block[Algebraic], leaves: Mapping[int, Atom], most_terms: in
         return [ring.polynomial(values[root]) for root in block.roots]
     except OverBudgetError:
         return None
+
+
+def _nesting(block: Block[Algebraic]) -> int:
+    """The most functions inside each other. A chain of links can have more than any one line may."""
+    depths: list[int] = []
+    for node in block.nodes:
+        is_call = isinstance(node, Apply) and node.function != BRACKET
+        depths.append(max((depths[i] for i in node.operands), default=0) + is_call)
+    return max(depths, default=0)
 
 
 def in_steps(

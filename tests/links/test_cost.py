@@ -63,3 +63,7 @@ def test_a_noise_to_an_enormous_power_is_refused(following, monkeypatch):
         narmaxc.compile(model)
     with pytest.raises(narmaxc.NarmaxError, match="the predictor needs"):
         narmaxc.predict(model, np.zeros(3), np.zeros((3, 31)))
+
+
+def test_derive_shows_a_long_chain_of_functions_in_steps():
+    assert str(narmaxc.derive(narmaxc.parse(chain(70, "u[k]", "tanh(V)")))).count("tanh(") == 70

@@ -92,7 +92,8 @@ def in_steps(
             value = Polynomial.of(leaves[index])
         is_sum = len(value.terms) > 1
         # A link is in a bracket, which may hold no more than a name or a number.
-        is_plain = is_bracket and all(sum(power for _, power in term) < 2 for term in value.terms)
+        degree = sum(power * (1 + isinstance(atom, Call)) for term in value.terms for atom, power in term)
+        is_plain = is_bracket and degree < 2
         is_shared = block.uses[index] > 1 and (is_sum or (isinstance(node, Apply) and not is_plain))
         if is_shared or (is_sum and index in factors):
             step = name(len(steps) + 1)

@@ -145,7 +145,7 @@ class Structure:
 
     @cached_property
     def _random_shapes(self) -> set[Degrees]:
-        """The flattened terms' degrees in random past outputs, in lagged noise, and in this sample's noise."""
+        """The flattened terms' degrees in random past outputs, in lagged noise, and in fresh noise."""
 
         def weigh(atom: Atom) -> Degrees:
             if not isinstance(atom, Signal) or not self.is_random(atom.name):

@@ -15,6 +15,7 @@ from .newton import Newton
 from .point import Point
 from .shift import shifted
 from .static import coefficients_in, is_polynomial_in, static_model
+from .through_links import followers, only_recursion
 
 # With more static terms than this, one steady state is all that is sought.
 _MOST_TERMS = 1500
@@ -27,6 +28,9 @@ def steady_state(model: Model, start: Point, unknowns: Sequence[str] | None = No
     they do an integrator at equilibrium, keeps its value. The steady state need not be stable.
     """
     present = {signal.name for residual in static_model(model).residuals for signal in residual.signals()}
+    if unknowns is not None:
+        # A link that has been given no value of its own goes with the unknowns.
+        unknowns = [*unknowns, *(y for y in followers(model) if y not in unknowns and not start[y])]
     names = [name for name in (model.outputs if unknowns is None else unknowns) if name in present]
     values = [float(start[name]) for name in names]
     # The start may be a point with no slope or no value, as 0 is for u^2 and for log(y).
@@ -43,7 +47,9 @@ def steady_states(model: Model, start: Point) -> list[Point]:
     first of these.
     """
     coefficients = _single_polynomial(model, start)
-    if len(coefficients) > 2:
+    if recursion := only_recursion(model):
+        found = [steady_state(model, point) for point in steady_states(recursion, start)]
+    elif len(coefficients) > 2:
         guesses = _nearly_real_roots(coefficients)
         found = [Newton(model, start, model.outputs).solve(np.array([guess])) for guess in guesses]
     elif coefficients:

@@ -68,3 +68,9 @@ def test_the_commands_start_from_the_measured_output_and_score_only_that(folder,
     out, err = capsys.readouterr()
     np.testing.assert_allclose(np.loadtxt(out.splitlines()[1:], delimiter=","), truth, atol=0.2)
     assert "y: RMSE" in err and "no RMSE" not in err
+
+
+def test_compare_takes_the_models_own_error_from_the_measured_output():
+    model, u = narmaxc.parse("v[k] = u[k]^2; y[k] = v[k] + e[k]; e ~ Normal(0, 1)"), inputs(50)
+    result = narmaxc.compare(model, u, y={"y": u**2 + 0.5}, runs=1000)
+    assert (result.rows[0].rmse, result.missing) == (pytest.approx(0.5), 0)

@@ -86,3 +86,16 @@ def test_a_start_that_is_too_large_or_not_finite_is_refused():
         start_of(narmaxc.parse("x[k] = 0.5*x[k-900] + u[k]; y[k] = x[k-1]"), inputs(2000), inputs(2000), 1500)
     with pytest.raises(narmaxc.NarmaxError, match=r"v is not measured.* at sample 1"):
         in_python("v[k] = sqrt(u[k]); y[k] = v[k-1]").simulate([1.0, -1.0, 1.0], {"y": [0.0, 1.0]})
+
+
+@pytest.mark.parametrize("unit", [1e-8, 1e8])
+def test_a_states_unit_does_not_matter(unit):
+    states = f"a[k] = 0.99*a[k-1] + {unit}*u[k-1]; b[k] = 0.9*b[k-1] + u[k-1]"
+    simulator, u = in_python(f"{states}; y[k] = a[k]/{unit} + b[k]"), inputs(50)
+    truth = simulator.simulate(u, [[5 * unit, 3, 8]])
+    assert_allclose(simulator.simulate(u, {"y": truth[:8, 2]}), truth, rtol=1e-6)
+
+
+def test_rows_in_which_no_equation_applies_yet_leave_the_state_at_rest():
+    simulator = in_python("x[k] = 0.5*x[k-3] + u[k-1]; y[k] = x[k-1]")
+    assert simulator.simulate([2.0, 0.0, 0.0], {"y": [0.0]}).tolist() == [[0, 0], [2, 0], [0, 2]]

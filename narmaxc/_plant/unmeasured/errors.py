@@ -70,16 +70,31 @@ class Errors:
         """The standard deviation of each error, and whether any noise sets their scale."""
         rows = self.table(unknowns)
         variances = np.zeros(rows.shape)
-        for own, (_, equation) in enumerate(self._model._equations):
+        gains: dict[tuple[str, str], float] = {}  # of each signal in each equation
+        for own, (output, equation) in enumerate(self._model._equations):
             k = np.arange(self._reaches[own], len(rows))
             for (name, _), slope in slopes_of(equation, self._lookup(rows, k)).items():
+                gain = np.abs(np.nan_to_num(slope, posinf=0.0, neginf=0.0)).max(initial=0.0)
+                gains[output, name] = max(gains.get((output, name), 0.0), gain)
                 if name in self._variances:
                     variances[k, own] += np.nan_to_num(slope**2, posinf=0.0) * self._variances[name]
         noise = np.sqrt(variances[variances > 0])
         scale = np.median(noise) if len(noise) else np.abs(self._measured[~self.is_unknown]).max() or 1.0
-        least = scale * np.where(self.is_unknown, _OF_UNMEASURED, _OF_MEASURED)
+        least = scale * np.where(self.is_unknown, _OF_UNMEASURED / self._amplifications(gains), _OF_MEASURED)
         spreads = np.maximum(np.where(variances > 0, np.sqrt(variances), least), _CLOSEST * np.abs(rows))
         return spreads[self._has_equation], bool(len(noise))
+
+    def _amplifications(self, gains: Mapping[tuple[str, str], float]) -> Array:
+        """For each output, its gain on the shortest way to a measurement, if above 1. Its unit may be tiny."""
+        outputs = self._model.outputs
+        found = {name: 1.0 for name, own in zip(outputs, self.is_unknown.T, strict=True) if not own.all()}
+        while reached := {
+            name: max(found[output] * gain, 1.0)
+            for (output, name), gain in gains.items()
+            if output in found and name not in found and name in outputs
+        }:
+            found |= reached
+        return np.array([found.get(name, 1.0) for name in outputs])
 
     def _lookup(self, rows: Array, k: Any) -> Lookup:
         columns = dict(zip((*self._model.inputs, *self._model.outputs), (*self._u.T, *rows.T), strict=True))

@@ -69,6 +69,7 @@ class _Search:
         # The QR factorisation stays accurate if the heaviest rows come first.
         self._order = np.argsort(spreads, kind="stable")
         self._weights = 1 / spreads[self._order]
+        self._least_weight = self._weights.min(initial=np.inf)
 
     def fit(self, guess: Array) -> _Fit | None:
         point, directions, variance = self._settled(guess), 0, 0.0
@@ -76,7 +77,7 @@ class _Search:
             return None
         for _ in range(_MOST_STEPS):
             left, sizes, right = np.linalg.svd(point.slopes, full_matrices=False)
-            rank = int((sizes > _NEGLIGIBLE * max(sizes.max(initial=0.0), self._weights.min())).sum())
+            rank = int((sizes > _NEGLIGIBLE * max(sizes.max(initial=0.0), self._least_weight)).sum())
             parts = left[:, :rank].T @ point.errors
             variance = self._variance(point.errors - left[:, :rank] @ parts, rank)
             shown = np.flatnonzero(parts**2 > _SHOWN * variance)

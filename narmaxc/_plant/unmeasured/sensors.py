@@ -81,13 +81,22 @@ def _is_state(model: Model, name: str, sensor: str) -> bool:
     sources = behind(model, [name], lambda other: other != sensor)
     if name not in sources:
         return not _uses(model)[name].isdisjoint(model.noises)
-    others = sorted(sources.intersection(model.outputs) - {name, sensor})
-    loop = [other for other in others if name in behind(model, [other], lambda each: each != sensor)]
+    others, uses = sources.intersection(model.outputs) - {name, sensor}, _uses(model)
+    loop, pending = [], [name]
+    while pending:
+        used = pending.pop()
+        readers = sorted(other for other in others if used in uses[other])
+        others.difference_update(readers)
+        loop += readers
+        pending += readers
     return not loop or largest_pole(model, loop, model.params) <= LARGEST_STABLE
 
 
 def largest_pole(model: Model, names: Collection[str], params: Mapping[str, float]) -> float:
-    """That of the linear terms among these outputs, while all others are given. NaN if it is not found."""
+    """That of the linear terms among these outputs, with all others given. NaN if it is not found.
+
+    Any value up to 1 says only that no pole is larger than 1.
+    """
     count, order = len(names), max(max(model._lags[name] for name in names), 1)
     if count * order > _MOST_STATES:
         return np.nan
@@ -100,6 +109,8 @@ def largest_pole(model: Model, names: Collection[str], params: Mapping[str, floa
                 gain = Polynomial([(tuple(f for f in monomial if f not in varying), coefficient)])
                 if atom.name in place:
                     taps[place[name], atom.lag, place[atom.name]] += value_at(gain, params)
+    if (bound := np.abs(taps).sum(axis=(1, 2)).max()) <= 1:
+        return float(bound)
     companion = np.eye(count * order, k=-count)
     companion[:count] = np.linalg.solve(np.eye(count) - taps[:, 0], taps[:, 1:].reshape(count, -1))
     return float(np.abs(np.linalg.eigvals(companion)).max()) if np.isfinite(companion).all() else np.nan

@@ -28,6 +28,8 @@ DEPTH = 64
 OPERATIONS = 300_000
 # Points at which one product of functions of random signals is evaluated, to average it.
 NODES = 1_000
+# Factors evaluated in the search for values, within a model's ranges, at which a term has no value.
+DOMAIN_SEARCH = 500_000
 # Values of unmeasured outputs that are fitted together, to start a run.
 FITTED_VALUES = 1_000
 STATE_VALUES = 4_000_000

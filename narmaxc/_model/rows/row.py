@@ -11,6 +11,8 @@ from typing import Any
 RECIPROCAL, POWER, GREATER, AT_LEAST, EQUAL = "1/", "^", ">", ">=", "=="
 # A model holds a quotient as a product with a reciprocal. Only the optimizer makes a division of it.
 DIVIDE = "/"
+# A denominator inside another function, which is NaN where it would be 0. Only the frontend writes it.
+NONZERO = "!=0"
 # A value that is computed whole, since the order of its additions matters. Scheduling drops the call.
 BRACKET = "()"
 # A measurement, or what stands in for one that is NaN. It alone does not pass a NaN on.

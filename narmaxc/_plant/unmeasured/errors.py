@@ -85,7 +85,7 @@ class Errors:
         return spreads[self._has_equation], bool(len(noise))
 
     def _amplifications(self, gains: Mapping[tuple[str, str], float]) -> Array:
-        """For each output, its gain on the shortest way to a measurement, if above 1. Its unit may be tiny."""
+        """Each output's gain on the shortest way to a measurement, if above 1: its unit may be tiny."""
         outputs = self._model.outputs
         found = {name: 1.0 for name, own in zip(outputs, self.is_unknown.T, strict=True) if not own.all()}
         while reached := {

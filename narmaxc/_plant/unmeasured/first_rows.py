@@ -90,12 +90,7 @@ def _guesses(
 ) -> Iterator[Array]:
     """The likeliest first. They decide what the measurements do not, and where a search begins."""
     is_measured = ~np.isnan(rows).all(axis=0)
-    level = np.array(
-        [
-            column[~np.isnan(column)][0] if has else 0.0
-            for column, has in zip(rows.T, is_measured, strict=True)
-        ]
-    )
+    level = np.nan_to_num(rows[np.isnan(rows).argmin(axis=0), range(rows.shape[1])])  # each first value
     ranges = {name: float(low + high) / 2 for name, (low, high) in model._ranges}
     middle = np.where(is_measured, level, [ranges.get(name, 1.0) for name in model.outputs])
     signals = dict(zip((*model.inputs, *model.outputs), (*u.mean(axis=0), *middle), strict=True))

@@ -117,16 +117,14 @@ class _Search:
             if not np.isfinite(table).all():
                 return None
             others = int((~free).sum())
-            triangle = np.linalg.qr(table, mode="r")
+            triangle = np.asarray(np.linalg.qr(table, mode="r"))
             try:
                 following = -np.linalg.solve(triangle[:others, :others], triangle[:others, others:])
             except np.linalg.LinAlgError:
                 return None
             unknowns[~free] += following[:, -1]
-            gain, rest = (
-                np.linalg.norm(triangle[:others, -1]),
-                table[:, others:] + table[:, :others] @ following,
-            )
+            gain = np.linalg.norm(triangle[:others, -1])
+            rest = table[:, others:] + table[:, :others] @ following
             is_rounding = np.abs(following[:, -1]) <= _NEGLIGIBLE * np.abs(unknowns).max()
             if is_rounding.all() or gain <= 1e-3 * np.linalg.norm(rest[:, -1]):
                 break

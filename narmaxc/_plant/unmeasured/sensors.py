@@ -43,7 +43,8 @@ def sensors_of(model: Model) -> tuple[Sensor, ...]:
 
 def behind(model: Model, names: Iterable[str], through: Callable[[str], bool]) -> set[str]:
     """The signals that these outputs' equations use, at any lag, and so on `through` some outputs."""
-    uses, found, pending = _uses(model), set(), list(names)
+    uses, pending = _uses(model), list(names)
+    found: set[str] = set()
     while pending:
         new = uses[pending.pop()] - found
         found |= new

@@ -72,6 +72,17 @@ def test_gaussian_gives_the_standard_deviation(awkward, monkeypatch, samples_a_c
     assert (model.inputs, model.outputs, model.params) == (awkward.INPUTS, awkward.OUTPUTS, awkward.PARAMS)
 
 
+def test_y0_may_leave_out_an_unmeasured_output_but_not_misspell_it(awkward):
+    model = narmaxc.parse(AWKWARD)
+    u, y0 = inputs(model, 10), {model.outputs[0]: [0.1, 0.3]}
+    stream = narmaxc.compile(model, "gaussian", backend="reference").stream()
+    stream.observe(u[0], [0.1, np.nan])
+    stream.observe(u[1], [0.3, np.nan])
+    np.testing.assert_allclose(awkward.simulate(u, y0)[2], stream.step(u[2]), atol=1e-12)
+    with pytest.raises(ValueError, match="no column named"):
+        awkward.simulate(u, {**y0, "misspelt": [0.0, 0.0]})
+
+
 def test_float32_with_one_signal_gives_flat_arrays(tmp_path):
     package = build(tmp_path, LAGGED, "class", method="gaussian", dtype="float32")
     model = narmaxc.parse(LAGGED)

@@ -13,6 +13,8 @@ from .._conditioning.survey import Survey
 from .._domains.hazards import hazards_of
 from .._domains.outlook import fails_at_rest, foreseen_faults
 from .._frontend.structure import Structure
+from .._model.bounds import bounds_of
+from .._model.model import Model
 from .._plant.linear import linearise
 from .._plant.point import rest
 from .._program.numbers import FLOAT32, Real
@@ -44,7 +46,7 @@ def remarks(origin: Origin, gives_variance: bool, real: Real, survey: Survey | N
             "gaussian removes more, and compare says whether that matters"
         )
     if real == FLOAT32 and doubt_about(region) is Doubt.SLIGHT:
-        yield "the inputs are taken to be about 0; if they have an offset, show it with --data"
+        yield "the inputs are taken to be about 0; if they have an offset, show it with --data or a range"
     if hazard := next((each for each in hazards_of(model).values() if fails_at_rest(model, each)), None):
         yield f"{hazard.subject} is {hazard.edge.value} at rest, so start each run with observe or y0"
     radius = linearise(model, rest(model)).radius
@@ -53,6 +55,17 @@ def remarks(origin: Origin, gives_variance: bool, real: Real, survey: Survey | N
             f"the plant is unstable at rest, with a pole of magnitude {_digits(radius)}; "
             "if it runs elsewhere, start it there with observe or y0"
         )
+
+
+def rest_remarks(model: Model, target: str) -> Iterator[str]:
+    """A line if a run from rest begins outside the ranges."""
+    remembered = [name for name in model.inputs if model._lags[name]]
+    ranges = bounds_of(model, [*remembered, *model.outputs] if model.max_lag or target == "fmu" else [])
+    if outside := [name for name, bounds in ranges.items() if not bounds.holds(0.0)]:
+        advice = "start it with observe or y0"
+        if target == "fmu":
+            advice = "an FMU has no other start, and an importer may hold an output to its min and max"
+        yield f"a run from rest starts at 0, which is outside the range of {', '.join(outside)}; {advice}"
 
 
 def _digits(radius: float) -> str:

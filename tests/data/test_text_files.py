@@ -150,8 +150,13 @@ def test_outputs_that_are_not_wanted_may_be_bad(read):
     assert rows.u.tolist() == [[1], [2]] and rows.y is None
 
 
-def test_outputs_are_read_only_if_all_are_there(read):
-    assert read(CLEAN, outputs=("y", "z"), measured=None).y is None
+def test_optional_outputs_are_read_if_any_is_there(read):
+    assert read(CLEAN, outputs=("x", "z"), measured=None).y is None
+    with pytest.warns(NarmaxWarning, match="no column for z"):
+        assert np.isnan(read(CLEAN, outputs=("y", "z"), measured=None).y).all(axis=0).tolist() == [
+            False,
+            True,
+        ]
 
 
 def test_a_model_with_no_input(read):

@@ -69,6 +69,7 @@ class _Search:
         # The QR factorisation stays accurate if the heaviest rows come first.
         self._order = np.argsort(spreads, kind="stable")
         self._weights = 1 / spreads[self._order]
+        self._least_weight = self._weights.min(initial=np.inf)
 
     def fit(self, guess: Array) -> _Fit | None:
         point, directions, variance = self._settled(guess), 0, 0.0
@@ -76,7 +77,7 @@ class _Search:
             return None
         for _ in range(_MOST_STEPS):
             left, sizes, right = np.linalg.svd(point.slopes, full_matrices=False)
-            rank = int((sizes > _NEGLIGIBLE * max(sizes.max(initial=0.0), self._weights.min())).sum())
+            rank = int((sizes > _NEGLIGIBLE * max(sizes.max(initial=0.0), self._least_weight)).sum())
             parts = left[:, :rank].T @ point.errors
             variance = self._variance(point.errors - left[:, :rank] @ parts, rank)
             shown = np.flatnonzero(parts**2 > _SHOWN * variance)
@@ -116,16 +117,14 @@ class _Search:
             if not np.isfinite(table).all():
                 return None
             others = int((~free).sum())
-            triangle = np.linalg.qr(table, mode="r")
+            triangle = np.asarray(np.linalg.qr(table, mode="r"))
             try:
                 following = -np.linalg.solve(triangle[:others, :others], triangle[:others, others:])
             except np.linalg.LinAlgError:
                 return None
             unknowns[~free] += following[:, -1]
-            gain, rest = (
-                np.linalg.norm(triangle[:others, -1]),
-                table[:, others:] + table[:, :others] @ following,
-            )
+            gain = np.linalg.norm(triangle[:others, -1])
+            rest = table[:, others:] + table[:, :others] @ following
             is_rounding = np.abs(following[:, -1]) <= _NEGLIGIBLE * np.abs(unknowns).max()
             if is_rounding.all() or gain <= 1e-3 * np.linalg.norm(rest[:, -1]):
                 break

@@ -11,6 +11,8 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # Containers often set this, and then each of some hundred subprocesses compiles narmaxc from its source.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 sys.dont_write_bytecode = False
+# Most of the time that pip takes would go on bytecode for modules that are never imported.
+os.environ["PIP_COMPILE"] = "false"
 # By default the garbage collector starts after every 700 new objects, and takes a fifth of some tests' time.
 gc.set_threshold(20_000)
 

@@ -5,11 +5,14 @@ import os
 import shutil
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
+from unittest import mock
 
 import pytest
 
 import narmaxc
+from narmaxc._driver import programs
 
 ROOT = Path(__file__).resolve().parent.parent
 MODELS = ROOT / "examples" / "models"
@@ -19,6 +22,13 @@ NARMAXC = [sys.executable, "-m", "narmaxc"]
 
 def example(name):
     return narmaxc.load(MODELS / f"{name}.narmax")
+
+
+def each_program_once():
+    """A context in which a simulator or a predictor that is asked for again is reused, with no warning."""
+    return mock.patch.multiple(
+        programs, simulation=cache(programs.simulation), predictor=cache(programs.predictor)
+    )
 
 
 def missing(reason):

@@ -9,7 +9,7 @@ from scipy import signal, stats
 
 import narmaxc
 from narmaxc._analysis import band_chance
-from tests.support import example, measured
+from tests.support import each_program_once, example, measured
 
 RANDOM = np.random.default_rng(0)
 U = RANDOM.normal(size=20_000)
@@ -85,7 +85,8 @@ def rejections(model, make_data, records):
     validations = (
         narmaxc.validate(model, *make_data(np.random.default_rng(seed))) for seed in range(records)
     )
-    return sum("do not rely on it" in " ".join(validation.notes) for validation in validations)
+    with each_program_once():
+        return sum("do not rely on it" in " ".join(validation.notes) for validation in validations)
 
 
 def first_order(pole, samples, noise=1.0, lagged=0.0):

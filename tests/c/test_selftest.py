@@ -16,6 +16,11 @@ METHODS = ["noise-free", "l-stable", "gaussian"]
 HIDDEN_BY_ROUNDING = {"dc_generator": 2, "silverbox": 4}
 
 
+@pytest.fixture
+def tcc():
+    return need_tool("tcc")
+
+
 def write(model, folder, **options):
     narmaxc.generate(model, folder, name="plant", selftest=True, **options)
 
@@ -35,25 +40,25 @@ def spoil(folder, function, right, wrong):
     (folder / "plant.c").write_text(source[:start] + source[start:].replace(right, wrong, 1))
 
 
-def test_a_selftest_that_checks_nothing_would_be_noticed(tmp_path):
+def test_a_selftest_that_checks_nothing_would_be_noticed(tmp_path, tcc):
     write(example("quadratic"), tmp_path, method="noise-free")
     (tmp_path / "plant_selftest.c").write_text("int plant_selftest(void) { return 0; }")
-    assert [found[:2] for found in survivors(tmp_path, need_tool("tcc"), 1e-6)] == [("steady", "0.1")]
+    assert [found[:2] for found in survivors(tmp_path, tcc, 1e-6)] == [("steady", "0.1")]
 
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("name", EXAMPLES)
-def test_altering_any_literal_by_a_ten_thousandth_fails_in_float64(tmp_path, name, method):
+def test_altering_any_literal_by_a_ten_thousandth_fails_in_float64(tmp_path, tcc, name, method):
     write(example(name), tmp_path, method=method, predictor=True)
-    assert survivors(tmp_path, need_tool("tcc"), 1e-4) == []
+    assert survivors(tmp_path, tcc, 1e-4) == []
 
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("name", EXAMPLES)
-def test_altering_any_literal_by_a_hundredth_fails_in_float32(tmp_path, name, method):
+def test_altering_any_literal_by_a_hundredth_fails_in_float32(tmp_path, tcc, name, method):
     write(example(name), tmp_path, method=method, predictor=True, dtype="float32")
     hidden = HIDDEN_BY_ROUNDING.get(name, 0) if method != "noise-free" else 0
-    assert len(survivors(tmp_path, need_tool("tcc"), 1e-2)) <= hidden
+    assert len(survivors(tmp_path, tcc, 1e-2)) <= hidden
 
 
 @pytest.mark.parametrize(
@@ -70,9 +75,9 @@ def test_altering_any_literal_by_a_hundredth_fails_in_float32(tmp_path, name, me
     ],
     ids=["parameters", "functions", "lags", "scales", "not finite at rest", "unseen log", "chaos", "escapes"],
 )
-def test_an_awkward_model_gets_an_input_that_shows_every_literal(tmp_path, text):
+def test_an_awkward_model_gets_an_input_that_shows_every_literal(tmp_path, tcc, text):
     write(narmaxc.parse(text), tmp_path, dtype="float32", predictor=True)
-    assert survivors(tmp_path, need_tool("tcc"), 1e-2) == []
+    assert survivors(tmp_path, tcc, 1e-2) == []
 
 
 @pytest.mark.parametrize(

@@ -23,6 +23,7 @@ def source(tmp_path_factory):
 @pytest.fixture(scope="session")
 def installed(tmp_path_factory):
     """The `bin` of an environment that holds the wheel, and borrows its dependencies from this one."""
+    need_tool("cmake")
     folder = tmp_path_factory.mktemp("wheel")
     pip = [sys.executable, "-m", "pip", "--disable-pip-version-check"]
     built = run(*pip, "wheel", "--no-deps", "--retries", "1", "-w", folder, ROOT, check=False)

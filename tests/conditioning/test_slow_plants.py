@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from scipy import signal
 
 import narmaxc
-from tests.conditioning.support import error, leak, numerics, steps, stored
+from tests.conditioning.support import as_written, error, leak, numerics, steps, stored
 from tests.random_models import seeded
 from tests.slow_plants import FAMILIES, is_stable_as_typed, low_pass, model_text, true_run, true_std
 from tests.support import STRICT, need_tool, run
@@ -90,7 +90,8 @@ def test_each_method_corrects_a_slow_nonlinear_plant_as_the_reference_does(metho
     b, a = low_pass("elliptic", 3, 0.01)
     extra = f"- {0.05 * leak(a)!r}*y[k-1]^2 + {leak(a)!r}*u[k-1]*e[k-1]^2"
     model, u = narmaxc.parse(model_text(b, a, extra, f"Normal(0, {2 * leak(a)!r})")), steps(300)
-    truth = narmaxc.compile(model, method, depth, backend="reference").simulate(u)
+    with as_written():  # the reference uses no program, so none need be conditioned
+        truth = narmaxc.compile(model, method, depth, backend="reference").simulate(u)
     simulator = narmaxc.compile(model, method, depth, "float32")
     assert error(simulator.simulate(u), truth) < 1e-5
     assert error(simulator.simulate_batch([u] * 3)[2], truth) < 1e-5

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import narmaxc
-from tests.support import ROOT, example
+from tests.support import ROOT, each_program_once, example
 
 CASES = [
     pytest.param(path.stem, case, entry, id=f"{path.stem}-{entry['method']}-{entry['depth']}")
@@ -14,6 +14,13 @@ CASES = [
     for case in [json.loads(path.read_text())]
     for entry in case["expected"]
 ]
+
+
+@pytest.fixture(scope="module", autouse=True)
+def shared_programs():
+    """The backends of a case all start from the same program."""
+    with each_program_once():
+        yield
 
 
 @pytest.mark.filterwarnings("ignore:.*spurious pole")

@@ -12,8 +12,6 @@ import pytest
 from tests.support import MODELS, ROOT, need_module, need_tool, run
 
 CLEAN = {name: value for name, value in os.environ.items() if name not in ("PYTHONPATH", "VIRTUAL_ENV")}
-# Most of an installation's time would go on bytecode for modules that are never imported.
-CLEAN["PIP_COMPILE"] = "false"
 PROGRAM = """
 import narmaxc
 model = narmaxc.load("quadratic.narmax")

@@ -50,7 +50,8 @@ class Block(Generic[N]):
             if index < 0:
                 node = nodes[~index]
                 place[~index] = len(kept)
-                kept.append(with_operands(node, tuple(map(place.__getitem__, node.operands))))
+                moved = tuple(map(place.__getitem__, node.operands))
+                kept.append(node if moved == node.operands else with_operands(node, moved))
             elif index in place:
                 continue
             elif operands := nodes[index].operands:

@@ -113,7 +113,8 @@ def _check_entry(program: Program[Any], entry: Entry[Any]) -> None:
 def _check_block(block: Block[Any]) -> None:
     _require(all(0 <= root < len(block.nodes) for root in block.roots), "every root is a node")
     for index, node in enumerate(block.nodes):
-        _require(all(0 <= operand < index for operand in node.operands), "operands come before their node")
+        if operands := node.operands:
+            _require(min(operands) >= 0 and max(operands) < index, "operands come before their node")
         _check_node(node, block.stage)
     _require(all(block.uses), "every node is used")
 

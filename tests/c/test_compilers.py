@@ -12,13 +12,14 @@ from tests.support import ROOT, STRICT, need_tool, run
 STRICTER = [*STRICT, "-Wshadow", "-Wcast-qual", "-Wundef", "-Wvla"]
 AS_CPP = ["-x", "c++", "-std=c++11", *STRICTER[1:]]
 SANITIZED = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
+CHECKS_AS_CALLS = "--param=asan-instrumentation-with-call-threshold=0"  # the same checks, compiled sooner
 BUILDS = {
     "gcc": ["gcc", *STRICTER, "-O2", "-Wmissing-prototypes"],
     "clang": ["clang", *STRICTER, "-O1", "-Wunused-macros", "-Wconditional-uninitialized"],
     "tcc": ["tcc", "-Wall", "-Werror"],
     "g++": ["g++", *AS_CPP],
     "clang++": ["clang++", *AS_CPP],
-    "gcc sanitizers": ["gcc", *STRICT, *SANITIZED],
+    "gcc sanitizers": ["gcc", *STRICT, *SANITIZED, CHECKS_AS_CALLS],
     "clang sanitizers": ["clang", *STRICT, *SANITIZED],
 }
 

@@ -6,7 +6,6 @@ The C draws the signals itself, from the same generator, so that only results ta
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -137,10 +136,18 @@ def _can_widen(origin: Origin, program: Scheduled) -> bool:
 def signals(episode: Episode, schedule: Schedule) -> Array:
     """A row for each sample: the inputs, and then the measured outputs."""
     lows, steps = np.array(episode.ranges).T
-    numbers = islice(pseudo_random(episode.seed), schedule.length * len(lows))
-    draws = np.fromiter(numbers, np.int64).reshape(schedule.length, -1) >> SHIFT
+    numbers = _first_numbers(episode.seed, schedule.length * len(lows))
+    draws = numbers.astype(np.int64).reshape(schedule.length, -1) >> SHIFT
     rows: Array = lows + steps * draws
     return rows
+
+
+def _first_numbers(seed: int, count: int) -> NDArray[np.uint32]:
+    """Those of `pseudo_random`, all at once: x[n] = seed + (x[1] - seed)(1 + a + ... + a^(n-1)), mod 2^32."""
+    powers = np.full(count, MULTIPLIER, np.uint32)
+    powers[:1] = 1
+    sums = powers.cumprod(dtype=np.uint32).cumsum(dtype=np.uint32)
+    return sums * np.uint32((next(pseudo_random(seed)) - seed) % 2**32) + np.uint32(seed)
 
 
 def pseudo_random(seed: int) -> Iterator[int]:

@@ -52,10 +52,11 @@ class _Sweep:
 
     def add(self, number: int, index: int, slope: Array, user: int) -> None:
         """Add to the slope in a node of a call what comes through the node `user`."""
-        self._slopes[number, index] = self._slopes.get((number, index), 0.0) + slope
+        earlier = self._slopes.get((number, index))
+        self._slopes[number, index] = slope if earlier is None else earlier + slope
         call = self._calls[number]
         value = call.values[index]
-        if isinstance(call.block.nodes[index], Constant | Param) and np.any(value):
+        if isinstance(call.block.nodes[index], Constant | Param) and np.count_nonzero(value):
             self.effects[id(call.block), index, user] += slope * value
 
     def take(self, number: int, index: int) -> Array | None:

@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
+import re
 import textwrap
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from .._domains.outlook import fails_at_rest
 from .._model.model import Model
+from .._model.printing import range_text
 from .._program.cost import calls_text
 from .._program.numbers import Real
 from .._program.program import Scheduled
 from .._program.simulation import Origin
-from .names import comment
+from .names import ascii_text, comment
 
 Files = dict[str, str | bytes]
 # The programs that a job can hold.
 SIMULATOR, PREDICTOR = "simulator", "predictor"
+_MOST_HAZARDS, _SUSPECTS_LENGTH = 12, 110
+_UNSAFE = r"[^][A-Za-z0-9_ ()*/^+,.<=>-]"
 _MOST_MODEL_LINES = 60
 
 
@@ -41,7 +46,7 @@ class Job:
     @property
     def description(self) -> list[str]:
         """The model and the method, as lines that are safe in a comment or a docstring."""
-        model = str(self.model).splitlines()
+        model = str(replace(self.model, _ranges=())).splitlines()
         if len(model) > _MOST_MODEL_LINES:
             shown = _MOST_MODEL_LINES - 1
             model[shown:] = [f"... and {len(model) - shown:,} more lines"]
@@ -55,11 +60,50 @@ class Job:
             *self._form,
             f"Inputs:  {', '.join(self.model.inputs) or 'none'}",
             f"Outputs: {', '.join(self.model.outputs)}",
+            *self._ranges,
             f"Cost:    {operations:,} additions, subtractions and multiplications a sample",
         ]
         if calls := calls_text(self.simulator.step):
             lines += textwrap.wrap(f"and {calls}", 100, initial_indent=" " * 9, subsequent_indent=" " * 9)
-        return [comment(line) for line in lines]
+        return [comment(line) for line in (*lines, *self._domains)]
+
+    @property
+    def suspects(self) -> str:
+        """For the end of a message about an output that is not finite. It is safe in any string or format."""
+        hazards = self.simulator.hazards
+        if not hazards:
+            return ""
+        terms = ascii_text(" or ".join(hazard.term for hazard in hazards))
+        terms = terms if len(terms) <= _SUSPECTS_LENGTH else f"{terms[: _SUSPECTS_LENGTH - 3]}..."
+        return f"; check the domain of {re.sub(_UNSAFE, ' ', terms)}"
+
+    @property
+    def _domains(self) -> list[str]:
+        """The terms that can have no value, which generated code does not check."""
+        hazards = self.simulator.hazards
+        if not hazards:
+            return []
+        lines = ["Domain:  an output is NaN or infinite, and may stay so until a fresh start, once"]
+        for hazard in hazards[:_MOST_HAZARDS]:
+            text = f"- {hazard.subject} is {hazard.edge.value}"
+            if fails_at_rest(self.model, hazard):
+                text += (
+                    f". That is so at rest: first observe {hazard.warmup:,} sample{'s' * (hazard.warmup > 1)}"
+                )
+            lines += textwrap.wrap(text, 105, initial_indent=" " * 9, subsequent_indent=" " * 11)
+        if len(hazards) > _MOST_HAZARDS:
+            lines.append(f"         - or one of {len(hazards) - _MOST_HAZARDS:,} more terms has no value")
+        return lines
+
+    @property
+    def _ranges(self) -> list[str]:
+        """They stand apart from the model's text, which is cut short if it is long."""
+        model, ranges = self.model, dict(self.model._ranges)
+        names = [name for name in (*model.inputs, *model.outputs, *model.params) if name in ranges]
+        lines = [f"{name} in {range_text(*ranges[name])}" for name in names]
+        if lines:
+            lines.append("The code neither checks these nor clips to them.")
+        return [f"{'' if number else 'Ranges:':9}{line}" for number, line in enumerate(lines)]
 
     @property
     def _form(self) -> list[str]:

@@ -14,7 +14,7 @@ from .._model.jumps import switch_of
 from .._model.polynomial import Atom, Call, Monomial, Parameter, Polynomial, Signal
 from .._program.graph import ZERO, Graph, Term
 from .._program.lines import INPUT, Line
-from .._program.nodes import Argument, Param
+from .._program.nodes import Argument, Note, Param
 from .._program.program import INPUTS, MEASURED
 from .._quadrature.arguments import Site
 from .._quadrature.plan import Planner
@@ -22,6 +22,7 @@ from . import algebra
 from .algebra import FRESH, TAIL, Powers, Random, Variable, around, constant_part, known, random_part, varies
 from .averaging.expansion import Averaging
 from .moments import Moments
+from .noted import noted_call
 from .structure import Structure
 from .thresholds import switched
 
@@ -276,12 +277,13 @@ class Sample(ABC):
         arguments = [self._value(argument, shift) for argument in call.arguments]
         site = Site(self.structure.realisation.stated_calls.get(call, call), shift)
         if self.averaging and self.averaging.planner.is_random(site):
-            return self.averaging.calls.add(site, arguments)
+            return self.averaging.calls.add(site, arguments, self.structure.hazards.get(site.call))
         assert not any(map(varies, arguments))
         if not self.graph.exact and (switch := switch_of(call)):
             variable = constant_part(self._term(switch.variable, Fraction(1), shift))
             return known(switched(self.graph, switch, variable))
-        return known(self.graph.call(call.name, list(map(constant_part, arguments))))
+        note = Note(self.structure.hazards.get(site.call), shift)
+        return known(noted_call(self.graph, call.name, list(map(constant_part, arguments)), note))
 
     def _value(self, polynomial: Polynomial, shift: int) -> Random:
         terms = (item for term in polynomial.terms.items() for item in self._term(*term, shift).items())

@@ -5,13 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._model.model import Model
 from ..._plant.linear import Linearisation, linearise
-from ..._plant.point import Point, rest
+from ..._plant.point import Point
+from ..._plant.ranges import inner_steady_states, is_within, likely_point, stated_centre
 from ..._plant.steady import steady_state, steady_states
 from ..._program.lines import OUTPUT
 from ..._program.program import Scheduled
@@ -44,11 +46,6 @@ class Operating(NamedTuple):
         return [name for name, gain in gains if not gain.any()]
 
 
-def centre(model: Model) -> Point:
-    """Each signal at the operating point that the model's text shows, or else at zero."""
-    return {**rest(model), **dict(model._centres)}
-
-
 def with_centres_of(program: Scheduled, model: Model) -> Model:
     """The model, as if its text also showed the centres that the program holds its outputs about.
 
@@ -78,7 +75,7 @@ def operating_point(model: Model) -> Operating | None:
         else:
             unsettled.append(set(outputs))
     part = _stable_point(_part(model, settling)) if settling else None
-    return Operating({**centre(model), **part.point}, part.linear) if part else None
+    return Operating({**likely_point(model), **part.point}, part.linear) if part else None
 
 
 def affordable_searches(model: Model) -> int:
@@ -108,9 +105,9 @@ def term_sizes(model: Model, linear: Linearisation, sizes: Mapping[str, float]) 
 
 def _stable_point(model: Model) -> Operating | None:
     searches = affordable_searches(model)
-    for number, point in enumerate(_steady_points(model, searches)):
+    for number, point in enumerate(chain(inner_steady_states(model), _steady_points(model, searches))):
         linear = linearise(model, point)
-        if linear.is_finite and linear.is_stable:
+        if linear.is_finite and linear.is_stable and is_within(model, point):
             return Operating(point, linear)
         if number >= searches:
             break
@@ -119,7 +116,7 @@ def _stable_point(model: Model) -> Operating | None:
 
 def _steady_points(model: Model, searches: int) -> Iterator[Point]:
     """Steady states, the likeliest first."""
-    start, shown = centre(model), dict(model._centres)
+    start, shown = stated_centre(model), dict(model._centres)
 
     def distance(point: Point) -> float:
         return math.hypot(*(point[name] - start[name] for name in model.outputs))

@@ -8,8 +8,10 @@ from math import prod
 
 from ..._model.functions import RECIPROCAL
 from ..._program.graph import ZERO, Term
+from ..._program.nodes import Note
 from ..._quadrature.plan import Planner
 from ..algebra import Monomial, Random, Variable
+from ..noted import noted_call
 from .calls import Calls, Integrand, apart, decimal
 from .frame import Frame
 
@@ -73,19 +75,21 @@ class Integral(ABC):
     def _new_call_value(self, call: Variable, point: Point) -> Term:
         graph, function = self.graph, self._calls[call].function
         values = [self.value(argument.items(), point) for argument in self.arguments(call)]
+        site = self._calls[call].site
+        note = Note(self._calls.hazards[site], site.shift, at_node=point != self.centre)
         if function not in (RECIPROCAL, "tan") or not self.frame.plan.is_continuous or point == self.centre:
-            return graph.call(function, values)
+            return noted_call(graph, function, values, note)
         at_centre = self.value(self.arguments(call)[0].items(), self.centre)
         if function == "tan":
             divisors = (graph.call("cos", [angle]) for angle in (values[0], at_centre))
-            return graph.multiply(graph.call("sin", values), self._reciprocal(*divisors))
-        if self._planner.keeps_its_sign(self._calls[call].site):
-            return graph.call(function, values)
-        return self._reciprocal(values[0], at_centre)
+            return graph.multiply(graph.call("sin", values), self._reciprocal(note, *divisors))
+        if self._planner.keeps_its_sign(site):
+            return noted_call(graph, function, values, note)
+        return self._reciprocal(note, values[0], at_centre)
 
-    def _reciprocal(self, divisor: Term, at_centre: Term) -> Term:
+    def _reciprocal(self, note: Note, divisor: Term, at_centre: Term) -> Term:
         """Infinite if the divisor has changed its sign on the way from the centre: then there is no mean."""
         graph = self.graph
         sign = graph.call("sign", [at_centre])
         size = graph.call("max", [graph.multiply(sign, divisor), ZERO])
-        return graph.multiply(sign, graph.call(RECIPROCAL, [size]))
+        return graph.multiply(sign, noted_call(graph, RECIPROCAL, [size], note))

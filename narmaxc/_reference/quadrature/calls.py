@@ -28,7 +28,10 @@ class Point(dict[Variable, Decimal]):
 
     def __missing__(self, variable: Variable) -> Decimal:
         site, arguments = self._calls[variable]
-        value = self[variable] = apply(site.call.name, [self.value_of(each) for each in arguments])
+        values = [self.value_of(each) for each in arguments]
+        if site.call.name == "1/":
+            values = [apply("!=0", values)]
+        value = self[variable] = apply(site.call.name, values)
         return value
 
     def value_of(self, poly: Poly) -> Decimal:

@@ -101,7 +101,7 @@ def response(program: Scheduled, probe: Probe, number: Number, parameters: Seque
             if not np.isfinite(pieces[-1]).all():
                 break
     table = np.concatenate(pieces)
-    return table[: _finite_rows(table)]
+    return np.asarray(table[: _finite_rows(table)])
 
 
 def _converted(rows: Array, number: Number) -> Iterator[list[Any]]:

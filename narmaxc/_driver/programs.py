@@ -54,13 +54,13 @@ def derived_simulation(
 ) -> Simulation[Algebraic]:
     """The simulator of a method, as the frontend gives it for the model as it is written."""
     structure = Structure(model)
-    if method is None and depth is None and structure.has_random_function:
+    if method is None and depth is None and (structure.has_random_function or model._chains.linked):
         return _default_or_substitute(structure, max_ops)
     return _derived_simulation(structure, DEFAULT_METHOD if method is None else method, depth, max_ops)
 
 
 def _default_or_substitute(structure: Structure, max_ops: int | None) -> Simulation[Algebraic]:
-    """A user who names no method gets a simulator, though not every method can average every function."""
+    """A user who names no method gets a simulator, though not every method takes every function or chain."""
     try:
         return _derived_simulation(structure, DEFAULT_METHOD, None, max_ops)
     except NarmaxError as obstacle:

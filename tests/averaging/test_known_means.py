@@ -90,7 +90,8 @@ def test_the_predictor_averages_the_function_and_feeds_back_the_residual():
 @pytest.mark.parametrize("argument", ["u[k]*e[k]", "x[k-1]*z[k-1]"])
 def test_a_function_that_a_large_signal_makes_steep_gets_enough_nodes(argument):
     model = narmaxc.parse(
-        f"y[k] = tanh({argument} + 1); x[k] = u[k] + 1e-9*w[k]; z[k] = e[k]; e ~ Normal(0, 0.1); w ~ Normal(0, 1)"
+        f"y[k] = tanh({argument} + 1); x[k] = u[k] + 1e-9*w[k]; z[k] = e[k]\n"
+        "e ~ Normal(0, 0.1); w ~ Normal(0, 1)"
     )
     z = np.linspace(-8, 8, 2001)
     mean = np.average(np.tanh(3 * z + 1), weights=bell(z))

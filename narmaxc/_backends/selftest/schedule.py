@@ -161,7 +161,7 @@ def _first_numbers(seed: int, count: int) -> NDArray[np.uint32]:
     powers = np.full(count, MULTIPLIER, np.uint32)
     powers[:1] = 1
     sums = powers.cumprod(dtype=np.uint32).cumsum(dtype=np.uint32)
-    return sums * np.uint32((next(pseudo_random(seed)) - seed) % 2**32) + np.uint32(seed)
+    return np.asarray(sums * np.uint32((next(pseudo_random(seed)) - seed) % 2**32) + np.uint32(seed))
 
 
 def pseudo_random(seed: int) -> Iterator[int]:

@@ -37,6 +37,10 @@ class Evaluator:
                 except NarmaxError:  # the noise has no mean
                     self._values[name] = _ZERO
 
+    def move(self, name: str, value: float) -> None:
+        """Give a signal another value, before any polynomial that holds it is evaluated."""
+        self._values[name] = _exact(value)
+
     def value(self, polynomial: Polynomial) -> Exact:
         """The polynomial's value."""
         total: Exact = _ZERO
@@ -97,7 +101,7 @@ class Evaluator:
 
 
 class SampleEvaluator(Evaluator):
-    """For a model's own equations. A link has the value of its equation, which only a steady state is sure to hold."""
+    """For a model's own equations. A link has the value of its equation, whatever the point says."""
 
     def __init__(self, model: Model, point: Point) -> None:
         super().__init__(model, point)

@@ -58,7 +58,7 @@ def conclude(session: Session, unknowns: Opened, origin: Origin | None, is_final
             for group in (*judged.confounded, *([each] for each in judged.without_effect))
         ),
         coverage=coverage,
-        y0=[natural(objective.start_of(run, kept.values)) for run in records.runs if not run.first_row],
+        y0=[natural(objective.start_of(run, kept.values)) for run in records.runs],
         notes=tuple(notes),
         _initial=dict(zip(names, start.values.tolist(), strict=False)),
         _kept=kept.step,

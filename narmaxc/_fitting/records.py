@@ -28,7 +28,6 @@ class Record(NamedTuple):
     """One run. The rows of `start` are given, and those from `split` on are held out."""
 
     experiment: int
-    first_row: int  # its place in the experiment
     u: Array
     y: Array
     start: Array
@@ -46,8 +45,7 @@ class Record(NamedTuple):
 
 
 class Records:
-    """Each experiment's last part is held out. It starts afresh from its own measurements, as a new record
-    would, unless an unmeasured state must be carried into it."""
+    """Each experiment's last part is held out. The run goes on into it, so that a slow drift counts there."""
 
     def __init__(
         self, model: Model, experiments: Sequence[Piece], holdout: float, warmup: int | None
@@ -81,18 +79,7 @@ class Records:
         if states and len(start):
             self.starts += self._starts_of(piece, start, states)
         own = range(first, len(self.starts))
-        restart = None if states or split >= len(y) else self._restart(piece.part(slice(split, None)))
-        if restart is None:
-            self.runs.append(Record(piece.experiment, 0, piece.u, y, start, split, own))
-        else:
-            self.runs.append(Record(piece.experiment, 0, piece.u[:split], y[:split], start, split))
-            self.runs.append(Record(piece.experiment, split, piece.u[split:], y[split:], restart, 0))
-
-    def _restart(self, rest: Piece) -> Array | None:
-        """None if the rows are too few, or lack a measurement to start from."""
-        if any(self._model._lags[name] for name in unmeasured_in(self._model, rest.measured)):
-            return None
-        return Starts(self._model, max(self.warmup, self._model.max_lag)).of(rest)
+        self.runs.append(Record(piece.experiment, piece.u, y, start, split, own))
 
     def _starts_of(self, piece: Piece, start: Array, states: list[str]) -> list[Start]:
         """The first guess takes as many rows as `validate` would."""

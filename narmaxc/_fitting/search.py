@@ -132,8 +132,8 @@ class Search:
                 return values
             if math.isinf(error(values)):
                 return None
-            for self._latest in self._descent(error, segment).steps(values, _STEPS_A_STAGE):
-                self.steps += 1
+            for latest in self._descent(error, segment).steps(values, _STEPS_A_STAGE):
+                self.steps, self._latest = self.steps + 1, latest
                 self._report(self.best)
             values, self.longest_segment = self._latest, segment
             reached, segment = segment, min(_GROWTH * segment, whole)

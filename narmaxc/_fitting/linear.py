@@ -16,6 +16,8 @@ from .._runtime.arrays import Array
 
 # A basis stretches no direction by more than this, so that it stays far from singular itself.
 _MOST_STRETCH = 1e7
+# Up to this condition, J'J keeps six digits as it is.
+_HARMLESS = 1e5
 # Below this share of the largest, an eigenvalue of a sum of squares is rounding.
 _ROUNDING = 1e-15
 
@@ -25,10 +27,11 @@ class Basis(NamedTuple):
 
     vectors: Array
     inverse: Array
+    is_plain: bool = False
 
     @staticmethod
     def plain(parameters: int) -> Basis:
-        return Basis(np.eye(parameters), np.eye(parameters))
+        return Basis(np.eye(parameters), np.eye(parameters), is_plain=True)
 
 
 class Sums:
@@ -40,14 +43,14 @@ class Sums:
     def add(self, derivatives: Array, residuals: Array, weight: float, starts: range) -> None:
         """Some rows of one output. Their columns are the parameters, and then these starting values."""
         count = len(self.basis.vectors)
-        turned = derivatives[:, :count] @ self.basis.vectors
+        turned = (
+            derivatives[:, :count] if self.basis.is_plain else derivatives[:, :count] @ self.basis.vectors
+        )
         self.squares[:count, :count] += weight**2 * (turned.T @ turned)
         self.gradient[:count] += weight**2 * (residuals @ turned)
         if starts:
-            own, columns = (
-                slice(count + starts.start, count + starts.stop),
-                derivatives[:, count:][:, : len(starts)],
-            )
+            own = slice(count + starts.start, count + starts.stop)
+            columns = derivatives[:, count : count + len(starts)]
             across = weight**2 * (columns.T @ turned)
             self.squares[own, :count] += across
             self.squares[:count, own] += across.T
@@ -91,14 +94,14 @@ class Linear:
     def basis(self) -> Basis:
         """The one for the next sums. An unknown with no effect is kept apart, so that it stays exactly so."""
         count = self._parameters
-        vectors, inverse = Basis.plain(count)
-        if (has_effect := self.has_effect[:count]).any():
-            _, found, turn = np.linalg.svd(self.root[:, :count][:, has_effect])
-            lengths = np.full(len(turn), found[0] / _MOST_STRETCH)
-            lengths[: len(found)] = np.maximum(found, found[0] / _MOST_STRETCH)
-            scales, among = self.scales[:count][has_effect], np.ix_(has_effect, has_effect)
-            vectors[among], inverse[among] = (
-                turn.T / lengths / scales[:, None],
-                lengths[:, None] * turn * scales,
-            )
-        return Basis(vectors, inverse)
+        plain, has_effect = Basis.plain(count), self.has_effect[:count]
+        if not has_effect.any():
+            return plain
+        _, found, turn = np.linalg.svd(self.root[:, :count][:, has_effect])
+        lengths = np.maximum(np.pad(found, (0, len(turn) - len(found))), found[0] / _MOST_STRETCH)
+        if lengths[0] < _HARMLESS * lengths[-1]:
+            return plain
+        scales, among = self.scales[:count][has_effect], np.ix_(has_effect, has_effect)
+        plain.vectors[among] = turn.T / lengths / scales[:, None]
+        plain.inverse[among] = lengths[:, None] * turn * scales
+        return plain._replace(is_plain=False)

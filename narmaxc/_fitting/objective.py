@@ -45,7 +45,7 @@ class Objective:
         self.held = model.params  # the values of the parameters that are not free
         more = max(len(run.own_starts) for run in records.runs)
         self._derivatives = Derivatives(program, [list(model.params).index(name) for name in free], more)
-        self._basis: Basis | None = None
+        self._basis = Basis.plain(len(free))
         names = [*free, *(model.outputs[start.column] for start in records.starts)]
         ranges = model.ranges
         self.low, self.high = np.array([ranges.get(name, (-math.inf, math.inf)) for name in names]).T
@@ -97,16 +97,17 @@ class Objective:
 
     def linear(self, values: Array, segment: int | None = None) -> Linear | None:
         """None if the derivatives overflow."""
-        # The first pass of all only finds a basis.
-        for _ in range(1 if self._basis else 2):
-            sums = Sums(self.unknowns, self._basis or Basis.plain(len(self.free)))
+        while True:
+            sums = Sums(self.unknowns, self._basis)
             for run, rows, residuals, derivatives in self.rows(values, segment):
                 self.add(sums, run, run.y[rows], residuals, derivatives)
             if not sums.is_finite:
                 return None
             linear = Linear(sums)
             self._basis = linear.basis
-        return linear
+            # Sums that turn out to have needed a basis are taken again.
+            if self._basis.is_plain or not sums.basis.is_plain:
+                return linear
 
     def rows(self, values: Array, segment: int | None = None) -> Iterator[tuple[Record, slice, Array, Array]]:
         """The rows up to the held-out ones, a few at a time, with their residuals and derivatives."""
@@ -129,9 +130,8 @@ class Objective:
         u, measured, is_given = run.u, run.y.copy(), np.zeros(len(y), bool)
         if segment is not None:
             lag = max(self.model.max_lag, 1)
-            is_given = ((np.arange(len(y)) - given) % (segment + lag) >= segment) & ~np.isnan(run.y).all(
-                axis=1
-            )
+            is_between = (np.arange(len(y)) - given) % (segment + lag) >= segment
+            is_given = is_between & ~np.isnan(run.y).all(axis=1)
         if self.predicts:
             u = np.hstack([u, np.isnan(measured)])
             np.nan_to_num(measured, copy=False)

@@ -1,4 +1,4 @@
-"""Whether a model stays near the measurements when its input is somewhat larger than the one it was fitted to."""
+"""Whether a model stays near the measurements with a somewhat larger input than it was fitted to."""
 
 from __future__ import annotations
 

@@ -110,7 +110,7 @@ class Search:
             return self._objective.weighted(latest.squares.fitted)
 
         descent, least, waited = self._descent(error), math.inf, 0
-        for _ in descent.steps(values, MOST_STEPS):
+        for _ in descent.steps(values, MOST_STEPS, in_haste=not self._objective.records.holds_out):
             self.steps += 1
             self._iterates.append(latest._replace(step=self.steps))
             self._report(self.best)
@@ -132,7 +132,7 @@ class Search:
                 return values
             if math.isinf(error(values)):
                 return None
-            for latest in self._descent(error, segment).steps(values, _STEPS_A_STAGE):
+            for latest in self._descent(error, segment).steps(values, _STEPS_A_STAGE, in_haste=True):
                 self.steps, self._latest = self.steps + 1, latest
                 self._report(self.best)
             values, self.longest_segment = self._latest, segment

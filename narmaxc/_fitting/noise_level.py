@@ -7,146 +7,79 @@ It is found from the errors that were minimised, beside the spread that the mode
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from operator import attrgetter
-from typing import NamedTuple
 
 import numpy as np
 
-from .._analysis.predict import Prediction
-from .._base.errors import NarmaxError
-from .._driver.loading import predictor, sampler
-from .._plant.unmeasured.first_rows import unmeasured_in
 from .._runtime.arrays import Array
+from .band import Band, Gauge
 from .objective import Objective
-from .records import Record
 
-# The band is this many standard deviations wide on each side, and should hold this share.
-WIDTH, SHARE = 1.96, 0.95
-# Between these shares, it is honest.
-HONEST = (0.88, 0.99)
-# Levels that are within this factor of the right ones are kept as they are.
-_CLOSE = 1.05
-# Each noise is first tried alone at this share of its level, at which runs seldom escape.
+# Each noise is first tried alone, and faint: its spread then is in proportion to its level, and moves no mean.
 _FAINT = 0.1
-_RUNS, _CORRECTIONS, _BALANCINGS = 64, 3, 200
-# About this many rows are run, from the starts of the records.
-_MOST_ROWS = 200_000
+# It is tried fainter or louder by this factor, until its band is in this range of the width that is needed.
+_LEAP, _LEAPS, _USABLE = 100.0, 8, (1e-6, 0.5)
+# A band that is within this factor of the right width is left as it is.
+_CLOSE = 1.02
+_CORRECTIONS, _BALANCINGS = 4, 200
 
-# The standard deviation of each of a run's rows, at some values of all the parameters.
-_Spread = Callable[[Record, Array, dict[str, float]], Array]
-
-
-class Band(NamedTuple):
-    """For each output, NaN if it is unmeasured."""
-
-    coverage: Array
-    # How many times as wide it would have to be. The fitted and the held-out rows count alike.
-    shortfall: Array
-
-    @property
-    def is_honest(self) -> bool:
-        return not np.any((self.coverage < HONEST[0]) | (self.coverage > HONEST[1]))
+Levels = dict[str, float]
 
 
-class Calibration:
-    """`levels` names the parameters that scale the noises. A NarmaxError says why there is no band."""
+def honest_levels(objective: Objective, values: Array, present: Mapping[str, float]) -> tuple[Levels, Band | None]:
+    """The values of the parameters that scale the noises, and their band: None if runs escape there.
 
-    def __init__(self, objective: Objective, values: Array, levels: Mapping[str, str]) -> None:
-        self._objective, self._values, self._levels = objective, values, list(levels.values())
-        self._spread = _predicted(objective) if objective.predicts else _simulated(objective)
-        records = objective.records
-        share = min(_MOST_ROWS / sum(len(run.y) for run in records.runs), 1)
-        self._runs = [_shortened(run, share) for run in records.runs]
-        self._residuals = [run.y - objective.outputs(run, values) for run in self._runs]
+    Noises that the outputs' spreads cannot tell apart keep their proportion. The band is that of the free run,
+    or of the prediction if that was fitted.
+    """
+    gauge, levels = Gauge(objective, values), np.array(list(present.values()))
 
-    def band(self, levels: Mapping[str, float]) -> Band:
-        """How the band does at these levels."""
-        return self._band(self._spreads(levels))
+    def band_at(trial: Array, is_centred: bool = True) -> Band | None:
+        named = dict(zip(present, trial.tolist(), strict=True))
+        return gauge.of_prediction(named) if objective.predicts else gauge.of_free_run(named, is_centred)
 
-    def honest_levels(self) -> tuple[dict[str, float], Band]:
-        """Those that change least, for several noises, among the ones that fit every output's errors."""
-        present = np.array([self._objective.held[name] for name in self._levels])
-        alone = [self._spreads(self._named(_FAINT * row)) for row in np.diag(present)]
-        variances = [
-            sum(parts) for parts in zip(*([(s / _FAINT) ** 2 for s in each] for each in alone), strict=True)
-        ]
-        # What each noise gives each output's variance, as a share.
-        shares = np.array([sum(np.sum(part**2, axis=0) for part in each) for each in alone])
-        shares = np.nan_to_num(shares / shares.sum(axis=0))
-        band, factors = self._band([np.sqrt(each) for each in variances]), np.ones(len(present))
-        for _ in range(_CORRECTIONS):
-            factors = _balanced(shares, factors, band.shortfall)
-            if np.all(np.abs(np.log(factors)) < np.log(_CLOSE)):
-                return self._named(present), self.band(self._named(present))
-            band = self.band(self._named(present * factors))
-            if not np.any(np.abs(np.log(band.shortfall)) > np.log(_CLOSE)):
-                break
-        return self._named(present * factors), band
-
-    def _named(self, levels: Array) -> dict[str, float]:
-        return dict(zip(self._levels, levels.tolist(), strict=True))
-
-    def _spreads(self, levels: Mapping[str, float]) -> list[Array]:
-        objective = self._objective
-        params = objective.params(self._values) | levels
-        return [self._spread(run, objective.start_of(run, self._values), params) for run in self._runs]
-
-    def _band(self, spreads: list[Array]) -> Band:
-        pairs = list(zip(self._runs, self._residuals, spreads, strict=True))
-        ratios = [
-            np.concatenate([np.abs(r[rows(run)]) / np.maximum(s[rows(run)], 1e-300) for run, r, s in pairs])
-            for rows in map(attrgetter, ("fitted", "held_out"))
-        ]
-        found = np.full((2, len(self._objective.model.outputs)), np.nan)
-        for column in np.flatnonzero(self._objective.records.fitted_count):
-            parts = [own for each in ratios if len(own := each[~np.isnan(each[:, column]), column])]
-            if not parts:
-                continue
-            if self._objective.predicts:
-                sizes = [np.sqrt(np.mean(np.concatenate(parts) ** 2))]
-            else:
-                sizes = [np.quantile(part, SHARE, method="higher") / WIDTH for part in parts]
-            found[:, column] = np.mean(np.concatenate(parts) <= WIDTH), np.sqrt(np.mean(np.square(sizes)))
-        return Band(*found)
+    alone = [_alone(band_at, row) for row in np.diag(levels)]
+    # What each noise gives each output's variance at its present level; and what each output needs.
+    variances = np.array([band.variance / factor**2 if band else 0 * objective.records.scales for band, factor in alone])
+    needs = [band.variance * band.shortfall**2 for band, _ in alone if band]
+    needed = np.min(np.where(np.isfinite(needs), needs, np.inf), axis=0, initial=np.inf)
+    factors, band = np.ones(len(levels)), None
+    for _ in range(_CORRECTIONS):
+        factors = _balanced(variances, factors, needed)
+        factors[np.abs(np.log(factors)) < np.log(_CLOSE)] = 1
+        if (band := band_at(levels * factors)) is None:
+            break
+        is_off = np.isfinite(band.shortfall) & (np.abs(np.log(band.shortfall)) > np.log(_CLOSE))
+        needed = factors**2 @ variances * band.shortfall**2
+        found = levels * factors, band
+        if not is_off.any():
+            break
+    best, band = found if band else (levels * factors, None)
+    return dict(zip(present, best.tolist(), strict=True)), band
 
 
-def _balanced(shares: Array, factors: Array, shortfall: Array) -> Array:
+def _alone(band_at: Callable[[Array, bool], Band | None], levels: Array) -> tuple[Band | None, float]:
+    """The band of one noise at a usable level, and the factor that gave that level."""
+    factor, has_fallen = _FAINT, False
+    for _ in range(_LEAPS):
+        band = band_at(factor * levels, False)
+        width = np.inf if band is None else np.fmax.reduce(1 / band.shortfall)
+        if width > _USABLE[1]:
+            factor, has_fallen = factor / _LEAP if band is None or np.isinf(width) else factor * _FAINT / width, True
+        elif width < _USABLE[0] and not has_fallen:
+            factor *= _LEAP
+        else:
+            return band, factor
+    return None, 1.0
+
+
+def _balanced(variances: Array, factors: Array, needed: Array) -> Array:
     """Richardson and Lucy's iteration, which keeps every variance positive."""
-    is_used = np.isfinite(shortfall) & (shortfall > 0) & shares.any(axis=0)
-    shares, squares = shares[:, is_used], factors**2
-    wanted, matters = (squares @ shares) * shortfall[is_used] ** 2, shares.any(axis=1)
-    for _ in range(_BALANCINGS):
-        parts = squares[:, None] * shares / (squares @ shares)
-        squares[matters] *= (parts @ (wanted / (squares @ shares)))[matters] / parts.sum(axis=1)[matters]
+    is_used = np.isfinite(needed) & (needed > 0) & variances.any(axis=0)
+    if not is_used.any():
+        return factors
+    shares, squares = variances[:, is_used] / needed[is_used], factors**2
+    matters = shares.any(axis=1)
+    for _ in range(_BALANCINGS if len(factors) > 1 else 1):
+        parts = (squares[:, None] * shares / (squares @ shares))[matters]
+        squares[matters] *= parts @ (1 / (squares @ shares)) / parts.sum(axis=1)
     return np.sqrt(squares)
-
-
-def _shortened(run: Record, share: float) -> Record:
-    """A run that goes on into the held-out rows stays whole."""
-    if 0 < run.split < len(run.y):
-        return run
-    end = len(run.start) + max(round(share * len(run.y)), 1)
-    return run._replace(u=run.u[:end], y=run.y[:end])
-
-
-def _simulated(objective: Objective) -> _Spread:
-    built = sampler(objective.model)
-
-    def spread(run: Record, start: Array, params: dict[str, float]) -> Array:
-        result = built.experiment(run.u, start, list(params.values())).run(_RUNS, seed=0, threads=1)
-        if result.escaped:
-            raise NarmaxError("with noise as large as the errors, runs of the model escape")
-        return np.reshape(result.std, run.y.shape)
-
-    return spread
-
-
-def _predicted(objective: Objective) -> _Spread:
-    model = objective.model
-    engine = predictor(model, 2, bridges=True, unmeasured=unmeasured_in(model, objective.records.runs[0].y))
-
-    def spread(run: Record, start: Array, params: dict[str, float]) -> Array:
-        _, variances = Prediction(engine, list(params.values())).feed(run.u, run.y, start, with_moments=True)
-        return np.sqrt(np.maximum(np.asarray(variances), 0))
-
-    return spread

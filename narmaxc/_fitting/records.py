@@ -65,7 +65,11 @@ class Records:
         self.held_out_count = sum(_count(run.y[run.held_out]) for run in self.runs)
         if not np.any(self.fitted_count):
             raise NarmaxError("no measurement is left to fit, after the warm-up and before the held-out rows")
-        self.centres, self.scales = _centres_and_scales([piece.measured for piece in experiments])
+        # The held-out rows must not weigh the outputs, or they would steer the search.
+        self.centres, self.scales = _centres_and_scales([run.y[: run.split] for run in self.runs])
+        if (is_late := (self.fitted_count == 0) & (self.held_out_count > 0)).any():
+            centres, scales = _centres_and_scales([run.y for run in self.runs])
+            self.centres[is_late], self.scales[is_late] = centres[is_late], scales[is_late]
 
     @property
     def holds_out(self) -> bool:
@@ -74,10 +78,10 @@ class Records:
     def _add(self, piece: Piece, start: Array, holdout: float) -> None:
         model, y = self._model, piece.measured
         split = max(len(y) - int(holdout * len(y)), len(start) + 1)
-        states = [name for name in unmeasured_in(model, y) if model._lags[name]]
+        states = [name for name in unmeasured_in(model, y[: self._warmups.rows_needed]) if model._lags[name]]
         first = len(self.starts)
         if states and len(start):
-            self.starts += self._starts_of(piece, start, states)
+            self.starts += self._starts_of(piece.part(slice(split)), start, states)
         own = range(first, len(self.starts))
         self.runs.append(Record(piece.experiment, piece.u, y, start, split, own))
 

@@ -3,16 +3,30 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+
+import numpy as np
 
 from .._base.errors import NarmaxError
+from .band import Band, Gauge
 from .marquardt import Stop
-from .noise_level import Band, Calibration
+from .noise_level import Levels, honest_levels
 from .objective import Objective
 from .search import Iterate, Search
+from .spreads import obstacle_to_levels, spread_parameters
 
-# A new level may raise the squared error by this share. More is made up by searching again, or it is given up.
-_HARMLESS, _TOLERATED = 0.002, 0.04
+# New levels that change the squared error by no more than this share need no new search.
+_HARMLESS = 0.002
+# They are given up if they raise it by more than this on the held-out rows, even after one.
+_TOLERATED = 0.04
+# They may not raise it at all if the band was this many times too wide: the data may be a mean of many runs.
+_FAR_TOO_WIDE = 3
+_ROUNDS = 5
+# At this level a noise hardly moves the mean.
+_QUIET = 1e-3
+# Errors below this share of the outputs' spread are rounding, and not noise.
+_ROUNDING = 1e-9
 
 
 class Session:
@@ -25,8 +39,11 @@ class Session:
         self.search = Search(objective, objective.first_guess, report)
         self.kept, self.survives = self.search.start, True
         self.stop, self.steps = Stop.INTERRUPTED, 0
-        self.band: Band | None = None
-        self.band_obstacle = ""  # why the levels were left as they were
+        self._ending = self.stop  # of the search that `kept` comes from
+        self.band: Band | None = None  # of the free run
+        self.band_obstacle = ""  # why no level could make it honest, if that is known
+        # The positions of the free parameters that only scale a noise, once the errors' size has set them.
+        self.set_by_level: list[int] = []
 
     def run(self, sets_noise: bool) -> None:
         """It returns early on Ctrl-C."""
@@ -35,47 +52,107 @@ class Session:
                 self.search.run()
             finally:
                 self.kept, self.survives = self.search.chosen()
-                self.steps = self.search.steps
-            if sets_noise and self.objective.model.noises and math.isfinite(self.kept.score):
-                self._set_noise()
+                self.steps, self._ending = self.search.steps, self.search.stop
+            if sets_noise and self.objective.model.noises:
+                self._try_quietly()
+                if math.isfinite(self.kept.score):
+                    self._set_noise()
         except KeyboardInterrupt:
             return
-        self.stop = self.search.stop
+        self.stop = self._ending
+
+    def _try_quietly(self) -> None:
+        """A noise that is declared far too large can wreck the search, by its effect on the mean."""
+        quiet = dict.fromkeys(self._levels.values(), _QUIET)
+        with self._trying(quiet):
+            search = Search(self.objective, self.search.start.values, self._report)
+            if self._fitted(search.start) >= self._fitted(self.kept) / 2:
+                return
+            search.run()
+            kept, survives = search.chosen()
+        if kept.score < self.kept.score:
+            self._adopt(quiet, kept, survives, search)
 
     def _set_noise(self) -> None:
         objective = self.objective
+        self.band_obstacle = obstacle_to_levels(objective.model, self._levels)
         try:
-            calibration = Calibration(objective, self.kept.values, self._levels)
-            if not self._levels:
-                self.band_obstacle = "the way that the noise is declared gives it no level to set"
-            else:
-                levels, band = calibration.honest_levels()
-                if (kept := self._kept_with(levels)) is not None:
-                    if kept.values is not self.kept.values:
-                        band = Calibration(objective, kept.values, self._levels).band(objective.held | levels)
-                    objective.held, self.kept, self.band = objective.held | levels, kept, band
-                    return
-                self.band_obstacle = "a noise level that matched the errors would make the fit worse"
-            self.band = calibration.band({})
+            for _ in range(_ROUNDS if self._levels else 0):
+                if self._fitted(self.kept) <= _ROUNDING**2 * objective.records.fitted_count.sum():
+                    self.band_obstacle = "the errors are only rounding, so they show no level for the noise"
+                    break
+                if not self._level_again():
+                    break
+            if self.band is None:
+                self.band = Gauge(objective, self.kept.values).of_free_run({})
+                self.band_obstacle = self.band_obstacle or "noisy runs of the model escape" * (not self.band)
         except NarmaxError as error:
-            self.band_obstacle = self.band_obstacle or error.message
+            self.band_obstacle = error.message
 
-    def _kept_with(self, levels: dict[str, float]) -> Iterate | None:
-        """The iterate for other levels, unless they spoil the fit."""
-        objective, held = self.objective, self.objective.held
-        objective.held = held | levels
+    def _level_again(self) -> bool:
+        """Set the levels for the errors of `kept`. It is true if the values have moved with them."""
+        objective, values = self.objective, self.kept.values.copy()
+        # The errors' size shows a spread far better than the mean does, which may well have put it at 0.
+        spreads = spread_parameters(objective.model, objective.free, self._levels)
+        values[spreads] = self.search.start.values[spreads]
+        levels, band = honest_levels(objective, values, self._present())
+        if band is None:
+            self.band_obstacle = "with noise as large as the errors, runs of the model escape"
+            return False
+        with self._trying(levels, spreads):
+            search = Search(objective, values, self._report)
+            kept, survives = search.start, self.survives
+            if has_moved := max(map(abs, self._losses(kept))) > _HARMLESS:
+                search.run()
+                kept, survives = search.chosen()
+        if self._is_spoilt(kept, levels) or (self.survives and not survives):
+            self.band_obstacle = "a level of the noise that matched the errors would make the fit worse"
+            return False
+        self.set_by_level = spreads
+        if has_moved:
+            self._adopt(levels, kept, survives, search)
+            return True
+        objective.held = objective.held | levels
+        self.kept = self.kept._replace(squares=kept.squares, score=kept.score)
+        if spreads:
+            self.kept = self.kept._replace(values=values)
+        if objective.predicts:
+            self.band_obstacle = self.band_obstacle or "the noise has the level of the one-step errors"
+        else:
+            self.band = band
+        return False
+
+    def _is_spoilt(self, iterate: Iterate, levels: Levels) -> bool:
+        fitted, held_out = self._losses(iterate)
+        has_shrunk = any(_FAR_TOO_WIDE * levels[name] < level for name, level in self._present().items())
+        return held_out > _TOLERATED or (has_shrunk and min(fitted, held_out) > _HARMLESS)
+
+    def _adopt(self, levels: Levels, kept: Iterate, survives: bool, search: Search) -> None:
+        step = self.steps + kept.step if kept.step else self.kept.step
+        self.objective.held, self.kept = self.objective.held | levels, kept._replace(step=step)
+        self.survives, self.steps, self._ending = survives, self.steps + search.steps, search.stop
+
+    @contextmanager
+    def _trying(self, levels: Levels, fixed: list[int] | None = None) -> Iterator[None]:
+        """Within it the objective holds other levels, and the `fixed` unknowns at their starts."""
+        objective = self.objective
+        before = objective.held, objective.low, objective.high
+        is_fixed = np.isin(np.arange(objective.unknowns), fixed or [])
         try:
-            search = Search(objective, self.kept.values, self._report)
-            if self._loss(search.start) <= _HARMLESS:
-                return search.start._replace(step=self.kept.step)
-            search.run()
-            (kept, survives), before = search.chosen(), self.steps
-            self.steps += search.steps
-            if self._loss(kept) > _TOLERATED or (self.survives and not survives):
-                return None
-            return kept._replace(step=before + kept.step)
+            objective.held = objective.held | levels
+            objective.low, objective.high = (np.where(is_fixed, self.search.start.values, end) for end in before[1:])
+            yield
         finally:
-            objective.held = held
+            objective.held, objective.low, objective.high = before
 
-    def _loss(self, iterate: Iterate) -> float:
-        return iterate.score / self.kept.score - 1 if self.kept.score else math.inf
+    def _present(self) -> Levels:
+        return {name: self.objective.held[name] for name in self._levels.values()}
+
+    def _fitted(self, iterate: Iterate) -> float:
+        return self.objective.weighted(iterate.squares.fitted)
+
+    def _losses(self, iterate: Iterate) -> tuple[float, float]:
+        """The share by which it is worse than `kept`: on the fitted rows, and by the score."""
+        pairs = (self._fitted(iterate), self._fitted(self.kept)), (iterate.score, self.kept.score)
+        fitted, held_out = (0.0 if new == old else new / old - 1 if old else math.inf for new, old in pairs)
+        return fitted, held_out

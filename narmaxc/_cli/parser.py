@@ -122,7 +122,7 @@ def _model(parser: argparse.ArgumentParser) -> None:
 
 
 def _method(parser: argparse.ArgumentParser, more: str = "") -> None:
-    help = f"one of those below{more} (default: {DEFAULT_METHOD})"
+    help = f"one of those below{more} (default: the one that the model was fitted for, or {DEFAULT_METHOD})"
     parser.add_argument("--method", help=help)
     depths = {name: method.default_depth for name, method in METHODS.items() if method.has_depth}
     help = f"outputs replaced by their equations ({_defaults(depths, DEFAULT_METHOD)})"

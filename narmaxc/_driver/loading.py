@@ -32,8 +32,9 @@ def compile(
 ) -> Simulator:
     """Derive, optimise, build and load a simulator of the model's expected output.
 
-    `method` is noise-free, truncated, l-approx, l-stable or gaussian. The default is l-stable, or with a
-    warning another where that cannot average the model's functions. `depth` defaults to the method's own.
+    `method` is noise-free, truncated, l-approx, l-stable or gaussian. The default is the one that the model
+    was fitted for; or else l-stable, or with a warning another where that cannot average the model's
+    functions. `depth` defaults to the method's own.
     `backend` is c, python or reference. `max_ops` raises the limit on the derivation's size.
     `data`, as the pair (u, y) or as a table, shows the operating point about which to hold the state.
     """

@@ -15,7 +15,7 @@ from .._conditioning.forms import Form, about_the_point
 from .._conditioning.region import Region, region_of
 from .._conditioning.survey import Survey
 from .._conditioning.verdict import flushed, shortcomings
-from .._frontend.methods import DEFAULT_METHOD, SUBSTITUTES
+from .._frontend.methods import DEFAULT_METHOD, METHODS, SUBSTITUTES
 from .._frontend.noisy import derive_noisy
 from .._frontend.predictor import derive_predictor, hidden_noises
 from .._frontend.simulation import derive_simulator, origin_of, try_derive
@@ -54,6 +54,13 @@ def derived_simulation(
 ) -> Simulation[Algebraic]:
     """The simulator of a method, as the frontend gives it for the model as it is written."""
     structure = Structure(model)
+    if method is None and depth is None and (fitted := model._fitted_for):
+        if fitted.method in METHODS:
+            method, depth = fitted
+        else:
+            warn(
+                f"the comment that the model was fitted for {fitted.method} is ignored: it is no method"
+            )
     if method is None and depth is None and structure.has_random_function:
         return _default_or_substitute(structure, max_ops)
     return _derived_simulation(structure, DEFAULT_METHOD if method is None else method, depth, max_ops)

@@ -9,6 +9,8 @@ from .._conditioning.doubt import Doubt, doubt_about
 from .._conditioning.operating_point import MARGINAL
 from .._conditioning.region import region_of
 from .._conditioning.survey import Survey
+from .._frontend.methods import METHODS
+from .._frontend.simulation import origin_of
 from .._frontend.structure import Structure
 from .._plant.linear import linearise
 from .._plant.point import rest
@@ -27,7 +29,13 @@ def remarks(origin: Origin, gives_variance: bool, real: Real, survey: Survey | N
     seen, memory = origin.depth + 1, region.linear.memory
     has_point_tail = origin.has_depth and not gives_variance and not origin.exact
     has_long_memory = _FAR_LONGER * seen < memory and 0 < region.linear.radius <= MARGINAL
-    if is_noisy and has_point_tail and has_long_memory:
+    fitted = _fitted_origin(origin)
+    if fitted and fitted.label != origin.label and not (fitted.exact and origin.exact):
+        yield (
+            f"the coefficients were fitted for {fitted.label} and have absorbed its bias, so {origin.label} "
+            "may do worse; leave out --method and --depth, or fit again with them"
+        )
+    if is_noisy and has_point_tail and has_long_memory and not fitted:
         remembers = "never forgets" if math.isinf(memory) else f"remembers about {memory:,.0f}"
         samples = "1 sample" if seen == 1 else f"{seen} samples"
         yield (
@@ -42,6 +50,14 @@ def remarks(origin: Origin, gives_variance: bool, real: Real, survey: Survey | N
             f"the plant is unstable at rest, with a pole of magnitude {_digits(radius)}; "
             "if it runs elsewhere, start it there with observe or y0"
         )
+
+
+def _fitted_origin(origin: Origin) -> Origin | None:
+    """The simulation that the model was fitted for, if any."""
+    fitted = origin.model._fitted_for
+    if fitted is None or fitted.method not in METHODS:
+        return None
+    return origin_of(Structure(origin.model), *fitted)
 
 
 def _digits(radius: float) -> str:

@@ -21,6 +21,7 @@ from .expressions import Parser
 from .inputs import Doubts
 from .left_side import Equation
 from .noise import distribution
+from .notation import Notation
 from .preparation import closed, prepare
 from .range_word import range_word
 from .ranges import Ranges
@@ -40,9 +41,9 @@ class Definition(NamedTuple):
 class Builder:
     """Reads one model's text, once. It leaves the source's warnings for the caller to give."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, prepared: tuple[list[list[Token]], Notation] | None = None) -> None:
         self._source = source
-        self._statements, notation = prepare(source)
+        self._statements, notation = prepared or prepare(source)
         self._scope = Scope(source, notation)
         self._shifts: list[int] = []
         self._defined: dict[str, tuple[str, Token]] = {}
@@ -69,6 +70,11 @@ class Builder:
         )
         model = replace(model, _ranges=self._ranges.read(model))
         return replace(model, _source=SourceText(self._source.text, model))
+
+    def assume(self, values: dict[str, Polynomial], defaults: dict[str, Fraction]) -> None:
+        """Take values and parameters that no statement defines."""
+        self._scope.values.update(values)
+        self._parameters.update(defaults)
 
     def definitions(self) -> dict[str, Definition]:
         """The constants and parameters alone, in the order of the text."""

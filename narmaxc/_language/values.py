@@ -32,10 +32,10 @@ def with_values(model: Model, values: Mapping[str, float]) -> Model:
         raise NarmaxError(f"the values must be a dict keyed by name, not {type(values).__name__}")
     text = model._text
     if text is None:
-        return _with_defaults(model, _checked(values, model.params))
+        return _with_defaults(model, checked_values(values, model.params))
 
     definitions = Builder(Source(text, _ORIGIN)).definitions()
-    new_text = _rewritten(text, definitions, _checked(values, definitions))
+    new_text = _rewritten(text, definitions, checked_values(values, definitions))
     try:
         # The warnings were given when the model was first read.
         return parse_named(new_text, _ORIGIN, model.name, quiet=True)
@@ -44,7 +44,7 @@ def with_values(model: Model, values: Mapping[str, float]) -> Model:
         raise NarmaxError(f"with these values, {error.message}", error.hint, excerpt=error.excerpt) from None
 
 
-def _checked(values: Mapping[str, Any], known: Collection[str]) -> dict[str, float]:
+def checked_values(values: Mapping[str, Any], known: Collection[str]) -> dict[str, float]:
     """The values as floats, if each has a known name and is a finite number."""
     floats = {}
     for name, value in values.items():
@@ -101,12 +101,12 @@ def _rewritten(text: str, definitions: Mapping[str, Definition], values: Mapping
         moved.add(name)
         pieces.append(text[copied : tokens[0].start])
         pieces.append(repr(values[name]))
-        pieces.append(_comments_within(text, tokens))
+        pieces.append(comments_within(text, tokens))
         copied = tokens[-1].end
     return "".join(pieces) + text[copied:]
 
 
-def _comments_within(text: str, tokens: list[Token]) -> str:
+def comments_within(text: str, tokens: list[Token]) -> str:
     """The comments inside an expression that spans lines, with the line ends and spaces around them."""
     gaps = [text[before.end : after.start] for before, after in pairwise(tokens)]
     commented = [gap for gap in gaps if "#" in gap or "%" in gap]

@@ -14,6 +14,7 @@ from .._base.errors import NarmaxError
 from .._base.files import as_path, replacing
 from .chains import Chains
 from .distributions import Distribution
+from .fit_note import FittedFor, fitted_for
 from .functions import evaluate
 from .polynomial import Parameter, Polynomial
 from .printing import distribution_text, natural_order, number_text, polynomial_text, range_text
@@ -87,6 +88,11 @@ class Model:
         if self._source is None or self._source.meaning != self:
             return None
         return self._source.text
+
+    @property
+    def _fitted_for(self) -> FittedFor | None:
+        """The simulation that the text says its numbers were fitted for."""
+        return fitted_for(self._text or "")
 
     @cached_property
     def _lags(self) -> dict[str, int]:

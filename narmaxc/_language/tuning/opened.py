@@ -2,90 +2,156 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
+from ..._base import limits
 from ..._base.errors import NarmaxError
-from ..._model.distributions import Distribution
-from ..._model.model import Model
+from ..._model.fit_note import with_note
+from ..._model.model import Model, check_model
 from ..._model.polynomial import Parameter, Polynomial
-from ..._model.printing import term_text
-from ..reader import parse_named
+from ..values import checked_values
+from .editing import decimal
+from .levels import Level, level_of, named_value, scaled
+from .outline import Named, Outline, outline_of
+from .places import Addition, Place, rebuilt
+from .redundancy import redundant
+from .unknowns import chosen, every_coefficient, in_order_of_claim
+from .writing import written
 
 
 @dataclass(frozen=True)
 class Opened:
-    """`model` means the same as the user's at its defaults."""
+    """A model that is ready to be fitted. At its defaults, `model` means the same as the user's own."""
 
     model: Model
-    free: dict[str, str]
+    free: dict[str, str]  # the parameter of `model` for each name that the user sees
+    # For each noise whose level can be written back, the parameter that scales its distance from its mean.
     levels: dict[str, str]
-    _own: Model
+    _outline: Outline
+    _places: dict[str, Place]  # by parameter, the user's own included
+    _levels: dict[str, Level]  # likewise
 
     def fitted(
         self, values: Mapping[str, float], remark: Sequence[str], method: str | None, depth: int | None
     ) -> Model:
-        """The user's own model with new numbers. `values` is keyed by the parameters of `self.model`."""
-        new = {name: Fraction(repr(float(v))) for name, v in {**self.model.params, **values}.items()}
-        own = self._own.params
+        """The user's own model with new numbers, under a comment that says what it was fitted for.
 
-        def closed(polynomial: Polynomial) -> Polynomial:
-            terms = []
-            for monomial, c in polynomial.terms.items():
-                hidden = [f for f in monomial if isinstance(f[0], Parameter) and f[0].name not in own]
-                for atom, power in hidden:
-                    c *= new[atom.name] ** power
-                terms.append((tuple(f for f in monomial if f not in hidden), c))
-            return Polynomial(terms)
+        `values` is keyed by the parameters of `self.model`. No method stands for a fit by prediction error.
+        """
+        defaults = self.model.params
+        now = defaults | checked_values(values, defaults)
+        with _explained("with the fitted values"):
+            numbers = {place: decimal(now[p]) for p, place in self._places.items() if now[p] != defaults[p]}
+            additions = self._write_levels(now, numbers)
+            self._detach(numbers)
+            return written(self._outline, numbers, additions, lambda t: with_note(t, remark, method, depth))
 
-        model = replace(
-            self.model,
-            _equations=tuple((n, closed(e)) for n, e in self.model._equations),
-            _noises=tuple(
-                (n, Distribution(d.family, tuple((k, closed(a)) for k, a in d.arguments)))
-                for n, d in self.model._noises
-            ),
-            _parameters=tuple((n, new[n]) for n in own),
-        )
-        return parse_named(str(model), "<model>", model.name, quiet=True)
+    def _write_levels(self, now: Mapping[str, float], numbers: dict[Place, Fraction]) -> tuple[Addition, ...]:
+        """Add the numbers that the noise levels change, and return the text that must be added for them."""
+        by_name = {name: now[parameter] for name, parameter in self.free.items()} | dict(now)
+        additions = []
+        for parameter, level in self._levels.items():
+            # Each of the families is symmetric.
+            factor = abs(now[parameter])
+            if factor == 1:
+                continue
+            value = named_value(self._outline, level, factor, by_name)
+            if level.named and value is not None:
+                numbers[self._outline.named[level.named[0]]] = value
+            else:
+                numbers |= level.numbers(factor)
+            additions += level.additions(factor)
+        return tuple(additions)
+
+    def _detach(self, numbers: dict[Place, Fraction]) -> None:
+        """A free constant that kept its value must not follow another that did not."""
+        moved: set[str] = set()
+        for name, named in self._outline.named.items():
+            follows = not moved.isdisjoint(named.needs)
+            if follows and name in self.free:
+                numbers.setdefault(named, decimal(_value(named)))
+            if follows or named in numbers:
+                moved.add(name)
 
 
 def opened(model: Model, free: object = None) -> Opened:
-    """`model`, with each free number and each noise level as a run-time parameter."""
-    parameters, equations = dict(model._parameters), dict(model._equations)
-    names = {name: name for name in parameters}
-    if not parameters:
-        for output, equation in model._equations:
-            parts = []
-            for monomial, c in equation.terms.items():
-                if len(monomial) == 1 and monomial[0] in [((n, 0), 1) for n in model.noises]:
-                    parts.append(Polynomial([(monomial, c)]))
-                    continue
-                hidden = f"fit_c{len(parameters)}"
-                parameters[hidden] = c
-                prefix = f"{output}: " if len(equations) > 1 else ""
-                names[prefix + term_text(monomial, Fraction(1))] = hidden
-                parts.append(Polynomial([(monomial, Fraction(1))]) * Polynomial.of(Parameter(hidden)))
-            equations[output] = Polynomial.sum(parts)
+    """`model`, ready for fitting what `free` names: by default its parameters, or else every coefficient."""
+    outline = outline_of(check_model(model))
     if free is not None:
-        chosen = free.split(",") if isinstance(free, str) else list(free)  # type: ignore[call-overload]
-        if set(chosen) - set(names):
-            raise NarmaxError("unknown name in free")
-        names = {name: names[name] for name in chosen}
-    noises, levels = dict(model._noises), {}
-    for name, noise in model._noises:
-        key, scale = noise.arguments[-1]
-        if noise.family in ("Normal", "Laplace") and scale.value:
-            levels[name] = f"fit_level{len(levels)}"
-            parameters[levels[name]] = Fraction(1)
-            scale *= Polynomial.of(Parameter(levels[name])) ** (2 if key == "var" else 1)
-            noises[name] = Distribution(noise.family, (noise.arguments[0], (key, scale)))
+        return _opened(model, outline, chosen(outline, free))
+    if model.params:
+        return _opened(model, outline, {name: outline.named[name] for name in model.params})
+    unknowns = every_coefficient(outline)
+    result = _opened(model, outline, unknowns)
+    needless = redundant(result.model, [result.free[name] for name in in_order_of_claim(outline, unknowns)])
+    if needless:
+        kept = {name: place for name, place in unknowns.items() if result.free[name] not in needless}
+        return _opened(model, outline, kept)
+    return result
+
+
+def _opened(model: Model, outline: Outline, unknowns: dict[str, Place]) -> Opened:
+    if not unknowns:
+        raise NarmaxError("the model has no coefficient to fit", "declare what to fit, as in: param a = 1")
+    own = dict(model._parameters)
+    taken = [*model.inputs, *model.outputs, *model.noises, *outline.named]
+    found = {name: level for name, noise in model._noises if (level := level_of(outline, name, noise))}
+    _check_room(len(unknowns.keys() - outline.named.keys()), limits.SIGNALS - len(taken) - len(found))
+    prefix = _unused_prefix(taken)
+    free = {name: name if name in own else f"{prefix}c{number}" for number, name in enumerate(unknowns)}
+    levels = {name: f"{prefix}level{number}" for number, name in enumerate(found)}
+    hidden = {free[name]: place for name, place in unknowns.items() if name not in own}
+    defaults = {parameter: _value(place) for parameter, place in hidden.items()}
+    wide = model
+    if hidden:
+        with _explained("once what is free can vary", "leave it out of free"):
+            symbols = {place: Polynomial.of(Parameter(parameter)) for parameter, place in hidden.items()}
+            wide = rebuilt(outline, symbols, defaults=defaults)
+    noises = dict(wide._noises)
+    for name, parameter in levels.items():
+        noises[name] = scaled(noises[name], Polynomial.of(Parameter(parameter)))
+    parameters = own | defaults | dict.fromkeys(levels.values(), Fraction(1))
     wide = replace(
         model,
-        _equations=tuple(equations.items()),
+        _equations=wide._equations,
         _noises=tuple(noises.items()),
         _parameters=tuple(parameters.items()),
         _source=None,
     )
-    return Opened(wide, names, levels, model)
+    places = hidden | {name: outline.named[name] for name in own}
+    return Opened(wide, free, levels, outline, places, {levels[name]: found[name] for name in found})
+
+
+def _value(place: Place) -> Fraction:
+    return (place.value.value or Fraction(0)) if isinstance(place, Named) else place.value
+
+
+def _check_room(coefficients: int, room: int) -> None:
+    if coefficients > max(room, 0):
+        raise NarmaxError(
+            f"{coefficients:,} coefficients are too many to fit: with the model's signals, constants and "
+            f"noise levels, the limit is {limits.SIGNALS:,}",
+            "name fewer with free",
+        )
+
+
+def _unused_prefix(names: list[str]) -> str:
+    """What none of the names starts with, also in the capitals of generated C."""
+    prefix = "fit_"
+    while any(re.match(prefix, name, re.IGNORECASE) for name in names):
+        prefix += "x"
+    return prefix
+
+
+@contextmanager
+def _explained(circumstance: str, hint: str = "") -> Iterator[None]:
+    """Say why text that was read before is refused now. Its place lies in no file, and is left out."""
+    try:
+        yield
+    except NarmaxError as error:
+        message = f"{circumstance}, {error.message}"
+        raise NarmaxError(message, hint or error.hint, excerpt=error.excerpt) from None

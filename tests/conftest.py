@@ -11,6 +11,8 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # Containers often set this, and then each of some hundred subprocesses compiles narmaxc from its source.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 sys.dont_write_bytecode = False
+# Most of the time that pip takes would go on bytecode for modules that are never imported.
+os.environ["PIP_COMPILE"] = "false"
 # By default the garbage collector starts after every 700 new objects, and takes a fifth of some tests' time.
 gc.set_threshold(20_000)
 
@@ -30,22 +32,35 @@ SLOW = [
     "cmake/",
     "conditioning/test_forms.py",
     "conditioning/test_slow_plants.py",
+    "data/test_json.py::test_memory_does_not_grow",
     "data/test_matlab_objects.py",
+    "data/test_text_files.py::test_a_late_fault_has_the_right_row",
+    "data/test_text_files.py::test_memory_does_not_grow",
+    "data/test_text_forms.py::test_rows_may_be_longer_than_a_table_is_wide",
+    "equations/test_simulation_form.py::test_what_nobody_could_read_is_refused",
     "firmware/",
     "importers/test_from_linear.py",
     "importers/test_import_command.py",
     "importers/test_linear_displays.py",
+    "importers/test_printed.py::test_five_thousand_terms",
     "importers/test_scalers.py",
     "importers/test_summaries.py",
     "language/test_limits.py",
+    "methods/test_changes_in_mid_run.py::test_parameters_that_change_at_every_sample",
+    "methods/test_gaussian.py::test_a_cubic_model_with_30_terms",
     "methods/test_random_models.py",
     "plant/test_linearisation.py::test_a_ring_of_a_hundred_outputs",
+    "plant/test_linearisation.py::test_poles_and_gains_of_low_passes",
     "project/test_docstrings.py",
     "project/test_examples.py",
     "project/test_manual.py",
     "project/test_packaging.py",
+    "reference/test_accuracy.py::test_a_slow_sixth_order_filter",
+    "release_0_1/test_c.py::test_every_name",
     "release_0_1/test_cmake.py",
     "release_0_1/test_python_targets.py",
+    "release_0_1/test_running_commands.py::test_plot",
+    "runtime/test_batch.py::test_narrower_vectors",
     "runtime/test_cache.py",
     "runtime/test_executors.py",
     "runtime/test_kernels.py",

@@ -45,6 +45,8 @@ def monte_carlo(
     if result.domain_errors or result.escaped > MANY_ESCAPE * runs:
         losses = Losses(runs, result.escaped, result.domain_errors, result._faults)
         warn(f"{losses}; the result describes the other runs only")
+    for crossing in result._crossings[:1]:
+        warn(f"{crossing}, so the mean may not exist; {crossing.hazard.remedy}")
     return result
 
 

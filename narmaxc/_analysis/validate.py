@@ -17,6 +17,7 @@ from .._driver import programs
 from .._model.model import Model, check_model
 from .._plant.unmeasured.first_rows import unmeasured_in
 from .._runtime.arrays import Array, parameter_row
+from .._runtime.parameter_ranges import accepted
 from .band_chance import Chance, Records, chances
 from .measurements import measurements
 from .sketch import MEASURED, SIMULATED, Sketch, edges
@@ -64,7 +65,7 @@ def validate_pieces(
 ) -> Validation:
     """`validate` for data that arrives in pieces, of which it holds few at a time."""
     starts = Starts(model, warmup, params)
-    values = dict(zip(model.params, parameter_row(model, params, "float64"), strict=True))
+    values = accepted(model, parameter_row(model, params, "float64"))
     absent: set[str] = set()
     legs = _legs(model, _noting_absent(pieces, absent), starts)
     first = next(legs)  # bad data is refused before anything is built

@@ -26,8 +26,14 @@ RECORDS_TEXT = 1_000_000
 DEPTH = 64
 # Operations in a derivation before it is optimised, start-up included. Users can raise this one.
 OPERATIONS = 300_000
+# The derivatives that a run holds of its state.
+STATE_DERIVATIVES = 20_000_000
+# The parameters of a fit, and the starting values of its unmeasured outputs.
+UNKNOWNS = 2_000
 # Points at which one product of functions of random signals is evaluated, to average it.
 NODES = 1_000
+# Factors evaluated in the search for values, within a model's ranges, at which a term has no value.
+DOMAIN_SEARCH = 500_000
 # Values of unmeasured outputs that are fitted together, to start a run.
 FITTED_VALUES = 1_000
 STATE_VALUES = 4_000_000

@@ -58,16 +58,14 @@ def derived_simulation(
         if fitted.method in METHODS:
             method, depth = fitted
         else:
-            warn(
-                f"the comment that the model was fitted for {fitted.method} is ignored: it is no method"
-            )
-    if method is None and depth is None and structure.has_random_function:
+            warn(f"the comment that the model was fitted for {fitted.method} is ignored: it is no method")
+    if method is None and depth is None and (structure.has_random_function or model._chains.linked):
         return _default_or_substitute(structure, max_ops)
     return _derived_simulation(structure, DEFAULT_METHOD if method is None else method, depth, max_ops)
 
 
 def _default_or_substitute(structure: Structure, max_ops: int | None) -> Simulation[Algebraic]:
-    """A user who names no method gets a simulator, though not every method can average every function."""
+    """A user who names no method gets a simulator, though not every method takes every function or chain."""
     try:
         return _derived_simulation(structure, DEFAULT_METHOD, None, max_ops)
     except NarmaxError as obstacle:
@@ -109,6 +107,20 @@ def conditioned(
         plain_operations=as_written.program.step.operations,
     )
     return Simulation(replace(origin, conditioning=conditioning), program)
+
+
+def simulation_to_fit(
+    model: Model, method: str | None, depth: int | None, max_ops: int | None
+) -> Simulation[Machine]:
+    """A simulator in float64 that is quick to make: it keeps the form of the cheapest method."""
+    plain = derived_simulation(model, method, depth, max_ops)
+    origin, program = plain.origin, plain.program
+    structure = suited_structure(model, origin.freedom, with_variance=False)
+    if structure.is_realised:
+        with suppress(NarmaxError):  # this form is over a limit that the plain one is within
+            recipe = partial(derive_simulator, origin=origin, max_ops=max_ops, explain=False)
+            program = derived(origin.label, recipe, structure)
+    return Simulation(origin, lowered(program, in_haste=True))
 
 
 def exact_program(origin: Origin) -> Derived | None:

@@ -5,13 +5,18 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
+from .._base.errors import warn
 from .._conditioning.doubt import Doubt, doubt_about
 from .._conditioning.operating_point import MARGINAL
 from .._conditioning.region import region_of
 from .._conditioning.survey import Survey
+from .._domains.hazards import hazards_of
+from .._domains.outlook import fails_at_rest, foreseen_faults
 from .._frontend.methods import METHODS
 from .._frontend.simulation import origin_of
 from .._frontend.structure import Structure
+from .._model.bounds import bounds_of
+from .._model.model import Model
 from .._plant.linear import linearise
 from .._plant.point import rest
 from .._program.numbers import FLOAT32, Real
@@ -19,6 +24,12 @@ from .._program.simulation import Origin
 
 # A plant's memory is far longer than what a method sees if it is this many times as long.
 _FAR_LONGER = 4
+
+
+def warn_of_domains(origin: Origin) -> None:
+    """Warn of each term that the model's ranges, or its noise, can take out of its domain."""
+    for message in foreseen_faults(origin.model, with_noise=origin.method != "noise-free"):
+        warn(message)
 
 
 def remarks(origin: Origin, gives_variance: bool, real: Real, survey: Survey | None) -> Iterator[str]:
@@ -43,7 +54,9 @@ def remarks(origin: Origin, gives_variance: bool, real: Real, survey: Survey | N
             "gaussian removes more, and compare says whether that matters"
         )
     if real == FLOAT32 and doubt_about(region) is Doubt.SLIGHT:
-        yield "the inputs are taken to be about 0; if they have an offset, show it with --data"
+        yield "the inputs are taken to be about 0; if they have an offset, show it with --data or a range"
+    if hazard := next((each for each in hazards_of(model).values() if fails_at_rest(model, each)), None):
+        yield f"{hazard.subject} is {hazard.edge.value} at rest, so start each run with observe or y0"
     radius = linearise(model, rest(model)).radius
     if 1 < radius < math.inf:
         yield (
@@ -58,6 +71,17 @@ def _fitted_origin(origin: Origin) -> Origin | None:
     if fitted is None or fitted.method not in METHODS:
         return None
     return origin_of(Structure(origin.model), *fitted)
+
+
+def rest_remarks(model: Model, target: str) -> Iterator[str]:
+    """A line if a run from rest begins outside the ranges."""
+    remembered = [name for name in model.inputs if model._lags[name]]
+    ranges = bounds_of(model, [*remembered, *model.outputs] if model.max_lag or target == "fmu" else [])
+    if outside := [name for name, bounds in ranges.items() if not bounds.holds(0.0)]:
+        advice = "start it with observe or y0"
+        if target == "fmu":
+            advice = "an FMU has no other start, and an importer may hold an output to its min and max"
+        yield f"a run from rest starts at 0, which is outside the range of {', '.join(outside)}; {advice}"
 
 
 def _digits(radius: float) -> str:

@@ -1,6 +1,6 @@
 """A weighted sum of normal variables is one normal variable.
 
-A link that is linear in n past outputs would have a fifth power of some n^5/120 terms. As one variable it has six.
+The fifth power of a link that is linear in n past outputs has some n^5/120 terms. In one variable it has six.
 """
 
 from __future__ import annotations

@@ -30,8 +30,9 @@ def quotients(block: Block[Algebraic]) -> Block[Algebraic]:
         above = [new[i] for i in node.operands if i not in divisors[index]]
         quotient = product(above) if above else nodes.intern(Constant(1.0))
         for reciprocal in divisors[index]:
-            divisor = (new[i] for i in block.nodes[reciprocal].operands)
-            quotient = nodes.intern(Apply(DIVIDE, (quotient, *divisor)))
+            call = block.nodes[reciprocal]
+            assert isinstance(call, Apply)
+            quotient = nodes.intern(Apply(DIVIDE, (quotient, new[call.operands[0]]), call.note))
         new.append(quotient)
     return block.rebuilt(Stage.SHARED, nodes.nodes, new.__getitem__)
 

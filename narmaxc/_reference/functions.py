@@ -47,6 +47,7 @@ _FUNCTIONS: dict[str, Callable[..., Decimal]] = {
     "==": _in_float64(np.equal),
     "/": lambda a, b: a / b,
     "1/": lambda x: ONE / x,
+    "!=0": lambda x: x or NAN,
     "()": lambda x: x,
 }
 _JUMPING = ("sign", "floor", ">", ">=", "==")
@@ -63,6 +64,8 @@ def apply(name: str, arguments: list[Decimal]) -> Decimal:
 
 def value_of_call(call: Call, arguments: list[Decimal]) -> Decimal:
     """As `apply`, except that a lone term is at a jump if it is the float nearest to that jump."""
+    if call.name == "1/" and any(call.arguments[0].signals()):
+        arguments = [apply("!=0", arguments)]  # or a function round it could hide the infinity
     line = _slope_and_offset(call) if call.name in _JUMPING else None
     if line is None or not all(argument.is_finite() for argument in arguments):
         return apply(call.name, arguments)

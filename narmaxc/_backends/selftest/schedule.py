@@ -6,12 +6,12 @@ The C draws the signals itself, from the same generator, so that only results ta
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._model.bounds import bounds_of
 from ..._model.model import Model
 from ..._model.realisation import is_hidden
 from ..._program.lines import COVARIANCE, Line
@@ -81,13 +81,26 @@ class Episode(NamedTuple):
     ranges: tuple[Range, ...]  # of each input, then of each output
     varied: bool  # whether the parameters leave their defaults
     widening: float
+    covers_ranges: bool = False  # whether some inputs have a range, and each covers all of its own
 
     def parameters(self, model: Model) -> dict[str, float]:
         """The value of each parameter."""
-        if not self.varied:
-            return model.params
-        # A default of zero would hide the terms that it multiplies.
-        return {name: VARIATION * value or VARIATION for name, value in model.params.items()}
+        return _varied(model) | bounded_variations(model) if self.varied else model.params
+
+
+def _varied(model: Model) -> dict[str, float]:
+    # A default of zero would hide the terms that it multiplies.
+    return {name: VARIATION * value or VARIATION for name, value in model.params.items()}
+
+
+def bounded_variations(model: Model) -> dict[str, float]:
+    """For each parameter that the usual variation would take out of its range: a value inside."""
+    defaults, usual = model.params, _varied(model)
+    return {
+        name: defaults[name] / 2 + bounds.farther_end(defaults[name]) / 2
+        for name, bounds in bounds_of(model, defaults).items()
+        if not bounds.holds(usual[name])
+    }
 
 
 def schedules(origin: Origin, program: Scheduled, depth: int, has_offset: bool) -> Iterator[Schedule]:
@@ -137,10 +150,18 @@ def _can_widen(origin: Origin, program: Scheduled) -> bool:
 def signals(episode: Episode, schedule: Schedule) -> Array:
     """A row for each sample: the inputs, and then the measured outputs."""
     lows, steps = np.array(episode.ranges).T
-    numbers = islice(pseudo_random(episode.seed), schedule.length * len(lows))
-    draws = np.fromiter(numbers, np.int64).reshape(schedule.length, -1) >> SHIFT
+    numbers = _first_numbers(episode.seed, schedule.length * len(lows))
+    draws = numbers.astype(np.int64).reshape(schedule.length, -1) >> SHIFT
     rows: Array = lows + steps * draws
     return rows
+
+
+def _first_numbers(seed: int, count: int) -> NDArray[np.uint32]:
+    """Those of `pseudo_random`, all at once: x[n] = seed + (x[1] - seed)(1 + a + ... + a^(n-1)), mod 2^32."""
+    powers = np.full(count, MULTIPLIER, np.uint32)
+    powers[:1] = 1
+    sums = powers.cumprod(dtype=np.uint32).cumsum(dtype=np.uint32)
+    return np.asarray(sums * np.uint32((next(pseudo_random(seed)) - seed) % 2**32) + np.uint32(seed))
 
 
 def pseudo_random(seed: int) -> Iterator[int]:

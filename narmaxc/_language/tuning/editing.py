@@ -104,7 +104,9 @@ class Editor:
             )
             start = factors[first].start if first else factors[0].body
             end = next(number.end for number in place.numbers if number.start == factors[run[-1]].start)
-            yield replacing(self._text, tokens[start:end], digits)
+            # Of the 2 in u[k](2), the bracket was all that said to multiply.
+            times = "*" if first and tokens[start - 1].kind != "*" else ""
+            yield replacing(self._text, tokens[start:end], times + digits)
         for index, (before, factor) in enumerate(pairwise(factors), 1):
             if is_number[index] and index not in run:
                 edit = replacing(self._text, tokens[before.end : factor.end], "")

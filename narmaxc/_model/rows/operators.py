@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from .row import ANY, BRACKET, DIVIDE, EQUAL, OR_ELSE, POWER, RECIPROCAL, Function, latex_call
+from .row import ANY, BRACKET, DIVIDE, EQUAL, NONZERO, OR_ELSE, POWER, RECIPROCAL, Function, latex_call
 
 _POWER_IN_PYTHON = """\
 try:
@@ -22,12 +22,17 @@ def _power_slopes(f: Callable[..., Any], value: Any, a: Any, b: Any) -> tuple[An
     return b * f(POWER, a, b - 1 + f(EQUAL, b, 0 * b)), value * f("log", f("abs", a) + f(EQUAL, a, 0 * a))
 
 
+def _or_else_slopes(f: Callable[..., Any], value: Any, a: Any, b: Any) -> tuple[Any, Any]:
+    is_taken = f(OR_ELSE, f(EQUAL, a, a), 0 * value)
+    return is_taken, 1 - is_taken
+
+
 OPERATORS = {
     POWER: Function(
         value=lambda a, b: math.pow(a, b) if a == a and b == b else math.nan,
         slopes=_power_slopes,
         bounds=ANY,
-        c="((a < b) || (a >= b)) ? pow{f}(a, b) : (a + b)",
+        c="((a <= b) || (a >= b)) ? pow{f}(a, b) : (a + b)",
         c_calls=("pow",),
         remark="A NaN in either argument is passed on, which pow does not always do.",
         python=_POWER_IN_PYTHON,
@@ -68,6 +73,20 @@ OPERATORS = {
         can_fail=True,
         noun="division",
     ),
+    NONZERO: Function(
+        value=lambda x: x or math.nan,
+        slopes=lambda f, value, x: (1 + 0 * x,),
+        bounds=ANY,
+        c="((x < {0}) || (x > {0})) ? x : (x / x)",
+        remark="A denominator of 0 becomes a NaN, since the function that follows could hide an infinity.",
+        python="x or math.nan",
+        numpy=lambda np: lambda x: np.where(x == 0, np.nan, x).astype(np.result_type(x))[()],
+        sympy=lambda sympy, x: x,
+        latex=latex_call(""),
+        identifier="nonzero",
+        can_fail=True,
+        noun="test for zero",
+    ),
     BRACKET: Function(
         value=lambda x: x,
         slopes=lambda f, value, x: (1 + 0 * x,),
@@ -81,9 +100,9 @@ OPERATORS = {
     ),
     OR_ELSE: Function(
         value=lambda a, b: a if a == a else b,
-        slopes=lambda f, value, a, b: (1 + 0 * a, 0 * b),
+        slopes=_or_else_slopes,
         bounds=ANY,
-        c="((a < {0}) || (a >= {0})) ? a : b",
+        c="(a < {0}) ? a : ((a >= {0}) ? a : b)",
         remark="b stands in for an a that is NaN, which fails both comparisons. -ffast-math breaks this.",
         python="a if a == a else b",
         numpy=lambda np: lambda a, b: np.where(np.isnan(a), b, a)[()],

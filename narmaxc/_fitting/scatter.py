@@ -51,11 +51,14 @@ def scatter(
     own = np.array([block.gradient for block in gradients.blocks]) @ turn
     variances = squares(own - shares @ own.sum(axis=0))
     variances += squares(gradients.shifted @ to_steps @ shares) / len(_SHIFTS)
-    missed = np.zeros(len(variances))
+    variances *= len(shares) / (len(shares) - 1)
+    of_starts, counted = np.zeros((2, len(variances)))
     for by_block in gradients.of_starts:
         own = np.array(list(by_block.values())) @ to_steps
-        missed += squares(own.sum(axis=0)) - squares(own - own.sum(axis=0) @ shares[list(by_block)])
-    return np.asarray(np.sqrt(variances * len(shares) / (len(shares) - 1) + np.maximum(missed, 0)))
+        of_starts += squares(own.sum(axis=0))
+        counted += squares(own - own.sum(axis=0) @ shares[list(by_block)])
+    # The blocks hold one draw of the starts' noise, which may be a lucky one.
+    return np.asarray(np.sqrt(np.maximum(variances - np.minimum(counted, of_starts), 0) + of_starts))
 
 
 class _Gradients:
@@ -78,7 +81,8 @@ class _Gradients:
         for run, (_, own_parts) in zip(records.runs, parts, strict=True):
             count, by_block = len(objective.free), dict[int, Array]()
             own = [*range(count), *(count + number for number in run.own_starts)]
-            traced = traces(objective, values, run, errors) if errors else np.empty((0, 0, 0))
+            # A start that is exactly at rest was not measured with noise.
+            traced = traces(objective, values, run, errors) if errors and run.start.any() else np.empty((0, 0, 0))
             for _, rows, left, derivatives in own_parts:
                 self._shift(run, rows, derivatives[..., : len(own)], own)
                 for number, part in self._cut(len(left)):

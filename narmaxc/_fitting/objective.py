@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from .._analysis.starts import filled
 from .._base import limits
 from .._base.errors import NarmaxError
 from .._model.model import Model
@@ -16,6 +18,9 @@ from .._runtime.arrays import Array, check_noises
 from .._runtime.derivatives import Derivatives, Samples
 from .linear import Basis, Linear, Sums
 from .records import Record, Records
+
+# For each experiment, whether each of its rows before the held-out ones is taken from the measurements.
+Given = Mapping[int, NDArray[np.bool_]]
 
 
 class Squares(NamedTuple):
@@ -28,8 +33,8 @@ class Squares(NamedTuple):
 class Objective:
     """The unknowns are the `free` parameters, and after them the starting values of unmeasured outputs.
 
-    `program` is a simulator, or a predictor that bridges missing measurements. A `segment` has a simulator
-    start afresh from the measurements after that many samples.
+    `program` is a simulator, or a predictor that bridges missing measurements. At the rows that are
+    `given`, a simulator starts afresh from the measurements.
     """
 
     def __init__(self, model: Model, program: Scheduled, free: Sequence[str], records: Records) -> None:
@@ -67,27 +72,27 @@ class Objective:
             start[row, column] = values[len(self.free) + number]
         return start
 
-    def outputs(self, run: Record, values: Array, segment: int | None = None) -> Array:
+    def outputs(self, run: Record, values: Array, given: Given | None = None) -> Array:
         """What the model gives for a run's rows."""
         y = np.empty(run.y.shape)
-        for _ in self._parts(run, values, segment, y, with_derivatives=False):
+        for _ in self._parts(run, values, given, y, with_derivatives=False):
             pass
         return y
 
-    def squares(self, values: Array, segment: int | None = None, held_out: bool = True) -> Squares:
-        """Without `held_out`, those rows are not run."""
+    def squares(self, values: Array, given: Given | None = None) -> Squares:
+        """With `given` rows, the held-out ones are not run."""
         totals = np.zeros((2, len(self.model.outputs)))
         try:
             check_noises(self.model, list(self.params(values).values()))
         except NarmaxError:
             return Squares(*totals + math.inf)
         for whole in self.records.runs:
-            run = whole if held_out else _fitted_part(whole)
-            y = self.outputs(run, values, segment)
+            run = whole if given is None else whole.fitted_part
+            y = self.outputs(run, values, given)
             for total, rows in zip(totals, (run.fitted, run.held_out), strict=True):
                 residuals = np.where(np.isnan(run.y[rows]), 0, run.y[rows] - y[rows])
                 total += np.einsum("ij,ij->j", residuals, residuals)
-                if segment is None and not np.isfinite(y[rows]).all():
+                if given is None and not np.isfinite(y[rows]).all():
                     total[:] = math.inf
         return Squares(*np.where(np.isnan(totals), math.inf, totals))
 
@@ -95,11 +100,11 @@ class Objective:
         """The one number that is minimised: each output counts in units of its own spread."""
         return float(np.sum(squares / self.records.scales**2))
 
-    def linear(self, values: Array, segment: int | None = None) -> Linear | None:
+    def linear(self, values: Array, given: Given | None = None) -> Linear | None:
         """None if the derivatives overflow."""
         while True:
             sums = Sums(self.unknowns, self._basis)
-            for run, rows, residuals, derivatives in self.rows(values, segment):
+            for run, rows, residuals, derivatives in self.rows(values, given):
                 self.add(sums, run, run.y[rows], residuals, derivatives)
             if not sums.is_finite:
                 return None
@@ -109,11 +114,11 @@ class Objective:
             if self._basis.is_plain or not sums.basis.is_plain:
                 return linear
 
-    def rows(self, values: Array, segment: int | None = None) -> Iterator[tuple[Record, slice, Array, Array]]:
+    def rows(self, values: Array, given: Given | None = None) -> Iterator[tuple[Record, slice, Array, Array]]:
         """The rows up to the held-out ones, a few at a time, with their residuals and derivatives."""
-        for run in map(_fitted_part, self.records.runs):
+        for run in (whole.fitted_part for whole in self.records.runs):
             y = np.empty(run.y.shape)
-            for rows, derivatives in self._parts(run, values, segment, y, with_derivatives=True):
+            for rows, derivatives in self._parts(run, values, given, y, with_derivatives=True):
                 yield run, rows, run.y[rows] - y[rows], derivatives
 
     def add(self, sums: Sums, run: Record, measured: Array, residuals: Array, derivatives: Array) -> None:
@@ -124,25 +129,20 @@ class Objective:
             sums.add(derivatives[column][kept], residuals[kept, column], 1 / scale, run.own_starts)
 
     def _parts(
-        self, run: Record, values: Array, segment: int | None, y: Array, with_derivatives: bool
+        self, run: Record, values: Array, given: Given | None, y: Array, with_derivatives: bool
     ) -> Iterator[tuple[slice, Array]]:
-        given = min(len(run.start), len(y))
-        u, measured, is_given = run.u, run.y.copy(), np.zeros(len(y), bool)
-        if segment is not None:
-            lag = max(self.model.max_lag, 1)
-            is_between = (np.arange(len(y)) - given) % (segment + lag) >= segment
-            is_given = is_between & ~np.isnan(run.y).all(axis=1)
+        first = min(len(run.start), len(y))
+        u, measured = run.u, run.y.copy()
+        is_given = np.zeros(len(y), bool) if given is None else given[run.experiment].copy()
+        if given is not None and (is_missing := np.isnan(measured)).any():
+            measured = np.where(is_missing.all(axis=0), np.nan, filled(measured))
         if self.predicts:
             u = np.hstack([u, np.isnan(measured)])
             np.nan_to_num(measured, copy=False)
-        measured[:given], is_given[:given] = self.start_of(run, values)[:given], True
+        measured[:first], is_given[:first] = self.start_of(run, values)[:first], True
         lanes = np.full(run.start.shape, -1, np.intc)
         for lane, number in enumerate(run.own_starts, len(self.free)):
             _, row, column, _ = self.records.starts[number]
             lanes[row, column] = lane
         samples = Samples(u, measured, is_given, lanes if run.own_starts else None)
         return self._derivatives.parts(list(self.params(values).values()), samples, y, with_derivatives)
-
-
-def _fitted_part(run: Record) -> Record:
-    return run._replace(u=run.u[: run.split], y=run.y[: run.split])

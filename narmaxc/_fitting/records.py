@@ -40,6 +40,10 @@ class Record(NamedTuple):
         return slice(len(self.start), self.split)
 
     @property
+    def fitted_part(self) -> Record:
+        return self._replace(u=self.u[: self.split], y=self.y[: self.split])
+
+    @property
     def held_out(self) -> slice:
         return slice(max(self.split, len(self.start)), len(self.y))
 

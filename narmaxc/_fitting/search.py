@@ -11,16 +11,17 @@ import numpy as np
 
 from .._runtime.arrays import Array
 from .marquardt import Descent, Stop
-from .objective import Objective, Squares
+from .objective import Given, Objective, Squares
 from .probe import Probe
+from .segments import Segments
 
 MOST_STEPS, _STEPS_A_STAGE = 200, 20
 # The descent ends once the held-out error has not fallen for this many steps.
 PATIENCE = 50
 # A start with a larger RMS error than this, in the outputs' own spreads, gives no useful gradient.
 _WILD = 100
-# Segments start at this length, and grow by this factor.
-_GROWTH = 4
+# Fitting segments is given up after so many stages that could join none.
+_SPARE_STAGES = 3
 # An iterate that survives a larger input is preferred, unless its RMS error is over this many times the best.
 _PRICE_OF_SURVIVAL = 3
 # Errors below this share of the measurements are rounding.
@@ -45,7 +46,7 @@ class Search:
     def __init__(self, objective: Objective, values: Array, report: Callable[[Iterate], None]) -> None:
         self._objective, self._report, self._probe = objective, report, Probe(objective)
         self.steps, self.stop = 0, Stop.INTERRUPTED
-        self.longest_segment: int | None = None  # of a fit that had to start with short ones
+        self.longest_segment: int | None = None  # their mean length at the last stage, if there were any
         self.start = self._iterate(values)
         self._iterates, self._latest = [self.start], values
 
@@ -91,12 +92,12 @@ class Search:
         score = objective.weighted(squares.held_out if objective.records.holds_out else squares.fitted)
         return Iterate(values, squares, score if np.isfinite(squares.fitted).all() else math.inf, self.steps)
 
-    def _descent(self, error: Callable[[Array], float], segment: int | None = None) -> Descent:
+    def _descent(self, error: Callable[[Array], float], given: Given | None = None) -> Descent:
         objective, records = self._objective, self._objective.records
         sizes = np.abs(records.centres) + records.scales
         rounding = objective.weighted(records.fitted_count * (_ROUNDING * sizes) ** 2)
         return Descent(
-            error, partial(objective.linear, segment=segment), (objective.low, objective.high), rounding
+            error, partial(objective.linear, given=given), (objective.low, objective.high), rounding
         )
 
     def _descend(self, values: Array, must_survive: bool = False) -> Stop:
@@ -120,24 +121,24 @@ class Search:
         return descent.stop
 
     def _through_segments(self) -> Array | None:
-        """Fit ever longer segments, each started from measurements. None if the whole run still diverges."""
-        values, reached, segment = self.start.values, 0, _GROWTH
-        whole = max(run.split for run in self._objective.records.runs)
-        while reached < whole and segment > reached:
-            error = partial(self._segment_error, segment if segment < whole else None)
-            if error(values) > _WILD**2 * self._objective.records.fitted_count.sum() and segment > 1:
-                segment = reached + (segment - reached) // 2 if segment > 1.25 * reached else reached
-                continue
-            if segment >= whole:
-                return values
-            if math.isinf(error(values)):
+        """Fit ever longer segments. None if the whole run still diverges."""
+        segments, longer = Segments(self._objective), Segments(self._objective)
+        longer.lengthen(self._latest)
+        # Single samples use few of the rows, so they are a last resort.
+        segments, spare = longer if longer.are_regular else segments, _SPARE_STAGES
+        while segments.count and spare:
+            given = segments.given
+            error = partial(self._segment_error, given)
+            if math.isinf(error(self._latest)):
                 return None
-            for latest in self._descent(error, segment).steps(values, _STEPS_A_STAGE, in_haste=True):
+            for latest in self._descent(error, given).steps(self._latest, _STEPS_A_STAGE, in_haste=True):
                 self.steps, self._latest = self.steps + 1, latest
                 self._report(self.best)
-            values, self.longest_segment = self._latest, segment
-            reached, segment = segment, min(_GROWTH * segment, whole)
-        return None
+            self.longest_segment, count = segments.mean_length, segments.count
+            segments.lengthen(self._latest)
+            spare -= segments.is_due_to_be_whole and segments.count >= count
+        is_finite = np.isfinite(self._objective.squares(self._latest).fitted).all()
+        return self._latest if is_finite else None
 
-    def _segment_error(self, segment: int | None, values: Array) -> float:
-        return self._objective.weighted(self._objective.squares(values, segment, held_out=False).fitted)
+    def _segment_error(self, given: Given, values: Array) -> float:
+        return self._objective.weighted(self._objective.squares(values, given).fitted)

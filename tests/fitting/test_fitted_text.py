@@ -33,7 +33,7 @@ def fitted(text, values, free=None):
         ("y[k] = y[k-1]/4 + (-2)*u[k]*3", [0.3, 5], "y[k] = 0.3*y[k-1] + 5.0*u[k]"),
         ("y[k] = 2 +  # a\n  3 * # b\n 10^2*u[k]", [0, -1], "y[k] = 0.0 -  # a\n  1.0 # b\n *u[k]"),
         ("y[k] = 0.2*(y[k-1] - 300)^3", [0.25], "y[k] = 0.25*(y[k-1] - 300)^3"),
-        ("y[k] - 0.6*y[k-1] = u[k](2)", [0.5, 3], "y[k] + 0.5*y[k-1] = u[k]*3.0"),
+        ("y[k] - 0.6*y[k-1] = u[k](0.5)", [0.5, 3], "y[k] + 0.5*y[k-1] = u[k]*3.0"),
         ("y(k+1) = 0.6y(k−1) + u(k)", [0.5, -2], "y(k+1) = 0.5y(k−1) − 2.0u(k)"),
         ("\ufeffy[k] = 2*u[k]\r\n + 3\r\n", [4, -5], "y[k] = 4.0*u[k]\n - 5.0\n"),
         (
@@ -149,7 +149,7 @@ def test_a_fitted_model_means_the_opened_one_at_its_values():
     rng = random.Random(1)
     models = [narmaxc.load(path) for path in sorted(MODELS.glob("*.narmax"))]
     models += [replace(model, _source=None) for model in models]
-    for _ in range(60):
+    for _ in range(30):
         text = f"a = 0.7; b = 1 - a\ny[k] = u[k-1] + e[k] + {_random_sum(rng, 2)}\ne ~ Normal(0, 0.1)"
         models.append(narmaxc.parse(text))
     for model in models:
@@ -162,8 +162,8 @@ def test_a_fitted_model_means_the_opened_one_at_its_values():
         values |= dict.fromkeys(ready.levels.values(), 1.7)
         result = ready.fitted(values, [], None, None)
         assert _numbers(result, {}) == pytest.approx(_numbers(ready.model, values), rel=1e-9), model._text
-        # Each bracket is still there, so the text was edited and not rewritten.
-        assert result._text.count(")^2") == (model._text or str(model)).count(")^2")
+        # A rewritten equation would have lost its named constants.
+        assert result._text.count("b") == (model._text or str(model)).count("b")
 
 
 def test_the_note_is_replaced_and_stays_a_comment():

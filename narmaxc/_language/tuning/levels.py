@@ -34,7 +34,7 @@ class Level:
     def numbers(self, level: float) -> dict[Place, Fraction]:
         """The new numbers of the declaration."""
         return {
-            place: decimal(self.middle + (place.value - self.middle) * Fraction(level ** float(power)))
+            place: decimal(self.middle + (place.value - self.middle) * decimal(level ** float(power)))
             for place, power in self.places
         }
 

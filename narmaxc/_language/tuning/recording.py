@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar
 
 from ..._model.function_names import function_named
 from ..._model.polynomial import Polynomial
@@ -16,6 +17,7 @@ from ..soft_names import at_function
 from ..source import NAME, Token
 from .tree import Factor, Operand, Sum, Term
 
+_Value = TypeVar("_Value")
 _ONE = Polynomial.constant(1)
 
 
@@ -58,14 +60,10 @@ class Recorder(Parser):
         return Recorder(self.scope, parser.tokens, self._tape, parser._counters)
 
     def whole_number(self, what: str) -> int:
-        read = super().whole_number
-        number: int = self._rigidly(lambda: read(what))
-        return number
+        return self._rigidly(partial(super().whole_number, what))
 
     def exponent(self, power: list[Token]) -> Polynomial:
-        read = super().exponent
-        value: Polynomial = self._rigidly(lambda: read(power))
-        return value
+        return self._rigidly(partial(super().exponent, power))
 
     def expression(self) -> Polynomial:
         value, sums = self._parts(super().expression)
@@ -77,10 +75,8 @@ class Recorder(Parser):
         return value
 
     def sum(self) -> Polynomial:
-        value: Polynomial
         if self.position and self.peek(-1).kind == NAME:  # the -d of u[k-d]
-            value = self._rigidly(super().sum)
-            return value
+            return self._rigidly(super().sum)
         value, (first, *rest) = self._parts(super().sum)
         self._keep(Sum((first._replace(is_first=True), *rest), value))
         return value
@@ -123,10 +119,9 @@ class Recorder(Parser):
 
     def _signal(self) -> Polynomial:
         self._tape.signals += 1
-        value: Polynomial = self._rigidly(super()._signal)
-        return value
+        return self._rigidly(super()._signal)
 
-    def _parts(self, read: Callable[[], Any]) -> tuple[Any, list[Any]]:
+    def _parts(self, read: Callable[[], _Value]) -> tuple[_Value, list[Any]]:
         """What `read` gives, and the nodes that it reads."""
         self._tape.open.append([])
         value = read()
@@ -135,7 +130,7 @@ class Recorder(Parser):
     def _keep(self, node: object) -> None:
         self._tape.open[-1].append(node)
 
-    def _rigidly(self, read: Callable[[], Any]) -> Any:
+    def _rigidly(self, read: Callable[[], _Value]) -> _Value:
         """What `read` gives. Nothing that it reads is a coefficient."""
         start = len(self._tape.uses)
         value, _ = self._parts(read)

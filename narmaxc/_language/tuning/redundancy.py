@@ -27,8 +27,8 @@ def redundant(model: Model, parameters: Sequence[str]) -> set[str]:
     columns: dict[str, _Column] = defaultdict(lambda: defaultdict(float))
     rows: dict[object, int] = {}
     for output, equation in model._equations:
-        for row, name, slope in _slopes(equation, output, point):
-            columns[name][rows.setdefault(row, len(rows))] += slope
+        for product, name, slope in _slopes(equation, output, point):
+            columns[name][rows.setdefault(product, len(rows))] += slope
 
     found = set()
     pivots: dict[int, _Column] = {}

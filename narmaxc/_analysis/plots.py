@@ -1,4 +1,4 @@
-"""The pictures of --plot. Matplotlib is an extra, and is imported only here."""
+"""The pictures of --plot. Matplotlib is an extra, and is imported only when it is used."""
 
 from __future__ import annotations
 
@@ -35,16 +35,16 @@ def check(path: Path | None) -> Path | None:
 def draw_run(path: Path, model: Model, label: str, sketch: Sketch) -> None:
     """Draw each output of a simulation, with its band and the measurements if there are any."""
     names = model.outputs[:MOST_OUTPUTS]
-    figure = _figure(model, 10, 0.6 + 3 * len(names))
+    figure = new_figure(model, 10, 0.6 + 3 * len(names))
     for index, place in enumerate(figure.add_gridspec(len(names), 1)):
         _draw_output(figure, place, names[index], index, label, sketch)
-    _save(figure, path)
+    save(figure, path)
 
 
 def draw_validation(path: Path, model: Model, validation: Validation) -> None:
     """Draw each output's free run, and the spread and autocorrelation of its residuals."""
     names = model.outputs[:MOST_OUTPUTS]
-    figure = _figure(model, 10, 0.6 + 5.6 * len(names))
+    figure = new_figure(model, 10, 0.6 + 5.6 * len(names))
     grid = figure.add_gridspec(2 * len(names), 2)
     for index, name in enumerate(names):
         _draw_output(figure, grid[2 * index, :], name, index, validation._label, validation._sketch)
@@ -66,12 +66,12 @@ def draw_validation(path: Path, model: Model, validation: Validation) -> None:
         whiteness.set(xlabel="lag", ylabel="autocorrelation of the residuals")
         whiteness.locator_params(axis="x", integer=True)
         whiteness.legend(**_ABOVE)
-    _save(figure, path)
+    save(figure, path)
 
 
 def draw_comparison(path: Path, model: Model, comparison: Comparison) -> None:
     """Draw each method's bias against its cost."""
-    figure = _figure(model, 8, 5)
+    figure = new_figure(model, 8, 5)
     axes = figure.add_subplot(yscale="log", xlabel="operations a sample (the numbers are depths)")
     axes.set_ylabel("bias, as a share of the noise in the output")
     axes.set_xscale("symlog", linthresh=1, linscale=0.2)
@@ -97,7 +97,7 @@ def draw_comparison(path: Path, model: Model, comparison: Comparison) -> None:
     axes.set_ylim(bottom=floor / 2)
     axes.set_xlim(left=-0.3)
     figure.legend(loc="outside lower center", ncols=3, fontsize=9, frameon=False)
-    _save(figure, path)
+    save(figure, path)
 
 
 def _draw_output(figure: Any, place: Any, name: str, index: int, label: str, sketch: Sketch) -> None:
@@ -112,17 +112,26 @@ def _draw_output(figure: Any, place: Any, name: str, index: int, label: str, ske
         if not np.isnan(lower).all():
             axes.fill_between(x, lower, upper, color=_SIMULATED, alpha=0.25, linewidth=0, label="95% band")
         for line, colour, text in ((MEASURED, _MEASURED, "measured"), (SIMULATED, _SIMULATED, label)):
-            low, high = view.line(line, index)
-            if np.isnan(low).all():
-                continue
-            style: dict[str, Any] = {"linewidth": 0.5 if len(x) > 3 * CLOSE_UP else 1.1}
-            if np.isnan(low).any():  # a measurement between two gaps is on no line
-                style |= {"marker": ".", "markersize": 2}
-            axes.plot(x.repeat(2), np.column_stack([low, high]).ravel(), color=colour, label=text, **style)
-        for first in sketch.dividers:
-            if view.samples[0] < first <= view.samples[-1]:
-                axes.axvline(x[np.searchsorted(view.samples, first)], color="0.6", linestyle=":")
+            draw_envelope(axes, x, *view.line(line, index), colour, text)
+        draw_dividers(axes, x, view, sketch)
     axes.legend(**_ABOVE)
+
+
+def draw_envelope(axes: Any, x: Array, low: Array, high: Array, colour: str, label: str) -> None:
+    """One line through the least and the greatest value of each bin, if it has any."""
+    if np.isnan(low).all():
+        return
+    style: dict[str, Any] = {"linewidth": 0.5 if len(x) > 3 * CLOSE_UP else 1.1}
+    if np.isnan(low).any():  # a measurement between two gaps is on no line
+        style |= {"marker": ".", "markersize": 2}
+    axes.plot(x.repeat(2), np.column_stack([low, high]).ravel(), color=colour, label=label, **style)
+
+
+def draw_dividers(axes: Any, x: Array, view: Envelope, sketch: Sketch) -> None:
+    """A dotted line before each experiment but the first."""
+    for first in sketch.dividers:
+        if view.samples[0] < first <= view.samples[-1]:
+            axes.axvline(x[np.searchsorted(view.samples, first)], color="0.6", linestyle=":")
 
 
 def _horizontal_axis(axes: Any, view: Envelope, time_name: str | None) -> Array:
@@ -139,7 +148,8 @@ def _horizontal_axis(axes: Any, view: Envelope, time_name: str | None) -> Array:
     return x
 
 
-def _figure(model: Model, width: float, height: float) -> Any:
+def new_figure(model: Model, width: float, height: float) -> Any:
+    """A figure under the model's name, which needs no display."""
     figure = require("matplotlib.figure", "plot", "--plot").Figure(
         (width, height), dpi=120, layout="constrained"
     )
@@ -147,6 +157,7 @@ def _figure(model: Model, width: float, height: float) -> Any:
     return figure
 
 
-def _save(figure: Any, path: Path) -> None:
+def save(figure: Any, path: Path) -> None:
+    """In the format that the name ends in."""
     with replacing(path) as file:
         figure.savefig(file, format=path.suffix[1:].lower())

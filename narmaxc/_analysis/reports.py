@@ -8,6 +8,10 @@ import math
 import textwrap
 from collections.abc import Iterable, Sequence
 
+import numpy as np
+
+from .._model.model import Model
+
 
 def aligned(rows: Sequence[Sequence[str]], left: Sequence[int] = (0,)) -> str:
     """A table whose columns are aligned right, but for those numbered in `left`."""
@@ -25,11 +29,15 @@ def paragraphs(texts: Iterable[str]) -> str:
 
 
 def as_json(result: object) -> str:
-    """The public fields of a result. What is not finite becomes null."""
+    """The public fields of a result. A model becomes its text, and what is not finite null."""
     return json.dumps(_plain(result), indent=2)
 
 
 def _plain(value: object) -> object:
+    if isinstance(value, Model):
+        return value._file_content.decode()
+    if isinstance(value, np.ndarray):
+        return _plain(value.tolist())
     if dataclasses.is_dataclass(value):
         fields = dataclasses.fields(value)
         return {field.name: _plain(getattr(value, field.name)) for field in fields if field.name[0] != "_"}

@@ -34,21 +34,24 @@ class Envelope(NamedTuple):
     # By bin, line and output. NaN stands where a bin has no value.
     low: Array
     high: Array
+    lines: tuple[str, ...]
 
     def line(self, name: str, output: int) -> tuple[Array, Array]:
-        return self.low[:, _LINES.index(name), output], self.high[:, _LINES.index(name), output]
+        return self.low[:, self.lines.index(name), output], self.high[:, self.lines.index(name), output]
 
     def coarser(self, width: int) -> Envelope:
         """With bins of `width` samples."""
         firsts = np.flatnonzero(np.diff(self.samples // width, prepend=-1))
         low, high = np.fmin.reduceat(self.low, firsts), np.fmax.reduceat(self.high, firsts)
-        return Envelope(self.samples[firsts], None if self.times is None else self.times[firsts], low, high)
+        times = None if self.times is None else self.times[firsts]
+        return Envelope(self.samples[firsts], times, low, high, self.lines)
 
 
 class Sketch:
     """The envelope of the whole run, and a close-up from near its middle."""
 
-    def __init__(self) -> None:
+    def __init__(self, lines: tuple[str, ...] = _LINES) -> None:
+        self._lines = lines
         self.samples = 0
         self.starts: list[int] = []  # the first sample of each experiment
         # The name of the time column, if it rises throughout and so can be an axis.
@@ -61,16 +64,17 @@ class Sketch:
         """The next rows of some of the lines, with a column for each output."""
         given = {name: rows[:, :MOST_OUTPUTS] for name, rows in lines.items() if rows is not None}
         absent = np.full(next(iter(given.values())).shape, np.nan)
-        values = np.stack([given.get(name, absent) for name in _LINES], axis=1)
+        values = np.stack([given.get(name, absent) for name in self._lines], axis=1)
         times = self._rising(time)
         samples = np.arange(self.samples, self.samples + len(values))
         if starts_experiment and len(self.starts) <= _MOST_DIVIDERS:
             self.starts.append(self.samples)
         self.samples += len(values)
 
-        self._parts.append(Envelope(samples, times, values, values).coarser(self._width))
+        self._parts.append(Envelope(samples, times, values, values, self._lines).coarser(self._width))
         middle = slice(max(len(values) - CLOSE_UP, 0) // 2, (len(values) + CLOSE_UP) // 2)
-        close_up = Envelope(samples[middle], None if times is None else times[middle], *[values[middle]] * 2)
+        own_times = None if times is None else times[middle]
+        close_up = Envelope(samples[middle], own_times, values[middle], values[middle], self._lines)
         self._close_ups.append(close_up.coarser(1))
         if len(self._parts) > _MOST_CLOSE_UPS:
             self._parts = [self.whole()]
@@ -80,9 +84,9 @@ class Sketch:
             self._close_ups = [self._close_ups[index] for index in kept]
 
     def whole(self) -> Envelope:
-        samples, times, low, high = zip(*self._parts, strict=True)
+        samples, times, low, high, _ = zip(*self._parts, strict=True)
         joined_times = None if self.time_name is None else np.concatenate(times)
-        joined = Envelope(np.concatenate(samples), joined_times, np.concatenate(low), np.concatenate(high))
+        joined = Envelope(np.concatenate(samples), joined_times, np.concatenate(low), np.concatenate(high), self._lines)
         return joined.coarser(self._width)
 
     def close_up(self) -> Envelope:

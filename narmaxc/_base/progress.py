@@ -14,11 +14,12 @@ from typing import Any
 
 @contextmanager
 def progress(
-    label: str, total: int | None, unit: str, nanoseconds: float = math.inf
+    label: str, total: int | None, unit: str, nanoseconds: float = math.inf, status: Callable[[], str] | None = None
 ) -> Iterator[Callable[[int], object]]:
     """Yield a function to call with each amount of work done. The bar appears after a second.
 
     Work that is expected to take few `nanoseconds` is spared the cost of making a bar.
+    A `status` gives a text to show after the count, in place of the rate.
     """
     if nanoseconds < 1e8 or not _can_draw():
         yield lambda done: None
@@ -29,6 +30,8 @@ def progress(
     # tqdm draws nothing on a terminal that reports no size, as a serial line or a container may.
     width = _columns() or 80
     shape: dict[str, Any] = {"ncols": width - 1, "nrows": 24, "unit": f" {unit}", "unit_scale": scaled}
+    if status:
+        shape["bar_format"] = "{desc}: {n}{unit} in {elapsed}{postfix}"
     with tqdm(desc=label, total=total, delay=1, miniters=0, leave=False, **shape) as bar:
         pending: deque[int] = deque()
 
@@ -37,6 +40,8 @@ def progress(
             # would then hang. So the others only queue their amounts, and the main thread draws them.
             pending.append(done)
             if threading.current_thread() is threading.main_thread():
+                if status:
+                    bar.set_postfix_str(status(), refresh=False)
                 bar.update(sum(pending.popleft() for _ in range(len(pending))))
 
         yield report

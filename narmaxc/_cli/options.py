@@ -49,7 +49,8 @@ def result_path(name: str | None, arguments: Namespace) -> Path | None:
             f"for a table, write {path.with_suffix('.csv')}, which Excel, MATLAB and NumPy all read",
         )
     data = sources(arguments)
-    for source in (arguments.model, *(data.paths if data else ())):
+    model = [arguments.model] if "model" in arguments else []
+    for source in (*model, *(data.paths if data else ())):
         if path.is_file() and is_file(source) and Path(source).is_file() and path.samefile(source):
             raise NarmaxError(f"writing {name} would overwrite {source}, which this command reads")
     return path

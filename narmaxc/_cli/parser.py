@@ -73,6 +73,7 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
     )
     _compare(command("compare", "comparing", "say which method to ship", "plant.narmax data.csv", False))
     _validate(command("validate", "validating", "judge the model on measured data", "plant.narmax data.csv"))
+    _fit(command("fit", "fitting", "fit the model to measured data", "plant.narmax data.csv -o fitted.narmax"))
     _verify(command("verify", "verifying", "check the generated C on this machine", "plant.narmax data.csv"))
     _import(
         command(
@@ -242,6 +243,31 @@ def _validate(parser: argparse.ArgumentParser) -> None:
     _run_options(parser, "the largest lag")
     _plot(parser, "the free run with its band, and the residuals")
     _json(parser)
+
+
+def _fit(parser: argparse.ArgumentParser) -> None:
+    _model(parser)
+    help = f"inputs and measured outputs: {_DATA}; {_SEVERAL}"
+    parser.add_argument("data", metavar="DATA", nargs="*", help=help)
+    help = "the model file to write, which may be MODEL; or - for standard output"
+    parser.add_argument("-o", "--output", required=True, metavar="FITTED", help=help)
+    help = "simulation to fit the free run, or prediction for the one-step predictor (default: simulation)"
+    parser.add_argument("--error", default="simulation", help=help)
+    _method(parser)
+    help = "what to fit (default: the model's parameters, or every coefficient if it has none)"
+    parser.add_argument("--free", action="append", metavar="NAME,...", help=help)
+    _fit_options(parser)
+
+
+def _fit_options(parser: argparse.ArgumentParser) -> None:
+    help = "the last share of each experiment, which is not fitted but picks the iterate (default: 0.25)"
+    parser.add_argument("--holdout", type=float, default=0.25, metavar="SHARE", help=help)
+    _columns(parser)
+    help = "take this many first outputs from the data (default: the largest lag)"
+    parser.add_argument("--warmup", type=int, metavar="ROWS", help=help)
+    _plot(parser, "the measurements, and the model before and after")
+    _json(parser)
+    _force(parser)
 
 
 def _verify(parser: argparse.ArgumentParser) -> None:

@@ -2,54 +2,88 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .._model.model import Model
 from .._runtime.arrays import Array
-from .records import Record
+from .picture import Traces, figure_of
+from .report import report
 
 
-class Errors(NamedTuple):
+@dataclass(frozen=True)
+class Errors:
     """The RMS error of each measured output. It is infinite for a run that diverges."""
 
     fitted: dict[str, float]
     held_out: dict[str, float]  # empty if no rows are held out
 
 
-class Trace(NamedTuple):
-    """A run's measurements, and what the model gave for them before and after."""
-
-    record: Record
-    before: Array
-    after: Array
-
-
 @dataclass(frozen=True)
+class Level:
+    """A noise's standard deviation."""
+
+    before: float
+    after: float
+
+
+class FittedStart(NamedTuple):
+    """The value of an unmeasured output in a row of an experiment's warm-up."""
+
+    experiment: int
+    output: str
+    row: int
+    value: float
+
+
+@dataclass(frozen=True, repr=False)
 class Fit:
-    """A fitted model, and how far it can be trusted."""
+    """A fitted model, and how far it can be trusted. It prints as a report."""
 
     model: Model
     params: dict[str, float]
-    # Infinite for a parameter that the data does not fix, and NaN for one on a bound.
+    # Infinite for a parameter that the data does not fix; NaN for one on a bound, or after a failed fit.
     stderr: dict[str, float]
+    initial: dict[str, float]  # the values that the search started from
     error: str  # "simulation" or "prediction"
     method: str | None  # None for a fit by prediction error
     depth: int | None
+    experiments: int
+    fitted_rows: int
+    held_out_rows: int
     before: Errors
     after: Errors
     # converged, stalled, overfitting, iterations, interrupted or diverges
     stopped: str
     iterations: int
+    kept_iteration: int  # the one whose values these are
     on_bounds: tuple[str, ...]
     # The data cannot tell the parameters of a group apart. One that is alone has no effect of its own.
     confounded: tuple[tuple[str, ...], ...]
+    noise: dict[str, Level]
     # The share of each output's measurements within 1.96 standard deviations; empty if there is no band.
     coverage: dict[str, float]
     # For each experiment, the outputs that its run was given, with the fitted values of the unmeasured ones.
-    y0: list[Array]
+    y0: list[Array] = field(compare=False)
     notes: tuple[str, ...]
-    _initial: dict[str, float] = field(repr=False)
-    _kept: int = field(repr=False)  # the iteration whose values these are
-    _rows: tuple[int, int] = field(repr=False)  # how many are fitted, and held out
-    _traces: list[Trace] = field(repr=False)
+    _label: str  # of the run whose error was minimised
+    _starts: tuple[FittedStart, ...]
+    _traces: Traces = field(compare=False)
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the measurements with the model before and after, and give the Matplotlib figure.
+
+        `ax` is axes to draw on, or a list of them, for the first outputs.
+        """
+        return figure_of(self, ax)
+
+    @property
+    def _diverges(self) -> bool:
+        errors = (*self.after.fitted.values(), *self.after.held_out.values())
+        return self.stopped == "diverges" or not all(map(math.isfinite, errors))
+
+    def __str__(self) -> str:
+        return report(self)
+
+    __repr__ = __str__

@@ -76,10 +76,14 @@ class Model:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a model file. Nothing is lost, not even comments and the names of constants."""
-        text = (self._text or str(self)).rstrip("\n") + "\n"
         with replacing(as_path(path)) as file:
-            # A comment may hold what a text file cannot.
-            file.write(text.replace("\0", " ").encode(errors="replace"))
+            file.write(self._file_content)
+
+    @property
+    def _file_content(self) -> bytes:
+        text = (self._text or str(self)).rstrip("\n") + "\n"
+        # A comment may hold what a text file cannot.
+        return text.replace("\0", " ").encode(errors="replace")
 
     @property
     def _text(self) -> str | None:

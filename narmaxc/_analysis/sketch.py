@@ -86,7 +86,9 @@ class Sketch:
     def whole(self) -> Envelope:
         samples, times, low, high, _ = zip(*self._parts, strict=True)
         joined_times = None if self.time_name is None else np.concatenate(times)
-        joined = Envelope(np.concatenate(samples), joined_times, np.concatenate(low), np.concatenate(high), self._lines)
+        joined = Envelope(
+            np.concatenate(samples), joined_times, np.concatenate(low), np.concatenate(high), self._lines
+        )
         return joined.coarser(self._width)
 
     def close_up(self) -> Envelope:

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 
 
 class Guard:
-    """At first Ctrl-C raises as usual. After `hold`, it only sets `was_pressed`, except within `stoppable`."""
+    """Ctrl-C raises as usual until `hold`. Then it only sets `was_pressed`, except within `stoppable`."""
 
     def __init__(self) -> None:
         self.was_pressed, self._is_held = False, False
@@ -20,7 +20,7 @@ class Guard:
 
     @contextmanager
     def stoppable(self) -> Iterator[None]:
-        """Ctrl-C ends this block, and the work goes on after it."""
+        """Ctrl-C ends this block, and the work goes on after it, as after `hold`."""
         try:
             self._is_held = False
             yield

@@ -14,7 +14,11 @@ from typing import Any
 
 @contextmanager
 def progress(
-    label: str, total: int | None, unit: str, nanoseconds: float = math.inf, status: Callable[[], str] | None = None
+    label: str,
+    total: int | None,
+    unit: str,
+    nanoseconds: float = math.inf,
+    status: Callable[[], str] | None = None,
 ) -> Iterator[Callable[[int], object]]:
     """Yield a function to call with each amount of work done. The bar appears after a second.
 

@@ -73,7 +73,9 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
     )
     _compare(command("compare", "comparing", "say which method to ship", "plant.narmax data.csv", False))
     _validate(command("validate", "validating", "judge the model on measured data", "plant.narmax data.csv"))
-    _fit(command("fit", "fitting", "fit the model to measured data", "plant.narmax data.csv -o fitted.narmax"))
+    _fit(
+        command("fit", "fitting", "fit the model to measured data", "plant.narmax data.csv -o fitted.narmax")
+    )
     _verify(command("verify", "verifying", "check the generated C on this machine", "plant.narmax data.csv"))
     _import(
         command(

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from numbers import Real
+from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
 
 from .._analysis.measurements import measurements
 from .._base.errors import NarmaxError, check_choice, warn
-from .._base.progress import progress
+from .._base.interrupts import Guard, guarded
+from .._base.toolchain import find_compiler
 from .._data.pieces import Piece
 from .._driver import programs
 from .._language.tuning.opened import opened
@@ -18,14 +19,19 @@ from .._model.model import Model, check_model
 from .._plant.unmeasured.first_rows import unmeasured_in
 from .._program.program import Scheduled
 from .._program.simulation import Origin
-from .conclusion import conclude
+from .conclusion import Conclusion
+from .marquardt import Stop
+from .notes import failure_of
 from .objective import Objective
 from .records import Records
+from .refusals import check_enough, check_first_step, check_holdout
 from .result import Fit
 from .session import Session
+from .status import showing_steps
+from .uncertainty import Uncertainty, uncertainty
 
 ERRORS = ("simulation", "prediction")
-_MOST_HELD_OUT = 0.9
+_NO_WAY_OUT = "a fit needs one for its derivatives"
 
 
 def fit(
@@ -45,8 +51,9 @@ def fit(
     """Fit the free run of `method` to the measurements, or with `error="prediction"` the one-step prediction.
 
     `free` names what is fitted: by default the model's parameters, or every coefficient if it has none. The
-    last share `holdout` of each experiment is not fitted, and decides which iterate is kept. `u`, `y`, `warmup`
-    and `session_sizes` are as for `validate`. Ctrl-C ends the search, and gives the best model so far.
+    last share `holdout` of each experiment is not fitted, and decides which iterate is kept. `u`, `y`,
+    `warmup` and `session_sizes` are as for `validate`. The result prints as a report. Ctrl-C ends the search,
+    and gives the best model so far, with "interrupted" for its `stopped`.
     """
     data = measurements(check_model(model), u, y, session_sizes, needs_outputs=True)
     return fit_pieces(model, data.experiments, error, method, depth, free, holdout, warmup, max_ops)
@@ -63,19 +70,20 @@ def fit_pieces(
     warmup: int | None = None,
     max_ops: int | None = None,
     is_final: bool = True,
+    *,
+    guard: Guard | None = None,
 ) -> Fit:
-    """`fit` for whole experiments. Unless it `is_final`, it leaves the noise, and gives no standard errors."""
+    """`fit` for whole experiments. Unless it `is_final`, it leaves the noise, and gives no standard errors.
+
+    A caller's own `guard` goes on holding Ctrl-C back after the fit has returned.
+    """
     predicts = check_choice("error", error, ERRORS) == "prediction"
     if predicts and (method is not None or depth is not None):
         raise NarmaxError("a fit by prediction error has no method or depth", "leave them out")
-    if (
-        isinstance(holdout, bool)
-        or not isinstance(holdout, Real)
-        or not 0 <= float(holdout) <= _MOST_HELD_OUT
-    ):
-        raise NarmaxError(f"holdout must be a share from 0 to {_MOST_HELD_OUT}, not {holdout!r:.40}")
-    unknowns = opened(model, free)
-    records = Records(unknowns.model, experiments, float(holdout), warmup)
+    share, unknowns = check_holdout(holdout), opened(model, free)
+    records = Records(unknowns.model, experiments, share, warmup)
+    check_enough(records, len(unknowns.free))
+    find_compiler(_NO_WAY_OUT)
     for doubt in records.doubts:
         warn(doubt)
     origin: Origin | None = None
@@ -85,10 +93,36 @@ def fit_pieces(
         simulation = programs.simulation_to_fit(unknowns.model, method, depth, max_ops)
         origin, program = simulation.origin, simulation.program
     objective = Objective(unknowns.model, program, list(unknowns.free.values()), records)
-    with np.errstate(all="ignore"), progress("fitting", None, "steps") as report:
-        session = Session(objective, unknowns.levels, lambda best: report(1))
-        session.run(sets_noise=is_final)
-        return conclude(session, unknowns, origin, is_final)
+    with np.errstate(all="ignore"), nullcontext(guard) if guard else guarded() as own_guard:
+        session, judged = _searched(objective, unknowns.levels, is_final, own_guard)
+        if session.stop is Stop.DIVERGES and not session.steps:
+            check_first_step(model, records.runs)
+        conclusion = Conclusion(session, unknowns, origin, judged, is_final)
+        result = conclusion.result()
+        if own_guard.was_pressed and session.stop is not Stop.INTERRUPTED:
+            session.stop = Stop.INTERRUPTED
+            result = conclusion.result()
+        elif is_final and (failure := failure_of(session)) and session.stop is not Stop.INTERRUPTED:
+            warn(failure)
+        return result
+
+
+def _searched(
+    objective: Objective, levels: Mapping[str, str], is_final: bool, guard: Guard
+) -> tuple[Session, Uncertainty | None]:
+    """The work that can take long, and that Ctrl-C ends."""
+    judged = None
+    with showing_steps(objective) as report:
+        session = Session(objective, levels, report)
+        with guard.stoppable():
+            session.run(sets_noise=is_final)
+            if is_final and session.stop is not Stop.INTERRUPTED and not failure_of(session):
+                judged = uncertainty(objective, session.kept.values)
+    if guard.was_pressed:
+        session.stop = Stop.INTERRUPTED
+        if session.kept is session.search.start:  # it may have been stopped while it chose
+            (session.kept, session.survives), session.steps = session.search.chosen(), session.search.steps
+    return session, judged
 
 
 def _predictor(model: Model, experiments: Sequence[Piece]) -> Scheduled:

@@ -39,8 +39,7 @@ class Traces:
         for first in range(0, len(run.y), _ROWS_AT_ONCE):
             measured, old, new = (rows[first : first + _ROWS_AT_ONCE] for rows in (run.y, before, after))
             lines = old, measured, new, measured - old, measured - new
-            is_new = not first and not run.first_row
-            self.sketch.add(dict(zip((*_SIGNALS, *_ERRORS), lines, strict=True)), None, is_new)
+            self.sketch.add(dict(zip((*_SIGNALS, *_ERRORS), lines, strict=True)), None, not first)
 
 
 def draw_fit(path: Path, fit: Fit) -> None:
@@ -86,14 +85,20 @@ def _fill(figure: Any, fit: Fit) -> None:
     """The whole of the data, and beside it, if that is too dense to read, a close-up of its middle."""
     sketch, panels = fit._traces.sketch, _panels(fit)
     views = [sketch.whole(), sketch.close_up()] if sketch.samples > 3 * CLOSE_UP else [sketch.whole()]
-    grid = figure.subplots(len(panels), len(views), sharex="col", squeeze=False, width_ratios=[2, 1][: len(views)])
+    grid = figure.subplots(
+        len(panels), len(views), sharex="col", squeeze=False, width_ratios=[2, 1][: len(views)]
+    )
     for row, (index, label, lines) in zip(grid, panels, strict=True):
         for axes, view in zip(row, views, strict=True):
             _draw(axes, fit._traces, view, index, lines)
         row[0].set_ylabel(label)
     for axes in grid[-1]:
         axes.set_xlabel("sample")
-    legend = {label: handle for row in grid for handle, label in zip(*row[0].get_legend_handles_labels(), strict=True)}
+    legend = {
+        label: handle
+        for row in grid
+        for handle, label in zip(*row[0].get_legend_handles_labels(), strict=True)
+    }
     figure.legend(legend.values(), legend, loc="outside lower center", ncols=4, fontsize=9, frameon=False)
 
 

@@ -52,7 +52,9 @@ def _errors(fit: Fit) -> str:
     outputs = list({**fit.after.fitted, **fit.after.held_out})
 
     def row(label: str, values: dict[str, float], form: str = ".6g") -> list[str]:
-        cells = {name: "diverges" if math.isinf(value) else _number(value, form) for name, value in values.items()}
+        cells = {
+            name: "diverges" if math.isinf(value) else _number(value, form) for name, value in values.items()
+        }
         return [label, *(cells.get(name, "-") for name in outputs)]
 
     table = [
@@ -74,13 +76,17 @@ def _parameters(fit: Fit) -> str:
         for name in group:
             others = [each for each in group if each != name]
             more = f" and {len(others) - 1:,} more" if len(others) > 1 else ""
-            marks.setdefault(name, f"cannot be told from {others[0]}{more}" if others else "not fixed by the data")
+            marks.setdefault(
+                name, f"cannot be told from {others[0]}{more}" if others else "not fixed by the data"
+            )
     table = [["Parameter", "start", "fitted", "standard error", ""]]
     for name, value in fit.params.items():
         start, stderr = fit.initial[name], fit.stderr[name]
         # A slow pole or a large offset leaves what was learnt in the later digits.
         form = f".{_digits(value, stderr)}g"
-        table.append([name, f"{start:{form}}", f"{value:{form}}", _number(stderr, ".2g"), marks.get(name, "")])
+        table.append(
+            [name, f"{start:{form}}", f"{value:{form}}", _number(stderr, ".2g"), marks.get(name, "")]
+        )
     return aligned(table, left=(0, 4))
 
 
@@ -92,7 +98,9 @@ def _digits(value: float, stderr: float) -> int:
 
 
 def _noises(fit: Fit) -> str:
-    rows = [[name, _number(each.before, ".4g"), _number(each.after, ".4g")] for name, each in fit.noise.items()]
+    rows = [
+        [name, _number(each.before, ".4g"), _number(each.after, ".4g")] for name, each in fit.noise.items()
+    ]
     return aligned([["Standard deviation of the noise", "before", "after"], *rows]) if rows else ""
 
 

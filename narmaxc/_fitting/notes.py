@@ -1,0 +1,100 @@
+"""What a fit has to say of itself. Each note is a clause, which may serve as a warning too."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from .._data.names import listed
+from .marquardt import Stop
+from .probe import STRETCH
+from .result import Errors
+from .session import Session
+from .uncertainty import Uncertainty
+
+_LARGER = f"with an input {STRETCH - 1:.0%} larger"
+
+
+def summary(errors: Errors) -> str:
+    """A sentence for the fitted file."""
+    parts = [
+        ", ".join(f"{value:.3g}" + f" for {name}" * (len(found) > 1) for name, value in found.items())
+        + f" on the {rows} rows"
+        for rows, found in (("fitted", errors.fitted), ("held-out", errors.held_out))
+        if found
+    ]
+    if not all(map(math.isfinite, (*errors.fitted.values(), *errors.held_out.values()))):
+        return "It does not stay finite on the data."
+    return f"RMS error {', and '.join(parts)}."
+
+
+def sentence(clause: str) -> str:
+    """With a capital and a full stop."""
+    return f"{clause[0].upper()}{clause[1:]}."
+
+
+def failure_of(session: Session) -> str:
+    """How the model that is kept diverges, or nothing if it does not."""
+    squares, segment = session.kept.squares, session.search.longest_segment
+    run = "prediction" if session.objective.predicts else "free run"
+    if session.stop is Stop.DIVERGES or not np.isfinite(squares.fitted).all():
+        done = f"is fitted to segments of {segment:,} samples" if segment else "could not be fitted"
+        return f"the {run} still diverges on the fitted rows: the model {done}; try other values or terms"
+    if not np.isfinite(squares.held_out).all():
+        return f"the {run} diverges on the held-out rows, at every iterate"
+    return ""
+
+
+def grave_notes(session: Session) -> Iterator[str]:
+    """What makes the result unfit for use as it is."""
+    if session.stop is Stop.INTERRUPTED:
+        is_unset = session.objective.model.noises and session.band is None
+        unset = ", and its noise level has not been set" if is_unset else ""
+        yield f"the fit was interrupted: this is the best model so far{unset}"
+    if failure := failure_of(session):
+        yield failure
+
+
+def on_the_search(session: Session) -> Iterator[str]:
+    """Where it did not simply descend to the iterate that is kept."""
+    search = session.search
+    if search.longest_segment and session.stop is not Stop.DIVERGES:
+        yield "the start ran far from the measurements, so short segments were fitted first"
+    if session.kept.values is search.start.values and session.steps and math.isfinite(session.kept.score):
+        yield "no iterate did better than the start on the held-out rows, so its values are kept"
+    if not session.survives and math.isfinite(session.kept.score):
+        yield f"{_LARGER} the model escapes, so keep to the range of this data"
+    elif session.kept.step < search.best.step and session.kept.score > search.best.score:
+        yield f"an iterate with a smaller error was passed over: it escapes {_LARGER}"
+
+
+def on_the_unknowns(judged: Uncertainty, names: list[str]) -> Iterator[str]:
+    """Which standard errors are missing, or in doubt."""
+
+    def named(positions: list[int]) -> str:
+        return listed([names[each] for each in positions])
+
+    if judged.on_bounds:
+        yield f"on a bound, and so with no standard error: {named(judged.on_bounds)}"
+    if judged.without_effect:
+        yield f"with no effect on this fit, and so left unchanged: {named(judged.without_effect)}"
+    for group in judged.confounded:
+        others = " from the start of an unmeasured output" if len(group) == 1 else " apart"
+        yield f"the data cannot tell {named(group)}{others}"
+    if judged.is_too_short:
+        yield "the residuals stay correlated over much of the data, so the standard errors may be too small"
+
+
+def on_the_band(session: Session, coverage: Mapping[str, float]) -> Iterator[str]:
+    """Nothing, if it is honest."""
+    objective, band = session.objective, session.band
+    if not objective.model.noises:
+        yield "the model has no noise, so it cannot give a band"
+    elif band is None:
+        yield f"the band cannot be made honest, so the noise is left as it was: {session.band_obstacle}"
+    elif not band.is_honest:
+        held = listed([f"{share:.0%} of {name}" for name, share in coverage.items()])
+        reason = session.band_obstacle or "no level of these noises matches the errors"
+        yield f"the 95% band cannot be made honest, and holds {held}: {reason}"

@@ -1,5 +1,6 @@
 import gc
 import os
+import signal
 import sys
 
 import pytest
@@ -28,6 +29,7 @@ SLOW = [
     "c/test_verify.py",
     "cli/test_commands.py",
     "cli/test_data_sources.py",
+    "cli/test_fit.py::test_a_terminal",
     "cli/test_process.py",
     "cmake/",
     "conditioning/test_forms.py",
@@ -77,6 +79,14 @@ SLOW = [
 def private_cache(tmp_path_factory):
     """Tests neither read nor fill the user's cache."""
     os.environ["NARMAXC_CACHE_DIR"] = str(tmp_path_factory.mktemp("cache"))
+
+
+@pytest.fixture
+def heeds_ctrl_c():
+    """A background job inherits an ignored SIGINT."""
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    assert signal.signal(signal.SIGINT, previous) is signal.default_int_handler
 
 
 def pytest_addoption(parser):

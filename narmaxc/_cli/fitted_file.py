@@ -37,6 +37,7 @@ class FittedFile:
                 raise NarmaxError(
                     f"writing {self.shown} would overwrite {printable(source)}, which this command reads"
                 )
+        # Whatever it holds now is compared with what it holds after the fit.
         self._found = _content(path)
         is_own_text = bool(self._found) and not _is_untouched(self._found)
         is_in_place = model is not None and _is_same(path, model)
@@ -47,6 +48,7 @@ class FittedFile:
             )
         # A model that is fitted in place stays the only copy of its text, so no other may replace it later.
         self._is_replaceable = not (is_own_text and is_in_place)
+        self._has_carriage_returns = model is not None and b"\r\n" in _content(as_path(model))
         self.needs_good_fit = bool(self._found) and not force
 
     def write(self, text: bytes) -> None:
@@ -56,6 +58,8 @@ class FittedFile:
             self.path = next(path for path in names if not os.path.lexists(path))
             warn(f"{self.shown} was changed during the fit, and is left as it is")
             self.shown, self._is_replaceable = printable(str(self.path)), True
+        if self._has_carriage_returns:
+            text = re.sub(rb"\r?\n", b"\r\n", text)
         content = _with_checksum(text) if self._is_replaceable else text
         write_generated(self.path.parent, {self.path.name: content}, force=True)
 

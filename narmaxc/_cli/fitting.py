@@ -56,11 +56,12 @@ def fit_and_report(arguments: Namespace, work: Callable[[Guard], Fit]) -> None:
         file = FittedFile(arguments.output, data.paths if data else (), model, arguments.force)
     elif arguments.json:
         raise NarmaxError("-o - and --json would both write to standard output", "give -o a file")
-    picture = plots.check(result_path(arguments.plot, arguments))
+    picture = result_path(arguments.plot, arguments)
     if picture:
         check_writable(picture)
         if file and os.path.realpath(picture) == os.path.realpath(file.path):
             raise NarmaxError(f"-o and --plot both name {file.shown}")
+        plots.check(picture)
     with guarded() as guard:
         result = work(guard)
         guard.hold()

@@ -48,7 +48,7 @@ class Conclusion(NamedTuple):
         groups = [*judged.confounded, *([each] for each in judged.without_effect)] if judged else []
         is_bound = (kept.values <= objective.low) | (kept.values >= objective.high)
         return Fit(
-            model=unknowns.fitted(params, remark, method, depth),
+            model=unknowns.fitted(params, remark, method, _depth_to_state(origin)),
             params=dict(zip(names, kept.values.tolist(), strict=False)),
             stderr=dict(zip(names, judged.stderr.tolist() if judged else repeat(math.nan), strict=False)),
             initial=dict(zip(names, start.values.tolist(), strict=False)),
@@ -82,6 +82,13 @@ def errors_of(objective: Objective, squares: Squares) -> Errors:
     """The RMS errors that the sums of squares stand for."""
     counts = objective.records.fitted_count, objective.records.held_out_count
     return Errors(*(_by_output(objective, np.sqrt(s / n), n) for s, n in zip(squares, counts, strict=True)))
+
+
+def _depth_to_state(origin: Origin | None) -> int | None:
+    """The 0 of a linear model would go on to bind it, once a nonlinear term had been added."""
+    if origin is None or not origin.has_depth or (origin.exact and not origin.depth):
+        return None
+    return origin.depth
 
 
 def _traces(session: Session) -> Traces:

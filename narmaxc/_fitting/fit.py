@@ -14,6 +14,7 @@ from .._base.interrupts import Guard, guarded
 from .._base.toolchain import find_compiler
 from .._data.pieces import Piece
 from .._driver import programs
+from .._frontend.methods import METHODS
 from .._language.tuning.opened import opened
 from .._model.model import Model, check_model
 from .._plant.unmeasured.first_rows import unmeasured_in
@@ -90,6 +91,8 @@ def fit_pieces(
     if predicts:
         program = _predictor(unknowns.model, experiments)
     else:
+        if method is None and depth is None and (earlier := model._fitted_for) and earlier.method in METHODS:
+            method, depth = earlier
         simulation = programs.simulation_to_fit(unknowns.model, method, depth, max_ops)
         origin, program = simulation.origin, simulation.program
     objective = Objective(unknowns.model, program, list(unknowns.free.values()), records)

@@ -40,7 +40,8 @@ def failure_of(session: Session) -> str:
     squares, segment = session.kept.squares, session.search.longest_segment
     run = "prediction" if session.objective.predicts else "free run"
     if session.stop is Stop.DIVERGES or not np.isfinite(squares.fitted).all():
-        done = f"is fitted to segments of {segment:,} samples" if segment else "could not be fitted"
+        steps = "single steps" if segment == 1 else f"segments of {segment or 0:,} samples"
+        done = f"is fitted only to {steps}" if segment else "could not be fitted"
         return f"the {run} still diverges on the fitted rows: the model {done}; try other values or terms"
     if not np.isfinite(squares.held_out).all():
         return f"the {run} diverges on the held-out rows, at every iterate"

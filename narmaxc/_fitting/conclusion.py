@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.errors import NarmaxError
-from .._language.tuning.opened import Opened
+from .._language.tuning.opened import Opened, opened
 from .._model.model import Model, value_at
 from .._program.simulation import Origin
 from .._runtime.arrays import Array, natural
@@ -41,15 +41,18 @@ class Conclusion(NamedTuple):
         after = errors_of(objective, kept.squares)
         grave, coverage = list(grave_notes(session)), _coverage(session)
         says_of_band = is_final and (not grave or session.band is not None)
-        band = list(on_the_band(session, coverage)) if says_of_band else []
+        band = list(on_the_band(session, coverage, judged)) if says_of_band else []
         notes = (*grave, *on_the_search(session), *(on_the_unknowns(judged, names) if judged else ()), *band)
         remark = [summary(after), *map(sentence, (*grave, *band))]
         method, depth = (origin.method, origin.depth) if origin else (None, None)
         groups = [*judged.confounded, *([each] for each in judged.without_effect)] if judged else []
         is_bound = (kept.values <= objective.low) | (kept.values >= objective.high)
+        is_bound[session.set_by_level] = False
+        model = unknowns.fitted(params, remark, method, _depth_to_state(origin))
+        spreads = _as_written(model, [names[each] for each in session.set_by_level])
         return Fit(
-            model=unknowns.fitted(params, remark, method, _depth_to_state(origin)),
-            params=dict(zip(names, kept.values.tolist(), strict=False)),
+            model=model,
+            params=dict(zip(names, kept.values.tolist(), strict=False)) | spreads,
             stderr=dict(zip(names, judged.stderr.tolist() if judged else repeat(math.nan), strict=False)),
             initial=dict(zip(names, start.values.tolist(), strict=False)),
             error="simulation" if origin else "prediction",
@@ -82,6 +85,14 @@ def errors_of(objective: Objective, squares: Squares) -> Errors:
     """The RMS errors that the sums of squares stand for."""
     counts = objective.records.fitted_count, objective.records.held_out_count
     return Errors(*(_by_output(objective, np.sqrt(s / n), n) for s, n in zip(squares, counts, strict=True)))
+
+
+def _as_written(model: Model, names: list[str]) -> dict[str, float]:
+    """A noise's level is written into the parameter or constant that is its spread."""
+    if not names:
+        return {}
+    again = opened(model, names)
+    return {name: again.model.params[again.free[name]] for name in names}
 
 
 def _depth_to_state(origin: Origin | None) -> int | None:

@@ -63,7 +63,8 @@ def on_the_search(session: Session) -> Iterator[str]:
     search = session.search
     if search.longest_segment and session.stop is not Stop.DIVERGES:
         yield "the start ran far from the measurements, so short segments were fitted first"
-    if session.kept.values is search.start.values and session.steps and math.isfinite(session.kept.score):
+    is_start = np.array_equal(session.kept.values, search.start.values)
+    if is_start and session.steps and math.isfinite(session.kept.score):
         yield "no iterate did better than the start on the held-out rows, so its values are kept"
     if not session.survives and math.isfinite(session.kept.score):
         yield f"{_LARGER} the model escapes, so keep to the range of this data"
@@ -79,6 +80,8 @@ def on_the_unknowns(judged: Uncertainty, names: list[str]) -> Iterator[str]:
 
     if judged.on_bounds:
         yield f"on a bound, and so with no standard error: {named(judged.on_bounds)}"
+    if judged.held:
+        yield f"set from the size of the errors, and so with no standard error: {named(judged.held)}"
     if judged.without_effect:
         yield f"with no effect on this fit, and so left unchanged: {named(judged.without_effect)}"
     for group in judged.confounded:
@@ -88,7 +91,7 @@ def on_the_unknowns(judged: Uncertainty, names: list[str]) -> Iterator[str]:
         yield "the residuals stay correlated over much of the data, so the standard errors may be too small"
 
 
-def on_the_band(session: Session, coverage: Mapping[str, float]) -> Iterator[str]:
+def on_the_band(session: Session, coverage: Mapping[str, float], judged: Uncertainty | None) -> Iterator[str]:
     """Nothing, if it is honest."""
     objective, band = session.objective, session.band
     if not objective.model.noises:
@@ -99,3 +102,5 @@ def on_the_band(session: Session, coverage: Mapping[str, float]) -> Iterator[str
         held = listed([f"{share:.0%} of {name}" for name, share in coverage.items()])
         reason = session.band_obstacle or "no level of these noises matches the errors"
         yield f"the 95% band cannot be made honest, and holds {held}: {reason}"
+    elif judged and judged.is_too_short:
+        yield "the data holds few independent errors, so on other data the band may well be too narrow"

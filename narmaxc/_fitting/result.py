@@ -43,7 +43,8 @@ class Fit:
 
     model: Model
     params: dict[str, float]
-    # Infinite for a parameter that the data does not fix; NaN for one on a bound, or after a failed fit.
+    # Infinite for a parameter that the data does not fix; NaN for one on a bound, for a noise's spread that
+    # the size of the errors has set, and after a failed fit.
     stderr: dict[str, float]
     initial: dict[str, float]  # the values that the search started from
     error: str  # "simulation" or "prediction"

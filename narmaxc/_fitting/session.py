@@ -113,9 +113,7 @@ class Session:
             self._adopt(levels, kept, survives, search)
             return True
         objective.held = objective.held | levels
-        self.kept = self.kept._replace(squares=kept.squares, score=kept.score)
-        if spreads:
-            self.kept = self.kept._replace(values=values)
+        self.kept = kept._replace(step=self.kept.step)
         if objective.predicts:
             self.band_obstacle = self.band_obstacle or "the noise has the level of the one-step errors"
         else:

@@ -32,6 +32,7 @@ class Uncertainty(NamedTuple):
     without_effect: list[int]
     confounded: list[list[int]]  # groups within which a change of one can be made up by the others
     on_bounds: list[int]
+    held: list[int]
     is_too_short: bool  # whether the residuals' memory is long beside the data
 
 
@@ -42,7 +43,7 @@ def uncertainty(objective: Objective, values: Array, held: Sequence[int] = ()) -
     is_bound = ((values <= objective.low) | (values >= objective.high)) & ~is_held
     on_bounds = np.flatnonzero(is_bound[:count]).tolist()
     if linear is None:
-        return Uncertainty(np.full(count, math.nan), [], [], on_bounds, False)
+        return Uncertainty(np.full(count, math.nan), [], [], on_bounds, list(held), False)
     is_free, residuals = linear.has_effect & ~is_bound & ~is_held, Residuals(objective, values)
     unseen, to_steps = _directions(objective, values, linear, is_free)
     groups = [[each for each in group if each < count] for group in _groups(unseen)]
@@ -53,7 +54,8 @@ def uncertainty(objective: Objective, values: Array, held: Sequence[int] = ()) -
     stderr[is_bound | is_held] = math.nan
     without_effect = np.flatnonzero((~linear.has_effect & ~is_held)[:count]).tolist()
     is_too_short = residuals.independent < min(_FEW, objective.records.fitted_count.max() / 3)
-    return Uncertainty(stderr[:count], without_effect, list(filter(None, groups)), on_bounds, is_too_short)
+    confounded = [group for group in groups if group]
+    return Uncertainty(stderr[:count], without_effect, confounded, on_bounds, list(held), is_too_short)
 
 
 def _directions(objective: Objective, values: Array, linear: Linear, is_free: Array) -> tuple[Array, Array]:

@@ -33,7 +33,7 @@ _MOST_ROWS = 200_000
 
 
 class Band(NamedTuple):
-    """For each output, NaN if it is unmeasured. The fitted rows together count as much as the held-out ones."""
+    """For each output, NaN if it is unmeasured. The fitted rows count as much as the held-out ones."""
 
     coverage: Array
     shortfall: Array  # how many times as wide it would have to be
@@ -45,7 +45,7 @@ class Band(NamedTuple):
 
 
 class Gauge:
-    """It gives no band where a run does not stay finite. A NarmaxError says that there is none at any level."""
+    """It gives no band where a run escapes. A NarmaxError says that there is none at any level."""
 
     def __init__(self, objective: Objective, values: Array) -> None:
         self._objective, self._values = objective, values
@@ -64,31 +64,26 @@ class Gauge:
                 return None
             centre = np.reshape(result.mean, run.y.shape) if is_centred else self._outputs[seed]
             stds.append(np.reshape(result.std, run.y.shape))
-            ratios.append(_ratios(run.y - centre, stds[-1] * _WIDTH / BAND))
-        return self._band(ratios, stds, by_squares=False)
+            ratios.append(np.where(run.y == centre, 0, np.abs(run.y - centre) / stds[-1] * BAND / _WIDTH))
+        return self._band(ratios, stds)
 
     def of_prediction(self, levels: Mapping[str, float]) -> Band | None:
-        """Its shortfall is that of the mean square, as the level of a one-step model is usually found."""
-        model, ratios, stds = self._objective.model, [], []
+        """It has no coverage. Its shortfall is in the mean square, as is usual for a one-step model."""
+        model, errors, variances = self._objective.model, [], []
         never = set.intersection(*(set(unmeasured_in(model, run.y)) for run in self._objective.records.runs))
         engine = predictor(model, 2, bridges=True, unmeasured=sorted(never))
         for run, outputs in zip(self._runs, self._outputs, strict=True):
             start = self._objective.start_of(run, self._values)
             try:
-                _, variances = Prediction(engine, self._params(levels)).feed(run.u, run.y, start, True)
+                _, moments = Prediction(engine, self._params(levels)).feed(run.u, run.y, start, True)
             except DivergenceError:
                 return None
-            stds.append(np.sqrt(np.maximum(np.asarray(variances), 0)))
-            # After a gap the error holds several samples' noise.
-            is_after_gap = np.zeros(len(run.y), bool)
-            is_gap = np.isnan(run.y[:, [name not in never for name in model.outputs]]).any(axis=1)
-            for lag in range(1, min(model.max_lag + 1, len(run.y))):
-                is_after_gap[lag:] |= is_gap[:-lag]
-            errors = run.y - outputs
-            if 4 * np.sum(~is_after_gap & ~is_gap) >= np.sum(~is_gap):
-                errors[is_after_gap] = math.nan
-            ratios.append(_ratios(errors, stds[-1]))
-        return self._band(ratios, stds, by_squares=True)
+            rows = _one_step_rows(run, [name not in never for name in model.outputs], model.max_lag)
+            errors.append((run.y - outputs)[rows])
+            variances.append(np.asarray(moments)[rows])
+        error, variance = np.concatenate(errors), np.concatenate(variances)
+        ratio = np.nansum(error**2, axis=0) / np.sum(variance, axis=0, where=~np.isnan(error))
+        return Band(ratio * math.nan, np.sqrt(ratio), variance.mean(axis=0))
 
     @cached_property
     def _outputs(self) -> list[Array]:
@@ -97,7 +92,7 @@ class Gauge:
     def _params(self, levels: Mapping[str, float]) -> list[float]:
         return list({**self._objective.params(self._values), **levels}.values())
 
-    def _band(self, ratios: list[Array], stds: list[Array], by_squares: bool) -> Band:
+    def _band(self, ratios: list[Array], stds: list[Array]) -> Band:
         pairs = list(zip(self._runs, ratios, strict=True))
         fitted = np.concatenate([own[run.fitted] for run, own in pairs])
         held_out = np.concatenate([own[run.held_out] for run, own in pairs])
@@ -105,26 +100,29 @@ class Gauge:
         band = Band(*np.full((2, spreads.shape[1]), math.nan), np.mean(spreads**2, axis=0))
         for column, columns in enumerate(zip(fitted.T, held_out.T, strict=True)):
             parts = [own[~np.isnan(own)] for own in columns]
-            # A handful of held-out measurements, or one-step errors, need no weight of their own.
-            if by_squares or min(map(len, parts)) * (1 - _SHARE) < 1:
+            # A handful of held-out measurements gets no weight of their own.
+            if min(map(len, parts)) * (1 - _SHARE) < 1:
                 parts = [np.concatenate(parts)]
             if len(parts[0]):
                 band.coverage[column] = np.mean([np.mean(part <= BAND) for part in parts])
-                band.shortfall[column] = _shortfall(parts, by_squares)
+                band.shortfall[column] = _shortfall(parts)
         return band
 
 
-def _shortfall(parts: list[Array], by_squares: bool) -> float:
-    if by_squares:
-        return math.sqrt(np.mean(parts[0] ** 2))
+def _shortfall(parts: list[Array]) -> float:
     ratios = np.concatenate(parts)
     order = np.argsort(ratios)
     weights = np.concatenate([np.full(len(part), 1 / (len(part) * len(parts))) for part in parts])
     return float(ratios[order[np.searchsorted(np.cumsum(weights[order]), _SHARE)]] / BAND)
 
 
-def _ratios(errors: Array, stds: Array) -> Array:
-    return np.where(errors == 0, 0, np.abs(errors) / stds)
+def _one_step_rows(run: Record, is_measured: list[bool], lag: int) -> Array:
+    """After a gap an error holds several samples' noise. Such rows are left out, unless few would remain."""
+    is_complete = ~np.isnan(run.y[:, is_measured]).any(axis=1)
+    is_scored = np.arange(len(run.y)) >= len(run.start)
+    gaps = np.concatenate([[0], np.cumsum(~is_complete)])[:-1]
+    is_clean = is_scored & (gaps == gaps[np.maximum(np.arange(len(gaps)) - lag, 0)])
+    return is_clean if 10 * np.sum(is_clean & is_complete) > np.sum(is_complete) else is_scored
 
 
 def _some(runs: list[Record]) -> list[Record]:
@@ -139,5 +137,7 @@ def _drawable(model: Model) -> Model:
     noises = dict(model._noises)
     for name, noise in model._noises:
         if noise.family == "Moments":
-            noises[name] = Distribution("Normal", (("mean", noise.moment(1)), ("var", noise.central_moment(2))))
+            noises[name] = Distribution(
+                "Normal", (("mean", noise.moment(1)), ("var", noise.central_moment(2)))
+            )
     return model if noises == dict(model._noises) else replace(model, _noises=tuple(noises.items()))

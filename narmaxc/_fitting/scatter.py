@@ -82,7 +82,9 @@ class _Gradients:
             count, by_block = len(objective.free), dict[int, Array]()
             own = [*range(count), *(count + number for number in run.own_starts)]
             # A start that is exactly at rest was not measured with noise.
-            traced = traces(objective, values, run, errors) if errors and run.start.any() else np.empty((0, 0, 0))
+            traced = (
+                traces(objective, values, run, errors) if errors and run.start.any() else np.empty((0, 0, 0))
+            )
             for _, rows, left, derivatives in own_parts:
                 self._shift(run, rows, derivatives[..., : len(own)], own)
                 for number, part in self._cut(len(left)):

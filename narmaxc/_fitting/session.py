@@ -13,6 +13,7 @@ from .band import Band, Gauge
 from .marquardt import Stop
 from .noise_level import Levels, honest_levels
 from .objective import Objective
+from .residuals import Residuals
 from .search import Iterate, Search
 from .spreads import obstacle_to_levels, spread_parameters
 
@@ -22,6 +23,8 @@ _HARMLESS = 0.002
 _TOLERATED = 0.04
 # They may not raise it at all if the band was this many times too wide: the data may be a mean of many runs.
 _FAR_TOO_WIDE = 3
+# Either counts only beyond chance: this number, divided by that of the independent errors.
+_CHANCE = 4
 _ROUNDS = 5
 # At this level a noise hardly moves the mean.
 _QUIET = 1e-3
@@ -95,10 +98,10 @@ class Session:
         # The errors' size shows a spread far better than the mean does, which may well have put it at 0.
         spreads = spread_parameters(objective.model, objective.free, self._levels)
         values[spreads] = self.search.start.values[spreads]
-        levels, band = honest_levels(objective, values, self._present())
-        if band is None:
+        if (found := honest_levels(objective, values, self._present())) is None:
             self.band_obstacle = "with noise as large as the errors, runs of the model escape"
             return False
+        levels, band = found
         with self._trying(levels, spreads):
             search = Search(objective, values, self._report)
             kept, survives = search.start, self.survives
@@ -123,7 +126,13 @@ class Session:
     def _is_spoilt(self, iterate: Iterate, levels: Levels) -> bool:
         fitted, held_out = self._losses(iterate)
         has_shrunk = any(_FAR_TOO_WIDE * levels[name] < level for name, level in self._present().items())
-        return held_out > _TOLERATED or (has_shrunk and min(fitted, held_out) > _HARMLESS)
+        if held_out <= _HARMLESS or not (has_shrunk or held_out > _TOLERATED):
+            return False
+        chance = _CHANCE / Residuals(self.objective, self.kept.values).independent
+        if fitted <= chance and held_out <= _TOLERATED + 3 * chance:
+            return False
+        # A noise at which the runs escape explains nothing, however well its correction fits.
+        return math.isinf(held_out) or Gauge(self.objective, self.kept.values).of_free_run({}) is not None
 
     def _adopt(self, levels: Levels, kept: Iterate, survives: bool, search: Search) -> None:
         step = self.steps + kept.step if kept.step else self.kept.step
@@ -138,7 +147,9 @@ class Session:
         is_fixed = np.isin(np.arange(objective.unknowns), fixed or [])
         try:
             objective.held = objective.held | levels
-            objective.low, objective.high = (np.where(is_fixed, self.search.start.values, end) for end in before[1:])
+            objective.low, objective.high = (
+                np.where(is_fixed, self.search.start.values, end) for end in before[1:]
+            )
             yield
         finally:
             objective.held, objective.low, objective.high = before

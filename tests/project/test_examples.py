@@ -29,6 +29,15 @@ def test_the_readmes_picture_is_drawn(tmp_path):
     assert (tmp_path / "bias.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_only_the_corrected_fit_is_unbiased(tmp_path):
+    rows = {
+        name: np.array(rest, float)
+        for name, *rest in map(str.split, script("unbiased_fit.py", tmp_path).splitlines()[1:])
+    }
+    np.testing.assert_allclose(rows["gaussian"][:4], rows["true"], atol=0.0005)
+    assert abs(rows["noise-free"][0] - 1.4903) < 0.001
+
+
 def test_a_sysidentpy_fit_becomes_c(tmp_path):
     need_module("sysidentpy")
     assert "Use: --method gaussian" in script("sysidentpy_to_c.py", tmp_path)

@@ -70,11 +70,13 @@ class Linear:
 
     def __init__(self, sums: Sums) -> None:
         sizes = np.sqrt(np.diag(sums.squares))
-        sizes[sizes == 0] = 1
+        is_idle = sizes == 0
+        sizes[is_idle] = 1
         values, vectors = np.linalg.eigh(sums.squares / np.outer(sizes, sizes))
         is_seen = values > _ROUNDING * len(values) * values[-1]
         lengths, vectors = np.sqrt(values[is_seen]), vectors[:, is_seen]
         root = lengths[:, None] * vectors.T * sizes
+        root[:, is_idle] = 0  # their rounding would be scaled up to an effect
         count = self._parameters = len(sums.basis.inverse)
         root[:, :count] = root[:, :count] @ sums.basis.inverse
         self.target: Array = (sums.gradient / sizes) @ vectors / lengths

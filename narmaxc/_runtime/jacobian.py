@@ -15,6 +15,8 @@ from .arrays import Array
 from .derivatives import Derivatives, Samples
 from .given import as_given, completed
 
+_STEP = 1e-6
+
 
 def jacobian(derivatives: Derivatives, model: Model, u: Array, y0: object, params: Sequence[float]) -> Array:
     """Of shape (n, outputs, parameters), for a run that is known to stay finite."""
@@ -35,4 +37,15 @@ def jacobian(derivatives: Derivatives, model: Model, u: Array, y0: object, param
                 sample,
                 arrays.natural(y[:sample]),
             )
+    if np.isnan(given).any():
+        dy[: len(given)] = _of_filled(model, given, u, params)
     return dy
+
+
+def _of_filled(model: Model, given: Array, u: Array, params: Sequence[float]) -> Array:
+    """By central differences, since no program returns the values that are filled in."""
+    columns = []
+    for step in np.diag([_STEP * (abs(value) or 1) for value in params]):
+        above, below = (completed(model, given, u, np.add(params, side).tolist()) for side in (step, -step))
+        columns.append((above - below) / (2 * step.sum()))
+    return np.stack(columns, axis=-1)

@@ -100,12 +100,14 @@ class Simulator:
     def jacobian(self, u: Any, y0: Any = None, params: Any = None) -> tuple[Array, Array]:
         """The pair of `simulate`'s result and its derivatives by each of the model's `params`, in their order.
 
-        Those have shape (n, parameters), or (n, outputs, parameters), and are computed in float64.
+        Those have shape (n, parameters), or (n, outputs, parameters), and are computed in float64. The start
+        of an unmeasured state that no sensor shows is fitted to `y0`, and then counts as given.
         """
         model, derivatives = self.model, self._derivatives
         y = self.simulate(u, y0, params)
         rows, values = arrays.input_rows(model, u, "float64"), arrays.parameter_row(model, params, "float64")
-        dy = jacobian(derivatives, model, rows, y0, values)
+        with np.errstate(all="ignore"):
+            dy = jacobian(derivatives, model, rows, y0, values)
         return y, dy if len(model.outputs) > 1 else dy[:, 0]
 
     def simulate_batch(

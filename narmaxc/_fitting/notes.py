@@ -15,6 +15,8 @@ from .session import Session
 from .uncertainty import Uncertainty
 
 _LARGER = f"with an input {STRETCH - 1:.0%} larger"
+# With this share of the measurements missing, a coefficient of lagged noise is some 5% too small.
+_MANY_MISSING = 0.02
 
 
 def summary(errors: Errors) -> str:
@@ -66,6 +68,9 @@ def on_the_search(session: Session) -> Iterator[str]:
     is_start = np.array_equal(session.kept.values, search.start.values)
     if is_start and session.steps and math.isfinite(session.kept.score):
         yield "no iterate did better than the start on the held-out rows, so its values are kept"
+    objective = session.objective
+    if objective.predicts and objective.model._noise_lag and objective.records.missing > _MANY_MISSING:
+        yield "no residual is known in a gap, so with this many the terms of lagged noise come out too small"
     if not session.survives and math.isfinite(session.kept.score):
         yield f"{_LARGER} the model escapes, so keep to the range of this data"
     elif session.kept.step < search.best.step and session.kept.score > search.best.score:

@@ -65,8 +65,8 @@ class Records:
         self._warmups.check_some_started()
         self.doubts = list(self._warmups.losses())
         # How many measurements of each output are scored.
-        self.fitted_count = sum(_count(run.y[run.fitted]) for run in self.runs)
-        self.held_out_count = sum(_count(run.y[run.held_out]) for run in self.runs)
+        self.fitted_count: Array = np.sum([_count(run.y[run.fitted]) for run in self.runs], axis=0)
+        self.held_out_count: Array = np.sum([_count(run.y[run.held_out]) for run in self.runs], axis=0)
         if not np.any(self.fitted_count):
             raise NarmaxError("no measurement is left to fit, after the warm-up and before the held-out rows")
         # The held-out rows must not weigh the outputs, or they would steer the search.
@@ -78,6 +78,12 @@ class Records:
     @property
     def holds_out(self) -> bool:
         return bool(np.any(self.held_out_count))
+
+    @property
+    def missing(self) -> float:
+        """The share of the fitted rows that lack a measurement, for the measured output that lacks most."""
+        rows = sum(len(run.y[run.fitted]) for run in self.runs)
+        return float(1 - self.fitted_count[self.fitted_count > 0].min() / rows)
 
     def _add(self, piece: Piece, start: Array, holdout: float) -> None:
         model, y = self._model, piece.measured

@@ -28,6 +28,8 @@ _CHANCE = 4
 _ROUNDS = 5
 # At this level a noise hardly moves the mean.
 _QUIET = 1e-3
+# Below this share of its start, a spread has fallen to 0.
+_DEAD = 0.01
 # Errors below this share of the outputs' spread are rounding, and not noise.
 _ROUNDING = 1e-9
 
@@ -59,6 +61,7 @@ class Session:
             if sets_noise and self.objective.model.noises:
                 self._try_quietly()
                 if math.isfinite(self.kept.score):
+                    self._revive_spreads()
                     self._set_noise()
         except KeyboardInterrupt:
             return
@@ -75,6 +78,18 @@ class Session:
             kept, survives = search.chosen()
         if kept.score < self.kept.score:
             self._adopt(quiet, kept, survives, search)
+
+    def _revive_spreads(self) -> None:
+        """A free spread that the first steps have driven to 0 has no slope there, and cannot come back."""
+        values, start = self.kept.values.copy(), self.search.start.values
+        spreads = spread_parameters(self.objective.model, self.objective.free, self._levels)
+        if dead := [each for each in spreads if abs(values[each]) < _DEAD * abs(start[each])]:
+            values[dead] = start[dead]
+            search = Search(self.objective, values, self._report)
+            search.run()
+            kept, survives = search.chosen()
+            if kept.score < self.kept.score and survives >= self.survives:
+                self._adopt({}, kept, survives, search)
 
     def _set_noise(self) -> None:
         objective = self.objective
@@ -105,7 +120,8 @@ class Session:
         with self._trying(levels, spreads):
             search = Search(objective, values, self._report)
             kept, survives = search.start, self.survives
-            if has_moved := max(map(abs, self._losses(kept))) > _HARMLESS:
+            is_reset = not np.array_equal(values, self.kept.values)
+            if has_moved := is_reset or max(map(abs, self._losses(kept))) > _HARMLESS:
                 search.run()
                 kept, survives = search.chosen()
         if self._is_spoilt(kept, levels) or (self.survives and not survives):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import narmaxc
-from tests.fitting.truths import first_order, noisy, rms, run, values
+from tests.fitting.truths import first_order, noisy, rms, run, says, values
 from tests.support import example
 
 DUFFING = """
@@ -24,11 +24,6 @@ def share_inside(result, u, y):
         u, y[:2], return_std=True
     )
     return np.mean(np.abs(y - mean)[2:] <= 1.96 * std[2:], axis=0)
-
-
-def says(result, words):
-    """Both in its notes and in its file."""
-    return words in " ".join(result.notes) and words in " ".join(str(result.model).replace("#", " ").split())
 
 
 def duffing(rows, seed):

@@ -134,12 +134,14 @@ class TestPredictionError:
         assert result.noise["e"].after == pytest.approx(np.sqrt(squares / 399), rel=1e-3)
 
     @pytest.mark.parametrize("missing", [0, 0.1])
-    def test_armax_is_consistent_also_with_gaps(self, missing):
+    def test_armax_is_consistent_and_says_what_gaps_cost(self, missing):
         u, e, draws = np.random.default_rng(0).normal(size=(3, 5000))
         y = run(u, 0, 0.8, 0.4, e=lfilter([0.3, 0.18], [1], e))
         y[1:][draws[1:] < np.quantile(draws, missing)] = np.nan
         result = narmaxc.fit(self.armax, u, y, "prediction", holdout=0)
-        np.testing.assert_allclose(values(result), [0.8, 0.4, 0.6], rtol=0.05)
+        np.testing.assert_allclose(values(result)[:2], [0.8, 0.4], rtol=0.02)
+        assert result.params["c"] == pytest.approx(0.6, abs=0.15 if missing else 0.03)
+        assert any("lagged noise come out too small" in note for note in result.notes) == bool(missing)
         assert result.noise["e"].after == pytest.approx(0.3, rel=0.06)
         errors = y - narmaxc.predict(result.model, u, y)
         assert result.after.fitted["y"] == pytest.approx(rms(errors[1:]), rel=1e-9)

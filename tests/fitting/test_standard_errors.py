@@ -5,7 +5,7 @@ import pytest
 from scipy.linalg import toeplitz
 
 import narmaxc
-from tests.fitting.truths import first_order, noisy, run, values
+from tests.fitting.truths import first_order, noisy, run, says, values
 
 
 def true_scatter(inputs, a, process, sensor, is_measured=slice(None)):
@@ -54,7 +54,7 @@ def test_a_drift_as_long_as_the_data_is_noted_also_in_the_file():
     u, y = noisy(600, 0)
     result = narmaxc.fit(first_order(noise="Normal(0, 1)"), u, y + 0.3 * np.sin(np.arange(600) / 70))
     assert any("standard errors may be too small" in note for note in result.notes)
-    assert "few independent errors" in " ".join(str(result.model).replace("#", " ").split())
+    assert says(result, "few independent errors")
 
 
 def test_a_constant_input_cannot_be_told_from_a_constant_term():

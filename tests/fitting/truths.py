@@ -45,5 +45,11 @@ def assert_minimum(result, expected):
     assert np.all(stderr < 0.2 * np.maximum(np.abs(expected), 1))
 
 
+def says(result, words):
+    """Both in its notes and in its file."""
+    file = " ".join(result.model._file_content.decode().replace("#", " ").split())
+    return words in " ".join(result.notes) and words in file
+
+
 def rms(errors):
     return np.sqrt(np.nanmean(np.square(errors)))

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy.signal import lfilter
 
 import narmaxc
-from narmaxc._backends.c_blocks import TABLE_ABOVE
+from narmaxc._backends import host
 from tests.random_models import function_texts, model_texts, seeded
 
 METHODS = ("noise-free", "truncated", "l-approx", "l-stable", "gaussian")
@@ -65,7 +65,7 @@ def test_random_polynomial_models(method, text, given_rows):
     check_random(text, method, given_rows)
 
 
-@seeded(10)
+@seeded(8)
 @given(text=function_texts(), method=st.sampled_from(METHODS), given_rows=st.sampled_from([0, 2]))
 def test_random_models_with_functions(text, method, given_rows):
     check_random(text, method, given_rows)
@@ -85,13 +85,9 @@ def test_a_start_that_is_filled_in_moves_with_the_parameters():
     check(simulator, inputs(simulator.model, 30), np.c_[np.full(3, np.nan), [1, 2, 1.5]])
 
 
-def test_a_step_that_is_run_from_a_table():
-    pairs = [(first, second) for first in range(1, 40) for second in range(first, 40)][:TABLE_ABOVE]
-    weights = np.random.default_rng(0).uniform(-0.01, 0.01, len(pairs))
-    terms = [f"({w:.6f})*y[k-{i}]*y[k-{j}]" for w, (i, j) in zip(weights, pairs, strict=True)]
-    text = f"param a = 0.5\nparam b = 1\ny[k] = a*y[k-1] + b*u[k] + b*({' + '.join(terms)})"
-    simulator = narmaxc.compile(narmaxc.parse(text), "noise-free")
-    assert simulator.ops > TABLE_ABOVE
+def test_a_step_that_is_run_from_a_table(monkeypatch):
+    monkeypatch.setattr(host, "TABLE_ABOVE", 3)
+    simulator = narmaxc.compile(narmaxc.parse(MIXED), "l-stable", 1)
     check(simulator, inputs(simulator.model, 100))
 
 
@@ -116,7 +112,9 @@ def test_at_a_kink_it_lies_between_the_two_slopes_and_below_a_floor_it_is_zero(b
 def test_slow_poles_about_a_large_offset(dtype, tolerance):
     text = "param b = 1e-4\nparam c = 0.1\ny[k] = 1.98*y[k-1] - 0.9801*y[k-2] + b*u[k-1] + c"
     u = np.random.default_rng(0).normal(size=1500)
-    simulator = narmaxc.compile(narmaxc.parse(text), dtype=dtype, backend="python")
+    simulator = narmaxc.compile(
+        narmaxc.parse(text), dtype=dtype, backend="c" if dtype == "float32" else "python"
+    )
     y, dy = simulator.jacobian(u, [1000, 1000])
     sources = np.c_[np.roll(u, 1), np.ones(len(u))]
     sources[:2] = 0

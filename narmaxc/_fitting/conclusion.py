@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.errors import NarmaxError
-from .._language.tuning.opened import Opened
+from .._language.tuning.opened import Opened, opened
 from .._model.model import Model, value_at
 from .._program.simulation import Origin
 from .._runtime.arrays import Array, natural
@@ -21,6 +21,7 @@ from .objective import Objective, Squares
 from .picture import Traces
 from .result import Errors, Fit, FittedStart, Level
 from .session import Session
+from .spreads import spread_parameters
 from .uncertainty import Uncertainty
 
 
@@ -47,9 +48,11 @@ class Conclusion(NamedTuple):
         method, depth = (origin.method, origin.depth) if origin else (None, None)
         groups = [*judged.confounded, *([each] for each in judged.without_effect)] if judged else []
         is_bound = (kept.values <= objective.low) | (kept.values >= objective.high)
+        is_bound[session.set_by_level] = False
+        model = unknowns.fitted(params, remark, method, _depth_to_state(origin))
         return Fit(
-            model=unknowns.fitted(params, remark, method, _depth_to_state(origin)),
-            params=dict(zip(names, kept.values.tolist(), strict=False)),
+            model=model,
+            params=dict(zip(names, kept.values.tolist(), strict=False)) | _spreads_in(model, unknowns),
             stderr=dict(zip(names, judged.stderr.tolist() if judged else repeat(math.nan), strict=False)),
             initial=dict(zip(names, start.values.tolist(), strict=False)),
             error="simulation" if origin else "prediction",
@@ -70,6 +73,7 @@ class Conclusion(NamedTuple):
             y0=[natural(objective.start_of(run, kept.values)) for run in records.runs],
             notes=tuple(map(sentence, notes)),
             _label=origin.label if origin else "",
+            _spreads=tuple(names[each] for each in session.set_by_level),
             _starts=tuple(
                 FittedStart(each.experiment, objective.model.outputs[each.column], each.row, value)
                 for each, value in zip(records.starts, kept.values[len(names) :].tolist(), strict=True)
@@ -82,6 +86,16 @@ def errors_of(objective: Objective, squares: Squares) -> Errors:
     """The RMS errors that the sums of squares stand for."""
     counts = objective.records.fitted_count, objective.records.held_out_count
     return Errors(*(_by_output(objective, np.sqrt(s / n), n) for s, n in zip(squares, counts, strict=True)))
+
+
+def _spreads_in(fitted: Model, unknowns: Opened) -> dict[str, float]:
+    """A noise's new level is written into the free parameter that scales it, if it has one."""
+    names, parameters = list(unknowns.free), list(unknowns.free.values())
+    spreads = [names[each] for each in spread_parameters(unknowns.model, parameters, unknowns.levels)]
+    if not spreads:
+        return {}
+    again = opened(fitted, spreads)
+    return {name: again.model.params[parameter] for name, parameter in again.free.items()}
 
 
 def _depth_to_state(origin: Origin | None) -> int | None:

@@ -120,7 +120,7 @@ def _searched(
         with guard.stoppable():
             session.run(sets_noise=is_final)
             if is_final and session.stop is not Stop.INTERRUPTED and not failure_of(session):
-                judged = uncertainty(objective, session.kept.values)
+                judged = uncertainty(objective, session.kept.values, session.set_by_level)
     if guard.was_pressed:
         session.stop = Stop.INTERRUPTED
         if session.kept is session.search.start:  # it may have been stopped while it chose

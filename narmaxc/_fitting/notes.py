@@ -94,7 +94,8 @@ def on_the_band(session: Session, coverage: Mapping[str, float]) -> Iterator[str
     if not objective.model.noises:
         yield "the model has no noise, so it cannot give a band"
     elif band is None:
-        yield f"the band cannot be made honest, so the noise is left as it was: {session.band_obstacle}"
+        left = ", so the noise is left as it was" if objective.held == objective.model.params else ""
+        yield f"the band cannot be made honest{left}: {session.band_obstacle}"
     elif not band.is_honest:
         held = listed([f"{share:.0%} of {name}" for name, share in coverage.items()])
         reason = session.band_obstacle or "no level of these noises matches the errors"

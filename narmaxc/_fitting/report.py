@@ -72,6 +72,7 @@ def _errors(fit: Fit) -> str:
 
 def _parameters(fit: Fit) -> str:
     marks = dict.fromkeys(fit.on_bounds, "on a bound")
+    marks |= dict.fromkeys(fit._spreads, "set by the size of the errors")
     for group in fit.confounded:
         for name in group:
             others = [each for each in group if each != name]

@@ -43,7 +43,7 @@ class Fit:
 
     model: Model
     params: dict[str, float]
-    # Infinite for a parameter that the data does not fix; NaN for one on a bound, or after a failed fit.
+    # Infinite for a parameter that the data does not fix; NaN for one that has no standard error.
     stderr: dict[str, float]
     initial: dict[str, float]  # the values that the search started from
     error: str  # "simulation" or "prediction"
@@ -68,6 +68,7 @@ class Fit:
     y0: list[Array] = field(compare=False)
     notes: tuple[str, ...]
     _label: str  # of the run whose error was minimised
+    _spreads: tuple[str, ...]  # the parameters that only scale a noise
     _starts: tuple[FittedStart, ...]
     _traces: Traces = field(compare=False)
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import narmaxc
-from narmaxc._fitting.noise_level import Calibration
+from narmaxc._fitting.band import Gauge
 from narmaxc._fitting.objective import Objective
 from narmaxc._fitting.picture import Traces
 from narmaxc._fitting.search import Search
@@ -44,7 +44,7 @@ def test_in_the_search_and_again_while_it_ends(monkeypatch):
     ("owner", "name", "has_level"),
     [
         (Search, "chosen", False),
-        (Calibration, "__init__", False),
+        (Gauge, "__init__", False),
         (FIT, "uncertainty", True),
         (Opened, "fitted", True),
         (Traces, "add", True),

@@ -100,6 +100,14 @@ def test_parameters_on_a_bound_or_beyond_the_data_are_marked_and_their_json_is_s
     assert narmaxc.parse(found["model"]) == result.model and found["y0"] == [[Y[0]]]
 
 
+@pytest.mark.parametrize("line", ["param s = 1", "s = 1"])
+def test_a_parameter_of_the_noise_is_marked_as_set_by_the_errors(line):
+    model = narmaxc.parse(f"{line}\n" + START.replace("(0, 1)", "(0, s)"))
+    result = narmaxc.fit(model, U, Y, free="a, b, s")
+    assert result.params["s"] == pytest.approx(0.05, 0.3) and f"s = {result.params['s']}" in result.model._text
+    assert " ".join(cells(result, "s")[0][2:]) == "- set by the size of the errors" and not result.confounded
+
+
 def test_the_fitted_starts_are_listed_and_only_measured_outputs_scored(hidden):
     assert float(cells(hidden, "x[0] of experiment 1")[0][0]) == pytest.approx(3)
     assert float(cells(hidden, "x[0] of experiment 2")[0][0]) == pytest.approx(-2)

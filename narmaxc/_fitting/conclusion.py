@@ -42,7 +42,7 @@ class Conclusion(NamedTuple):
         after = errors_of(objective, kept.squares)
         grave, coverage = list(grave_notes(session)), _coverage(session)
         says_of_band = is_final and (not grave or session.band is not None)
-        band = list(on_the_band(session, coverage)) if says_of_band else []
+        band = list(on_the_band(session, coverage, judged)) if says_of_band else []
         notes = (*grave, *on_the_search(session), *(on_the_unknowns(judged, names) if judged else ()), *band)
         remark = [summary(after), *map(sentence, (*grave, *band))]
         method, depth = (origin.method, origin.depth) if origin else (None, None)

@@ -94,6 +94,7 @@ def _fill(figure: Any, fit: Fit) -> None:
         row[0].set_ylabel(label)
     for axes in grid[-1]:
         axes.set_xlabel("sample")
+        axes.locator_params(axis="x", nbins=6 if axes is grid[-1][0] else 3, integer=True)
     legend = {
         label: handle
         for row in grid

@@ -122,8 +122,8 @@ def test_compare_and_validate_print_json(narmaxc):
 )
 def test_plot_draws_what_it_says(narmaxc, monkeypatch, command, legend):
     need_module("matplotlib")
-    figures, save = [], plots._save
-    monkeypatch.setattr(plots, "_save", lambda figure, path: (figures.append(figure), save(figure, path)))
+    figures, save = [], plots.save
+    monkeypatch.setattr(plots, "save", lambda figure, path: (figures.append(figure), save(figure, path)))
     assert narmaxc(f"{command} --plot picture.png").status == 0
     assert Path("picture.png").read_bytes().startswith(b"\x89PNG")
     assert legend <= {label for axes in figures[0].axes for label in axes.get_legend_handles_labels()[1]}

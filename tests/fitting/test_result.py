@@ -104,7 +104,9 @@ def test_parameters_on_a_bound_or_beyond_the_data_are_marked_and_their_json_is_s
 def test_a_parameter_of_the_noise_is_marked_as_set_by_the_errors(line):
     model = narmaxc.parse(f"{line}\n" + START.replace("(0, 1)", "(0, s)"))
     result = narmaxc.fit(model, U, Y, free="a, b, s")
-    assert result.params["s"] == pytest.approx(0.05, 0.3) and f"s = {result.params['s']}" in result.model._text
+    assert (
+        result.params["s"] == pytest.approx(0.05, 0.3) and f"s = {result.params['s']}" in result.model._text
+    )
     assert " ".join(cells(result, "s")[0][2:]) == "- set by the size of the errors" and not result.confounded
 
 

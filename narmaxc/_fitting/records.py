@@ -65,8 +65,8 @@ class Records:
         self._warmups.check_some_started()
         self.doubts = list(self._warmups.losses())
         # How many measurements of each output are scored.
-        self.fitted_count = sum(_count(run.y[run.fitted]) for run in self.runs)
-        self.held_out_count = sum(_count(run.y[run.held_out]) for run in self.runs)
+        self.fitted_count: Array = np.sum([_count(run.y[run.fitted]) for run in self.runs], axis=0)
+        self.held_out_count: Array = np.sum([_count(run.y[run.held_out]) for run in self.runs], axis=0)
         if not np.any(self.fitted_count):
             raise NarmaxError("no measurement is left to fit, after the warm-up and before the held-out rows")
         # The held-out rows must not weigh the outputs, or they would steer the search.

@@ -69,6 +69,7 @@ class Fit:
     y0: list[Array] = field(compare=False)
     notes: tuple[str, ...]
     _label: str  # of the run whose error was minimised
+    _spreads: tuple[str, ...]  # the parameters that only scale a noise
     _starts: tuple[FittedStart, ...]
     _traces: Traces = field(compare=False)
 

@@ -97,7 +97,8 @@ class Gauge:
         fitted = np.concatenate([own[run.fitted] for run, own in pairs])
         held_out = np.concatenate([own[run.held_out] for run, own in pairs])
         spreads = np.concatenate([std[len(run.start) :] for run, std in zip(self._runs, stds, strict=True)])
-        band = Band(*np.full((2, spreads.shape[1]), math.nan), np.mean(spreads**2, axis=0))
+        unknown = np.full(spreads.shape[1], math.nan)
+        band = Band(unknown, unknown.copy(), np.mean(spreads**2, axis=0))
         for column, columns in enumerate(zip(fitted.T, held_out.T, strict=True)):
             parts = [own[~np.isnan(own)] for own in columns]
             # A handful of held-out measurements gets no weight of their own.

@@ -85,4 +85,4 @@ def _balanced(variances: Array, factors: Array, needed: Array) -> Array:
     for _ in range(_BALANCINGS if len(factors) > 1 else 1):
         parts = (squares[:, None] * shares / (squares @ shares))[matters]
         squares[matters] *= parts @ (1 / (squares @ shares)) / parts.sum(axis=1)
-    return np.sqrt(squares)
+    return np.asarray(np.sqrt(squares))

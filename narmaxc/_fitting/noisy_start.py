@@ -1,7 +1,7 @@
 """What the noise in a run's first measurements adds to the gradient.
 
-A slow model remembers its start for far longer than the residuals show. So each way in which that start may be
-wrong is run, and its trace is taken as if it were the residuals.
+A slow model remembers its start for far longer than the residuals show. So each way in which that start may
+be wrong is run, and its trace is taken as if it were the residuals.
 """
 
 from __future__ import annotations

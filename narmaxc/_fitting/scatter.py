@@ -62,7 +62,7 @@ def scatter(
 
 
 class _Gradients:
-    """One pass through the fitted rows, for the gradient of each block and of each stand-in for the residuals."""
+    """One pass through the fitted rows, for the gradients of the residuals and of their stand-ins."""
 
     def __init__(self, objective: Objective, values: Array, residuals: Residuals, basis: Basis) -> None:
         records, unknowns = objective.records, objective.unknowns

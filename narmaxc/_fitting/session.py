@@ -1,4 +1,4 @@
-"""The course of a fit: the search, then the noise's level, and the search again if the level moves the mean."""
+"""The course of a fit: the search, then the noise's level, and the search again if that moves the mean."""
 
 from __future__ import annotations
 

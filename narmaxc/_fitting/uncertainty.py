@@ -16,7 +16,7 @@ from .scatter import scatter
 
 # With fewer independent residuals than this, standard errors come out too small by a third or more.
 _FEW = 25
-# The effect of a direction is a share of its parameters' own effects. Below the first it is rounding. Below the
+# A direction's effect is a share of its parameters' own effects. Below the first it is rounding. Below the
 # second it may be, since slow poles amplify rounding; but they also give effects as small that are real.
 _ROUNDING, _SUSPECT = 2e-14, 1e-8
 # A real effect changes by less than half when the values move by up to this share.

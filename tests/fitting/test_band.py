@@ -1,4 +1,4 @@
-"""After a fit, `gaussian`'s band holds 95% of fresh measurements, or the result and the file say otherwise."""
+"""After a fit, `gaussian`'s band holds 95% of fresh measurements, or the result and file say otherwise."""
 
 import numpy as np
 import pytest

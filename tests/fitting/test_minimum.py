@@ -123,7 +123,8 @@ def test_lagged_noise_counts_by_its_mean():
 
 class TestPredictionError:
     armax = narmaxc.parse(
-        "param a = 0.5\nparam b = 1\nparam c = 0\ny[k] = a*y[k-1] + b*u[k-1] + c*e[k-1] + e[k]\ne ~ Normal(0, 1)"
+        "param a = 0.5\nparam b = 1\nparam c = 0\n"
+        "y[k] = a*y[k-1] + b*u[k-1] + c*e[k-1] + e[k]\ne ~ Normal(0, 1)"
     )
 
     def test_arx_is_linear_least_squares(self):

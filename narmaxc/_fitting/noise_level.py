@@ -20,6 +20,8 @@ _FAINT = 0.1
 _LEAP, _LEAPS, _USABLE = 100.0, 8, (1e-6, 0.5)
 # A band that is within this factor of the right width is left as it is.
 _CLOSE = 1.02
+# A noise that no output needs keeps this share of the variance, so that its level stays a readable number.
+_LEAST_SHARE = 1e-4
 _CORRECTIONS, _BALANCINGS = 4, 200
 
 Levels = dict[str, float]
@@ -69,7 +71,7 @@ def _alone(band_at: Callable[[Array, bool], Band | None], levels: Array) -> tupl
         if width > _USABLE[1]:
             factor, has_fallen = factor / (width / _FAINT if np.isfinite(width) else _LEAP), True
         elif width < _USABLE[0] and not has_fallen:
-            factor *= _LEAP
+            factor *= _FAINT / width if width > 0 else _LEAP
         else:
             return band, factor
     return None, 1.0
@@ -85,4 +87,5 @@ def _balanced(variances: Array, factors: Array, needed: Array) -> Array:
     for _ in range(_BALANCINGS if len(factors) > 1 else 1):
         parts = (squares[:, None] * shares / (squares @ shares))[matters]
         squares[matters] *= parts @ (1 / (squares @ shares)) / parts.sum(axis=1)
+    squares[matters] = np.maximum(squares[matters], _LEAST_SHARE / shares[matters].max(axis=1))
     return np.asarray(np.sqrt(squares))

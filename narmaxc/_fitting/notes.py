@@ -93,7 +93,7 @@ def on_the_unknowns(judged: Uncertainty, names: list[str]) -> Iterator[str]:
         others = " from the start of an unmeasured output" if len(group) == 1 else " apart"
         yield f"the data cannot tell {named(group)}{others}"
     if judged.is_too_short:
-        yield "the residuals stay correlated over much of the data, so the standard errors may be too small"
+        yield "the residuals are too few or too correlated, so the standard errors may be too small"
 
 
 def on_the_band(session: Session, coverage: Mapping[str, float], judged: Uncertainty | None) -> Iterator[str]:

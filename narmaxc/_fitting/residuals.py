@@ -13,6 +13,8 @@ from .objective import Objective
 _MOST_ROWS = 2**14
 # and on lags up to this share of them.
 _LONGEST_LAG = 1 / 8
+# Errors below this share of the outputs' spread are rounding, and not noise.
+_ROUNDING = 1e-9
 
 
 class Residuals:
@@ -23,12 +25,18 @@ class Residuals:
         table = np.concatenate([(run.y - objective.outputs(run, values))[run.fitted] for run in runs])
         # For each output, those of its measurements, through one experiment after another.
         self.columns: list[Array] = [column[~np.isnan(column)] for column in table.T]
+        self.are_rounding = are_rounding(objective, np.nansum(table**2, axis=0))
 
     @cached_property
     def independent(self) -> float:
         """As how many independent ones they count, in the output that has the most memory."""
         counts = [_independent(column) for column in self.columns if column.any()]
         return min(counts, default=max(map(len, self.columns)))
+
+
+def are_rounding(objective: Objective, squares: Array) -> bool:
+    """Whether the fit is exact, by each output's sum of squares on the fitted rows."""
+    return bool(objective.weighted(squares) <= _ROUNDING**2 * objective.records.fitted_count.sum())
 
 
 def _independent(column: Array) -> float:

@@ -13,7 +13,7 @@ from .band import Band, Gauge
 from .marquardt import Stop
 from .noise_level import Levels, honest_levels
 from .objective import Objective
-from .residuals import Residuals
+from .residuals import Residuals, are_rounding
 from .search import Iterate, Search
 from .spreads import obstacle_to_levels, spread_parameters
 
@@ -30,8 +30,6 @@ _ROUNDS = 5
 _QUIET = 1e-3
 # Below this share of its start, a spread has fallen to 0.
 _DEAD = 0.01
-# Errors below this share of the outputs' spread are rounding, and not noise.
-_ROUNDING = 1e-9
 
 
 class Session:
@@ -96,7 +94,7 @@ class Session:
         self.band_obstacle = obstacle_to_levels(objective.model, self._levels)
         try:
             for _ in range(_ROUNDS if self._levels else 0):
-                if self._fitted(self.kept) <= _ROUNDING**2 * objective.records.fitted_count.sum():
+                if are_rounding(objective, self.kept.squares.fitted):
                     self.band_obstacle = "the errors are only rounding, so they show no level for the noise"
                     break
                 if not self._level_again():

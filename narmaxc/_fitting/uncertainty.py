@@ -33,7 +33,7 @@ class Uncertainty(NamedTuple):
     confounded: list[list[int]]  # groups within which a change of one can be made up by the others
     on_bounds: list[int]
     held: list[int]
-    is_too_short: bool  # whether the residuals' memory is long beside the data
+    is_too_short: bool  # whether few of the residuals are independent
 
 
 def uncertainty(objective: Objective, values: Array, held: Sequence[int] = ()) -> Uncertainty:
@@ -48,12 +48,12 @@ def uncertainty(objective: Objective, values: Array, held: Sequence[int] = ()) -
     unseen, to_steps = _directions(objective, values, linear, is_free)
     groups = [[each for each in group if each < count] for group in _groups(unseen)]
     stderr = np.full(len(values), math.inf)
-    if objective.records.fitted_count.sum() > to_steps.shape[1]:
+    if 0 < to_steps.shape[1] < objective.records.fitted_count.sum():
         stderr[is_free] = scatter(objective, values, residuals, linear.basis, to_steps)[is_free]
     stderr[[each for group in groups for each in group]] = math.inf
     stderr[is_bound | is_held] = math.nan
     without_effect = np.flatnonzero((~linear.has_effect & ~is_held)[:count]).tolist()
-    is_too_short = residuals.independent < min(_FEW, objective.records.fitted_count.max() / 3)
+    is_too_short = residuals.independent < _FEW and not residuals.are_rounding
     confounded = [group for group in groups if group]
     return Uncertainty(stderr[:count], without_effect, confounded, on_bounds, list(held), is_too_short)
 

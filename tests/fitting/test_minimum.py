@@ -33,6 +33,11 @@ def test_a_bound_holds_and_the_others_make_up_for_it(start):
     assert result.on_bounds == ("a",) and np.isnan(result.stderr["a"])
 
 
+def test_every_parameter_may_end_on_a_bound():
+    result = narmaxc.fit(first_order(0.1, bounds="in [0, 0.2]"), *noisy(100, 0), free=["a"], holdout=0)
+    assert result.params == {"a": 0.2} and result.on_bounds == ("a",)
+
+
 def test_experiments_as_lists_with_nan_rows_and_with_sizes():
     (u1, y1), (u2, y2) = noisy(200, 1, sensor=0.1), noisy(90, 2, sensor=0.1)
     y2 = y2 + 5 * 0.8 ** np.arange(90)

@@ -128,7 +128,8 @@ def with_sysidentpy(model: Model) -> Simulate:
     return lambda u: estimator.predict(X=u, y=np.zeros((lag, 1)))
 
 
-def with_fastcan(model: Model) -> Simulate:
+def in_fastcan(model: Model) -> Any:
+    """An estimator with the model's terms, not yet fitted."""
     from fastcan.narx import NARX
 
     equation, inputs = [term for term in terms(model) if term[1]], len(model.inputs)
@@ -138,7 +139,12 @@ def with_fastcan(model: Model) -> Simulate:
         + [(inputs if signal < 0 else signal, lag) for signal, lag in factors]
         for _, factors in equation
     ]
-    estimator = NARX(feat_ids=np.array(rows)[:, :, 0], delay_ids=np.array(rows)[:, :, 1])
+    return NARX(feat_ids=np.array(rows)[:, :, 0], delay_ids=np.array(rows)[:, :, 1])
+
+
+def with_fastcan(model: Model) -> Simulate:
+    equation, inputs = [term for term in terms(model) if term[1]], len(model.inputs)
+    estimator = in_fastcan(model)
     random = np.random.default_rng(0)
     estimator.fit(random.normal(size=(500, inputs)), random.normal(size=500))
     estimator.coef_ = np.array([coefficient for coefficient, _ in equation])

@@ -79,6 +79,12 @@ class Records:
     def holds_out(self) -> bool:
         return bool(np.any(self.held_out_count))
 
+    @property
+    def missing(self) -> float:
+        """The share of the fitted rows that lack a measurement, for the measured output that lacks most."""
+        rows = sum(len(run.y[run.fitted]) for run in self.runs)
+        return float(1 - self.fitted_count[self.fitted_count > 0].min() / rows)
+
     def _add(self, piece: Piece, start: Array, holdout: float) -> None:
         model, y = self._model, piece.measured
         split = max(len(y) - int(holdout * len(y)), len(start) + 1)

@@ -15,5 +15,5 @@ METHODS: dict[str, type[Window]] = {
     "gaussian": Gaussian,
 }
 DEFAULT_METHOD = "l-stable"
-# Where that cannot take a model's functions or links, the first of these that can takes its place, at depth 0.
+# Where that cannot take a model's functions or links, the first of these that can is used, at depth 0.
 SUBSTITUTES = ("gaussian", "l-stable", "noise-free")

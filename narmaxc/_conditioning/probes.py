@@ -100,7 +100,7 @@ def response(program: Scheduled, probe: Probe, number: Number, parameters: Seque
             pieces.append(np.fromiter(map(float, values), float).reshape(len(inputs), -1))
             if not np.isfinite(pieces[-1]).all():
                 break
-    table = np.concatenate(pieces)
+    table: Array = np.concatenate(pieces)
     return np.asarray(table[: _finite_rows(table)])
 
 

@@ -160,7 +160,7 @@ def _first_numbers(seed: int, count: int) -> NDArray[np.uint32]:
     """Those of `pseudo_random`, all at once: x[n] = seed + (x[1] - seed)(1 + a + ... + a^(n-1)), mod 2^32."""
     powers = np.full(count, MULTIPLIER, np.uint32)
     powers[:1] = 1
-    sums = powers.cumprod(dtype=np.uint32).cumsum(dtype=np.uint32)
+    sums: NDArray[np.uint32] = powers.cumprod(dtype=np.uint32).cumsum(dtype=np.uint32)
     return np.asarray(sums * np.uint32((next(pseudo_random(seed)) - seed) % 2**32) + np.uint32(seed))
 
 

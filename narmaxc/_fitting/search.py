@@ -55,7 +55,7 @@ class Search:
         relative = objective.weighted(self.start.squares.fitted) / objective.records.fitted_count.sum()
         stop = self._descend(self.start.values) if relative < _WILD**2 else Stop.DIVERGES
         # A start that is worse than the outputs' means may well lie in the wrong valley.
-        if relative > 1 and not objective.predicts and (values := self._through_segments()) is not None:
+        if relative > 1 and (values := self._through_segments()) is not None:
             leader = self.best
             self._iterates.append(self._iterate(values))
             second_stop = self._descend(values)

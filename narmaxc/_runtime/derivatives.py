@@ -44,6 +44,8 @@ class Samples(NamedTuple):
 
 
 class _Run(Protocol):
+    """It fills `y`, and `dy` if there is one, for its next rows."""
+
     def follow(self, samples: Samples, y: Array, dy: Array | None) -> None: ...
 
 
@@ -89,6 +91,8 @@ class Derivatives:
 
 
 class _Compiled:
+    """The kernel's state, in memory of its own."""
+
     def __init__(self, kernel: Kernel, params: Sequence[float]) -> None:
         self._kernel, self._memory = kernel, kernel.scratch()
         kernel.library.nx_start(self._memory, params)

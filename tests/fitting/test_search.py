@@ -76,3 +76,14 @@ def test_slow_poles_about_a_large_offset_are_found_though_the_normal_equations_a
     result = narmaxc.fit(narmaxc.parse(text), u, 1000 + y, holdout=0)
     assert result.after.fitted["y"] < 1e-5 * result.before.fitted["y"]
     np.testing.assert_allclose([result.params[f"y[k-{lag}]"] for lag in (1, 2, 3)], a, atol=1e-5)
+
+
+def test_a_noise_model_that_is_not_invertible_at_the_start_is_rescued_too():
+    u, e = np.random.default_rng(0).normal(size=(2, 3000))
+    y = np.zeros(len(u))
+    for k in range(1, len(u)):
+        y[k] = 0.7 * y[k - 1] + u[k - 1] + 0.3 * (e[k] + 0.5 * e[k - 1])
+    model = narmaxc.parse("y[k] = 0.1*y[k-1] + u[k-1] + 3*e[k-1] + e[k]; e ~ Normal(0, 1)")
+    result = narmaxc.fit(model, u, y, error="prediction")
+    assert result.before.fitted == {"y": np.inf}
+    np.testing.assert_allclose(list(result.params.values()), [0.7, 1, 0.5], atol=0.04)

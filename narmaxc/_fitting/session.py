@@ -93,6 +93,8 @@ class Session:
         objective = self.objective
         self.band_obstacle = obstacle_to_levels(objective.model, self._levels)
         try:
+            for _, noise in objective.model._noises:
+                noise.central_moment(2)  # it refuses a noise that has no variance, and so no band
             for _ in range(_ROUNDS if self._levels else 0):
                 if are_rounding(objective, self.kept.squares.fitted):
                     self.band_obstacle = "the errors are only rounding, so they show no level for the noise"

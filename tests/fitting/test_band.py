@@ -83,6 +83,11 @@ def test_a_noise_that_cannot_be_set(noise, share, reason):
     assert says(result, "cannot be made honest") and says(result, reason)
 
 
+def test_a_noise_with_no_variance_has_no_band():
+    result = narmaxc.fit(first_order(noise="StudentT(2)"), *noisy(200, 0, process=0.1))
+    assert result.coverage == {} and says(result, "no moment of order 2")
+
+
 def test_a_fit_by_prediction_error_does_not_vouch_for_the_free_runs_band():
     model, (u, y) = first_order(noise="Normal(0, 1)"), noisy(2000, 0, sensor=0.1)
     result = narmaxc.fit(model, u, y, "prediction")

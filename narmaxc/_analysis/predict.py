@@ -70,12 +70,10 @@ def rough_prediction(model: Model, unmeasured: Collection[str]) -> str:
     if not feedback.rough:
         return ""
     sensors = {sensor.state: sensor.output for sensor in feedback.sensors}
-    sources = [
-        f"{name} from {sensors[name]}, as if that had no noise"
-        if name in sensors
-        else f"{name} from its equation alone"
-        for name in feedback.rough[:3]
-    ]
+    sensed = [name for name in feedback.rough if name in sensors]
+    sources = [f"{name} from {sensors[name]}, as if that had no noise" for name in sensed[:3]]
+    if others := [name for name in feedback.rough if name not in sensors]:
+        sources.append(f"{listed(others)} from {'their equations' if others[1:] else 'its equation'} alone")
     return (
         f"noise that no measurement reveals drives the unmeasured {listed(feedback.rough)}, so the one-step "
         f"prediction is not the best one, as a Kalman filter's would be: it takes {'; '.join(sources)}"

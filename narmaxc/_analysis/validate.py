@@ -171,7 +171,7 @@ class _Scoring:
             tally = tallies[name]
             predicted = None if RESIDUALS in failures else tally.predicted
             yield from gap_remarks(name, scores.missing, tally.measured.count, predicted)
-            yield from remarks(name, scores, tally.predicted, by_chance.get(name))
+            yield from remarks(name, scores, tally.predicted, tally.measured.rms, by_chance.get(name))
 
 
 def _by_chance(

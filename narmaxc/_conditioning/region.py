@@ -18,10 +18,11 @@ from .._model.bounds import Bounds, signal_bounds
 from .._model.functions import as_float, evaluate
 from .._model.model import Model
 from .._model.polynomial import Polynomial
+from .._plant.domain import has_value, point_aside
 from .._plant.exact import SampleEvaluator
 from .._plant.linear import Linearisation, linearise
 from .._plant.point import Point
-from .._plant.ranges import stated_centre
+from .._plant.ranges import is_within, stated_centre
 from .._plant.steady import steady_state
 from .operating_point import MARGINAL, is_near, is_shown_by_shape, operating_point
 from .survey import Array, Survey
@@ -110,6 +111,13 @@ def _region(model: Model, data: Survey | None) -> Region:
         point: Point = start
     else:
         point = operating_point(stated, start, may_move_inputs=not measured)
+    if not has_value(model, point):
+        # No plant runs on a pole, so the guess was wrong.
+        guessed = [name for name in (*model.inputs, *model.outputs) if name not in {*measured, *bounds}]
+        if aside := point_aside(model, point, guessed):
+            written = {name: centre for name, centre in written.items() if aside[name] == point[name]}
+            steady = None if measured else steady_state(model, aside)
+            point = steady if steady and is_within(stated, steady) else aside
     linear = linearise(model, point)
 
     known_spans = {name: span for name, (_, span) in measured.items() if span > 0}

@@ -27,7 +27,7 @@ def widened(
             said.add(absent)
             warn(
                 f"{file} has no column for {listed(absent)}, which {'are' if absent[1:] else 'is'} taken as "
-                f"unmeasured; if it has one, name it, as in --column {shlex.quote(f'{absent[0]}=NAME')}"
+                f"unmeasured; for a column of another name, use --column {shlex.quote(f'{absent[0]}=NAME')}"
             )
         values = np.full((len(block.values), len(request.signals)), np.nan)
         values[:, [name not in absent for name in request.signals]] = block.values

@@ -21,6 +21,7 @@ from .._frontend.predictor import derive_predictor, hidden_noises
 from .._frontend.simulation import derive_simulator, origin_of, try_derive
 from .._frontend.structure import Structure
 from .._model.model import Model
+from .._model.polynomial import Signal
 from .._optimizer.optimize import optimize
 from .._plant.unmeasured.feedback import feedback_of
 from .._program import check
@@ -123,9 +124,11 @@ def predictor(
     # Where it knows a state only roughly, its caller says that.
     is_quiet = order or feedback_of(model, unmeasured).rough
     for name in [] if is_quiet else hidden_noises(structure, unmeasured):
+        is_late = all(Signal(name, 0) not in equation.signals() for _, equation in model._equations)
         warn(
             f"no equation can be solved for {name}[k], so the one-step predictor averages "
             f"over the past values of {name} instead of feeding residuals back"
+            + f"; give the newest {name} the index of the left side, as in y[k+1] = ... + {name}[k+1]" * is_late
         )
     # It feeds no output back, so only an offset can harm it.
     region = _region(model, survey)

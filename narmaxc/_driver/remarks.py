@@ -42,8 +42,8 @@ def remarks(origin: Origin, gives_variance: bool, real: Real, survey: Survey | N
         remembers = "never forgets" if math.isinf(memory) else f"remembers about {memory:,.0f}"
         samples = "1 sample" if seen == 1 else f"{seen} samples"
         yield (
-            f"{origin.label} sees {samples} of noise, but this plant {remembers}, so most of its bias stays; "
-            "gaussian removes more, and compare says whether that matters"
+            f"{origin.label} sees {samples} of noise, but this plant {remembers}, so the bias from older "
+            "noise stays; gaussian removes more, and compare says whether that matters"
         )
     if real == FLOAT32 and doubt_about(region) is Doubt.SLIGHT:
         yield "the inputs are taken to be about 0; if they have an offset, show it with --data or a range"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Collection
 from functools import cached_property
 
@@ -212,9 +213,14 @@ def derive_predictor(
 
 
 def hidden_noises(structure: Structure, unmeasured: Collection[str] = ()) -> list[str]:
-    """The lagged noises that no measurement reveals, over which the predictor must average."""
+    """The noises that no measurement reveals, though past outputs hold them. The predictor averages those.
+
+    One that has a single lag, as in x[k+1] = x[k] + w[k], is new in each sample, and averaging it is exact.
+    """
     model, revealed = structure.model, feedback_of(structure.model, unmeasured).revealed
-    return [name for name in model.noises if model._lags[name] and name not in revealed]
+    signals = {signal for _, equation in model._equations for signal in equation.signals()}
+    lags = Counter(signal.name for signal in signals)
+    return [name for name in model.noises if lags[name] > 1 and name not in revealed]
 
 
 def _flag(output: str) -> str:

@@ -65,7 +65,10 @@ class Newton:
         if not (np.isfinite(balanced).all() and np.isfinite(wanted).all()):
             return None
         # The least-squares step of least length leaves alone what the equations do not fix.
-        step = np.linalg.lstsq(balanced / column_sizes, wanted, rcond=None)[0] / column_sizes
+        step = np.linalg.lstsq(balanced / column_sizes, wanted, rcond=None)[0]
+        # A speed at rest is exactly zero, and the rounding of the other steps must not move it.
+        step[(x == 0) & (np.abs(step) < 1e-14 * np.abs(step).max(initial=0.0))] = 0.0
+        step /= column_sizes
 
         first_error = best_error = math.hypot(*wanted)
         best, length = None, 1.0

@@ -12,7 +12,7 @@ from itertools import islice
 
 from .._model.bounds import bounds_of, signal_bounds
 from .._model.model import Model
-from .exact import SampleEvaluator
+from .domain import has_value
 from .linear import linearise
 from .point import Point, rest
 from .steady import steady_state, steady_states
@@ -43,9 +43,7 @@ def can_start_at_rest(model: Model) -> bool:
     if not signal_bounds(model):
         return True
     point = rest(model)
-    evaluator = SampleEvaluator(model, point)
-    has_values = all(evaluator.value(equation) is not None for _, equation in model._equations)
-    return is_within(model, point) and has_values and linearise(model, point).is_finite
+    return is_within(model, point) and has_value(model, point) and linearise(model, point).is_finite
 
 
 def stated_centre(model: Model) -> Point:

@@ -12,6 +12,8 @@ from ..validate_result import Scores
 _NOMINAL, _NEAR = 0.95, 0.04
 # The kurtosis of residuals of which one in ten, or fewer, makes the variance.
 _SPIKY = 10
+# Residuals below this share of the measurements are float64's rounding.
+_ROUNDING = 1e-12
 
 
 def band_is_in_doubt(scores: Scores) -> bool:
@@ -30,8 +32,16 @@ def gap_remarks(name: str, missing: int, scored: int, predicted: int | None) -> 
         yield text
 
 
-def remarks(name: str, scores: Scores, samples: int, by_chance: Chance | None) -> Iterator[str]:
-    """Only what chance would rarely produce, and is large enough to matter. `samples` counts residuals."""
+def remarks(name: str, scores: Scores, samples: int, size: float, by_chance: Chance | None) -> Iterator[str]:
+    """Only what chance would rarely produce, and is large enough to matter.
+
+    `samples` counts residuals, and `size` is the RMS of the measurements.
+    """
+    if scores.declared_std == 0 and scores.one_step_rmse <= _ROUNDING * size:
+        # An equation with no noise is met, as that of an inner signal is. Rounding need not be white.
+        if band_is_in_doubt(scores):
+            yield from _band_remarks(name, scores.coverage, by_chance)
+        return
     std, declared, chance = scores.residual_std, scores.declared_std, 1 / math.sqrt(max(samples, 1))
     if declared == 0:
         yield f"{name} has no noise of its own in the model, while its residuals have a spread of {std:.3g}."

@@ -159,6 +159,8 @@ def _no_mean(error: EscapeError, was_made_up: bool) -> NarmaxError:
     if losses.domain_errors:
         message = str(losses)
     made_up = "this input was made up; give one like that in service, with measured outputs to start from"
+    if losses.domain_errors:
+        made_up += ", or state the inputs' ranges, as in u in [1, 2]"
     return NarmaxError(message, made_up if was_made_up else error.hint)
 
 

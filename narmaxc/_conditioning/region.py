@@ -191,7 +191,8 @@ def _spans(
         has_response = 0 < response < math.inf
         outputs[name] = response if has_response else _SHARE_OF_CENTRE * abs(point[name]) or 1.0
     scale = min(1.0, *(largest[name] / span for name, span in outputs.items()))
-    for _ in range(12):
+    # On a pole, no move is small enough to be linear.
+    for _ in range(12 if linear.is_finite or has_value(model, point) else 0):
         moved = {name: scale * span for name, span in outputs.items()}
         if _is_nearly_linear(model, point, linear, gain, moved):
             break

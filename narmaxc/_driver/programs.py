@@ -128,7 +128,8 @@ def predictor(
         warn(
             f"no equation can be solved for {name}[k], so the one-step predictor averages "
             f"over the past values of {name} instead of feeding residuals back"
-            + f"; give the newest {name} the index of the left side, as in y[k+1] = ... + {name}[k+1]" * is_late
+            + f"; give the newest {name} the index of the left side, as in y[k+1] = ... + {name}[k+1]"
+            * is_late
         )
     # It feeds no output back, so only an offset can harm it.
     region = _region(model, survey)

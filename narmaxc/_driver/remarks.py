@@ -10,11 +10,11 @@ from .._conditioning.doubt import Doubt, doubt_about
 from .._conditioning.operating_point import MARGINAL
 from .._conditioning.region import region_of
 from .._conditioning.survey import Survey
-from .._domains.hazards import hazards_of
-from .._domains.outlook import fails_at_rest, foreseen_faults
+from .._domains.outlook import foreseen_faults
 from .._frontend.structure import Structure
-from .._model.bounds import bounds_of
+from .._model.bounds import bounds_of, signal_bounds
 from .._model.model import Model
+from .._plant.domain import obstacle_at_rest
 from .._plant.linear import linearise
 from .._plant.point import rest
 from .._program.numbers import FLOAT32, Real
@@ -47,8 +47,6 @@ def remarks(origin: Origin, gives_variance: bool, real: Real, survey: Survey | N
         )
     if real == FLOAT32 and doubt_about(region) is Doubt.SLIGHT:
         yield "the inputs are taken to be about 0; if they have an offset, show it with --data or a range"
-    if hazard := next((each for each in hazards_of(model).values() if fails_at_rest(model, each)), None):
-        yield f"{hazard.subject} is {hazard.edge.value} at rest, so start each run with observe or y0"
     radius = linearise(model, rest(model)).radius
     if 1 < radius < math.inf:
         yield (
@@ -58,7 +56,14 @@ def remarks(origin: Origin, gives_variance: bool, real: Real, survey: Survey | N
 
 
 def rest_remarks(model: Model, target: str) -> Iterator[str]:
-    """A line if a run from rest begins outside the ranges."""
+    """A line if a run from rest fails, or begins outside the ranges. An FMU sees to the first itself."""
+    if hazard := obstacle_at_rest(model):
+        why = f"{hazard.subject} is {hazard.edge.value} at rest"
+        if target != "fmu":
+            yield f"{why}, so start each run with observe or y0"
+        elif signal_bounds(model):
+            yield f"{why}, so the FMU starts within the ranges, as its description says"
+        return
     remembered = [name for name in model.inputs if model._lags[name]]
     ranges = bounds_of(model, [*remembered, *model.outputs] if model.max_lag or target == "fmu" else [])
     if outside := [name for name, bounds in ranges.items() if not bounds.holds(0.0)]:

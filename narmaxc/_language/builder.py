@@ -188,6 +188,9 @@ class Builder:
 
     def _noise(self, parser: Parser) -> None:
         first = parser.peek()
+        if first.kind in ("(", "["):
+            hint = "give each noise a line; to correlate two, mix them, as in e2[k] = 0.8*e1[k] + 0.6*w[k]"
+            raise parser.error(first, "a distribution is that of one noise", hint)
         is_bare = self._scope.notation.subscript_of(first.text) not in self._scope.subscripts
         if is_bare and parser.peek(1).kind in ("~", ","):
             name = parser.expect(NAME, "the name of a noise").text

@@ -70,7 +70,10 @@ def _arguments(parser: Parser, name: Token, count: int) -> list[Polynomial]:
         raise parser.error(name, message, f"write {name.text}(...)")
     if len(arguments) != count or any(keyword for keyword, _ in arguments):
         takes = ("one argument", "two arguments", "three arguments: x, low and high")[count - 1]
-        raise parser.error(name, f"{name.text} takes {takes}", "decimals are written with a point")
+        hint = "decimals are written with a point" if len(arguments) > count else ""
+        if hint and name.text in ("min", "max"):
+            hint = f"for more, write {name.text}(a, {name.text}(b, c)); {hint}"
+        raise parser.error(name, f"{name.text} takes {takes}", hint)
     return [value for _, value in arguments]
 
 

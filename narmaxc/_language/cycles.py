@@ -25,8 +25,9 @@ def _cycle_error(scope: Scope, cycle: list[str], outputs: list[str]) -> NarmaxEr
     """Each output of `cycle` uses the next, and the last the first. The error is at the earliest line."""
     start = cycle.index(min(cycle, key=outputs.index))
     cycle = cycle[start:] + cycle[: start + 1]
-    lines = ", ".join(str(scope.source.line(scope.links[link][0])) for link in pairwise(cycle))
+    lines = dict.fromkeys(str(scope.source.line(scope.links[link][0])) for link in pairwise(cycle))
+    where = f"line{'s' * (len(lines) > 1)} {', '.join(lines)}"
     first, last = scope.links[cycle[0], cycle[1]]
     message = f"these outputs form a cycle, each using the next in the same sample: {' -> '.join(cycle)}"
-    hint = f"delay one of these uses (lines {lines}) by a sample, or solve the equations for the outputs"
+    hint = f"delay one of these uses ({where}) by a sample, or solve the equations for the outputs"
     return scope.source.error(first, last, message, hint)

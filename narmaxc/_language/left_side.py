@@ -91,7 +91,7 @@ class Equation:
                 hint = f"the newest {self.output} can be multiplied only by {factors}; divide the right side"
                 if self._scope.notation.times[-1] in SHIFT_OPERATORS:
                     hint = SHIFT_HINT  # A(q)y(k) was taken for the product of two signals
-                raise NarmaxError(f"solving this for {self.output} gives no polynomial", hint)
+                raise NarmaxError(f"this left side cannot be solved for {self.output}", hint)
             (others if rest == monomial else coefficient).append((rest, number))
         if not coefficient:
             raise NarmaxError(f"the newest {self.output} has the coefficient 0", "leave out that term")

@@ -12,7 +12,7 @@ from .._model.functions import ARITY
 from .._model.model import DEFAULT_NOISES
 from .cursor import Cursor, Scope
 from .source import END, NAME, NUMBER
-from .tokens import NO_LOGIC
+from .tokens import NO_CHOICE, NO_LOGIC
 
 _OTHER_SPELLINGS = {
     "ln": "write log(...)",
@@ -49,6 +49,8 @@ def unknown_name(cursor: Cursor) -> tuple[str, str]:
         return "unknown name in", "a range is two numbers in square brackets, as in: param a = 1 in [0, 2]"
     if name in ("and", "or", "not"):
         return f"unknown name {name}", NO_LOGIC
+    if name in ("if", "ifelse", "where"):
+        return f"unknown name {name}", NO_CHOICE
     if function_named(name) and following != "(":
         return f"unknown name {name}", f"write {name}(...) for the function, or define it with '{name} = 1'"
     is_bare = cursor.peek(2).kind in (")", "^")

@@ -79,10 +79,11 @@ _TOKEN = re.compile(
 )
 NO_INFINITY = "every number is finite, also in a range"
 NO_LOGIC = "comparisons give 0 or 1, so write a*b for 'and', max(a, b) for 'or', and 1 - a for 'not'"
+NO_CHOICE = "write a choice as a sum, as in (u[k] > 0)*a + (u[k] <= 0)*b"
 NO_DOTS = "write out every term, or use \\sum_{i=1}^{n}; delete a range such as k = 1, 2, ..."
 _CHARACTER_HINTS = {
     **dict.fromkeys("!¬∧∨", NO_LOGIC),
-    "?": "write a choice as a sum, as in (u[k] > 0)*a + (u[k] <= 0)*b",
+    "?": NO_CHOICE,
     "∞": NO_INFINITY,
     **dict.fromkeys("…⋯", NO_DOTS),
     "%": "a comment starts with #",

@@ -129,3 +129,9 @@ def test_the_recommendation_is_the_first_row_and_noise_free_the_second():
 def test_measured_outputs_that_do_not_fit_are_refused(arguments, message):
     with pytest.raises(narmaxc.NarmaxError, match=message):
         narmaxc.compare(numerics("double_well"), **arguments)
+
+
+def test_the_chatter_of_coulomb_friction_within_the_noise_is_no_oscillation():
+    model = narmaxc.parse("v[k] = 0.95*v[k-1] + 0.005 - 0.02*sign(v[k-1]) + e[k]" + NORMAL.format(0.03))
+    result = narmaxc.compare(model, samples=200, runs=1000, max_cost=100, tolerance=1e-3)
+    assert not result.good_enough and "self-oscillating" not in words(result)

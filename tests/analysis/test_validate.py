@@ -162,3 +162,10 @@ def test_the_runs_that_give_the_chance_draw_the_declared_noise(text):
     values = band_chance._draw(noise, {}, np.random.default_rng(0), (100, 1000))
     expected = [float(moment.value) for moment in (noise.moment(1), noise.central_moment(2))]
     assert [values.mean(), values.var()] == pytest.approx(expected, rel=0.03)
+
+
+@pytest.mark.parametrize(("error", "remarks"), [(1e-15, 0), (1e-3, 1)])
+def test_an_equation_with_no_noise_is_remarked_on_only_if_it_misses_by_more_than_rounding(error, remarks):
+    u = U[:200]
+    result = narmaxc.validate(narmaxc.parse("v[k] = u[k]/3"), u, u / 3 + error * U[200:400])
+    assert len(result.notes) == remarks == str(result).count("has no noise of its own")

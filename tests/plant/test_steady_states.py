@@ -117,3 +117,14 @@ def test_the_polynomial_centre():
     model, point = at("y[k] = (y[k-1] - 300)^2*(y[k-2] - 300) + v[k]*(u[k] - 5)^4 + u[k-1]^2 + v[k]", v=2)
     assert [polynomial_centre(model, name, point) for name in "yuv"] == [300, 5, None]
     assert polynomial_centre(model, "u", {**point, "v": 0}) == 0
+
+
+@pytest.mark.parametrize("torque", [0.20287605920704407, -5.207497287498773, 3.0])
+def test_a_pendulum_hangs_still_where_gravity_balances_its_torque(torque):
+    model, point = at(
+        "omega[k] = 0.96*omega[k-1] + 0.05*(torque[k-1] - 9.81*sin(theta[k-1]))\n"
+        "theta[k] = theta[k-1] + 0.05*omega[k]",
+        torque=torque,
+    )
+    (state,) = steady_states(model, point)
+    assert (state["omega"], state["theta"]) == (0, pytest.approx(math.asin(torque / 9.81)))

@@ -104,3 +104,12 @@ def test_an_input_with_no_range_is_still_doubted():
     model = narmaxc.parse(f"p in [-1, 1]\n{BILINEAR} + 0.5*p[k-1]")
     with pytest.warns(narmaxc.NarmaxWarning, match="large constant term.*give each input a range"):
         narmaxc.compile(model, "noise-free", dtype="float32")
+
+
+@pytest.mark.parametrize(
+    ("terms", "u"), [("1/u[k-1] + 1/u[k-2]", 2), ("log(u[k] + 1)", 1), ("log(-u[k]) + log(-u[k-1])", -2)]
+)
+def test_with_no_range_a_model_is_not_tried_on_its_pole(terms, u):
+    model = narmaxc.parse(f"y[k] = 0.5*y[k-1] + {terms}")
+    assert region_of(model).point["u"] == u
+    narmaxc.compile(model, backend="python")  # with no warning that float64 is not enough

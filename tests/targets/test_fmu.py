@@ -307,3 +307,20 @@ def test_a_bad_sample_time_is_refused(tmp_path, sample_time):
     with pytest.raises(narmaxc.NarmaxError, match=r"(?s)sample time.*--sample-time"):
         generate(tmp_path / "out", LAGGED, sample_time=sample_time)
     assert not (tmp_path / "out").exists()
+
+
+def test_a_model_with_no_value_at_rest_starts_at_a_steady_state_within_its_ranges(tmp_path):
+    text = "u in [1, 3]; y[k] = 0.5*y[k-1] + 1/u[k-1] + 1/u[k-2]"
+    path = generate(tmp_path, text)
+    assert validate_fmu(str(path)) == []
+    assert "Before sample 0, u = 2, y = 2." in fmpy.read_model_description(str(path)).description
+    y = simulate(path, narmaxc.parse(text), np.ones((3, 1)), output_interval=T)
+    assert y[:3, 0] == pytest.approx([2, 2.5, 3.25])
+
+
+def test_an_fmu_that_cannot_start_says_so(tmp_path):
+    with pytest.warns(narmaxc.NarmaxWarning, match=r"fail at its first sample, since .* 1/u\[k-1\].* ranges"):
+        generate(tmp_path, "y[k] = 1/u[k-1]")
+    with pytest.raises(narmaxc.NarmaxError, match="the ranges show no other start"):
+        generate(tmp_path, "v in [1, 2]; y[k] = v[k]/u[k-1]")
+    generate(tmp_path, "y[k] = exp(1.5*log(u[k-1]))")  # this is 0 at rest

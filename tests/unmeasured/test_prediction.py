@@ -86,3 +86,14 @@ def test_the_generated_predictor_fills_in_only_what_the_other_outputs_determine(
     assert second_prediction("v[k] = u[k] - y[k]; y[k] = v[k-1] + e[k] + 0.5*e[k-1]") == -2 + 0.5 * 5
     assert second_prediction("x[k] = 0.5*x[k-1] + u[k] + e[k]; y[k] = 2*x[k]") == 2 * (0.5 * 2.5 + 3)
     assert math.isnan(second_prediction("x[k] = 0.5*x[k-1] + u[k] + e[k]; y[k] = x[k-1]"))
+
+
+def test_a_process_noise_beside_a_shifted_left_side_is_averaged_without_a_warning():
+    model = narmaxc.parse("x[k+1] = 0.5*x[k] + u[k] + w[k]; w ~ Normal(0.25, 1)")
+    assert_allclose(narmaxc.predict(model, U, Y)[1:], 0.5 * Y[:-1] + U[:-1] + 0.25)
+
+
+def test_a_moving_average_that_lags_its_left_side_is_told_how_to_be_fed_back():
+    with pytest.warns(narmaxc.NarmaxWarning, match=r"averages .* as in y\[k\+1\] = \.\.\. \+ e\[k\+1\]"):
+        narmaxc.predict(narmaxc.parse("y[k+1] = u[k] + e[k] + 0.5*e[k-1]" + NOISE), U, Y)
+    narmaxc.predict(narmaxc.parse("y[k+1] = u[k] + e[k+1] + 0.5*e[k]" + NOISE), U, Y)

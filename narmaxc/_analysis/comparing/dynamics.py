@@ -116,7 +116,8 @@ def _oscillates(y: Array | None, noise: Array) -> bool:
     before, last = np.array_split(y, 4)[2:]
     swing = np.ptp(last, axis=0)
     turns_back = np.abs(np.diff(last, axis=0)).sum(axis=0) > 1.5 * swing
-    is_sustained = (swing > 0.01 * noise) & (swing >= 0.99 * np.ptp(before, axis=0))
+    # A cycle within the noise, such as the chatter of Coulomb friction, explains nothing.
+    is_sustained = (swing > noise) & (swing >= 0.99 * np.ptp(before, axis=0))
     return bool((turns_back & is_sustained)[noise > 0].any())
 
 

@@ -26,6 +26,7 @@ from ..layout import Layout
 from ..names import c_name
 from ..render import render
 from . import c
+from .fmu_start import start_of
 
 # Hidden symbols keep two FMUs of one name, in one process, from calling each other's model.
 _FLAGS = (("-std=c99", "-O2", "-ffp-contract=off", "-fvisibility=hidden"), ("-O2",))
@@ -53,7 +54,8 @@ def files(job: Job) -> Files:
     job = replace(job, name=name, sample_time=_checked(job.sample_time))
     api, model = Interface(job), job.model
     sources = c.files(job)
-    variables = _variables(job)
+    start = start_of(job)
+    variables = _variables(job, start)
     guid = uuid.uuid5(_GUID_NAMESPACE, ascii((sources, variables, job.sample_time)))
     context = {
         "job": job,
@@ -63,6 +65,7 @@ def files(job: Job) -> Files:
         "guid": f"{{{guid}}}",
         "variables": variables,
         "parameters": Layout(job.simulator).parameters,
+        "start": start,
         "feedthrough": _has_feedthrough(model),
     }
     sources[f"{api.name}_fmu.c"] = render("fmu/wrapper.c.j2", **context)
@@ -93,7 +96,7 @@ def _has_feedthrough(model: Model) -> bool:
     return any(signal.lag == 0 and signal.name in model.inputs for signal in signals)
 
 
-def _variables(job: Job) -> list[_Variable]:
+def _variables(job: Job, start: dict[str, float]) -> list[_Variable]:
     """Inputs, parameters, outputs, then standard deviations."""
     model = job.model
     taken = {*model.inputs, *model.params, *model.outputs, "time"}
@@ -105,9 +108,12 @@ def _variables(job: Job) -> list[_Variable]:
         return name
 
     own = [
-        *(_Variable(name, "input", f"{name}[k], read at each sample instant") for name in model.inputs),
+        *(
+            _Variable(name, "input", f"{name}[k], read at each sample instant", start.get(name, 0.0))
+            for name in model.inputs
+        ),
         *(_Variable(name, "parameter", f"Parameter {name}", value) for name, value in model.params.items()),
-        *(_Variable(name, "output", f"Expected value of {name}[k]") for name in model.outputs),
+        *(_Variable(y, "output", f"Expected value of {y}[k]", start.get(y, 0.0)) for y in model.outputs),
     ]
     deviations = []
     if job.simulator.gives_variance:

@@ -111,7 +111,7 @@ def _offsets_and_scales(scaler: Any, kind: str) -> tuple[Any, Any]:
     """The scaler gives (x - offset) / scale."""
     if getattr(scaler, "clip", False):
         raise NarmaxError(
-            f"{kind}(clip=True) clips its values, which no polynomial does", "fit with clip=False"
+            f"{kind}(clip=True) clips its values, which the importer does not follow", "fit with clip=False"
         )
     scale = 1.0 if scaler.scale_ is None else np.asarray(scaler.scale_, dtype=float)
     if kind == "MinMaxScaler":

@@ -29,7 +29,7 @@ def test_coupled_noises_are_solved_for_in_turn():
 
 
 def test_noise_that_no_measurement_reveals_is_averaged_with_a_warning():
-    model = narmaxc.parse("y[k] = e[k-1]^2\ne ~ Normal(0, 2)")
+    model = narmaxc.parse("y[k] = e[k-1]^2 + e[k]^3\ne ~ Normal(0, 2)")
     with pytest.warns(narmaxc.NarmaxWarning, match="averages"):
         np.testing.assert_array_equal(narmaxc.predict(model, None, [1, 2, 3]), [1, 4, 4])
 

@@ -99,3 +99,9 @@ def test_a_states_unit_does_not_matter(unit):
 def test_rows_in_which_no_equation_applies_yet_leave_the_state_at_rest():
     simulator = in_python("x[k] = 0.5*x[k-3] + u[k-1]; y[k] = x[k-1]")
     assert simulator.simulate([2.0, 0.0, 0.0], {"y": [0.0]}).tolist() == [[0, 0], [2, 0], [0, 2]]
+
+
+def test_a_fit_whose_errors_overflow_is_an_error_that_names_the_state():
+    model = narmaxc.parse("x[k] = exp(x[k-1]) + u[k]; y[k] = x[k-1] + e[k]; e ~ Normal(0, 1)")
+    with pytest.raises(narmaxc.NarmaxError, match="x is not measured, and its equation has no finite value"):
+        narmaxc.compile(model, "noise-free", backend="python").simulate(np.ones(8), y0={"y": [2] * 8})

@@ -42,6 +42,11 @@ class _Fit(NamedTuple):
     directions: int
     variance: float
 
+    @property
+    def is_finite(self) -> bool:
+        """False if it ran so far away that its score overflows."""
+        return bool(np.isfinite(self.point.cost + _SHOWN * self.variance * (1 + self.directions)))
+
 
 def fitted(errors: Errors, guesses: Sequence[Array]) -> Array | None:
     """The rows; or None if no guess gives finite ones. A later guess must do clearly better to be taken."""
@@ -52,7 +57,7 @@ def fitted(errors: Errors, guesses: Sequence[Array]) -> Array | None:
         return None
     # A guess that has run away would make every equation seem to round badly.
     search = _Search(errors, *errors.spreads(min(finite, key=lambda guess: np.abs(guess).max())))
-    fits = [fit for guess in finite if (fit := search.fit(guess))]
+    fits = [fit for guess in finite if (fit := search.fit(guess)) and fit.is_finite]
     if not fits:
         return None
     price = _SHOWN * min(fit.variance for fit in fits)
@@ -125,6 +130,8 @@ class _Search:
             unknowns[~free] += following[:, -1]
             gain = np.linalg.norm(triangle[:others, -1])
             rest = table[:, others:] + table[:, :others] @ following
+            if not np.isfinite(rest).all():
+                return None
             is_rounding = np.abs(following[:, -1]) <= _NEGLIGIBLE * np.abs(unknowns).max()
             if is_rounding.all() or gain <= 1e-3 * np.linalg.norm(rest[:, -1]):
                 break

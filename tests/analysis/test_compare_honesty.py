@@ -132,6 +132,6 @@ def test_measured_outputs_that_do_not_fit_are_refused(arguments, message):
 
 
 def test_the_chatter_of_coulomb_friction_within_the_noise_is_no_oscillation():
-    model = narmaxc.parse("v[k] = 0.95*v[k-1] + 0.005 - 0.02*sign(v[k-1]) + e[k]" + NORMAL.format(0.03))
-    result = narmaxc.compare(model, samples=200, runs=1000, max_cost=100, tolerance=1e-3)
+    model = narmaxc.parse("v[k] = 0.98*v[k-1] + 0.01 - 0.02*sign(v[k-1]) + e[k]" + NORMAL.format(0.04))
+    result = narmaxc.compare(model, samples=400, runs=20_000, max_cost=100)
     assert not result.good_enough and "self-oscillating" not in words(result)

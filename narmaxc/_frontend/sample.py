@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Container, Iterable
 from fractions import Fraction
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from .._base.errors import NarmaxError
 from .._model.distributions import Distribution
@@ -17,13 +18,16 @@ from .._program.lines import INPUT, Line
 from .._program.nodes import Argument, Note, Param
 from .._program.program import INPUTS, MEASURED
 from .._quadrature.arguments import Site
-from .._quadrature.plan import Planner
 from . import algebra
 from .algebra import FRESH, TAIL, Powers, Random, Variable, around, constant_part, known, random_part, varies
-from .averaging.expansion import Averaging
 from .moments import Moments
 from .noted import noted_call
 from .structure import Structure
+
+# They need NumPy, which the commands' help should not wait for.
+if TYPE_CHECKING:
+    from .._quadrature.plan import Planner
+    from .averaging.expansion import Averaging
 from .thresholds import switched
 
 # The end of the name of a variable that is a noise less its mean, over its scale.
@@ -70,6 +74,8 @@ class Sample(ABC):
     @cached_property
     def averaging(self) -> Averaging | None:
         """None if no function has a random argument. Otherwise every variable is a deviation from a mean."""
+        from .averaging.expansion import Averaging
+
         planner = self.planner() if self.structure.has_random_function else None
         return Averaging(self, planner) if planner and planner.is_needed else None
 

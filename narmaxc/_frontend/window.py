@@ -5,18 +5,20 @@ from __future__ import annotations
 from abc import abstractmethod
 from enum import Enum, auto
 from functools import cached_property
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 from .._model.polynomial import Signal
 from .._plant.unmeasured.sensors import sensors_of
 from .._program.graph import ONE, ZERO, Graph, Term
 from .._program.lines import OUTPUT, PARAMETER, SIMULATED, Line
 from .._program.simulation import Freedom
-from .._quadrature.plan import Planner
 from .algebra import REPLACED, Random, Variable, around, known, varies
 from .filling import filled
 from .sample import Sample
 from .structure import Structure
+
+if TYPE_CHECKING:
+    from .._quadrature.plan import Planner
 
 
 class Phase(Enum):
@@ -91,6 +93,8 @@ class Window(Sample):
         """What stands for an output older than `reach`."""
 
     def planner(self) -> Planner | None:
+        from .._quadrature.plan import Planner
+
         return Planner(self.structure.model, self.reach, self.is_source) if self.has_noise else None
 
     def is_source(self, signal: Signal) -> bool:

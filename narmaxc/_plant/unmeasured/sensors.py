@@ -6,8 +6,6 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
-import numpy as np
-
 from ..._model.model import Model, value_at
 from ..._model.polynomial import Monomial, Polynomial, Signal, signals_in
 
@@ -98,6 +96,8 @@ def largest_pole(model: Model, names: Collection[str], params: Mapping[str, floa
 
     Any value up to 1 says only that no pole is larger than 1.
     """
+    import numpy as np  # here, since the commands' help loads this module
+
     count, order = len(names), max(max(model._lags[name] for name in names), 1)
     if count * order > _MOST_STATES:
         return np.nan

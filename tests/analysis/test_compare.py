@@ -62,8 +62,8 @@ def test_it_says_when_nothing_within_the_cost_is_good_enough():
 def test_a_method_that_diverges_or_cannot_be_derived_has_its_row():
     duffing = rows(narmaxc.compare(example("duffing"), 0.5 * U, max_cost=30, runs=2000))
     assert duffing["l-approx", 1].note in ("diverged", "has a spurious unstable pole")
-    model = narmaxc.parse("y[k] = tanh(y[k-1]) + u[k] + e[k]\ne ~ Normal(0, 0.1)")
-    assert "random argument" in rows(narmaxc.compare(model, U, runs=2000))["gaussian", 0].note
+    model = narmaxc.parse("y[k] = 0.5*y[k-1] + u[k] + tanh(e[k])\ne ~ StudentT(2, 0, 0.1)")
+    assert "cannot be averaged over the noise e" in rows(narmaxc.compare(model, U, runs=2000))["gaussian", 0].note
 
 
 def test_the_random_input_is_stated_and_is_one_that_the_model_withstands():

@@ -19,6 +19,7 @@ from .._plant.linear import linearise
 from .._plant.point import rest
 from .._program.numbers import FLOAT32, Real
 from .._program.simulation import Origin
+from .._quadrature.retuning import Retuning
 
 # A plant's memory is far longer than what a method sees if it is this many times as long.
 _FAR_LONGER = 4
@@ -44,6 +45,12 @@ def remarks(origin: Origin, gives_variance: bool, real: Real, survey: Survey | N
         yield (
             f"{origin.label} sees {samples} of noise, but this plant {remembers}, so most of its bias stays; "
             "gaussian removes more, and compare says whether that matters"
+        )
+    if origin.averages_functions and (example := Retuning(model, origin.depth, origin.sources).example()):
+        function, name, value = example
+        yield (
+            f"the nodes that average {function} suit the parameters' defaults, and are too few at "
+            f"{name} = {value:g}; if you will use such values, make them the defaults"
         )
     if real == FLOAT32 and doubt_about(region) is Doubt.SLIGHT:
         yield "the inputs are taken to be about 0; if they have an offset, show it with --data or a range"

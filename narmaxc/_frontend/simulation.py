@@ -33,6 +33,7 @@ def origin_of(structure: Structure, method: str, depth: int | None) -> Origin:
     wanted = kind.default_depth if depth is None else check_count("depth", depth)
     depth = kind.depth_needed(structure, wanted)
     flaw, short_flaw = kind.flaw(structure, depth) if depth <= limits.DEPTH else ("", "")
+    random = filter(structure.is_random, structure.sources) if kind.gives_variance else structure.noises
     return Origin(
         model=structure.model,
         method=method,
@@ -44,6 +45,7 @@ def origin_of(structure: Structure, method: str, depth: int | None) -> Origin:
         divergence_hint=kind.divergence_hint(structure, depth),
         adds_poles=kind.adds_poles(structure, depth),
         averages_functions=kind.has_noise and structure.has_random_function,
+        sources=frozenset(random),
         left_aside=kind.left_aside,
         freedom=kind.freedom(structure, depth),
     )

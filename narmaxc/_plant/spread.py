@@ -1,8 +1,9 @@
-"""How far the noise moves each signal, at the parameters' defaults."""
+"""How far the noise moves each signal."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -12,14 +13,22 @@ from .._model.model import Model, value_at
 from .linear import Linearisation
 
 
-def deviations(model: Model, linear: Linearisation) -> dict[str, float]:
-    """The standard deviation of each noise, and of each output if the plant were its linearisation."""
+def noise_deviations(model: Model, params: Mapping[str, float]) -> dict[str, float]:
+    """The standard deviation of each noise."""
     noises = {}
     for name, noise in model._noises:
         try:
-            noises[name] = math.sqrt(abs(value_at(noise.central_moment(2), model.params)))
+            noises[name] = math.sqrt(abs(value_at(noise.central_moment(2), params)))
         except NarmaxError:  # it has no variance
             noises[name] = math.inf
+    return noises
+
+
+def deviations(
+    model: Model, linear: Linearisation, params: Mapping[str, float] | None = None
+) -> dict[str, float]:
+    """The standard deviation of each noise, and of each output if the plant were its linearisation."""
+    noises = noise_deviations(model, params or model.params)
     entering = np.zeros(len(model.outputs))
     with np.errstate(all="ignore"):
         for (output, signal), slope in linear.slopes.items():

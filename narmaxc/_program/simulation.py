@@ -45,6 +45,7 @@ class Origin:
     divergence_hint: str = ""
     adds_poles: bool = False  # if so, that is the one likely cause
     averages_functions: bool = False  # whether a function's arguments may be random in it
+    sources: frozenset[str] = frozenset()  # the signals that are random there, unless they are replaced
     left_aside: str = ""  # why `compare` never recommends it, if so
     freedom: Freedom = Freedom.STATE
     conditioning: Conditioning | None = None

@@ -6,13 +6,12 @@ equations has the same arguments as the one equation that it flattens to.
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Container, Iterator
 from typing import NamedTuple
 
 from .._base import limits
 from .._base.errors import NarmaxError
-from .._model.model import Model, value_at
+from .._model.model import Model
 from .._model.polynomial import Atom, Call, Monomial, Parameter, Polynomial, Signal, signals_in
 from .._model.printing import atom_text
 
@@ -38,7 +37,7 @@ class Arguments:
     """
 
     def __init__(self, model: Model, reach: int, is_source: Callable[[Signal], bool]) -> None:
-        self._equations, self._defaults = dict(model._equations), model.params
+        self._equations = dict(model._equations)
         self._chains, self._reach, self._is_source = model._chains, reach, is_source
         self._is_random: dict[tuple[Atom, int], bool] = {}
         self._expanded: dict[tuple[Atom, int], Polynomial] = {}
@@ -46,8 +45,8 @@ class Arguments:
         self._products = 0
         self.sources: set[Atom] = set()
         self.sites: dict[Atom, Site] = {}
-        # The size, at the defaults, of each value that depends on parameters alone.
-        self.fixed_sizes: dict[Atom, float] = {}
+        # What each stand-in is that depends on parameters alone.
+        self.fixed: dict[Atom, Atom] = {}
 
     def is_random(self, atom: Atom, shift: int) -> bool:
         """Whether anything random reaches an atom of the equations of `shift` samples ago."""
@@ -71,6 +70,13 @@ class Arguments:
         if site not in self._arguments:
             self._arguments[site] = tuple(self._expand(each, site.shift) for each in site.call.arguments)
         return self._arguments[site]
+
+    def all_sites(self) -> list[Site]:
+        """Every random function in the equations of this sample and of those that are replaced."""
+        equations = (self._equations[name] for name in self._chains.order)
+        calls = dict.fromkeys(call for equation in equations for call in _calls_in(equation))
+        sites = (Site(call, shift) for shift in reversed(range(self._reach + 1)) for call in calls)
+        return [site for site in sites if self.is_random(*site)]
 
     def inner_sites(self, site: Site) -> list[Site]:
         """The random functions that stand directly in the arguments."""
@@ -131,8 +137,7 @@ class Arguments:
         if isinstance(atom, Call) and self.is_random(atom, shift):
             self.sites[stand_in] = Site(atom, shift)
         elif not any(signals_in(atom)):
-            size = abs(value_at(Polynomial.of(atom), self._defaults))
-            self.fixed_sizes[stand_in] = size if math.isfinite(size) else 1.0
+            self.fixed[stand_in] = atom
         return Polynomial.of(stand_in)
 
     def _output(self, output: Signal, is_link: bool) -> Polynomial:
@@ -147,3 +152,12 @@ class Arguments:
         if known_terms <= (_MOST_KNOWN_TERMS if is_link else 0):
             return whole
         return random + Polynomial.of(output)
+
+
+def _calls_in(polynomial: Polynomial) -> Iterator[Call]:
+    """Each comes after those inside it."""
+    for atom in dict.fromkeys(atom for monomial in polynomial.terms for atom, _ in monomial):
+        if isinstance(atom, Call):
+            for argument in atom.arguments:
+                yield from _calls_in(argument)
+            yield atom

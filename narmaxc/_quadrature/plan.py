@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 
@@ -109,8 +109,33 @@ class Planner:
         """The plan for a product of these functions."""
         key = frozenset(sites)
         if key not in self._plans:
-            self._plans[key] = self._new_plan(sorted(key))
+            plan = self._new_plan(sorted(key))
+            self._plans[key] = plan if plan.is_closed else self.shared(plan)
         return self._plans[key]
+
+    def shared(self, plan: Plan) -> Plan:
+        """The plan that gives the covariances.
+
+        What is left of two rough functions along one axis covaries strongly, as in sign(v) - tanh(30*v).
+        That is seen only on common nodes, so if one of them needs nodes, they all take the same.
+        """
+        if len(plan.axes) != 1 or not plan.axes[0].is_normal:
+            return plan
+        is_rough = plan.is_closed or len(plan.rules[0].nodes) >= _ROUGH_NODES[1][0]
+        rule = self._shared_rules.get(plan.axes[0]) if is_rough else None
+        return replace(plan, rules=(rule,)) if rule else plan
+
+    @cached_property
+    def _shared_rules(self) -> dict[Axis, Rule]:
+        roughest: dict[Axis, Roughness] = {}
+        with_nodes: set[Axis] = set()
+        for site in filter(self._judge.roughness, self._arguments.all_sites()):
+            sites = self._with_inner([site])
+            if len(axes := _independent(self._axes(sites, self._is_normal(sites)))) == 1:
+                roughest[axes[0]] = max(roughest.get(axes[0], Roughness.SHARP), self._judge.roughness(site))
+                if not all(map(self._is_piecewise_linear, sites)):
+                    with_nodes.add(axes[0])
+        return {axis: normal_rule(*_node_counts(1, 1, roughest[axis])) for axis in with_nodes}
 
     def axes_used(self, plan: Plan, site: Site) -> int:
         """A function of the product depends on this many of the plan's first axes."""
@@ -145,8 +170,11 @@ class Planner:
 
     def _with_inner(self, sites: Iterable[Site]) -> list[Site]:
         found = list(dict.fromkeys(sites))
+        seen = set(found)
         for site in found:
-            found += [inner for inner in self._arguments.inner_sites(site) if inner not in found]
+            new = [inner for inner in self._arguments.inner_sites(site) if inner not in seen]
+            found += new
+            seen.update(new)
         return found
 
     def _is_normal(self, sites: list[Site]) -> dict[Signal, bool]:

@@ -5,15 +5,15 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from enum import IntEnum
-from functools import lru_cache
+from functools import cached_property
 
 from .._model.functions import AT_LEAST, EQUAL, GREATER, POWER, RECIPROCAL, as_float
-from .._model.model import Model
+from .._model.jumps import jumps_in
+from .._model.model import Model, value_at
 from .._model.polynomial import Atom, Polynomial
-from .._plant.linear import linearise
-from .._plant.point import rest
-from .._plant.spread import deviations
+from .._plant.spread import noise_deviations
 from .arguments import Arguments, Site
+from .deviations import largest_deviations
 
 
 class Roughness(IntEnum):
@@ -38,18 +38,22 @@ _SMOOTH_UP_TO = 0.6
 
 
 class Judge:
-    """It judges by the parameters' defaults, and by the plant's slopes at rest. In doubt, it says SHARP."""
+    """It judges by the plant's slopes, at the parameters' `values` or defaults. In doubt, it says SHARP."""
 
-    def __init__(self, model: Model, arguments: Arguments) -> None:
-        self._model, self._arguments = model, arguments
+    def __init__(self, model: Model, arguments: Arguments, values: tuple[float, ...] | None = None) -> None:
+        self._model, self._arguments, self._is_retuned = model, arguments, values is not None
+        self._params = dict(zip(model.params, values, strict=True)) if values else model.params
         self._spreads: dict[Site, float] = {}
 
     def roughness(self, site: Site) -> Roughness:
         name = site.call.name
         if name in PIECEWISE_LINEAR or name == "floor":
             return PIECEWISE_LINEAR.get(name, Roughness.JUMPS)
-        scale = 2 if name in _GENTLE else 1
-        return Roughness.SMOOTH if self._spread(site) <= scale * _SMOOTH_UP_TO else Roughness.SHARP
+        return Roughness.SMOOTH if self.sharpness(site) <= 1 else Roughness.SHARP
+
+    def sharpness(self, site: Site) -> float:
+        """Of a function with no kink or jump. Up to 1, it is smooth within its noise."""
+        return self._spread(site) / (_SMOOTH_UP_TO * (2 if site.call.name in _GENTLE else 1))
 
     def _spread(self, site: Site) -> float:
         """Roughly, the standard deviation of the arguments."""
@@ -76,13 +80,24 @@ class Judge:
         arguments = self._arguments
         if atom in arguments.sites:
             return self._spread(arguments.sites[atom])
+        if atom in arguments.fixed:
+            size = abs(value_at(Polynomial.of(arguments.fixed[atom]), self._params))
+            return size if math.isfinite(size) else 1.0
         if atom not in arguments.sources:
-            return arguments.fixed_sizes.get(atom, math.inf if degree else 1.0)
-        return _deviations_at_rest(self._model)[atom.name]
+            return math.inf if degree else 1.0
+        if atom.name in self._model.noises:
+            return self._noise_deviations[atom.name]
+        if self._has_random_jump:
+            return math.inf  # a jump spreads the outputs, and has no slope that shows it
+        deviation = largest_deviations(self._model, tuple(self._params.values()))[atom.name]
+        # That no slope shows the noise says nothing of its size, unless a parameter has turned it off.
+        return deviation or (0.0 if self._is_retuned else math.inf)
 
+    @cached_property
+    def _noise_deviations(self) -> dict[str, float]:
+        return noise_deviations(self._model, self._params)
 
-@lru_cache(maxsize=8)
-def _deviations_at_rest(model: Model) -> dict[str, float]:
-    # A noise that only multiplies other signals has no effect at rest, which says nothing of its size.
-    found = deviations(model, linearise(model, rest(model)))
-    return {name: each if each > 0 or name in model.noises else math.inf for name, each in found.items()}
+    @cached_property
+    def _has_random_jump(self) -> bool:
+        jumps = (call for _, equation in self._model._equations for call in jumps_in(equation))
+        return any(self._arguments.is_random(call, 0) for call in jumps)

@@ -22,6 +22,7 @@ from .engines import CEngine, Engine, PythonEngine, ReferenceEngine
 from .faults.journal import Journal
 from .given import given_rows
 from .kernels import Kernel
+from .nodes import NodeCheck
 from .stream import Stream, run_rows
 from .wide_start import WideStartEngine
 
@@ -53,7 +54,7 @@ class Simulator:
             self._engine = PythonEngine(simulation.program, real)
         else:
             self._engine = ReferenceEngine(simulation.origin, simulation.program, real)
-        self._cost = self._engine.cost
+        self._cost, self._nodes = self._engine.cost, NodeCheck(simulation.origin)
 
     @property
     def model(self) -> Model:
@@ -88,6 +89,7 @@ class Simulator:
         model, dtype = self._origin.model, self._dtype
         rows = arrays.input_rows(model, u, dtype if y0 is None else self._given_dtype)
         values = arrays.parameter_row(model, params, dtype)
+        self._nodes.check(values)
         given = given_rows(model, y0, rows, values, self._given_dtype)
         run, fault_at = self._engine.start(values), partial(self._fault, values, rows, given)
         y, std = run_rows(
@@ -112,6 +114,8 @@ class Simulator:
         threads = workers.thread_count(threads, executor)
         starts_wide = self._starts_wide and y0 is not None
         runs = make_batch(self.model, U, y0, params, self._dtype, "float64" if starts_wide else self._dtype)
+        if params is not None:
+            self._nodes.check_runs(runs.params)
         runner: batch.Runner
         if self._backend == "c" and runs.runs >= _FEWEST_RUNS_IN_LANES and not starts_wide:
             threads = threads if executor is None else 1
@@ -127,8 +131,10 @@ class Simulator:
     def stream(self, params: Any = None) -> Stream:
         """A run from rest that takes a sample at a time."""
         row = arrays.parameter_row(self.model, params, self._dtype)
+        self._nodes.check(row)
         run, journal = self._engine.start(row), Journal.of(self._engine, row, self._dtype)
-        return Stream(self._simulation, run, self._dtype, self._given_dtype, self._cost, row, journal)
+        dtypes = self._dtype, self._given_dtype
+        return Stream(self._simulation, run, *dtypes, self._cost, row, journal, self._nodes)
 
     @cached_property
     def _lanes(self) -> Kernel:

@@ -20,6 +20,7 @@ from .divergence import divergence
 from .engines import Run, advance
 from .faults.journal import Journal
 from .given import check_measured, with_all_outputs
+from .nodes import NodeCheck
 from .parameter_ranges import accepted
 
 
@@ -35,9 +36,10 @@ class Stream:
         cost: float,
         params: list[float],
         journal: Journal | None,
+        nodes: NodeCheck,
     ) -> None:
         self._simulation, self._run, self._dtype, self._cost = simulation, run, dtype, cost
-        self._given_dtype, self._journal = given_dtype, journal
+        self._given_dtype, self._journal, self._nodes = given_dtype, journal, nodes
         model = self._model = simulation.origin.model
         self._params = accepted(model, params)
         self._samples, self._from_rest = 0, True
@@ -81,6 +83,7 @@ class Stream:
         """Change some parameters, from the next sample on. The others keep their present values."""
         wanted = {**self._params, **params} if isinstance(params, Mapping) else params
         row = arrays.parameter_row(self._model, self._params if params is None else wanted, self._dtype)
+        self._nodes.check(row)
         self._run.set_parameters(row)
         if self._journal:
             self._journal.add_parameters(row)
@@ -103,6 +106,7 @@ class Stream:
             self._cost,
             list(self._params.values()),
             self._journal and self._journal.forked(),
+            self._nodes,
         )
         twin._samples, twin._from_rest = self._samples, self._from_rest
         if self._variance is not None and twin._variance is not None:

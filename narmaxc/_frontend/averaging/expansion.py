@@ -70,7 +70,7 @@ class Averaging:
     def degree_needed(self, polynomials: Iterable[Random]) -> int | None:
         """If these have just one plan, their stand-ins need no higher degree than their plain terms have."""
         monomials = {monomial for polynomial in polynomials for monomial in polynomial}
-        if len({self._plan(monomial) for monomial in monomials if holds_function(monomial)}) > 1:
+        if len({self.planner.shared(self._plan(each)) for each in monomials if holds_function(each)}) > 1:
             return None
         return max(
             [1, *(sum(p for _, p in monomial) for monomial in monomials if not holds_function(monomial))]
@@ -80,7 +80,7 @@ class Averaging:
         """A polynomial with no function in it. `degree` must be the same for every call."""
         terms = [item for item in polynomial.items() if not holds_function(item[0])]
         with_functions = {m: term for m, term in polynomial.items() if holds_function(m)}
-        for integral, integrand, outside in self._parts(with_functions):
+        for integral, integrand, outside in self._parts(with_functions, is_shared=True):
             if (integral, integrand) not in self._stand_ins:
                 highest = min(integral.frame.plan.degree, degree or integral.frame.plan.degree)
                 self._stand_ins[integral, integrand] = self._expanded(integral, integrand, highest)
@@ -105,10 +105,11 @@ class Averaging:
     def _plan(self, monomial: Monomial) -> Plan:
         return self.planner.plan(self.calls[call].site for call, _ in apart(monomial)[1])
 
-    def _parts(self, polynomial: Random) -> Iterator[_Part]:
+    def _parts(self, polynomial: Random, is_shared: bool = False) -> Iterator[_Part]:
         by_plan: dict[Plan, Random] = defaultdict(dict)
         for monomial, coefficient in polynomial.items():
-            by_plan[self._plan(monomial)][monomial] = coefficient
+            plan = self._plan(monomial)
+            by_plan[self.planner.shared(plan) if is_shared else plan][monomial] = coefficient
         for plan, terms in by_plan.items():
             integral = self._integral(plan)
             frame = integral.frame

@@ -63,7 +63,7 @@ class Averages:
     def stand_in(self, poly: Poly) -> Poly:
         """With each integrand replaced by its first orthonormal polynomials, and a leftover."""
         result = {monomial: c for monomial, c in poly.items() if not self._calls_in(monomial)}
-        for cluster, integrand, outside in self._parts(poly):
+        for cluster, integrand, outside in self._parts(poly, is_shared=True):
             values = cluster.values(integrand)
             mean = cluster.mean(values)
             left = varying = [value - mean for value in values]
@@ -80,12 +80,13 @@ class Averages:
     def _calls_in(self, monomial: Monomial) -> list[Variable]:
         return [factor for factor in monomial if factor in self._calls]
 
-    def _parts(self, poly: Poly) -> Iterator[tuple[Cluster, Poly, Poly]]:
+    def _parts(self, poly: Poly, is_shared: bool = False) -> Iterator[tuple[Cluster, Poly, Poly]]:
         """The terms with functions: polynomials in the axes and calls, times what is independent of them."""
         by_plan: dict[Plan, Poly] = defaultdict(dict)
         for monomial, coefficient in poly.items():
             if calls := self._calls_in(monomial):
-                by_plan[self._plan(calls)][monomial] = coefficient
+                plan = self._plan(calls)
+                by_plan[self._planner.shared(plan) if is_shared else plan][monomial] = coefficient
         for plan, terms in by_plan.items():
             cluster = self._cluster(plan)
             parts: dict[Monomial, Poly] = defaultdict(dict)

@@ -53,8 +53,8 @@ def test_noise_that_the_slopes_at_rest_hide(plant):
 def test_rough_functions_of_one_signal_covary(right_side, function):
     text = f"y[k] = 0.5*y[k-1] + u[k] + e[k]; z[k] = {right_side.replace('Y', 'y[k-1]')}; e ~ Normal(0, 0.3)"
     y, z = last(text, 0.0)
-    np.testing.assert_allclose(z, averaged(function, *y), rtol=0.03, atol=1e-9)
-    check(text, "gaussian", 0, 1, "python")
+    np.testing.assert_allclose(z, averaged(function, *y), atol=0.015)
+    check(f"{text}; param a = 1", "gaussian", 0, 1, "python")
 
 
 @pytest.fixture(scope="module")

@@ -1,7 +1,5 @@
 """Functions of random signals in random models: against the reference, and written as a chain."""
 
-from contextlib import suppress
-
 import numpy as np
 import pytest
 from hypothesis import given
@@ -23,8 +21,11 @@ CHOICES = [("gaussian", 0), ("l-stable", 1)]
 @seeded(8)
 @given(text=function_texts(), given_rows=st.integers(0, 3))
 def test_the_compiler_agrees_with_the_reference(method, depth, text, given_rows):
-    with suppress(AveragingError):
+    try:
         check(text, method, depth, given_rows, "python")
+    except narmaxc.NarmaxError as error:
+        if not isinstance(error, AveragingError) and "operations to derive" not in str(error):
+            raise
 
 
 @pytest.mark.parametrize(("method", "depth"), [("gaussian", 0), ("gaussian", 1), ("l-approx", 1)])

@@ -17,6 +17,7 @@ def check(text, method, depth, given_rows, backend):
     random = np.random.default_rng(1)
     u = random.uniform(-1, 1, (10, len(model.inputs)))
     y0 = random.uniform(-1, 1, (given_rows, len(model.outputs)))
+    simulator = narmaxc.compile(model, method, depth, backend=backend)
     # Driven directly, so that it works at the depth asked for even where the compiler finds depth 0 exact.
     reference = Reference(model, method, depth, {"a": 0.4})
     expected, variance = list(y0), [0 * row for row in y0]
@@ -25,7 +26,6 @@ def check(text, method, depth, given_rows, backend):
     for row in u[given_rows:]:
         expected.append(reference.step(row))
         variance.append(reference.variance())
-    simulator = narmaxc.compile(model, method, depth, backend=backend)
     y = simulator.simulate(u, y0, {"a": 0.4})
     np.testing.assert_allclose(y.reshape(10, -1), expected, rtol=1e-9, atol=1e-11)
     if method == "gaussian":

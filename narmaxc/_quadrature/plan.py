@@ -26,6 +26,8 @@ LEAST_SHARE = Fraction(1, 10**10)
 
 # The nodes of the axes that a rough function depends on, by their number. The first has most of the variance.
 _ROUGH_NODES = {1: (32,), 2: (16, 12), 3: (9, 7, 5), 4: (5, 5, 5, 5)}
+# By the number of nodes on one axis: the typical even degree of a leftover. That of a jump has none.
+_LEFTOVER_DEGREES = {7: 4, 32: 6}
 
 
 @dataclass(frozen=True)
@@ -125,22 +127,40 @@ class Planner:
         rule = self._shared_rules.get(plan.axes[0]) if is_rough else None
         return replace(plan, rules=(rule,)) if rule else plan
 
+    def leftover_degree(self, first: Plan, second: Plan) -> int | None:
+        """How the leftovers of two plans covary; None if they count as independent.
+
+        Hermite polynomials of degree n along two axes covary as the n-th power of the axes' correlation.
+        A leftover's even part counts as of this degree, and its odd part as of the next. That is exact where
+        the axes coincide, as those of a fitted network's neurons nearly do, with large weights that cancel.
+        """
+        if first.rules != second.rules or len(first.rules) != 1:
+            return None
+        axes = {*first.axes, *second.axes}
+        if not all(axis.is_normal for axis in axes) or axes & self._rippling_axes:
+            return None
+        return _LEFTOVER_DEGREES.get(len(first.rules[0].nodes))
+
+    @cached_property
+    def _rippling_axes(self) -> set[Axis]:
+        """Along these a function goes through whole periods, so its leftover has no bound on its degree."""
+        periodic = (site for site in self._arguments.all_sites() if site.call.name in ("sin", "cos"))
+        return {axis for site in filter(self._judge.roughness, periodic) for axis in self._own_axes(site)}
+
     @cached_property
     def _shared_rules(self) -> dict[Axis, Rule]:
         roughest: dict[Axis, Roughness] = {}
         with_nodes: set[Axis] = set()
         for site in filter(self._judge.roughness, self._arguments.all_sites()):
-            sites = self._with_inner([site])
-            if len(axes := _independent(self._axes(sites, self._is_normal(sites)))) == 1:
+            if len(axes := _independent(self._own_axes(site))) == 1:
                 roughest[axes[0]] = max(roughest.get(axes[0], Roughness.SHARP), self._judge.roughness(site))
-                if not all(map(self._is_piecewise_linear, sites)):
+                if not all(map(self._is_piecewise_linear, self._with_inner([site]))):
                     with_nodes.add(axes[0])
         return {axis: normal_rule(*_node_counts(1, 1, roughest[axis])) for axis in with_nodes}
 
     def axes_used(self, plan: Plan, site: Site) -> int:
         """A function of the product depends on this many of the plan's first axes."""
-        own = self._axes(self._with_inner([site]), self._is_normal(self._with_inner([site])))
-        return max((plan.axes_for(axis) or len(plan.axes) for axis in own), default=0)
+        return max((plan.axes_for(axis) or len(plan.axes) for axis in self._own_axes(site)), default=0)
 
     def keeps_its_sign(self, site: Site) -> bool:
         """Whether a function's argument plainly cannot be negative, as 1 + y^2 cannot."""
@@ -167,6 +187,10 @@ class Planner:
                 else "use the method noise-free",
             )
         return Plan(axes, rules)
+
+    def _own_axes(self, site: Site) -> list[Axis]:
+        sites = self._with_inner([site])
+        return self._axes(sites, self._is_normal(sites))
 
     def _with_inner(self, sites: Iterable[Site]) -> list[Site]:
         found = list(dict.fromkeys(sites))

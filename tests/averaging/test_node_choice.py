@@ -5,7 +5,9 @@ import pytest
 
 import narmaxc
 from narmaxc._cli import main
+from tests.averaging.test_normal_tail import NUMPY, parsed
 from tests.methods.test_random_models import check
+from tests.normal_tail import normal_tail
 
 LINE = np.linspace(-8, 8, 40_000)
 WEIGHTS = np.exp(-(LINE**2) / 2) / np.exp(-(LINE**2) / 2).sum()
@@ -55,6 +57,25 @@ def test_rough_functions_of_one_signal_covary(right_side, function):
     y, z = last(text, 0.0)
     np.testing.assert_allclose(z, averaged(function, *y), atol=0.015)
     check(f"{text}; param a = 1", "gaussian", 0, 1, "python")
+
+
+@pytest.mark.parametrize(
+    "right_side",
+    [
+        "0.95*a + 0.05*u + 5*tanh(2*a + 0.2*b) - 5*tanh(2.1*a + 0.15*b)",
+        "0.9*a + 0.05*u + 5*tanh(3*a + 0.2*b + 0.5) + 5*tanh(-3.1*a - 0.15*b - 0.5)",
+        "0.5*a + 0.05*u + 50*tanh(4*a + 0.02*b) - 50*tanh(4.01*a + 0.01*b)",
+        "0.9*a + 0.05*u + 0.01*sin(30*a) - 0.01*sin(30*b)",
+    ],
+)
+def test_neurons_that_nearly_cancel(right_side):
+    u = np.random.default_rng(0).normal(size=30)
+    mean, std = normal_tail(eval(f"lambda a, b, u: {right_side}", dict(NUMPY)), u, 0.1, nodes=81)
+    model = parsed(right_side, 0.1)
+    y, band = narmaxc.compile(model, "gaussian", backend="python").simulate(u, return_std=True)
+    np.testing.assert_allclose([y, band], [mean, std], atol=0.02 * std[-1])
+    reference = narmaxc.compile(model, "gaussian", backend="reference")
+    np.testing.assert_allclose(reference.simulate(u[:6], return_std=True), [y[:6], band[:6]], 1e-8)
 
 
 @pytest.fixture(scope="module")

@@ -2,8 +2,8 @@
 
 The terms with one plan make one integrand g(z) for each product of remainders. It is replaced by its mean,
 its first orthonormal polynomials in z, and a leftover that has the rest of its variance. The leftovers of one
-plan covary as they should, and are independent of all else. So the stand-ins are true random variables, and
-can never make a covariance indefinite.
+plan covary as they should, and those of two plans as the planner says. They are independent of all else. So
+the stand-ins are true random variables, and can never make a covariance indefinite.
 """
 
 from __future__ import annotations
@@ -186,13 +186,31 @@ class Averaging:
             return ZERO
         (integral, left, highest), (other, right, _) = self._leftovers[first], self._leftovers[second]
         if other is not integral:
-            return ZERO
+            return self._across_plans(integral, left, other, right)
         graph, whole = self._graph, integral.frame.whole
         explained = [
             graph.multiply(whole(integral.coefficient(left, each)), whole(integral.coefficient(right, each)))
             for each in _degrees(integral.frame.plan, highest)
         ]
         return graph.subtract(integral.product(left, right), graph.add(explained))
+
+    def _across_plans(self, first: Integral, left: Integrand, second: Integral, right: Integrand) -> Term:
+        """The covariance of two leftovers along different axes."""
+        degree = self.planner.leftover_degree(first.frame.plan, second.frame.plan)
+        if degree is None:
+            return ZERO
+        assert isinstance(first, Grid) and isinstance(second, Grid)
+        graph, whole, terms = self._graph, first.frame.whole, []
+        correlation = self.covariance(first.frame.variables[0], second.frame.variables[0])
+        for parity in (0, 1) if correlation[0] else ():
+            pairs = zip(first.halves(left, parity), second.halves(right, parity), strict=True)
+            explained = (
+                graph.multiply(whole(first.coefficient(left, (n,))), whole(second.coefficient(right, (n,))))
+                for n in range(parity, first.frame.plan.degree + 1, 2)
+            )
+            rest = graph.subtract(graph.add(graph.multiply(*pair) for pair in pairs), graph.add(explained))
+            terms.append(graph.multiply(whole(rest), *[correlation] * (degree + parity)))
+        return graph.add(terms)
 
 
 def _degrees(plan: Plan, highest: int) -> list[Degrees]:

@@ -165,14 +165,7 @@ class Averages:
 
     def _covariance(self, x: Variable, y: Variable) -> Decimal:
         if x in self._leftovers or y in self._leftovers:
-            if (
-                x in self._leftovers
-                and y in self._leftovers
-                and self._leftovers[x][0] is self._leftovers[y][0]
-            ):
-                cluster, values = self._leftovers[x]
-                return cluster.mean(values, self._leftovers[y][1])
-            return ZERO
+            return self._of_leftovers(x, y) if x in self._leftovers and y in self._leftovers else ZERO
         if y in self._forms:
             x, y = y, x
         if x in self._forms:
@@ -183,3 +176,14 @@ class Averages:
         if self._is_normal(x) and self._is_normal(y):
             return self._deviations.covariance(*sorted((x, y)))
         return self._deviations.central_moment(x, 2) if x == y else ZERO
+
+    def _of_leftovers(self, x: Variable, y: Variable) -> Decimal:
+        (cluster, values), (other, others) = self._leftovers[x], self._leftovers[y]
+        if cluster is other:
+            return cluster.mean(values, others)
+        degree = self._planner.leftover_degree(cluster.plan, other.plan)
+        if degree is None:
+            return ZERO
+        correlation = self._covariance(cluster.axes.variables[0], other.axes.variables[0])
+        aligned, mirrored = cluster.mean(values, others), cluster.mean(values, others[::-1])
+        return correlation**degree * (aligned + mirrored + correlation * (aligned - mirrored)) / 2

@@ -26,6 +26,8 @@ LEAST_SHARE = Fraction(1, 10**10)
 
 # The nodes of the axes that a rough function depends on, by their number. The first has most of the variance.
 _ROUGH_NODES = {1: (32,), 2: (16, 12), 3: (9, 7, 5), 4: (5, 5, 5, 5)}
+# A closed form tries each place where a function may switch.
+_MOST_PLACES = 12
 # By the number of nodes on one axis: the typical even degree of a leftover. That of a jump has none.
 _LEFTOVER_DEGREES = {7: 4, 32: 6}
 
@@ -96,6 +98,7 @@ class Planner:
         self._arguments = Arguments(model, reach, is_source)
         self._judge = Judge(model, self._arguments)
         self._plans: dict[frozenset[Site], Plan] = {}
+        self._lines: dict[Site, list[int]] = {}
         self._equations = model._equations
 
     @cached_property
@@ -154,7 +157,7 @@ class Planner:
         for site in filter(self._judge.roughness, self._arguments.all_sites()):
             if len(axes := _independent(self._own_axes(site))) == 1:
                 roughest[axes[0]] = max(roughest.get(axes[0], Roughness.SHARP), self._judge.roughness(site))
-                if not all(map(self._is_piecewise_linear, self._with_inner([site]))):
+                if not self._has_closed_form(self._with_inner([site])):
                     with_nodes.add(axes[0])
         return {axis: normal_rule(*_node_counts(1, 1, roughest[axis])) for axis in with_nodes}
 
@@ -174,7 +177,7 @@ class Planner:
         rough = self._with_inner(site for site in sites if roughness[site])
         rough_axes = _independent(self._axes(rough, is_normal))
         axes = _independent([*rough_axes, *self._axes(sites, is_normal)])
-        if len(axes) == 1 and axes[0].is_normal and all(map(self._is_piecewise_linear, sites)):
+        if len(axes) == 1 and axes[0].is_normal and self._has_closed_form(sites):
             return Plan(axes, ())
         counts = _node_counts(len(axes), len(rough_axes), max(roughness.values()))
         rules = tuple(self._rule(axis, count, outer) for axis, count in zip(axes, counts, strict=True))
@@ -227,6 +230,25 @@ class Planner:
                 straight += _axis_of(first, normal, (site, position))
         own = [along(source, is_normal=False) for source in sorted(others)]
         return [*own, *map(Axis, curved.basis), *sorted(straight, key=_simplest_first)]
+
+    def _has_closed_form(self, sites: list[Site]) -> bool:
+        """A kink of a sum of n kinks may lie in 2^n places, and then nodes cost far less."""
+        if not all(map(self._is_piecewise_linear, sites)):
+            return False
+        return all(math.prod(self._lines_in(site)) <= _MOST_PLACES for site in reversed(sites))
+
+    def _lines_in(self, site: Site) -> list[int]:
+        """How many straight lines each argument can follow, at most."""
+        if site not in self._lines:
+            stand_ins = self._arguments.sites
+            inner = (set(argument.signals()) & stand_ins.keys() for argument in self._arguments.of(site))
+            self._lines[site] = [math.prod(self._lines_of(stand_ins[x]) for x in each) for each in inner]
+        return self._lines[site]
+
+    def _lines_of(self, site: Site) -> int:
+        if PIECEWISE_LINEAR[site.call.name] is Roughness.JUMPS:
+            return 2
+        return sum(self._lines_in(site)) * (2 if site.call.name == "abs" else 1)
 
     def _is_piecewise_linear(self, site: Site) -> bool:
         terms = (term for argument in self._arguments.of(site) for term in argument.terms)

@@ -7,6 +7,8 @@ from collections import defaultdict
 from enum import IntEnum
 from functools import cached_property
 
+import numpy as np
+
 from .._model.functions import AT_LEAST, EQUAL, GREATER, POWER, RECIPROCAL, as_float
 from .._model.jumps import jumps_in
 from .._model.model import Model, value_at
@@ -31,6 +33,8 @@ PIECEWISE_LINEAR = {
 }
 # These bend sharply only near an argument of 0, and so have no scale of their own.
 _SINGULAR = (RECIPROCAL, POWER, "log", "sqrt")
+# These have slopes without bound, so the spread of an argument says nothing of theirs.
+_STEEP = (*_SINGULAR, "exp", "sinh", "cosh", "tan")
 # These bend over about twice the range that tanh does.
 _GENTLE = ("sin", "cos", "exp", "sinh", "cosh", "sigmoid")
 # Up to this standard deviation of its argument, seven Gauss-Hermite nodes give the mean of tanh to 1e-4.
@@ -68,21 +72,48 @@ class Judge:
             degree = self._arguments.degree(monomial)
             sizes = [self._size(atom, degree) for atom, power in monomial for _ in range(power)]
             by_degree[degree] += abs(as_float(coefficient)) * math.prod(sizes)
-        known = by_degree.pop(0, 0.0)
         # In a higher power, the spread grows with the signals' means, which may be anything.
         if max(by_degree, default=0) > (2 if is_singular else 1):
             return math.inf
-        # 1/(c + x^2) has a peak that is sqrt(c) wide. 1/(c + x) is smooth wherever it has a mean at all.
-        return math.sqrt(by_degree[2] / (min(known, 1.0) or 1.0)) if is_singular else by_degree[1]
+        if not is_singular:
+            return by_degree[1]
+        # 1/(c + x) is smooth wherever it has a mean at all. 1/(c + x^2) has a peak that is sqrt(c) wide.
+        if not by_degree[2]:
+            return 0.0
+        least = min(abs(self._at_vertex(argument)), 1.0)
+        return math.sqrt(by_degree[2] / least) if least else math.inf
+
+    def _at_vertex(self, argument: Polynomial) -> float:
+        """Its terms up to the second degree, where they have no slope: c, for c + (u - y - 3)^2."""
+        fixed, terms = self._arguments.fixed, []
+        for monomial, coefficient in argument.terms.items():
+            factors = [atom for atom, power in monomial for _ in range(power)]
+            number = as_float(coefficient) * math.prod(self._value(x) for x in factors if x in fixed)
+            if len(signals := [x for x in factors if x not in fixed]) <= 2:
+                terms.append((signals, number))
+        # The quadratic form in (1, x, y, ...).
+        place = {x: i for i, x in enumerate(dict.fromkeys(x for signals, _ in terms for x in signals), 1)}
+        form = np.zeros((len(place) + 1,) * 2)
+        for signals, number in terms:
+            row, column = [*map(place.get, signals), 0, 0][:2]
+            form[row, column] += number / 2
+            form[column, row] += number / 2
+        if not np.isfinite(form).all():
+            return 0.0
+        return float(form[0, 0] - form[0, 1:] @ np.linalg.pinv(form[1:, 1:]) @ form[0, 1:])
+
+    def _value(self, fixed: Atom) -> float:
+        value = value_at(Polynomial.of(self._arguments.fixed[fixed]), self._params)
+        return value if math.isfinite(value) else 1.0
 
     def _size(self, atom: Atom, degree: int) -> float:
         """Of a factor in a term of that degree."""
         arguments = self._arguments
         if atom in arguments.sites:
-            return self._spread(arguments.sites[atom])
+            site = arguments.sites[atom]
+            return math.inf if site.call.name in _STEEP else self._spread(site)
         if atom in arguments.fixed:
-            size = abs(value_at(Polynomial.of(arguments.fixed[atom]), self._params))
-            return size if math.isfinite(size) else 1.0
+            return abs(self._value(atom))
         if atom not in arguments.sources:
             return math.inf if degree else 1.0
         if atom.name in self._model.noises:

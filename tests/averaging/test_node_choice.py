@@ -1,5 +1,7 @@
 """The nodes must suit a function wherever the plant runs, and whatever stands beside it."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -45,6 +47,25 @@ def test_noise_that_the_slopes_at_rest_hide(plant):
 
 
 @pytest.mark.parametrize(
+    "right_side",
+    [
+        "(a - u)/sqrt(0.001 + (a - u)**2)",
+        "0.003/(0.003 + (a - 1.05)**2)",
+        "10*sqrt((a - u)**2)",
+        "tanh(50*sqrt(a) - 51)",
+        "sin(30/a)",
+        "tanh(exp(a + 2.5) - 35)",
+    ],
+)
+def test_a_bend_that_an_offset_or_an_inner_function_hides(right_side):
+    written = re.sub(r"\ba\b", "y[k-1]", right_side).replace("u", "u[k]")
+    model = narmaxc.parse(f"y[k] = 0.98*u[k] + e[k]; z[k] = {written}; e ~ Normal(0, 0.1)")
+    y = narmaxc.compile(model, "gaussian", backend="python").simulate(np.ones(3), y0=[[1, 0]])
+    function = eval(f"lambda a, u=1: {right_side}", dict(NUMPY))
+    assert y[2, 1] == pytest.approx(averaged(function, 0.98, 0.1)[0], abs=5e-3)
+
+
+@pytest.mark.parametrize(
     ("right_side", "function"),
     [
         ("sign(Y) - tanh(10*Y)", lambda x: np.sign(x) - np.tanh(10 * x)),
@@ -76,6 +97,15 @@ def test_neurons_that_nearly_cancel(right_side):
     np.testing.assert_allclose([y, band], [mean, std], atol=0.02 * std[-1])
     reference = narmaxc.compile(model, "gaussian", backend="reference")
     np.testing.assert_allclose(reference.simulate(u[:6], return_std=True), [y[:6], band[:6]], 1e-8)
+
+
+def test_a_saturated_table_takes_nodes_in_place_of_a_vast_closed_form():
+    table = " + ".join(f"{0.3 * (-1) ** i}*max(a - {i / 5 - 1:.1f}, 0)" for i in range(10))
+    right_side, u = f"0.5*a + clip(u + {table}, -1, 1)", np.random.default_rng(0).normal(size=10)
+    expected = normal_tail(eval(f"lambda a, b, u: {right_side}", dict(NUMPY)), u, 0.2, nodes=81)
+    simulator = narmaxc.compile(parsed(right_side, 0.2), "gaussian", backend="python")
+    np.testing.assert_allclose(simulator.simulate(u, return_std=True), expected, atol=1e-3)
+    assert simulator.ops < 2000
 
 
 @pytest.fixture(scope="module")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 
@@ -26,6 +26,10 @@ LEAST_SHARE = Fraction(1, 10**10)
 
 # The nodes of the axes that a rough function depends on, by their number. The first has most of the variance.
 _ROUGH_NODES = {1: (32,), 2: (16, 12), 3: (9, 7, 5), 4: (5, 5, 5, 5)}
+# A closed form tries each place where a function may switch.
+_MOST_PLACES = 12
+# By the number of nodes on one axis: the typical even degree of a leftover. That of a jump has none.
+_LEFTOVER_DEGREES = {7: 4, 32: 6}
 
 
 @dataclass(frozen=True)
@@ -94,6 +98,7 @@ class Planner:
         self._arguments = Arguments(model, reach, is_source)
         self._judge = Judge(model, self._arguments)
         self._plans: dict[frozenset[Site], Plan] = {}
+        self._lines: dict[Site, list[int]] = {}
         self._equations = model._equations
 
     @cached_property
@@ -109,13 +114,56 @@ class Planner:
         """The plan for a product of these functions."""
         key = frozenset(sites)
         if key not in self._plans:
-            self._plans[key] = self._new_plan(sorted(key))
+            plan = self._new_plan(sorted(key))
+            self._plans[key] = plan if plan.is_closed else self.shared(plan)
         return self._plans[key]
+
+    def shared(self, plan: Plan) -> Plan:
+        """The plan that gives the covariances.
+
+        What is left of two rough functions along one axis covaries strongly, as in sign(v) - tanh(30*v).
+        That is seen only on common nodes, so if one of them needs nodes, they all take the same.
+        """
+        if len(plan.axes) != 1 or not plan.axes[0].is_normal:
+            return plan
+        is_rough = plan.is_closed or len(plan.rules[0].nodes) >= _ROUGH_NODES[1][0]
+        rule = self._shared_rules.get(plan.axes[0]) if is_rough else None
+        return replace(plan, rules=(rule,)) if rule else plan
+
+    def leftover_degree(self, first: Plan, second: Plan) -> int | None:
+        """How the leftovers of two plans covary; None if they count as independent.
+
+        Hermite polynomials of degree n along two axes covary as the n-th power of the axes' correlation.
+        A leftover's even part counts as of this degree, and its odd part as of the next. That is exact where
+        the axes coincide, as those of a fitted network's neurons nearly do, with large weights that cancel.
+        """
+        if first.rules != second.rules or len(first.rules) != 1:
+            return None
+        axes = {*first.axes, *second.axes}
+        if not all(axis.is_normal for axis in axes) or axes & self._rippling_axes:
+            return None
+        return _LEFTOVER_DEGREES.get(len(first.rules[0].nodes))
+
+    @cached_property
+    def _rippling_axes(self) -> set[Axis]:
+        """Along these a function goes through whole periods, so its leftover has no bound on its degree."""
+        periodic = (site for site in self._arguments.all_sites() if site.call.name in ("sin", "cos"))
+        return {axis for site in filter(self._judge.roughness, periodic) for axis in self._own_axes(site)}
+
+    @cached_property
+    def _shared_rules(self) -> dict[Axis, Rule]:
+        roughest: dict[Axis, Roughness] = {}
+        with_nodes: set[Axis] = set()
+        for site in filter(self._judge.roughness, self._arguments.all_sites()):
+            if len(axes := _independent(self._own_axes(site))) == 1:
+                roughest[axes[0]] = max(roughest.get(axes[0], Roughness.SHARP), self._judge.roughness(site))
+                if not self._has_closed_form(self._with_inner([site])):
+                    with_nodes.add(axes[0])
+        return {axis: normal_rule(*_node_counts(1, 1, roughest[axis])) for axis in with_nodes}
 
     def axes_used(self, plan: Plan, site: Site) -> int:
         """A function of the product depends on this many of the plan's first axes."""
-        own = self._axes(self._with_inner([site]), self._is_normal(self._with_inner([site])))
-        return max((plan.axes_for(axis) or len(plan.axes) for axis in own), default=0)
+        return max((plan.axes_for(axis) or len(plan.axes) for axis in self._own_axes(site)), default=0)
 
     def keeps_its_sign(self, site: Site) -> bool:
         """Whether a function's argument plainly cannot be negative, as 1 + y^2 cannot."""
@@ -129,7 +177,7 @@ class Planner:
         rough = self._with_inner(site for site in sites if roughness[site])
         rough_axes = _independent(self._axes(rough, is_normal))
         axes = _independent([*rough_axes, *self._axes(sites, is_normal)])
-        if len(axes) == 1 and axes[0].is_normal and all(map(self._is_piecewise_linear, sites)):
+        if len(axes) == 1 and axes[0].is_normal and self._has_closed_form(sites):
             return Plan(axes, ())
         counts = _node_counts(len(axes), len(rough_axes), max(roughness.values()))
         rules = tuple(self._rule(axis, count, outer) for axis, count in zip(axes, counts, strict=True))
@@ -143,10 +191,17 @@ class Planner:
             )
         return Plan(axes, rules)
 
+    def _own_axes(self, site: Site) -> list[Axis]:
+        sites = self._with_inner([site])
+        return self._axes(sites, self._is_normal(sites))
+
     def _with_inner(self, sites: Iterable[Site]) -> list[Site]:
         found = list(dict.fromkeys(sites))
+        seen = set(found)
         for site in found:
-            found += [inner for inner in self._arguments.inner_sites(site) if inner not in found]
+            new = [inner for inner in self._arguments.inner_sites(site) if inner not in seen]
+            found += new
+            seen.update(new)
         return found
 
     def _is_normal(self, sites: list[Site]) -> dict[Signal, bool]:
@@ -175,6 +230,25 @@ class Planner:
                 straight += _axis_of(first, normal, (site, position))
         own = [along(source, is_normal=False) for source in sorted(others)]
         return [*own, *map(Axis, curved.basis), *sorted(straight, key=_simplest_first)]
+
+    def _has_closed_form(self, sites: list[Site]) -> bool:
+        """A kink of a sum of n kinks may lie in 2^n places, and then nodes cost far less."""
+        if not all(map(self._is_piecewise_linear, sites)):
+            return False
+        return all(math.prod(self._lines_in(site)) <= _MOST_PLACES for site in reversed(sites))
+
+    def _lines_in(self, site: Site) -> list[int]:
+        """How many straight lines each argument can follow, at most."""
+        if site not in self._lines:
+            stand_ins = self._arguments.sites
+            inner = (set(argument.signals()) & stand_ins.keys() for argument in self._arguments.of(site))
+            self._lines[site] = [math.prod(self._lines_of(stand_ins[x]) for x in each) for each in inner]
+        return self._lines[site]
+
+    def _lines_of(self, site: Site) -> int:
+        if PIECEWISE_LINEAR[site.call.name] is Roughness.JUMPS:
+            return 2
+        return sum(self._lines_in(site)) * (2 if site.call.name == "abs" else 1)
 
     def _is_piecewise_linear(self, site: Site) -> bool:
         terms = (term for argument in self._arguments.of(site) for term in argument.terms)

@@ -2,8 +2,8 @@
 
 The terms with one plan make one integrand g(z) for each product of remainders. It is replaced by its mean,
 its first orthonormal polynomials in z, and a leftover that has the rest of its variance. The leftovers of one
-plan covary as they should, and are independent of all else. So the stand-ins are true random variables, and
-can never make a covariance indefinite.
+plan covary as they should, and those of two plans as the planner says. They are independent of all else. So
+the stand-ins are true random variables, and can never make a covariance indefinite.
 """
 
 from __future__ import annotations
@@ -70,7 +70,7 @@ class Averaging:
     def degree_needed(self, polynomials: Iterable[Random]) -> int | None:
         """If these have just one plan, their stand-ins need no higher degree than their plain terms have."""
         monomials = {monomial for polynomial in polynomials for monomial in polynomial}
-        if len({self._plan(monomial) for monomial in monomials if holds_function(monomial)}) > 1:
+        if len({self.planner.shared(self._plan(each)) for each in monomials if holds_function(each)}) > 1:
             return None
         return max(
             [1, *(sum(p for _, p in monomial) for monomial in monomials if not holds_function(monomial))]
@@ -80,7 +80,7 @@ class Averaging:
         """A polynomial with no function in it. `degree` must be the same for every call."""
         terms = [item for item in polynomial.items() if not holds_function(item[0])]
         with_functions = {m: term for m, term in polynomial.items() if holds_function(m)}
-        for integral, integrand, outside in self._parts(with_functions):
+        for integral, integrand, outside in self._parts(with_functions, is_shared=True):
             if (integral, integrand) not in self._stand_ins:
                 highest = min(integral.frame.plan.degree, degree or integral.frame.plan.degree)
                 self._stand_ins[integral, integrand] = self._expanded(integral, integrand, highest)
@@ -105,10 +105,11 @@ class Averaging:
     def _plan(self, monomial: Monomial) -> Plan:
         return self.planner.plan(self.calls[call].site for call, _ in apart(monomial)[1])
 
-    def _parts(self, polynomial: Random) -> Iterator[_Part]:
+    def _parts(self, polynomial: Random, is_shared: bool = False) -> Iterator[_Part]:
         by_plan: dict[Plan, Random] = defaultdict(dict)
         for monomial, coefficient in polynomial.items():
-            by_plan[self._plan(monomial)][monomial] = coefficient
+            plan = self._plan(monomial)
+            by_plan[self.planner.shared(plan) if is_shared else plan][monomial] = coefficient
         for plan, terms in by_plan.items():
             integral = self._integral(plan)
             frame = integral.frame
@@ -185,13 +186,31 @@ class Averaging:
             return ZERO
         (integral, left, highest), (other, right, _) = self._leftovers[first], self._leftovers[second]
         if other is not integral:
-            return ZERO
+            return self._across_plans(integral, left, other, right)
         graph, whole = self._graph, integral.frame.whole
         explained = [
             graph.multiply(whole(integral.coefficient(left, each)), whole(integral.coefficient(right, each)))
             for each in _degrees(integral.frame.plan, highest)
         ]
         return graph.subtract(integral.product(left, right), graph.add(explained))
+
+    def _across_plans(self, first: Integral, left: Integrand, second: Integral, right: Integrand) -> Term:
+        """The covariance of two leftovers along different axes."""
+        degree = self.planner.leftover_degree(first.frame.plan, second.frame.plan)
+        if degree is None:
+            return ZERO
+        assert isinstance(first, Grid) and isinstance(second, Grid)
+        graph, whole, terms = self._graph, first.frame.whole, []
+        correlation = self.covariance(first.frame.variables[0], second.frame.variables[0])
+        for parity in (0, 1) if correlation[0] else ():
+            pairs = zip(first.halves(left, parity), second.halves(right, parity), strict=True)
+            explained = (
+                graph.multiply(whole(first.coefficient(left, (n,))), whole(second.coefficient(right, (n,))))
+                for n in range(parity, first.frame.plan.degree + 1, 2)
+            )
+            rest = graph.subtract(graph.add(graph.multiply(*pair) for pair in pairs), graph.add(explained))
+            terms.append(graph.multiply(whole(rest), *[correlation] * (degree + parity)))
+        return graph.add(terms)
 
 
 def _degrees(plan: Plan, highest: int) -> list[Degrees]:

@@ -63,7 +63,7 @@ class Averages:
     def stand_in(self, poly: Poly) -> Poly:
         """With each integrand replaced by its first orthonormal polynomials, and a leftover."""
         result = {monomial: c for monomial, c in poly.items() if not self._calls_in(monomial)}
-        for cluster, integrand, outside in self._parts(poly):
+        for cluster, integrand, outside in self._parts(poly, is_shared=True):
             values = cluster.values(integrand)
             mean = cluster.mean(values)
             left = varying = [value - mean for value in values]
@@ -80,12 +80,13 @@ class Averages:
     def _calls_in(self, monomial: Monomial) -> list[Variable]:
         return [factor for factor in monomial if factor in self._calls]
 
-    def _parts(self, poly: Poly) -> Iterator[tuple[Cluster, Poly, Poly]]:
+    def _parts(self, poly: Poly, is_shared: bool = False) -> Iterator[tuple[Cluster, Poly, Poly]]:
         """The terms with functions: polynomials in the axes and calls, times what is independent of them."""
         by_plan: dict[Plan, Poly] = defaultdict(dict)
         for monomial, coefficient in poly.items():
             if calls := self._calls_in(monomial):
-                by_plan[self._plan(calls)][monomial] = coefficient
+                plan = self._plan(calls)
+                by_plan[self._planner.shared(plan) if is_shared else plan][monomial] = coefficient
         for plan, terms in by_plan.items():
             cluster = self._cluster(plan)
             parts: dict[Monomial, Poly] = defaultdict(dict)
@@ -164,14 +165,7 @@ class Averages:
 
     def _covariance(self, x: Variable, y: Variable) -> Decimal:
         if x in self._leftovers or y in self._leftovers:
-            if (
-                x in self._leftovers
-                and y in self._leftovers
-                and self._leftovers[x][0] is self._leftovers[y][0]
-            ):
-                cluster, values = self._leftovers[x]
-                return cluster.mean(values, self._leftovers[y][1])
-            return ZERO
+            return self._of_leftovers(x, y) if x in self._leftovers and y in self._leftovers else ZERO
         if y in self._forms:
             x, y = y, x
         if x in self._forms:
@@ -182,3 +176,14 @@ class Averages:
         if self._is_normal(x) and self._is_normal(y):
             return self._deviations.covariance(*sorted((x, y)))
         return self._deviations.central_moment(x, 2) if x == y else ZERO
+
+    def _of_leftovers(self, x: Variable, y: Variable) -> Decimal:
+        (cluster, values), (other, others) = self._leftovers[x], self._leftovers[y]
+        if cluster is other:
+            return cluster.mean(values, others)
+        degree = self._planner.leftover_degree(cluster.plan, other.plan)
+        if degree is None:
+            return ZERO
+        correlation = self._covariance(cluster.axes.variables[0], other.axes.variables[0])
+        aligned, mirrored = cluster.mean(values, others), cluster.mean(values, others[::-1])
+        return correlation**degree * (aligned + mirrored + correlation * (aligned - mirrored)) / 2

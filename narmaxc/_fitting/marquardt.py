@@ -46,8 +46,11 @@ class Descent:
         self._low, self._high = bounds
         self.stop = Stop.ITERATIONS
 
-    def steps(self, values: Array, most: int) -> Iterator[Array]:
-        """The iterates after these values, whose error must be finite. Each has a lower one than the last."""
+    def steps(self, values: Array, most: int, in_haste: bool) -> Iterator[Array]:
+        """The iterates after these values, whose error must be finite. Each has a lower one than the last.
+
+        Unless it is `in_haste` the damping falls slowly, so that the iterates are many to choose from.
+        """
         error, damping = self._error(values), _FIRST_DAMPING
         history = [(error, damping)]
         for _ in range(most):
@@ -68,7 +71,9 @@ class Descent:
                     self.stop = Stop.STALLED
                     return
             quality = min((error - new_error) / promised, 1)
-            damping = max(damping * max(1 / 3, 1 - (2 * quality - 1) ** 3), _LEAST_DAMPING)
+            damping = max(
+                damping * max(1 / 30 if in_haste else 1 / 3, 1 - (2 * quality - 1) ** 3), _LEAST_DAMPING
+            )
             values, error = trial, new_error
             history.append((error, damping))
             yield values

@@ -30,6 +30,9 @@ OPERATIONS = 300_000
 STATE_DERIVATIVES = 20_000_000
 # The parameters of a fit, and the starting values of its unmeasured outputs.
 UNKNOWNS = 2_000
+# The terms that `identify` chooses from, and that it may hold at once, for all outputs together.
+CANDIDATES = 100_000
+CHOSEN_TERMS = 600
 # Points at which one product of functions of random signals is evaluated, to average it.
 NODES = 1_000
 # Factors evaluated in the search for values, within a model's ranges, at which a term has no value.

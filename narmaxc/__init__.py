@@ -19,6 +19,7 @@ if _TYPE_CHECKING:
     from ._driver.writing import generate
     from ._equations.derive import derive
     from ._fitting.fit import fit
+    from ._fitting.identifying.identify import identify
     from ._importers.estimators.fastcan import from_fastcan
     from ._importers.estimators.sysidentpy import from_sysidentpy
     from ._importers.linear.systems import from_linear
@@ -43,6 +44,7 @@ __all__ = [
     "from_sympy",
     "from_sysidentpy",
     "generate",
+    "identify",
     "load",
     "monte_carlo",
     "parse",
@@ -62,6 +64,7 @@ _HOMES = {
     "from_sympy": "_language.symbolic",
     "from_sysidentpy": "_importers.estimators.sysidentpy",
     "generate": "_driver.writing",
+    "identify": "_fitting.identifying.identify",
     "load": "_language.reader",
     "monte_carlo": "_analysis.monte_carlo",
     "parse": "_language.reader",

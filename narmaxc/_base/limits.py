@@ -33,6 +33,8 @@ UNKNOWNS = 2_000
 # The terms that `identify` chooses from, and that it may hold at once, for all outputs together.
 CANDIDATES = 100_000
 CHOSEN_TERMS = 600
+CHOSEN_LAG = 500
+CHOSEN_DEGREE = 10
 # Points at which one product of functions of random signals is evaluated, to average it.
 NODES = 1_000
 # Factors evaluated in the search for values, within a model's ranges, at which a term has no value.

@@ -76,6 +76,8 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
     _fit(
         command("fit", "fitting", "fit the model to measured data", "plant.narmax data.csv -o fitted.narmax")
     )
+    example = "data.csv -o plant.narmax --inputs u --outputs y"
+    _identify(command("identify", "identifying", "make a model from measured data alone", example))
     _verify(command("verify", "verifying", "check the generated C on this machine", "plant.narmax data.csv"))
     _import(
         command(
@@ -258,6 +260,25 @@ def _fit(parser: argparse.ArgumentParser) -> None:
     _method(parser)
     help = "what to fit (default: the model's parameters, or every coefficient if it has none)"
     parser.add_argument("--free", action="append", metavar="NAME,...", help=help)
+    help = "take this many first outputs from the data (default: the largest lag)"
+    parser.add_argument("--warmup", type=int, metavar="ROWS", help=help)
+    _fit_options(parser)
+
+
+def _identify(parser: argparse.ArgumentParser) -> None:
+    help = f"inputs and measured outputs: {_DATA}; {_SEVERAL}"
+    parser.add_argument("data", metavar="DATA", nargs="*", help=help)
+    help = "the model file to write, or - for standard output"
+    parser.add_argument("-o", "--output", required=True, metavar="MODEL", help=help)
+    help = "the inputs' columns, by heading or by position from 1 (default: none)"
+    parser.add_argument("--inputs", action="append", default=[], metavar="A,B", help=help)
+    parser.add_argument("--outputs", action="append", required=True, metavar="Y", help="the outputs' columns")
+    parser.add_argument("--lags", type=int, default=5, metavar="N", help="the largest lag (default: 5)")
+    help = "the most signals in a product (default: 3)"
+    parser.add_argument("--degree", type=int, default=3, metavar="D", help=help)
+    help = "terms for each output, besides its constant (default: what does best on the held-out rows)"
+    parser.add_argument("--terms", type=int, metavar="N", help=help)
+    parser.add_argument("--method", help=f"the one of those below to fit for (default: {DEFAULT_METHOD})")
     _fit_options(parser)
 
 
@@ -265,8 +286,6 @@ def _fit_options(parser: argparse.ArgumentParser) -> None:
     help = "the last share of each experiment, which is not fitted but picks the iterate (default: 0.25)"
     parser.add_argument("--holdout", type=float, default=0.25, metavar="SHARE", help=help)
     _columns(parser)
-    help = "take this many first outputs from the data (default: the largest lag)"
-    parser.add_argument("--warmup", type=int, metavar="ROWS", help=help)
     _plot(parser, "the measurements, and the model before and after")
     _json(parser)
     _force(parser)

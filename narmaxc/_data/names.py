@@ -28,18 +28,27 @@ def _without_unit(name: str) -> str:
     return _UNIT.sub("", _folded(name)[:200])
 
 
+def as_identifier(heading: str) -> str:
+    """A heading in the letters of a name: Flow_l_min for "Flow (l/min)", but u_ for "u*", which is not u."""
+    name = re.sub(r"\W+", "_", unicodedata.normalize("NFKC", _plain(heading)[:200]).rstrip(")]"))
+    return f"_{name}" if name[:1].isdigit() else name
+
+
 # Ever looser ways to compare: what is done to a column's heading, and what to a signal's name.
 _SPELLINGS: tuple[tuple[Callable[[str], str], Callable[[str], str]], ...] = (
     (_plain, _plain),
     (_folded, _folded),
     (_without_unit, _folded),
+    (as_identifier, _plain),
+    # A word of the model language, such as n, becomes a name by an underscore.
+    (lambda heading: f"{as_identifier(heading)}_", _plain),
 )
 
 
 def candidates(
     header: Sequence[str], names: Iterable[str], taken: Collection[int] = ()
 ) -> dict[str, list[int]]:
-    """The columns that each name may mean: those spelt exactly so, else in any case, else with a unit."""
+    """The columns that each name may mean: those spelt exactly so, else in any case, else more loosely."""
     found: dict[str, list[int]] = {}
     left, claimed = list(names), set(taken)
     for of_column, of_name in _SPELLINGS:

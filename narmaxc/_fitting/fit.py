@@ -118,7 +118,8 @@ def _searched(
     with showing_steps(objective) as report:
         session = Session(objective, levels, report)
         with guard.stoppable():
-            session.run(sets_noise=is_final)
+            if not guard.was_pressed:  # as it may have been while the terms were chosen
+                session.run(sets_noise=is_final)
             if is_final and session.stop is not Stop.INTERRUPTED and not failure_of(session):
                 judged = uncertainty(objective, session.kept.values)
     if guard.was_pressed:

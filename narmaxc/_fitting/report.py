@@ -18,18 +18,34 @@ _REASONS = {
     "interrupted": "It was interrupted after {}",
     "diverges": "It gave up after {}, as the run still diverges",
 }
-_MOST_STARTS = 20
+_MOST_STARTS, _MOST_SIZES = 20, 12
 
 
 def report(fit: Fit) -> str:
     """What was done, the errors, the fitted numbers, and the notes."""
     opening = paragraphs([_opening(fit), _ending(fit)])
     parts = [opening, _errors(fit), _parameters(fit), _noises(fit), _starts(fit), paragraphs(fit.notes)]
-    return "\n\n".join(filter(None, parts))
+    return "\n\n".join(filter(None, [_sizes(fit), *parts]))
 
 
 def _counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def _sizes(fit: Fit) -> str:
+    """An even sample of them, with the chosen one."""
+    if not fit.sizes:
+        return ""
+    rows = "held-out" if fit.held_out_rows else "fitted"
+    table = [["Terms tried", "degree", *(f"{rows} RMSE of {name}" for name in fit.sizes[0].error), ""]]
+    step = math.ceil(len(fit.sizes) / _MOST_SIZES)
+    for number, size in enumerate(fit.sizes):
+        if size.is_chosen or number % step == 0 or size is fit.sizes[-1]:
+            errors = [f"{each:.4g}" if math.isfinite(each) else "diverges" for each in size.error.values()]
+            escapes = not size.survives and "diverges" not in errors
+            marks = ["chosen"] * size.is_chosen + ["escapes with a larger input"] * escapes
+            table.append([str(size.terms), str(size.degree), *errors, "; ".join(marks)])
+    return aligned(table, left=(len(table[0]) - 1,))
 
 
 def _opening(fit: Fit) -> str:

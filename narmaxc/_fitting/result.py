@@ -28,6 +28,18 @@ class Level:
     after: float
 
 
+@dataclass(frozen=True)
+class Size:
+    """The best model of one size that `identify` tried."""
+
+    terms: int  # of all outputs, without their constants
+    degree: int
+    # Each output's RMS error on the held-out rows, or with none of those on the fitted ones.
+    error: dict[str, float]
+    survives: bool  # whether it stays near the data with a larger input
+    is_chosen: bool
+
+
 class FittedStart(NamedTuple):
     """The value of an unmeasured output in a row of an experiment's warm-up."""
 
@@ -70,6 +82,7 @@ class Fit:
     _label: str  # of the run whose error was minimised
     _starts: tuple[FittedStart, ...]
     _traces: Traces = field(compare=False)
+    sizes: tuple[Size, ...] = ()  # empty unless it is from `identify`
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the measurements with the model before and after, and give the Matplotlib figure.

@@ -14,7 +14,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._base.log import LOGGER
 from ..._runtime.arrays import Array
 from .choosing import added
 from .regression import Regression, free_run, one_step
@@ -33,6 +32,8 @@ _VALUES, _FEWEST_ROWS, _MOST_ROWS = 30_000_000, 2_000, 10_000
 _FINALISTS = 2
 # A leader grows at most so many times, while that gains this much in the score.
 _GROWTHS, _GAIN = 3, 0.02
+# After this much work, only the best leader grows. It is no time, so that every machine finds the same.
+_MOST_WORK = 600_000_000
 # Thinning ends once the score is this much above its best.
 _LOSS = 0.25
 
@@ -40,20 +41,41 @@ _score = attrgetter("score")
 
 
 class Settings(NamedTuple):
-    """The arguments of `identify`. It `predicts` where no input drives a free run."""
+    """The arguments of `identify`."""
 
     lags: int
     degree: int
     terms: int | None
+    method: str | None
     holdout: float
-    predicts: bool
 
 
-class Exploration:
-    """Of the signals about one origin. `keep` gets each trial as soon as it is made."""
+def explore(views: Sequence[Signals], settings: Settings, keep: Callable[[Trial], None]) -> None:
+    """Try the signals about each origin. `keep` gets each trial as soon as it is made."""
+    explorations = [_Exploration(signals, settings, keep) for signals in views]
+    leaders = [(each, each.leaders()) for each in explorations]
+    if not views[0].is_driven:
+        return
+    # A linear leader has no wrong product to mislead its growth, so it often overtakes a better one.
+    queue = [(each, trial) for each, own in leaders for trial in (min(own, key=_score), own[0])]
+    queue = sorted({id(pair[1]): pair for pair in queue}.values(), key=lambda pair: pair[1].score)
+    for _ in range(_GROWTHS):
+        waiting, queue = queue, []
+        for exploration, leader in waiting:
+            if sum(each.work for each in explorations) > _MOST_WORK and leader is not waiting[0][1]:
+                break
+            grown = exploration.grown(leader)
+            if grown is not None and grown.score < leader.score - _GAIN:
+                queue.append((exploration, grown))
+        queue.sort(key=lambda pair: pair[1].score)
+
+
+class _Exploration:
+    """Of the signals about one origin."""
 
     def __init__(self, signals: Signals, settings: Settings, keep: Callable[[Trial], None]) -> None:
         self._signals, self._settings, self._keep = signals, settings, keep
+        self.work = 0
         self._lagged = factors(signals.inputs, signals.levels, settings.lags)
         self._candidates = list(products(self._lagged, signals.levels, settings.degree))
         self._columns = range(signals.inputs, len(signals.scales))
@@ -64,25 +86,19 @@ class Exploration:
         least = 0 if settings.terms is None else settings.terms + min(settings.terms, SPARE_TERMS)
         self._room = [max(min(most, each.rows // _ROWS_A_TERM), least, 1) for each in self._steps]
 
-    def run(self) -> None:
+    def leaders(self) -> list[Trial]:
+        """The best from the terms of one-step prediction: the linear one, and then those of higher degrees."""
         highest = max(map(len, self._candidates), default=1)
-        leaders = [self._for_one_step(degree) for degree in sorted({1, min(2, highest), highest})]
-        if self._settings.predicts:
-            return
-        linear, best = leaders[0], min(leaders, key=_score)
-        for leader in [best] if best is linear else [best, linear]:
-            for _ in range(_GROWTHS):
-                grown = self._grown(leader)
-                if grown is None or not grown.score < leader.score - _GAIN:
-                    break
-                leader = grown
+        return [self._for_one_step(degree) for degree in sorted({1, min(2, highest), highest})]
 
     def _pool(self, chosen: Sequence[Sequence[Product]]) -> Pool:
         settings = self._settings
-        return Pool(self._signals, chosen, settings.lags, settings.holdout, settings.predicts)
+        return Pool(self._signals, chosen, settings.lags, settings.holdout)
 
     def _for_one_step(self, degree: int) -> Trial:
-        chosen = [self._chosen(each, room, degree) for each, room in zip(self._steps, self._room, strict=True)]
+        chosen = [
+            self._chosen(each, room, degree) for each, room in zip(self._steps, self._room, strict=True)
+        ]
         pool = self._pool(chosen)
         solved = [_least_squares(each, own) for each, own in zip(self._steps, chosen, strict=True)]
         values, quadratics = [each[0] for each in solved], [each[1] for each in solved]
@@ -106,7 +122,8 @@ class Exploration:
             chosen += added(regression, chosen, others, room + 1 - len(chosen))
         return chosen
 
-    def _grown(self, leader: Trial) -> Trial | None:
+    def grown(self, leader: Trial) -> Trial | None:
+        """The best that more terms make of a leader, or None if there are none to add."""
         if not math.isfinite(leader.score) or leader.errors.max() <= ROUNDING:
             return None
         runs, chosen, values = leader.pool.runs(leader), [], []
@@ -144,8 +161,8 @@ class Exploration:
         return None
 
     def _fitted(self, pool: Pool, values: Sequence[Array], all_terms: bool = False) -> Trial:
-        trial = pool.fitted(values, all_terms)
-        LOGGER.info("tried %s terms: score %.3f, survives: %s", trial.sizes, trial.score, trial.survives)
+        before, trial = pool.work, pool.fitted(values, all_terms)
+        self.work += pool.work - before
         self._keep(trial)
         return trial
 

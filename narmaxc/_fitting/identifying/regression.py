@@ -67,7 +67,9 @@ def free_run(
     from scipy.linalg.lapack import dtbtrs  # fastcan brings SciPy
 
     share = min(most_rows / sum(run.split for run, _ in runs), 1)
-    parts = [(run, y, np.arange(max(len(run.start), int((1 - share) * run.split)), run.split)) for run, y in runs]
+    parts = [
+        (run, y, np.arange(max(len(run.start), int((1 - share) * run.split)), run.split)) for run, y in runs
+    ]
     tables = [(np.hstack([run.u, y]), rows) for run, y, rows in parts]
     values = {f: np.concatenate([table[rows - f.lag, f.column] for table, rows in tables]) for f in lagged}
     age = np.concatenate([np.arange(len(rows)) for _, rows in tables])

@@ -15,9 +15,11 @@ from ..._runtime.arrays import Array
 from ..records import Records
 
 # Trials run about this many values of the outputs, from at most so many experiments.
-_TRIAL_VALUES, _TRIAL_EXPERIMENTS = 48_000, 24
+_TRIAL_VALUES, _TRIAL_EXPERIMENTS = 32_000, 24
 # A stretch stands for its experiment if the outputs cover this share of their span in it.
 _LEAST_SPAN = 0.3
+# A run cannot wait this many rows for an output's first measurement.
+_LATEST_START = 500
 # In standard deviations: a smaller mean is no offset, and about 0 a larger one leaves powers nearly collinear.
 _SMALL_OFFSET, _LARGE_OFFSET = 0.5, 8
 # A term's coefficient must stay this many decades within the range of float64.
@@ -36,6 +38,11 @@ class Signals(NamedTuple):
     tables: list[Array]
     # Stretches of the experiments, whose last share is held out too.
     trial: list[Piece]
+
+    @property
+    def is_driven(self) -> bool:
+        """Whether an input moves. If none does, a free run of a noisy plant only dies away."""
+        return max(self.levels[: self.inputs], default=1) > 1
 
 
 def scaled(records: Records, names: Sequence[str], holdout: float, degree: int) -> list[Signals]:
@@ -90,10 +97,23 @@ def _trial(records: Records, holdout: float) -> list[Piece]:
         end = min(run.split + int(holdout * length), len(run.y))
         rows = slice(max(end - length, 0), end)
         # A stretch of a long record may be one in which nothing happens, or nothing is measured.
-        if np.any(_span(run.y[rows]) < _LEAST_SPAN * _span(run.y)):
+        is_quiet = np.any(_span(run.y[rows]) < _LEAST_SPAN * _span(run.y))
+        if is_quiet or _first_measured(run.y[rows]) >= _LATEST_START:
             rows = slice(None)
         pieces.append(Piece(run.u[rows], run.y[rows], experiment=run.experiment))
     return pieces
+
+
+def from_measured(piece: Piece) -> Piece:
+    """Without the first rows, if an output is missing from so many that no run could start."""
+    first = _first_measured(piece.measured)
+    return piece.part(slice(first, None)) if first >= _LATEST_START else piece
+
+
+def _first_measured(y: Array) -> int:
+    """The row by which every output has been measured."""
+    is_missing = np.isnan(y)
+    return int(np.where(is_missing.all(axis=0), len(y), is_missing.argmin(axis=0)).max())
 
 
 def _span(rows: Array) -> Array:

@@ -2,14 +2,10 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import combinations_with_replacement
 from typing import NamedTuple
-
-from ..._base import limits
-from ..._base.errors import NarmaxError
 
 
 class Lagged(NamedTuple):
@@ -21,18 +17,6 @@ class Lagged(NamedTuple):
 
 # A factor is repeated for each of its powers. The constant has none.
 Product = tuple[Lagged, ...]
-
-
-def check_candidates(inputs: int, outputs: int, lags: int, degree: int) -> None:
-    """Refuse more than can be searched."""
-    count = outputs * (math.comb(inputs * (lags + 1) + outputs * lags + degree, degree) - 1)
-    if count > limits.CANDIDATES:
-        shown = f"{count:,}" if count < 10**12 else "over a trillion"
-        raise NarmaxError(
-            f"with lags up to {lags:,} and degree {degree}, these signals give {shown} candidate terms; "
-            f"the limit is {limits.CANDIDATES:,}",
-            "lower the degree or the lags, or use fewer signals",
-        )
 
 
 def factors(inputs: int, levels: Sequence[int], lags: int) -> list[Lagged]:

@@ -23,6 +23,8 @@ from .thinning import ROUNDING, Quadratic
 
 # A trial's fit ends after so many steps, or if it has no finite run by then, after so many.
 _STEPS, _STEPS_TO_RESCUE = 40, 120
+# Work is counted in derivatives of an output. A step costs this much for each run, however short that is.
+_WORK_A_STEP = 30_000
 # A term must lower its output's RMS error by this share, and by so many held-out rows' part.
 _TERM_SHARE, _TERM_ROWS = 0.002, 2
 # A model that escapes with a larger input counts as if its error were this many times as large.
@@ -50,6 +52,10 @@ class Trial(NamedTuple):
         return [int(np.count_nonzero(values[1:])) for values in self.values]
 
     @property
+    def degree(self) -> int:
+        return max((len(product) for equation in self.equations for product in equation), default=0)
+
+    @property
     def errors(self) -> Array:
         """Each output's RMS error on the held-out rows, or with none of those on the fitted ones."""
         records = self.pool.records
@@ -61,7 +67,9 @@ class Trial(NamedTuple):
         """The logarithm of the error, so that each output counts alike however well it can be modelled."""
         records = self.pool.records
         fitted = np.sqrt(self.squares.fitted / records.fitted_count)
-        error = (1 - _FITTED_WEIGHT) * np.log(self.errors + ROUNDING) + _FITTED_WEIGHT * np.log(fitted + ROUNDING)
+        error = (1 - _FITTED_WEIGHT) * np.log(self.errors + ROUNDING) + _FITTED_WEIGHT * np.log(
+            fitted + ROUNDING
+        )
         rows = np.where(records.held_out_count, records.held_out_count, records.fitted_count / 4)
         terms = [np.count_nonzero(values) for values in self.values]
         price = (_TERM_SHARE + _TERM_ROWS / rows) * terms
@@ -73,19 +81,20 @@ class _Enough(Exception):
 
 
 class Pool:
-    """`products` has each output's, of which the first is the constant. With `predicts`, one step is scored."""
+    """`products` has each output's, of which the first is the constant. `work` counts what its fits cost."""
 
     def __init__(
-        self, signals: Signals, products: Sequence[Sequence[Product]], lags: int, holdout: float, predicts: bool
+        self, signals: Signals, products: Sequence[Sequence[Product]], lags: int, holdout: float
     ) -> None:
-        self.signals, self.products = signals, products
+        self.signals, self.products, self.predicts = signals, products, not signals.is_driven
+        self.work = 0
         model = _model(signals, products)
         self.records = Records(model, signals.trial, holdout, lags)
         simulator = programs.simulation_to_fit(model, "noise-free", None, None).program
         self._objective = Objective(model, simulator, list(model.params), self.records)
         self._probe = Probe(self._objective)
         self._probe.is_possible = True  # with no input, it still tells whether the free run escapes
-        if predicts:
+        if self.predicts:
             predictor = programs.predictor(model, bridges=True)
             self._objective = Objective(model, predictor, list(model.params), self.records)
         self._ends = np.cumsum([len(own) for own in products])[:-1]
@@ -108,6 +117,8 @@ class Pool:
         search = Search(objective, flat, watch)
         with suppress(_Enough):
             search.run()
+        rows = int(self.records.fitted_count.sum())
+        self.work += search.steps * (rows * len(flat) + _WORK_A_STEP * len(self.records.runs))
         return self.tried(np.split(search.chosen()[0].values, self._ends))
 
     def quadratics(self, trial: Trial) -> list[Quadratic] | None:
@@ -121,7 +132,9 @@ class Pool:
 
     def runs(self, trial: Trial) -> list[tuple[Record, Array]]:
         """Each run, and the outputs that the trial gives for it."""
-        return [(run, self._objective.outputs(run, np.concatenate(trial.values))) for run in self.records.runs]
+        return [
+            (run, self._objective.outputs(run, np.concatenate(trial.values))) for run in self.records.runs
+        ]
 
 
 def _model(signals: Signals, products: Sequence[Sequence[Product]]) -> Model:

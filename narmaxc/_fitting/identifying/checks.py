@@ -87,8 +87,8 @@ def check_rows(blank: Model, records: Records, settings: Settings) -> None:
     needed, fewest = max(_FEWEST_ROWS, 2 * (settings.terms or 0)), int(records.fitted_count.argmin())
     if (count := int(records.fitted_count[fewest])) < needed:
         raise NarmaxError(
-            f"{shown(blank.outputs[fewest])} has {count:,} measurements to fit, after {settings.lags:,} rows of "
-            f"warm-up and before the held-out ones, and needs {needed:,}",
+            f"{shown(blank.outputs[fewest])} has {count:,} measurements to fit, after {settings.lags:,} "
+            f"rows of warm-up and before the held-out ones, and needs {needed:,}",
             "give more data, or ask for shorter lags" + " or fewer terms" * (needed > _FEWEST_ROWS),
         )
     if settings.terms is None and not records.holds_out:

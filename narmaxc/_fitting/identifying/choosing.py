@@ -26,7 +26,7 @@ def fastcan() -> ModuleType:
 def added(
     regression: Regression, present: Sequence[Product], candidates: Sequence[Product], count: int
 ) -> list[Product]:
-    """At most `count` candidates that best explain what the `present` terms leave, and are no sums of others."""
+    """Up to `count` candidates that explain what the `present` terms leave. None is a sum of others."""
     known = regression.columns(present)
     if count < 1 or not np.isfinite(known).all():
         return []

@@ -1,8 +1,8 @@
 """Which sets of terms are tried.
 
-The first are chosen for one-step prediction, at each degree. But noise on an output misleads that choice, and the
-best predictor is seldom the best simulator. So a leader is then given the terms that its free run lacks most,
-and is thinned again, for as long as that helps.
+The first are chosen for one-step prediction, at each degree. But noise on an output misleads that choice,
+and the best predictor is seldom the best simulator. So a leader is then given the terms that its free run
+lacks most, and is thinned again, for as long as that helps.
 """
 
 from __future__ import annotations
@@ -78,6 +78,7 @@ class _Exploration:
         self.work = 0
         self._lagged = factors(signals.inputs, signals.levels, settings.lags)
         self._candidates = list(products(self._lagged, signals.levels, settings.degree))
+        self._linear = [each for each in self._candidates if len(each) == 1]
         self._columns = range(signals.inputs, len(signals.scales))
         rows = _VALUES // max(len(self._candidates) * len(self._columns), 1)
         self._rows = min(max(rows, _FEWEST_ROWS), _MOST_ROWS)
@@ -87,7 +88,7 @@ class _Exploration:
         self._room = [max(min(most, each.rows // _ROWS_A_TERM), least, 1) for each in self._steps]
 
     def leaders(self) -> list[Trial]:
-        """The best from the terms of one-step prediction: the linear one, and then those of higher degrees."""
+        """The best from the terms of one-step prediction: the linear one, then those of higher degrees."""
         highest = max(map(len, self._candidates), default=1)
         return [self._for_one_step(degree) for degree in sorted({1, min(2, highest), highest})]
 
@@ -108,15 +109,14 @@ class _Exploration:
         for start in starts:
             self._keep(start)
         # Among starts that all diverge, the small ones are the easiest to rescue.
-        finalists = sorted(reversed(starts[1:]), key=_score)[:_FINALISTS]
+        finalists = sorted(starts[:0:-1], key=_score)[:_FINALISTS]
         leader = min((self._fitted(pool, start.values) for start in (*finalists, starts[0])), key=_score)
         return self._slimmed(leader)
 
     def _chosen(self, regression: Regression, room: int, degree: int) -> list[Product]:
         """The linear terms come first, or else a product that resembles one of them could take its place."""
         chosen: list[Product] = [()]
-        linear = [each for each in self._candidates if len(each) == 1]
-        chosen += added(regression, chosen, linear, room if degree == 1 else math.ceil(room / 2))
+        chosen += added(regression, chosen, self._linear, room if degree == 1 else math.ceil(room / 2))
         if degree > 1:
             others = [each for each in self._candidates if len(each) <= degree]
             chosen += added(regression, chosen, others, room + 1 - len(chosen))
@@ -130,7 +130,9 @@ class _Exploration:
         for output, (equation, room) in enumerate(zip(leader.equations, self._room, strict=True)):
             own: list[Product] = [(), *filter(None, equation)]
             regression = free_run(runs, output, equation, self._lagged, self._rows)
-            own += added(regression, own, self._candidates, min(math.ceil(room / 3), room + 1 - len(own)))
+            size = min(len(own) + math.ceil(room / 3), room + 1)
+            own += added(regression, own, self._linear, (size - len(own)) // 4)
+            own += added(regression, own, self._candidates, size - len(own))
             chosen.append(own)
             values.append(np.array([equation.get(product, 0.0) for product in own]))
         if [len(own) - 1 for own in chosen] == leader.sizes:

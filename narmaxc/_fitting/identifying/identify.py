@@ -46,8 +46,8 @@ def identify(
     """Choose the terms of a polynomial model with fastcan, and `fit` it.
 
     A term is a product of up to `degree` signals, each up to `lags` samples old. Each output gets `terms` of
-    them besides its constant, or by default as many as do best in a free run on the held-out rows. The signals
-    are named after the columns of a DataFrame or dict, and `u` may be None. The rest is as for `fit`.
+    them besides its constant, or by default as many as do best in a free run on the held-out rows. The
+    signals are named after the columns of a DataFrame or dict, and `u` may be None. The rest is as for `fit`.
     """
     blank = blank_model(names_in(u, "u"), names_in(y, "y"))
     settings = checked(blank, lags, degree, terms, method, holdout)
@@ -66,8 +66,8 @@ def identify_pieces(blank: Model, experiments: Sequence[Piece], settings: Settin
         views = scaled(records, (*blank.inputs, *blank.outputs), settings.holdout, settings.degree)
         _search(views, settings, standings, guard)
         trial, result = _final_fit(blank, experiments, settings, standings, guard)
-    notes = (*_notes(blank, trial, settings), *result.notes)
-    return replace(result, sizes=standings.sizes(trial), notes=notes)
+        notes = (*_notes(blank, trial, settings), *result.notes)
+        return replace(result, sizes=standings.sizes(trial), notes=notes)
 
 
 def _search(views: list[Signals], settings: Settings, standings: Standings, guard: Guard) -> None:
@@ -85,7 +85,7 @@ def _search(views: list[Signals], settings: Settings, standings: Standings, guar
 def _final_fit(
     blank: Model, experiments: Sequence[Piece], settings: Settings, standings: Standings, guard: Guard
 ) -> tuple[Trial, Fit]:
-    """The trials ran on part of the rows, and with no correction for the noise. So a finalist may yet fail."""
+    """The trials ran on part of the rows, and with no correction for the noise, so a finalist may fail."""
     *others, last = standings.finalists()
     for trial in (*others, last):
         error = "prediction" if trial.pool.predicts and settings.method is None else "simulation"
@@ -129,7 +129,7 @@ def _notes(blank: Model, trial: Trial, settings: Settings) -> Iterator[str]:
     if unused := [
         name for column, name in enumerate(blank.inputs) if column not in used and name not in still
     ]:
-        yield f"Of no help to the free run, and so in no term: {listed(unused)}."
+        yield f"Of no help to the model, and so in no term: {listed(unused)}."
     if trial.pool.predicts:
         yield "No input moves to drive a free run, so the terms were chosen by the one-step prediction."
     if settings.terms is not None and min(trial.sizes) < settings.terms:

@@ -58,7 +58,7 @@ def names_in(value: Any, stem: str) -> list[str]:
 
 
 def _lists_experiments(value: Any) -> bool:
-    """Short lists of numbers, all of one length and more of them than that, are the rows of one experiment."""
+    """Lists of numbers are the rows of one experiment if there are more of them than each is long."""
     if not isinstance(value, list | tuple) or not value or np.isscalar(value[0]) or value[0] is None:
         return False
     if labels_of(value[0]) is not None or not all(hasattr(item, "__len__") for item in value):

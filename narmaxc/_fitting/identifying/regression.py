@@ -1,4 +1,4 @@
-"""One output's error as a linear function of the candidates' coefficients, on a bounded set of fitted rows."""
+"""One output's error as a linear function of the candidates' coefficients, on some of the fitted rows."""
 
 from __future__ import annotations
 
@@ -61,8 +61,9 @@ def free_run(
 ) -> Regression:
     """What is left of an output by the runs that `equation` gave.
 
-    A small new term t changes a run by s[k] = t[k] + sum of a[k, lag]*s[k - lag], where a holds the equation's
-    slopes by the output's own past. The terms are of the simulated outputs, which no sensor's noise has reached.
+    A small new term t changes a run by s[k] = t[k] + sum of a[k, lag]*s[k - lag], where a holds the
+    equation's slopes by the output's own past. The terms are of the simulated outputs, which are free of any
+    sensor's noise.
     """
     from scipy.linalg.lapack import dtbtrs  # fastcan brings SciPy
 

@@ -1,4 +1,4 @@
-"""The measurements about an origin and in units of their spread, and a bounded part of them for the trials."""
+"""The measurements about an origin and in units of their spread, and a part of them for the trials."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ _TRIAL_VALUES, _TRIAL_EXPERIMENTS = 32_000, 24
 _LEAST_SPAN = 0.3
 # A run cannot wait this many rows for an output's first measurement.
 _LATEST_START = 500
-# In standard deviations: a smaller mean is no offset, and about 0 a larger one leaves powers nearly collinear.
+# In standard deviations: a smaller mean is no offset, and a larger one makes the powers nearly collinear.
 _SMALL_OFFSET, _LARGE_OFFSET = 0.5, 8
 # A term's coefficient must stay this many decades within the range of float64.
 _MOST_DECADES = 140

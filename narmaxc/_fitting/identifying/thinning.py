@@ -1,4 +1,4 @@
-"""Taking from an equation the terms that it needs least. A greedy choice keeps many that later ones outdid."""
+"""Taking from an equation the terms that it needs least. A greedy choice keeps many that others outdo."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ ROUNDING = 1e-8
 
 
 class Quadratic(NamedTuple):
-    """One output's squared error on some rows, which a change d of the coefficients raises by |root @ d|^2."""
+    """One output's squared error on some rows. A change d of the coefficients raises it by |root @ d|^2."""
 
     root: Array
     error: float
@@ -28,10 +28,10 @@ class Quadratic(NamedTuple):
 
 
 def thinned(quadratic: Quadratic, values: Array, fewest: int | None, only_idle: bool) -> Array:
-    """The coefficients with some more of them 0, and the others making up for that. The first is the constant.
+    """The coefficients with more of them 0, and the others making up for that. The first is the constant.
 
-    A step that takes `only_idle` terms never passes over a model that has just the terms it needs. With `fewest`,
-    the constant stays, and so many other terms.
+    A step that takes `only_idle` terms never passes over a model that has just the terms it needs. With
+    `fewest`, the constant stays, and so many other terms.
     """
     kept = list(np.flatnonzero(values))
     lengths = np.linalg.norm(quadratic.root, axis=0)

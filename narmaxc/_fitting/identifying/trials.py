@@ -25,8 +25,9 @@ from .thinning import ROUNDING, Quadratic
 _STEPS, _STEPS_TO_RESCUE = 40, 120
 # Work is counted in derivatives of an output. A step costs this much for each run, however short that is.
 _WORK_A_STEP = 30_000
-# A term must lower its output's RMS error by this share, and by so many held-out rows' part.
-_TERM_SHARE, _TERM_ROWS = 0.002, 2
+# A term must lower its output's RMS error by this share, and by so many held-out rows' part. That is more for a
+# nonlinear term, since among so many candidates some help by chance.
+_TERM_SHARE, _TERM_ROWS = 0.002, (1.5, 4)
 # A model that escapes with a larger input counts as if its error were this many times as large.
 _PRICE_OF_ESCAPE = 4
 # How much the fitted rows count in the score, so that luck on the held-out ones does not win.
@@ -71,8 +72,8 @@ class Trial(NamedTuple):
             fitted + ROUNDING
         )
         rows = np.where(records.held_out_count, records.held_out_count, records.fitted_count / 4)
-        terms = [np.count_nonzero(values) for values in self.values]
-        price = (_TERM_SHARE + _TERM_ROWS / rows) * terms
+        luck = [sum(_TERM_ROWS[len(product) > 1] for product in equation) for equation in self.equations]
+        price = _TERM_SHARE * np.array([len(equation) for equation in self.equations]) + luck / rows
         return float(np.mean(error + price)) + (not self.survives) * math.log(_PRICE_OF_ESCAPE)
 
 

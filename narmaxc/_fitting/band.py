@@ -139,7 +139,5 @@ def _drawable(model: Model) -> Model:
     noises = dict(model._noises)
     for name, noise in model._noises:
         if noise.family == "Moments":
-            noises[name] = Distribution(
-                "Normal", (("mean", noise.moment(1)), ("var", noise.central_moment(2)))
-            )
+            noises[name] = Distribution("Normal", (("mean", noise.moment(1)), ("var", noise.central_moment(2))))
     return model if noises == dict(model._noises) else replace(model, _noises=tuple(noises.items()))

@@ -25,9 +25,7 @@ _CORRECTIONS, _BALANCINGS = 4, 200
 Levels = dict[str, float]
 
 
-def honest_levels(
-    objective: Objective, values: Array, present: Mapping[str, float]
-) -> tuple[Levels, Band | None]:
+def honest_levels(objective: Objective, values: Array, present: Mapping[str, float]) -> tuple[Levels, Band | None]:
     """The values of the parameters that scale the noises, and their band: None if runs escape there.
 
     Noises that the outputs' spreads cannot tell apart keep their proportion. The band is that of the free run,
@@ -41,9 +39,7 @@ def honest_levels(
 
     alone = [_alone(band_at, row) for row in np.diag(levels)]
     # What each noise gives each output's variance at its present level; and what each output needs.
-    variances = np.array(
-        [band.variance / factor**2 if band else 0 * objective.records.scales for band, factor in alone]
-    )
+    variances = np.array([band.variance / factor**2 if band else 0 * objective.records.scales for band, factor in alone])
     needs = [band.variance * band.shortfall**2 for band, _ in alone if band]
     needed = np.min(np.where(np.isfinite(needs), needs, np.inf), axis=0, initial=np.inf)
     factors, band = np.ones(len(levels)), None
@@ -68,10 +64,7 @@ def _alone(band_at: Callable[[Array, bool], Band | None], levels: Array) -> tupl
         band = band_at(factor * levels, False)
         width = np.inf if band is None else np.fmax.reduce(1 / band.shortfall)
         if width > _USABLE[1]:
-            factor, has_fallen = (
-                factor / _LEAP if band is None or np.isinf(width) else factor * _FAINT / width,
-                True,
-            )
+            factor, has_fallen = factor / _LEAP if band is None or np.isinf(width) else factor * _FAINT / width, True
         elif width < _USABLE[0] and not has_fallen:
             factor *= _LEAP
         else:

@@ -140,9 +140,7 @@ class Session:
         is_fixed = np.isin(np.arange(objective.unknowns), fixed or [])
         try:
             objective.held = objective.held | levels
-            objective.low, objective.high = (
-                np.where(is_fixed, self.search.start.values, end) for end in before[1:]
-            )
+            objective.low, objective.high = (np.where(is_fixed, self.search.start.values, end) for end in before[1:])
             yield
         finally:
             objective.held, objective.low, objective.high = before

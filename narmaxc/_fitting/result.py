@@ -55,7 +55,8 @@ class Fit:
 
     model: Model
     params: dict[str, float]
-    # Infinite for a parameter that the data does not fix; NaN for one on a bound, or after a failed fit.
+    # Infinite for a parameter that the data does not fix; NaN for one on a bound, for a noise's spread that
+    # the size of the errors has set, and after a failed fit.
     stderr: dict[str, float]
     initial: dict[str, float]  # the values that the search started from
     error: str  # "simulation" or "prediction"
@@ -80,6 +81,7 @@ class Fit:
     y0: list[Array] = field(compare=False)
     notes: tuple[str, ...]
     _label: str  # of the run whose error was minimised
+    _spreads: tuple[str, ...]  # the parameters that only scale a noise
     _starts: tuple[FittedStart, ...]
     _traces: Traces = field(compare=False)
     sizes: tuple[Size, ...] = ()  # empty unless it is from `identify`

@@ -250,7 +250,7 @@ def test_a_plot_has_the_time_as_its_axis_and_every_peak(narmaxc, monkeypatch, co
     y[123_457] = 99
     np.savez("long.npz", time=1000 + 0.5 * np.arange(len(y)), u=np.zeros(len(y)), y=y)
     figures = []
-    monkeypatch.setattr(plots, "_save", lambda figure, path: figures.append(figure))
+    monkeypatch.setattr(plots, "save", lambda figure, path: figures.append(figure))
     assert narmaxc(f"{command} plain.narmax long.npz --plot picture.png").status == 0
     whole = figures[0].axes[0]
     x, measured = whole.lines[0].get_data()

@@ -41,6 +41,8 @@ SLOW = [
     "data/test_text_forms.py::test_rows_may_be_longer_than_a_table_is_wide",
     "equations/test_simulation_form.py::test_what_nobody_could_read_is_refused",
     "firmware/",
+    "fitting/test_identify.py",
+    "fitting/test_term_search.py",
     "importers/test_from_linear.py",
     "importers/test_import_command.py",
     "importers/test_linear_displays.py",

@@ -25,8 +25,8 @@ from .thinning import ROUNDING, Quadratic
 _STEPS, _STEPS_TO_RESCUE = 40, 120
 # Work is counted in derivatives of an output. A step costs this much for each run, however short that is.
 _WORK_A_STEP = 30_000
-# A term must lower its output's RMS error by this share, and by so many held-out rows' part. That is more for a
-# nonlinear term, since among so many candidates some help by chance.
+# A term must lower its output's RMS error by this share, and by so many held-out rows' part. That is more for
+# a nonlinear term, since among so many candidates some help by chance.
 _TERM_SHARE, _TERM_ROWS = 0.002, (1.5, 4)
 # A model that escapes with a larger input counts as if its error were this many times as large.
 _PRICE_OF_ESCAPE = 4

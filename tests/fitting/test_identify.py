@@ -10,8 +10,13 @@ import pytest
 import narmaxc
 from narmaxc import NarmaxError, NarmaxWarning
 from narmaxc._cli import main
+from narmaxc._data.pieces import Piece
 from narmaxc._fitting.identifying import identify as identifying
+from narmaxc._fitting.identifying.naming import blank_model
+from narmaxc._fitting.identifying.signals import scaled
+from narmaxc._fitting.identifying.terms import Lagged
 from narmaxc._fitting.identifying.trials import Pool
+from narmaxc._fitting.records import Records
 from tests.fitting.first_order import press_ctrl_c
 from tests.support import need_module
 
@@ -125,3 +130,13 @@ def test_without_fastcan_it_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "fastcan", None)
     with pytest.raises(NarmaxError, match=r"(?s)needs fastcan.*\.\[identify\]"):
         narmaxc.identify(U, Y)
+
+
+def test_of_two_models_that_fit_alike_the_one_that_takes_a_larger_input_wins():
+    blank, y1 = blank_model(["u"], ["y"]), Lagged(1, 1)
+    (signals,) = scaled(Records(blank, [Piece(U[:, None], Y[:, None])], 0.25, 1), "uy", 0.25, 3)
+    pool = Pool(signals, [[(), (y1,), (Lagged(0, 1),), (y1,) * 7]], 1, 0.25)
+    with np.errstate(all="ignore"):
+        safe, frail = (pool.tried([np.array([0, 0.6, 0.8, last])]) for last in (-1e-9, 2e-4))
+    assert frail.survives and frail.errors == pytest.approx(safe.errors, rel=0.05)
+    assert safe.frailty == 1 < frail.frailty and safe.score < frail.score - 0.05

@@ -173,4 +173,4 @@ def _least_squares(regression: Regression, chosen: Sequence[Product]) -> tuple[A
     columns = regression.columns(chosen)
     values = np.linalg.lstsq(columns, regression.target, rcond=None)[0]
     error = float(np.sum((regression.target - columns @ values) ** 2))
-    return values, Quadratic(np.linalg.qr(columns, mode="r"), error, regression.rows)
+    return values, Quadratic(np.asarray(np.linalg.qr(columns, mode="r")), error, regression.rows)

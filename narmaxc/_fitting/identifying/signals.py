@@ -117,4 +117,4 @@ def _first_measured(y: Array) -> int:
 
 
 def _span(rows: Array) -> Array:
-    return np.nan_to_num(np.fmax.reduce(rows) - np.fmin.reduce(rows))
+    return np.asarray(np.nan_to_num(np.fmax.reduce(rows) - np.fmin.reduce(rows)))

@@ -17,6 +17,7 @@ from ..objective import Objective, Squares
 from ..probe import Probe
 from ..records import Record, Records
 from ..search import Iterate, Search
+from .ordeals import frailty
 from .signals import Signals
 from .terms import Product, product_text
 from .thinning import ROUNDING, Quadratic
@@ -41,6 +42,7 @@ class Trial(NamedTuple):
     values: list[Array]
     squares: Squares
     survives: bool
+    frailty: float
 
     @property
     def equations(self) -> list[dict[Product, float]]:
@@ -61,7 +63,8 @@ class Trial(NamedTuple):
         """Each output's RMS error on the held-out rows, or with none of those on the fitted ones."""
         records = self.pool.records
         held_out = self.squares.held_out / records.held_out_count
-        return np.sqrt(np.where(records.held_out_count, held_out, self.squares.fitted / records.fitted_count))
+        fitted = self.squares.fitted / records.fitted_count
+        return np.where(records.held_out_count, held_out, fitted) ** 0.5
 
     @property
     def score(self) -> float:
@@ -74,7 +77,9 @@ class Trial(NamedTuple):
         rows = np.where(records.held_out_count, records.held_out_count, records.fitted_count / 4)
         luck = [sum(_TERM_ROWS[len(product) > 1] for product in equation) for equation in self.equations]
         price = _TERM_SHARE * np.array([len(equation) for equation in self.equations]) + luck / rows
-        return float(np.mean(error + price)) + (not self.survives) * math.log(_PRICE_OF_ESCAPE)
+        return float(np.mean(error + price)) + math.log(
+            self.frailty * (1 if self.survives else _PRICE_OF_ESCAPE)
+        )
 
 
 class _Enough(Exception):
@@ -103,7 +108,8 @@ class Pool:
     def tried(self, values: Sequence[Array]) -> Trial:
         """With these coefficients as they are."""
         flat = np.concatenate(values)
-        return Trial(self, list(values), self._objective.squares(flat), self._probe.survives(flat))
+        squares, frail = self._objective.squares(flat), 1 if self.predicts else frailty(self._objective, flat)
+        return Trial(self, list(values), squares, self._probe.survives(flat), frail)
 
     def fitted(self, values: Sequence[Array], all_terms: bool = False) -> Trial:
         """From these coefficients. Those that are 0 stay so, unless `all_terms` are fitted."""

@@ -23,6 +23,7 @@ _ORDEALS: tuple[tuple[Callable[[Array], Array], float], ...] = (
     (lambda u: u[::-1], 1.3),
     (lambda u: np.roll(u, len(u) // 3, axis=0), 1.3),
     (lambda u: _stretched(np.roll(u, -len(u) // 3, axis=0), 1.25), 1.3),
+    (lambda u: _stretched(u, 0.5), 1.3),
     (lambda u: _stretched(u, 1.5), 1.2),
     (lambda u: _stretched(u, 2), 1.1),
 )

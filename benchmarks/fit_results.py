@@ -1,7 +1,8 @@
 """The free-run error of fitted models on public benchmark data, beside fastcan's and SysIdentPy's.
 
 Run `python -m benchmarks.fit_results FOLDER [COLUMN ...]`. For each name below, FOLDER holds NAME_train.csv
-and NAME_test.csv with the columns u and y, and a starting model NAME.narmax. The peers take a quarter of an hour.
+and NAME_test.csv with the columns u and y, and a starting model NAME.narmax.
+The peers' columns take a quarter of an hour.
 """
 
 from __future__ import annotations

@@ -1,4 +1,4 @@
-"""Runs cut into segments, each started afresh from measurements, so that even a wild model stays near them."""
+"""Runs cut into segments, each started afresh from measurements, so that a wild model stays near them."""
 
 from __future__ import annotations
 

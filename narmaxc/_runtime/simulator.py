@@ -98,7 +98,7 @@ class Simulator:
         return natural(y) if std is None else (natural(y), natural(std))
 
     def jacobian(self, u: Any, y0: Any = None, params: Any = None) -> tuple[Array, Array]:
-        """The pair of `simulate`'s result and its derivatives by each of the model's `params`, in their order.
+        """The pair of `simulate`'s result and its derivatives by the model's `params`, in their order.
 
         Those have shape (n, parameters), or (n, outputs, parameters), and are computed in float64. The start
         of an unmeasured state that no sensor shows is fitted to `y0`, and then counts as given.

@@ -48,7 +48,7 @@ def test_a_run_that_no_values_within_the_bounds_can_save_is_reported(record):
 
 
 def test_a_model_that_survives_a_larger_input_is_preferred():
-    """The plant is 2% short of its fold, beyond which its output runs away. A fit within the noise need not be."""
+    """The input is 2% short of the fold, beyond which the plant runs away."""
     text = "param a = 0.5; param b = 0.1; param c = 0.5; y[k] = a*y[k-1] + b*y[k-1]^2 + c*u[k-1]"
     random = np.random.default_rng(0)
     u, y = np.tile(np.repeat([0.0, 0.61, -0.61], 60), 6), np.zeros(1080)

@@ -43,7 +43,7 @@ def _sizes(fit: Fit) -> str:
         if size.is_chosen or number % step == 0 or size is fit.sizes[-1]:
             errors = [f"{each:.4g}" if math.isfinite(each) else "diverges" for each in size.error.values()]
             escapes = not size.survives and "diverges" not in errors
-            marks = ["chosen"] * size.is_chosen + ["escapes with a larger input"] * escapes
+            marks = ["chosen"] * size.is_chosen + ["escapes with other inputs"] * escapes
             table.append([str(size.terms), str(size.degree), *errors, "; ".join(marks)])
     return aligned(table, left=(len(table[0]) - 1,))
 

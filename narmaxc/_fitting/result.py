@@ -36,7 +36,7 @@ class Size:
     degree: int
     # Each output's RMS error on the held-out rows, or with none of those on the fitted ones.
     error: dict[str, float]
-    survives: bool  # whether it stays near the data with a larger input
+    survives: bool  # whether it stays near the data with other inputs, up to a somewhat larger one
     is_chosen: bool
 
 

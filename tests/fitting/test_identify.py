@@ -132,7 +132,7 @@ def test_without_fastcan_it_says_what_to_install(monkeypatch):
         narmaxc.identify(U, Y)
 
 
-def test_of_two_models_that_fit_alike_the_one_that_takes_a_larger_input_wins():
+def test_of_two_models_that_fit_alike_the_one_that_takes_other_inputs_wins():
     blank, y1 = blank_model(["u"], ["y"]), Lagged(1, 1)
     (signals,) = scaled(Records(blank, [Piece(U[:, None], Y[:, None])], 0.25, 1), "uy", 0.25, 3)
     pool = Pool(signals, [[(), (y1,), (Lagged(0, 1),), (y1,) * 7]], 1, 0.25)
@@ -140,3 +140,12 @@ def test_of_two_models_that_fit_alike_the_one_that_takes_a_larger_input_wins():
         safe, frail = (pool.tried([np.array([0, 0.6, 0.8, last])]) for last in (-1e-9, 2e-4))
     assert frail.survives and frail.errors == pytest.approx(safe.errors, rel=0.05)
     assert safe.frailty == 1 < frail.frailty and safe.score < frail.score - 0.05
+    # This one fits as well with the measured input, but is unstable if that is small.
+    y = plant(np.sign(U))
+    (signals,) = scaled(Records(blank, [Piece(np.sign(U)[:, None], y[:, None])], 0.25, 1), "uy", 0.25, 3)
+    u1, unit = Lagged(0, 1), signals.scales[0]
+    pool = Pool(signals, [[(), (y1,), (u1,), (y1, u1, u1)]], 1, 0.25)
+    with np.errstate(all="ignore"):
+        safe, frail = (pool.tried([np.array([0, 0.6 + c, 0.8, -c * unit**2])]) for c in (1e-9, 0.9))
+    assert frail.errors == pytest.approx(safe.errors) and frail.survives
+    assert safe.is_sturdy and not frail.is_sturdy and frail.score > safe.score + np.log(3.9)

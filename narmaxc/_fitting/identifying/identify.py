@@ -130,6 +130,8 @@ def _notes(blank: Model, trial: Trial, settings: Settings) -> Iterator[str]:
         name for column, name in enumerate(blank.inputs) if column not in used and name not in still
     ]:
         yield f"Of no help to the model, and so in no term: {listed(unused)}."
+    if trial.survives and not trial.is_sturdy:
+        yield "The model escaped with some of the other inputs that were tried, so validate it on more data."
     if trial.pool.predicts:
         yield "No input moves to drive a free run, so the terms were chosen by the one-step prediction."
     if settings.terms is not None and min(trial.sizes) < settings.terms:

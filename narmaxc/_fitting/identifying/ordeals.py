@@ -17,16 +17,35 @@ def _stretched(u: Array, factor: float) -> Array:
     return np.asarray(u.mean(axis=0) + factor * (u - u.mean(axis=0)))
 
 
-# Other inputs, and by what factor a model's error counts more if it escapes with them. The plant itself may,
-# so none rules a model out.
+def _shifted(u: Array, share: float) -> Array:
+    return np.roll(u, int(share * len(u)), axis=0)
+
+
+def _disturbed(u: Array, held: int) -> Array:
+    """With random steps added, each held for so many samples, but within its own range."""
+    steps = np.random.default_rng(held).uniform(-1, 1, (len(u) // held + 1, u.shape[1]))
+    return np.asarray(
+        np.clip(u + u.std(axis=0) * np.repeat(steps, held, axis=0)[: len(u)], u.min(0), u.max(0))
+    )
+
+
+# Other inputs, and by what factor a model's error counts more if it escapes with them. None rules a model out,
+# since the plant itself may escape. But it hardly will with an input that is no larger than the measured one.
 _ORDEALS: tuple[tuple[Callable[[Array], Array], float], ...] = (
-    (lambda u: u[::-1], 1.3),
-    (lambda u: np.roll(u, len(u) // 3, axis=0), 1.3),
-    (lambda u: _stretched(np.roll(u, -len(u) // 3, axis=0), 1.25), 1.3),
-    (lambda u: _stretched(u, 0.5), 1.3),
+    (lambda u: _stretched(u, 0.5), 4),
+    (lambda u: _stretched(u, 0.8), 4),
+    (lambda u: _shifted(u, 1 / 3), 3),
+    (lambda u: _stretched(_shifted(u, 0.6), 0.8), 3),
+    (lambda u: u[::-1], 2),
+    (lambda u: _disturbed(u, 3), 2),
+    (lambda u: _disturbed(u, 30), 1.5),
+    (lambda u: _disturbed(u, 300), 1.5),
+    (lambda u: _stretched(_shifted(u, 2 / 3), 1.25), 1.4),
     (lambda u: _stretched(u, 1.5), 1.2),
     (lambda u: _stretched(u, 2), 1.1),
 )
+# A model is no frailer than this if it escapes only with an input that is half as large again, or more.
+STURDY = 1.2 * 1.1
 
 
 def frailty(objective: Objective, values: Array) -> float:

@@ -29,7 +29,7 @@ class Standings:
         best = {sum(trial.sizes): trial for trial in sorted(self.trials, key=lambda trial: -trial.score)}
         best[sum(chosen.sizes)] = chosen
         return tuple(
-            Size(size, trial.degree, self._errors(trial), trial.survives, trial is chosen)
+            Size(size, trial.degree, self._errors(trial), trial.is_sturdy, trial is chosen)
             for size, trial in sorted(best.items())
         )
 

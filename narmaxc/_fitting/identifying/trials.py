@@ -17,7 +17,7 @@ from ..objective import Objective, Squares
 from ..probe import Probe
 from ..records import Record, Records
 from ..search import Iterate, Search
-from .ordeals import frailty
+from .ordeals import STURDY, frailty
 from .signals import Signals
 from .terms import Product, product_text
 from .thinning import ROUNDING, Quadratic
@@ -55,6 +55,10 @@ class Trial(NamedTuple):
         return [int(np.count_nonzero(values[1:])) for values in self.values]
 
     @property
+    def is_sturdy(self) -> bool:
+        return self.survives and self.frailty <= STURDY
+
+    @property
     def degree(self) -> int:
         return max((len(product) for equation in self.equations for product in equation), default=0)
 
@@ -64,7 +68,7 @@ class Trial(NamedTuple):
         records = self.pool.records
         held_out = self.squares.held_out / records.held_out_count
         fitted = self.squares.fitted / records.fitted_count
-        return np.where(records.held_out_count, held_out, fitted) ** 0.5
+        return np.asarray(np.sqrt(np.where(records.held_out_count, held_out, fitted)))
 
     @property
     def score(self) -> float:

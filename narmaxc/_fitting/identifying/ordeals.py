@@ -29,7 +29,7 @@ def _disturbed(u: Array, held: int) -> Array:
     )
 
 
-# Other inputs, and by what factor a model's error counts more if it escapes with them. None rules a model out,
+# Other inputs, and the factor on the error of a model that escapes with them. None rules a model out,
 # since the plant itself may escape. But it hardly will with an input that is no larger than the measured one.
 _ORDEALS: tuple[tuple[Callable[[Array], Array], float], ...] = (
     (lambda u: _stretched(u, 0.5), 4),

@@ -77,7 +77,7 @@ class Derivatives:
     def parts(
         self, params: Sequence[float], samples: Samples, y: Array, with_derivatives: bool = True
     ) -> Iterator[tuple[slice, Array]]:
-        """Run from rest, filling `y`. It yields each few rows, and their derivatives: (outputs, rows, width)."""
+        """Run from rest, filling `y`. Yield each few rows with their derivatives: (outputs, rows, width)."""
         run: _Run
         if self._kernel:
             run = _Compiled(self._kernel, params)

@@ -10,7 +10,8 @@ from tests.c.mutants import survivors
 from tests.conditioning.support import as_written, numerics
 from tests.support import MODELS, STRICT, example, need_tool, run
 
-EXAMPLES = sorted(path.stem for path in MODELS.glob("*.narmax"))
+WITH_FUNCTIONS = ["pendulum", "servo", "tank"]
+EXAMPLES = sorted({path.stem for path in MODELS.glob("*.narmax")}.difference(WITH_FUNCTIONS))
 METHODS = ["noise-free", "l-stable", "gaussian"]
 # These fits have so little noise that a hundredth of a term in its variance is below float32's rounding.
 HIDDEN_BY_ROUNDING = {"dc_generator": 2, "silverbox": 4}
@@ -59,6 +60,18 @@ def test_altering_any_literal_by_a_hundredth_fails_in_float32(tmp_path, tcc, nam
     write(example(name), tmp_path, method=method, predictor=True, dtype="float32")
     hidden = HIDDEN_BY_ROUNDING.get(name, 0) if method != "noise-free" else 0
     assert len(survivors(tmp_path, tcc, 1e-2)) <= hidden
+
+
+@pytest.mark.parametrize("name", WITH_FUNCTIONS)
+def test_altering_any_coefficient_of_a_model_with_functions_fails(tmp_path, tcc, name):
+    write(example(name), tmp_path, method="noise-free", dtype="float32")
+    assert survivors(tmp_path, tcc, 1e-2) == []
+
+
+def test_altering_a_node_or_a_weight_fails(tmp_path, tcc):
+    write(example("pendulum"), tmp_path, method="gaussian")
+    # That one only keeps a variance of 0 from being divided by.
+    assert {literal for _, literal, _ in survivors(tmp_path, tcc, 1e-4)} == {"1e-36"}
 
 
 @pytest.mark.parametrize(

@@ -180,9 +180,9 @@ def test_verify_names_a_jump_that_rounding_decides(verify, tmp_path):
     status, report, _ = verify("y[k] = (y[k-1] + 0.1*u[k])*(y[k-1] < 1)", tmp_path / "data.csv")
     assert status == 0
     assert report["float64 against the reference"].endswith(
-        "on 10 samples; at sample 10, rounding decides (1 > y[k-1])"
+        "on 10 samples; at sample 10, rounding decides (y[k-1] < 1)"
     )
-    assert report["at a jump"] == "at sample 10, rounding decides (1 > y[k-1])"
+    assert report["at a jump"] == "at sample 10, rounding decides (y[k-1] < 1)"
 
 
 def test_verify_excuses_nothing_at_a_threshold_of_an_input(verify, tmp_path, monkeypatch):

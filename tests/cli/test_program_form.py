@@ -60,7 +60,8 @@ class Listing:
     def evaluate(self, expression):
         expression = re.sub(r"%\d+|[a-z]+\.\w+", r"values['\g<0>']", expression)
         expression = re.sub(r"(\w+)@(\d+)", r"lines['\1'][\2 - 1]", expression)
-        functions = {name: row.value for name, row in FUNCTIONS.items()}
+        expression = re.sub(r"(.*) \?\? (.*)", r"or_else(\1, \2)", expression)
+        functions = {row.identifier or name: row.value for name, row in FUNCTIONS.items()}
         return eval(expression, {**functions, "values": self.values, "lines": self.lines, "age": self.age})
 
 

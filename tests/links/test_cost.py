@@ -60,7 +60,9 @@ def test_a_noise_to_an_enormous_power_is_refused(following, monkeypatch):
     monkeypatch.setattr(limits, "OPERATIONS", 3000)
     model = narmaxc.parse(chain(30, "u[k]*e[k]", following) + NOISE)
     with pytest.raises(narmaxc.NarmaxError, match="no depth of this method fits"):
-        narmaxc.compile(model)
+        narmaxc.compile(model, "l-stable")
+    with pytest.warns(narmaxc.NarmaxWarning, match="the method is noise-free"):
+        assert narmaxc.compile(model, backend="python").method == "noise-free"
     with pytest.raises(narmaxc.NarmaxError, match="the predictor needs"):
         narmaxc.predict(model, np.zeros(3), np.zeros((3, 31)))
 

@@ -81,11 +81,14 @@ def test_moments_beyond_float64_are_not_blamed_on_the_limit():
     assert "cannot help" in caught.value.hint
 
 
-def test_a_function_of_a_random_output_names_the_term_and_what_works():
+def test_a_function_of_a_random_output_is_exact_within_the_depth():
     model = narmaxc.parse("y[k] = 0.5*tanh(y[k-2]) + 0.1*y[k-1]^2 + u[k] + e[k]\ne ~ Normal(0, 0.1)")
-    with pytest.raises(narmaxc.NarmaxError, match=r"(?s)0\.5\*tanh\(y\[k-2\]\).*l-stable at depth 1"):
-        narmaxc.compile(model, depth=2)
-    np.testing.assert_allclose(simulate(model, U), narmaxc.compile(model, backend="reference").simulate(U))
+    nodes, weights = np.polynomial.hermite_e.hermegauss(30)
+    first = 0.7 + 0.1 * nodes
+    second_squared = (0.1 * first**2 - 0.4) ** 2 + 0.1**2
+    third = np.average(0.5 * np.tanh(first) + 0.1 * second_squared + 0.2, weights=weights)
+    y = narmaxc.compile(model, depth=2, backend="python").simulate([0.7, -0.4, 0.2])
+    assert y[2] == pytest.approx(third, abs=1e-10)
 
 
 def test_a_moment_that_does_not_exist_is_an_error():

@@ -9,6 +9,9 @@ from .._program.lines import Line
 from .._program.nodes import Argument, Param, Past
 from .._program.program import OBSERVE, STEP
 
+# In values of float64.
+_WIDEST_VECTOR = 8
+
 
 class Recurrence:
     """The unknowns are the `parameters`, by their positions, and after them `more` values that are given."""
@@ -16,6 +19,7 @@ class Recurrence:
     def __init__(self, differentiated: Differentiated, parameters: Sequence[int], more: int) -> None:
         program = differentiated.program
         self.width = len(parameters) + more
+        self.padded = -(-self.width // _WIDEST_VECTOR) * _WIDEST_VECTOR
         self.results = max(len(block.results) for block in program.blocks)
         self._lanes = {position: lane for lane, position in enumerate(parameters)}
         # Each ring's first row and mask. An output that is not pushed passes through the first row.

@@ -36,6 +36,8 @@ Recipe = Callable[[Structure], Derived]
 # Trying the forms of a slow plant takes a second or more, and a user's loop asks for the same again.
 _TRIED: dict[object, Choice] = {}
 _MOST_TRIED = 16
+# One model is often fitted to many records in turn.
+_LAST_TO_FIT: dict[object, Scheduled] = {}
 
 
 def simulation(
@@ -116,12 +118,17 @@ def simulation_to_fit(
     """A simulator in float64 that is quick to make: it keeps the form of the cheapest method."""
     plain = derived_simulation(model, method, depth, max_ops)
     origin, program = plain.origin, plain.program
-    structure = suited_structure(model, origin.freedom, with_variance=False)
-    if structure.is_realised:
-        with suppress(NarmaxError):  # this form is over a limit that the plain one is within
-            recipe = partial(derive_simulator, origin=origin, max_ops=max_ops, explain=False)
-            program = derived(origin.label, recipe, structure)
-    return Simulation(origin, lowered(program, in_haste=True))
+    key = (origin, model._centres, max_ops)
+    if (scheduled := _LAST_TO_FIT.get(key)) is None:
+        structure = suited_structure(model, origin.freedom, with_variance=False)
+        if structure.is_realised:
+            with suppress(NarmaxError):  # this form is over a limit that the plain one is within
+                recipe = partial(derive_simulator, origin=origin, max_ops=max_ops, explain=False)
+                program = derived(origin.label, recipe, structure)
+        scheduled = lowered(program, in_haste=True)
+        _LAST_TO_FIT.clear()
+        _LAST_TO_FIT[key] = scheduled
+    return Simulation(origin, scheduled)
 
 
 def exact_program(origin: Origin) -> Derived | None:

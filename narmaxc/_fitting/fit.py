@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from .._base.toolchain import find_compiler
 from .._data.pieces import Piece
 from .._driver import programs
 from .._frontend.methods import METHODS
-from .._language.tuning.opened import opened
+from .._language.tuning.opened import Opened, opened
 from .._model.model import Model, check_model
 from .._plant.unmeasured.first_rows import unmeasured_in
 from .._program.program import Scheduled
@@ -81,7 +82,7 @@ def fit_pieces(
     predicts = check_choice("error", error, ERRORS) == "prediction"
     if predicts and (method is not None or depth is not None):
         raise NarmaxError("a fit by prediction error has no method or depth", "leave them out")
-    share, unknowns = check_holdout(holdout), opened(model, free)
+    share, unknowns = check_holdout(holdout), _opened(model, free)
     records = Records(unknowns.model, experiments, share, warmup)
     check_enough(records, len(unknowns.free))
     find_compiler(_NO_WAY_OUT)
@@ -108,6 +109,18 @@ def fit_pieces(
         elif is_final and (failure := failure_of(session)) and session.stop is not Stop.INTERRUPTED:
             warn(failure)
         return result
+
+
+def _opened(model: Model, free: object) -> Opened:
+    """One model is often fitted to many records in turn. Models that are equal may be written differently."""
+    if free is not None:
+        return opened(model, free)
+    return _all_opened(model, (model.name, model._text, model._centres, model._fitted_for))
+
+
+@lru_cache(maxsize=1)
+def _all_opened(model: Model, writing: object) -> Opened:
+    return opened(model)
 
 
 def _searched(

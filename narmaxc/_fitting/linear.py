@@ -16,10 +16,12 @@ from .._runtime.arrays import Array
 
 # A basis stretches no direction by more than this, so that it stays far from singular itself.
 _MOST_STRETCH = 1e7
-# Up to this condition, J'J keeps six digits as it is.
-_HARMLESS = 1e5
+# Up to this condition, J'J keeps three digits as it is, which is enough for a step or a standard error.
+_HARMLESS = 2e6
 # Below this share of the largest, an eigenvalue of a sum of squares is rounding.
 _ROUNDING = 1e-15
+# OpenBLAS does up to this many multiplications in one thread.
+_ONE_THREAD, _THINNEST_SLAB = 200_000, 64
 
 
 class Basis(NamedTuple):
@@ -46,7 +48,7 @@ class Sums:
         turned = (
             derivatives[:, :count] if self.basis.is_plain else derivatives[:, :count] @ self.basis.vectors
         )
-        self.squares[:count, :count] += weight**2 * (turned.T @ turned)
+        self.squares[:count, :count] += weight**2 * _squares_of(turned)
         self.gradient[:count] += weight**2 * (residuals @ turned)
         if starts:
             own = slice(count + starts.start, count + starts.stop)
@@ -60,6 +62,16 @@ class Sums:
     @property
     def is_finite(self) -> bool:
         return bool(np.isfinite(self.squares).all() and np.isfinite(self.gradient).all())
+
+
+def _squares_of(table: Array) -> Array:
+    """table' table. A narrow one goes in slabs, or BLAS would wake threads that cost more than they gain."""
+    slab = _ONE_THREAD // max(table.shape[1], 1) ** 2
+    if slab < _THINNEST_SLAB or len(table) <= slab:
+        return np.asarray(table.T @ table)
+    slabs, rest = np.split(table, [len(table) // slab * slab])
+    slabs = slabs.reshape(-1, slab, table.shape[1])
+    return np.asarray((slabs.swapaxes(1, 2) @ slabs).sum(axis=0) + rest.T @ rest)
 
 
 class Linear:

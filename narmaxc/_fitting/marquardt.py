@@ -51,7 +51,7 @@ class Descent:
 
         Unless it is `in_haste` the damping falls slowly, so that the iterates are many to choose from.
         """
-        error, damping = self._error(values), _FIRST_DAMPING
+        error, damping = self._error(values), _FIRST_DAMPING / (100 if in_haste else 1)
         history = [(error, damping)]
         for _ in range(most):
             linear = self._linear(values)

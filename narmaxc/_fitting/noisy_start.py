@@ -20,6 +20,8 @@ _MOST_VALUES, _MOST_LAGS = 4_000_000, 32
 _SAMPLES = 4096
 # The start is moved by this share of its error, so that the trace is in proportion.
 _SMALL = 1e-3
+# The traces end where they have fallen to this share of their peak for good.
+_FORGOTTEN = 1e-6
 
 
 def start_errors(objective: Objective, residuals: Residuals) -> list[tuple[int, Array]]:
@@ -43,4 +45,6 @@ def traces(objective: Objective, values: Array, run: Record, errors: list[tuple[
         start = run.start.copy()
         start[-len(error) :, column] += _SMALL * error
         trace[:] = (objective.outputs(run._replace(start=start), values) - usual).T / _SMALL
-    return np.where(np.isfinite(result) & ~np.isnan(run.y.T), result, 0)
+    result = np.where(np.isfinite(result) & ~np.isnan(run.y.T), result, 0)
+    sizes = np.abs(result).max(axis=0) / objective.records.scales[:, None]
+    return result[..., : np.flatnonzero((sizes > _FORGOTTEN * sizes.max()).any(axis=0)).max(initial=-1) + 1]

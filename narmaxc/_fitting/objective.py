@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from .._analysis.starts import filled
 from .._base import limits
 from .._base.errors import NarmaxError
+from .._conditioning.families import parameters_in
 from .._model.model import Model
 from .._program.program import MEASURED, STEP, Scheduled
 from .._runtime.arrays import Array, check_noises
@@ -51,6 +52,10 @@ class Objective:
         more = max(len(run.own_starts) for run in records.runs)
         self._derivatives = Derivatives(program, [list(model.params).index(name) for name in free], more)
         self._basis = Basis.plain(len(free))
+        arguments = (argument for _, noise in model._noises for _, argument in noise.arguments)
+        self._frees_a_noise = any(
+            parameters_in(term) & set(free) for each in arguments for term in each.terms
+        )
         names = [*free, *(model.outputs[start.column] for start in records.starts)]
         ranges = model.ranges
         self.low, self.high = np.array([ranges.get(name, (-math.inf, math.inf)) for name in names]).T
@@ -83,7 +88,8 @@ class Objective:
         """With `given` rows, the held-out ones are not run."""
         totals = np.zeros((2, len(self.model.outputs)))
         try:
-            check_noises(self.model, list(self.params(values).values()))
+            if self._frees_a_noise:
+                check_noises(self.model, list(self.params(values).values()))
         except NarmaxError:
             return Squares(*totals + math.inf)
         for whole in self.records.runs:

@@ -26,13 +26,13 @@ from .objective import Objective
 from .records import Record
 from .residuals import Residuals
 
-_FEWEST_BLOCKS, _MOST_BLOCKS = 8, 100
+_FEWEST_BLOCKS, _MOST_BLOCKS = 8, 64
 # A block should hold this many independent residuals.
 _BLOCK_LENGTH = 10
 # The blocks' sums are held to this many values.
 _MOST_VALUES = 4_000_000
 # As shares of the rows. They are irregular, so that no period of the input matches them.
-_SHIFTS = (np.arange(64) + np.arange(1, 65) ** 0.5 % 1) / 64
+_SHIFTS = (np.arange(32) + np.arange(1, 33) ** 0.5 % 1) / 32
 
 
 def scatter(

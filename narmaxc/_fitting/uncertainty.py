@@ -18,7 +18,7 @@ from .scatter import scatter
 _FEW = 25
 # A direction's effect is a share of its parameters' own effects. Below the first it is rounding. Below the
 # second it may be, since slow poles amplify rounding; but they also give effects as small that are real.
-_ROUNDING, _SUSPECT = 2e-14, 1e-8
+_ROUNDING, _SUSPECT = 2e-13, 1e-8
 # A real effect changes by less than half when the values move by up to this share.
 _NUDGE = 2e-15
 # A parameter is a part of a direction from this share of its length.

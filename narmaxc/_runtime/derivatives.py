@@ -18,6 +18,7 @@ from .._program.interpreter import Interpreter
 from .._program.nodes import Param, Past
 from .._program.numbers import FLOAT64
 from .._program.program import OBSERVE, STEP, Scheduled
+from . import arrays
 from .arrays import Array
 from .engines import SLICE_NANOSECONDS
 from .kernels import Kernel
@@ -60,6 +61,7 @@ class Derivatives:
             outcome.operations = operations = self._differentiated.program.step.operations
         recurrence = Recurrence(self._differentiated, parameters, more)
         self.width, self._parameters = recurrence.width, parameters
+        self._stride = recurrence.padded if in_c else self.width
         if recurrence.ring_rows * self.width > limits.STATE_DERIVATIVES:
             raise NarmaxError(
                 f"the state's derivatives take more than the limit of {limits.STATE_DERIVATIVES:,} values",
@@ -72,22 +74,29 @@ class Derivatives:
             )
         nanoseconds = (operations + len(recurrence.tables["steady"]) * self.width / 16) * (1 if in_c else 100)
         rows = max(_VALUES_AT_ONCE // (self.width * len(program.outputs)), _FEWEST_ROWS)
-        self._rows = max(int(min(rows, SLICE_NANOSECONDS / (nanoseconds + 1))), 1)
+        self._plain_rows = max(int(SLICE_NANOSECONDS / (nanoseconds + 1)), 1)
+        self._rows = min(rows, self._plain_rows)
 
     def parts(
         self, params: Sequence[float], samples: Samples, y: Array, with_derivatives: bool = True
     ) -> Iterator[tuple[slice, Array]]:
-        """Run from rest, filling `y`. Yield each few rows with their derivatives: (outputs, rows, width)."""
+        """Run from rest, filling `y`, and yield each few rows with their derivatives.
+
+        Those have the shape (outputs, rows, width), and are overwritten by the next.
+        """
         run: _Run
         if self._kernel:
             run = _Compiled(self._kernel, params)
         else:
             run = _Interpreted(self._differentiated, self._parameters, params)
-        for start in range(0, len(y), self._rows):
-            rows = slice(start, min(start + self._rows, len(y)))
-            dy = np.empty((y.shape[1], rows.stop - start, self.width if with_derivatives else 0))
+        outputs, stride = y.shape[1], self._stride if with_derivatives else 0
+        length = self._rows if with_derivatives else self._plain_rows
+        memory = arrays.allocate((outputs * min(length, len(y)) * stride,), "float64", aligned=True)
+        for start in range(0, len(y), length):
+            rows = slice(start, min(start + length, len(y)))
+            dy = memory[: outputs * (rows.stop - start) * stride].reshape(outputs, rows.stop - start, stride)
             run.follow(samples.part(rows), y[rows], dy if with_derivatives else None)
-            yield rows, dy
+            yield rows, dy[..., : self.width]
 
 
 class _Compiled:

@@ -30,7 +30,7 @@ class Residuals:
     @cached_property
     def independent(self) -> float:
         """As how many independent ones they count, in the output that has the most memory."""
-        counts = [_independent(column) for column in self.columns if column.any()]
+        counts = [independent_in(column) for column in self.columns if column.any()]
         return min(counts, default=max(map(len, self.columns)))
 
 
@@ -39,7 +39,7 @@ def are_rounding(objective: Objective, squares: Array) -> bool:
     return bool(objective.weighted(squares) <= _ROUNDING**2 * objective.records.fitted_count.sum())
 
 
-def _independent(column: Array) -> float:
+def independent_in(column: Array) -> float:
     """Bartlett's: the rows, divided by the sum of the squares of their autocorrelation."""
     merged = -(-len(column) // _MOST_ROWS)
     means = column[: len(column) // merged * merged].reshape(-1, merged).mean(axis=1)

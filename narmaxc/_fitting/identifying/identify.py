@@ -20,6 +20,7 @@ from ..._model.model import Model
 from ..fit import fit_pieces
 from ..records import Records
 from ..result import Fit
+from .chance import repeats
 from .checks import check_rows, checked, usable
 from .exploration import Settings, explore
 from .naming import blank_model, names_in
@@ -132,6 +133,8 @@ def _notes(blank: Model, trial: Trial, settings: Settings) -> Iterator[str]:
         yield f"Of no help to the model, and so in no term: {listed(unused)}."
     if trial.survives and not trial.is_sturdy:
         yield "The model escaped with some of the other inputs that were tried, so validate it on more data."
+    if repeats(trial.pool.records):
+        yield "The held-out rows repeat the input of fitted ones, so validate the model with another input."
     if trial.pool.predicts:
         yield "No input moves to drive a free run, so the terms were chosen by the one-step prediction."
     if settings.terms is not None and min(trial.sizes) < settings.terms:

@@ -6,6 +6,7 @@ import math
 
 from ..._model.model import Model
 from ..result import Size
+from .chance import winner
 from .trials import Trial
 
 
@@ -17,11 +18,14 @@ class Standings:
         self.trials: list[Trial] = []
 
     def finalists(self) -> list[Trial]:
-        """The best, and in case its fit to all rows fails, the best of each lower degree."""
+        """The winner, and in case its fit to all rows fails, that of each lower degree."""
         found: list[Trial] = []
-        for trial in sorted(self.trials, key=self._rank):
-            if not found or trial.degree < found[-1].degree:
-                found.append(trial)
+        left = sorted(self.trials, key=self._rank)
+        while left:
+            found.append(
+                winner([trial for trial in left if self._rank(trial)[:2] == self._rank(left[0])[:2]])
+            )
+            left = [trial for trial in left if trial.degree < found[-1].degree]
         return found
 
     def sizes(self, chosen: Trial) -> tuple[Size, ...]:

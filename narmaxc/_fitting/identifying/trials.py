@@ -63,6 +63,11 @@ class Trial(NamedTuple):
         return max((len(product) for equation in self.equations for product in equation), default=0)
 
     @property
+    def freedom(self) -> Array:
+        """For each output, how many independent errors its terms could explain away by chance."""
+        return np.array([sum(_TERM_ROWS[len(product) > 1] for product in own) for own in self.equations])
+
+    @property
     def errors(self) -> Array:
         """Each output's RMS error on the held-out rows, or with none of those on the fitted ones."""
         records = self.pool.records
@@ -79,8 +84,7 @@ class Trial(NamedTuple):
             fitted + ROUNDING
         )
         rows = np.where(records.held_out_count, records.held_out_count, records.fitted_count / 4)
-        luck = [sum(_TERM_ROWS[len(product) > 1] for product in equation) for equation in self.equations]
-        price = _TERM_SHARE * np.array([len(equation) for equation in self.equations]) + luck / rows
+        price = _TERM_SHARE * np.array([len(equation) for equation in self.equations]) + self.freedom / rows
         return float(np.mean(error + price)) + math.log(
             self.frailty * (1 if self.survives else _PRICE_OF_ESCAPE)
         )
@@ -146,6 +150,11 @@ class Pool:
         return [
             (run, self._objective.outputs(run, np.concatenate(trial.values))) for run in self.records.runs
         ]
+
+    def residuals(self, trial: Trial, held_out: bool) -> list[Array]:
+        """Each output's errors at its measurements, in the held-out rows or in the fitted ones."""
+        parts = [(run.y - y)[run.held_out if held_out else run.fitted] for run, y in self.runs(trial)]
+        return [column[~np.isnan(column)] for column in np.concatenate(parts).T]
 
 
 def _model(signals: Signals, products: Sequence[Sequence[Product]]) -> Model:

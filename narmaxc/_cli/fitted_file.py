@@ -31,6 +31,9 @@ class FittedFile:
         self.shown = printable(name)
         if name.endswith(("/", os.sep)):
             raise NarmaxError(f"cannot write {self.shown}: it is a folder", "give the name of a file")
+        if path.suffix.lower() in (".c", ".h"):
+            hint = "give -o a .narmax file, and make C of that with: narmaxc compile MODEL -o FOLDER"
+            raise NarmaxError(f"{self.shown} would hold a model file, and not C", hint)
         check_writable(path)
         for source in data:
             if _is_same(path, source):

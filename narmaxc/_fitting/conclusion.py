@@ -43,7 +43,8 @@ class Conclusion(NamedTuple):
         grave, coverage = list(grave_notes(session)), _coverage(session)
         says_of_band = is_final and (not grave or session.band is not None)
         band = list(on_the_band(session, coverage, judged)) if says_of_band else []
-        notes = (*grave, *on_the_search(session), *(on_the_unknowns(judged, names) if judged else ()), *band)
+        doubts = on_the_unknowns(session, judged, names) if judged else ()
+        notes = (*grave, *on_the_search(session), *doubts, *band)
         remark = [summary(after), *map(sentence, (*grave, *band))]
         method, depth = (origin.method, origin.depth) if origin else (None, None)
         groups = [*judged.confounded, *([each] for each in judged.without_effect)] if judged else []

@@ -15,7 +15,7 @@ from .._base.interrupts import Guard, guarded
 from .._base.toolchain import find_compiler
 from .._data.pieces import Piece
 from .._driver import programs
-from .._frontend.methods import METHODS
+from .._frontend.methods import DEFAULT_METHOD, METHODS
 from .._language.tuning.opened import Opened, opened
 from .._model.model import Model, check_model
 from .._plant.unmeasured.first_rows import unmeasured_in
@@ -80,7 +80,7 @@ def fit_pieces(
     A caller's own `guard` goes on holding Ctrl-C back after the fit has returned.
     """
     predicts = check_choice("error", error, ERRORS) == "prediction"
-    if predicts and (method is not None or depth is not None):
+    if predicts and (method not in (None, DEFAULT_METHOD) or depth is not None):
         raise NarmaxError("a fit by prediction error has no method or depth", "leave them out")
     share, unknowns = check_holdout(holdout), _opened(model, free)
     records = Records(unknowns.model, experiments, share, warmup)

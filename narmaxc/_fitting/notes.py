@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping
+from itertools import compress
 
 import numpy as np
 
 from .._data.names import listed
 from .marquardt import Stop
+from .objective import Objective
 from .probe import STRETCH
 from .result import Errors
 from .session import Session
@@ -17,6 +19,8 @@ from .uncertainty import Uncertainty
 _LARGER = f"with an input {STRETCH - 1:.0%} larger"
 # With this share of the measurements missing, a coefficient of lagged noise is some 5% too small.
 _MANY_MISSING = 0.02
+# In standard deviations of an output: an RMS error that its mean clearly beats, and a start far from rest.
+_WORSE_THAN_MEAN, _FAR_FROM_REST = 1.1, 5
 
 
 def summary(errors: Errors) -> str:
@@ -71,13 +75,36 @@ def on_the_search(session: Session) -> Iterator[str]:
     objective = session.objective
     if objective.predicts and objective.model._noise_lag and objective.records.missing > _MANY_MISSING:
         yield "no residual is known in a gap, so with this many the terms of lagged noise come out too small"
-    if not session.survives and math.isfinite(session.kept.score):
+    if names := _far_from_rest(objective):
+        yield (
+            f"the warm-up is shorter than the lags of {listed(names)}, so the run starts from zeros, far "
+            "from the measurements; that distorts the fit, so lengthen the warm-up"
+        )
+    if names := _worse_than_mean(session):
+        yield f"the mean of the measurements fits {listed(names)} better than this model does"
+    elif not session.survives and math.isfinite(session.kept.score):
         yield f"{_LARGER} the model escapes, so keep to the range of this data"
     elif session.kept.step < search.best.step and session.kept.score > search.best.score:
         yield f"an iterate with a smaller error was passed over: it escapes {_LARGER}"
 
 
-def on_the_unknowns(judged: Uncertainty, names: list[str]) -> Iterator[str]:
+def _far_from_rest(objective: Objective) -> list[str]:
+    """The outputs of which a run reads zeros from before its first row, though they start far from 0."""
+    model, runs, far = objective.model, objective.records.runs, _FAR_FROM_REST * objective.records.scales
+    return [
+        name
+        for column, name in enumerate(model.outputs)
+        if any(len(run.start) < model._lags[name] and abs(run.y[0, column]) > far[column] for run in runs)
+    ]
+
+
+def _worse_than_mean(session: Session) -> list[str]:
+    records, squares = session.objective.records, session.kept.squares.fitted
+    is_worse = squares > records.fitted_count * (_WORSE_THAN_MEAN * records.scales) ** 2
+    return list(compress(session.objective.model.outputs, is_worse & np.isfinite(squares)))
+
+
+def on_the_unknowns(session: Session, judged: Uncertainty, names: list[str]) -> Iterator[str]:
     """Which standard errors are missing, or in doubt."""
 
     def named(positions: list[int]) -> str:
@@ -88,10 +115,18 @@ def on_the_unknowns(judged: Uncertainty, names: list[str]) -> Iterator[str]:
     if judged.held:
         yield f"set from the size of the errors, and so with no standard error: {named(judged.held)}"
     if judged.without_effect:
-        yield f"with no effect on this fit, and so left unchanged: {named(judged.without_effect)}"
+        yield f"not fixed by the data, as a small change has no effect: {named(judged.without_effect)}"
     for group in judged.confounded:
         others = " from the start of an unmeasured output" if len(group) == 1 else " apart"
         yield f"the data cannot tell {named(group)}{others}"
+    kept, closest = session.kept, session.search.closest
+    is_apart = np.abs(closest.values - kept.values)[: len(names)] > 2 * judged.stderr
+    if kept.step < closest.step and session.objective.records.holds_out and is_apart.any():
+        yield (
+            "the iterate that is kept is over two standard errors from the closest fit, in "
+            f"{listed(list(compress(names, is_apart)))}; if the model's terms are right, a holdout of 0 "
+            "is likely to give truer values"
+        )
     if judged.is_too_short:
         yield "the residuals are too few or too correlated, so the standard errors may be too small"
 
@@ -105,7 +140,7 @@ def on_the_band(session: Session, coverage: Mapping[str, float], judged: Uncerta
         left = ", so the noise is left as it was" if objective.held == objective.model.params else ""
         yield f"the band cannot be made honest{left}: {session.band_obstacle}"
     elif not band.is_honest:
-        held = listed([f"{share:.0%} of {name}" for name, share in coverage.items()])
+        held = listed([f"{100 * share:.3g}% of {name}" for name, share in coverage.items()])
         reason = session.band_obstacle or "no level of these noises matches the errors"
         yield f"the 95% band cannot be made honest, and holds {held}: {reason}"
     elif judged and judged.is_too_short:

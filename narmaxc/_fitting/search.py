@@ -69,6 +69,11 @@ class Search:
         """By the score, and among those that diverge on the held-out rows by the fitted ones."""
         return min(self._iterates, key=self._rank)
 
+    @property
+    def closest(self) -> Iterate:
+        """By the fitted rows alone."""
+        return min(self._iterates, key=lambda each: self._rank(each)[1])
+
     def chosen(self) -> tuple[Iterate, bool]:
         """The iterate to keep, and whether it survives a larger input."""
         best = self.best

@@ -7,7 +7,6 @@ from decimal import Decimal
 
 from numpy.typing import ArrayLike
 
-from .._model.innovations import linear_in_noise
 from .._model.model import Model
 from .._model.polynomial import Call, Signal
 from .._plant.unmeasured.feedback import feedback_of
@@ -34,7 +33,7 @@ class ReferencePredictor:
             self._equations = {output: terms_of(equation) for output, equation in model._equations}
         self._expanded: dict[str, Value] = {}  # this sample's equations
         self._feedback = feedback_of(model, unmeasured)
-        self._solved_from = _solvable_noises(model, self._feedback.silent)
+        self._solved_from = self._feedback.revealed
         self._history = History(model, reach=model.max_lag)
         self._noises, self._planner = _Noises(model, self._history), Planner(model, 0, self._is_random)
 
@@ -135,18 +134,3 @@ class _Noises:
     def central_moment(self, noise: Variable, order: int) -> Decimal:
         t, name = noise
         return self._history.setting(t).central_moment(name, order)
-
-
-def _solvable_noises(model: Model, silent: Collection[str]) -> dict[str, str]:
-    """Each noise that is the only unknown of an equation of first degree in this sample's noises.
-
-    They come in the order in which they can be solved for, each with that equation's output.
-    """
-    noises_in = {output: noises for output, noises in linear_in_noise(model).items() if output not in silent}
-    solved: dict[str, str] = {}
-    for _ in model.noises:
-        for output, noises in noises_in.items():
-            unknown = noises - solved.keys()
-            if len(unknown) == 1:
-                solved[unknown.pop()] = output
-    return solved

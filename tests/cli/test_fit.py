@@ -67,6 +67,7 @@ def test_the_model_can_go_to_standard_output(narmaxc):
         ("-o duffing.narmax", "--force"),
         ("-o .", "it is a folder"),
         ("-o out/", "it is a folder"),
+        ("-o plant.c", "narmaxc compile"),
         ("-o run.csv/f.narmax", "run.csv is not a folder"),
         ("-o - --json", "standard output"),
         ("-o f.narmax --plot f.gif", ".png"),

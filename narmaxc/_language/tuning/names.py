@@ -93,7 +93,10 @@ def matched(names: list[str], known: Collection[str]) -> list[str]:
 
 def _hint(name: str, known: Collection[str]) -> str:
     listed = ", ".join([*known][:_MOST_LISTED]) + ", ..." * (len(known) > _MOST_LISTED)
-    return f"{did_you_mean(name, known)} choose from {listed}".strip() if known else "it has none at all"
+    # For y[k-1], the nearest spelling may be u[k-1], where (y[k-1] - 300) is meant.
+    holding = [each for each in known if "[" in name and name in each]
+    guess = f"did you mean {min(holding, key=len)}?" if holding else did_you_mean(name, known)
+    return f"{guess} choose from {listed}".strip() if known else "it has none at all"
 
 
 def _key(name: str) -> tuple[str, ...]:

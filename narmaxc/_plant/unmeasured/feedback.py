@@ -75,6 +75,7 @@ def follows_from_the_others(model: Model, output: str, revealed: Collection[str]
 
 
 def _revealed(model: Model, silent: Collection[str]) -> dict[str, str]:
+    """Each noise that can be solved for, in that order, with the output whose equation gives it."""
     linear = {output: noises for output, noises in linear_in_noise(model).items() if output not in silent}
     revealed: dict[str, str] = {}
     for _ in model.noises:

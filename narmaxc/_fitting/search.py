@@ -24,6 +24,8 @@ _WILD = 100
 _SPARE_STAGES = 3
 # An iterate that survives a larger input is preferred, unless its RMS error is over this many times the best.
 _PRICE_OF_SURVIVAL = 3
+# An early iterate that beats the last by no more than this share of the squared error may have been lucky.
+_CHANCE = 0.02
 # Errors below this share of the measurements are rounding.
 _ROUNDING = 1e-14
 
@@ -79,6 +81,10 @@ class Search:
         best = self.best
         if math.isinf(self._rank(best)[1]):
             return self._iterate(self._latest), False
+        closest = self.closest
+        is_as_good = closest.score <= min((1 + _CHANCE) * best.score, self.start.score)
+        if is_as_good and self._probe.survives(closest.values):
+            return closest, True
         survivor = self._best_survivor()
         if survivor and survivor.score <= _PRICE_OF_SURVIVAL**2 * best.score:
             return survivor, True

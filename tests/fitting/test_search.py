@@ -87,3 +87,11 @@ def test_a_noise_model_that_is_not_invertible_at_the_start_is_rescued_too():
     result = narmaxc.fit(model, u, y, error="prediction")
     assert result.before.fitted == {"y": np.inf}
     np.testing.assert_allclose(list(result.params.values()), [0.7, 1, 0.5], atol=0.04)
+
+
+def test_an_early_iterate_that_is_a_little_luckier_on_the_held_out_rows_is_not_kept():
+    model = narmaxc.parse(OSCILLATOR.format(1.4, -0.85, 0, 0.3))
+    for seed in range(8):
+        u, noise = np.random.default_rng(seed).normal(0, 0.5, (2, 4000))
+        result = narmaxc.fit(model, u, oscillations(u, *TRUE) + 0.2 * noise)
+        assert result.kept_iteration == result.iterations

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 
@@ -28,6 +28,9 @@ LEAST_SHARE = Fraction(1, 10**10)
 _ROUGH_NODES = {1: (32,), 2: (16, 12), 3: (9, 7, 5), 4: (5, 5, 5, 5)}
 # A closed form tries each place where a function may switch.
 _MOST_PLACES = 12
+# One of a product of sines has twice the terms for each further factor.
+_MOST_WAVES = 4
+_PERIODIC = ("sin", "cos")
 # By the number of nodes on one axis: the typical even degree of a leftover. That of a jump has none.
 _LEFTOVER_DEGREES = {7: 4, 32: 6}
 
@@ -51,11 +54,13 @@ class Axis:
 class Plan:
     """Each axis is taken less what those before it explain, and scaled to variance 1.
 
-    With no `rules`, the functions are straight in pieces along one normal axis, and have a closed form.
+    With no `rules`, the functions have a closed form. They are straight in pieces along one normal axis,
+    or, if it `is_periodic`, sines and cosines of arguments that are straight along normal axes.
     """
 
     axes: tuple[Axis, ...]
     rules: tuple[Rule, ...]
+    is_periodic: bool = False
 
     @property
     def is_closed(self) -> bool:
@@ -123,12 +128,13 @@ class Planner:
 
         What is left of two rough functions along one axis covaries strongly, as in sign(v) - tanh(30*v).
         That is seen only on common nodes, so if one of them needs nodes, they all take the same.
+        So do sines beside any other function, since they have no closed form in common.
         """
         if len(plan.axes) != 1 or not plan.axes[0].is_normal:
             return plan
         is_rough = plan.is_closed or len(plan.rules[0].nodes) >= _ROUGH_NODES[1][0]
         rule = self._shared_rules.get(plan.axes[0]) if is_rough else None
-        return replace(plan, rules=(rule,)) if rule else plan
+        return Plan(plan.axes, (rule,)) if rule else plan
 
     def leftover_degree(self, first: Plan, second: Plan) -> int | None:
         """How the leftovers of two plans covary; None if they count as independent.
@@ -147,18 +153,26 @@ class Planner:
     @cached_property
     def _rippling_axes(self) -> set[Axis]:
         """Along these a function goes through whole periods, so its leftover has no bound on its degree."""
-        periodic = (site for site in self._arguments.all_sites() if site.call.name in ("sin", "cos"))
+        periodic = (site for site in self._arguments.all_sites() if site.call.name in _PERIODIC)
         return {axis for site in filter(self._judge.roughness, periodic) for axis in self._own_axes(site)}
 
     @cached_property
     def _shared_rules(self) -> dict[Axis, Rule]:
         roughest: dict[Axis, Roughness] = {}
         with_nodes: set[Axis] = set()
-        for site in filter(self._judge.roughness, self._arguments.all_sites()):
-            if len(axes := _independent(self._own_axes(site))) == 1:
-                roughest[axes[0]] = max(roughest.get(axes[0], Roughness.SHARP), self._judge.roughness(site))
+        with_waves: set[Axis] = set()
+        with_others: set[Axis] = set()
+        for site in self._arguments.all_sites():
+            if len(axes := _independent(self._own_axes(site))) != 1:
+                continue
+            is_wave = self._is_wave(site)
+            if not is_wave:
+                with_others.add(axes[0])
+            if roughness := self._judge.roughness(site):
+                roughest[axes[0]] = max(roughest.get(axes[0], Roughness.SHARP), roughness)
                 if not self._has_closed_form(self._with_inner([site])):
-                    with_nodes.add(axes[0])
+                    (with_waves if is_wave else with_nodes).add(axes[0])
+        with_nodes |= with_waves & with_others
         return {axis: normal_rule(*_node_counts(1, 1, roughest[axis])) for axis in with_nodes}
 
     def axes_used(self, plan: Plan, site: Site) -> int:
@@ -179,6 +193,9 @@ class Planner:
         axes = _independent([*rough_axes, *self._axes(sites, is_normal)])
         if len(axes) == 1 and axes[0].is_normal and self._has_closed_form(sites):
             return Plan(axes, ())
+        are_waves = len(sites) <= _MOST_WAVES and all(map(self._is_wave, sites))
+        if are_waves and rough_axes and all(axis.is_normal for axis in axes):
+            return Plan(axes, (), is_periodic=True)
         counts = _node_counts(len(axes), len(rough_axes), max(roughness.values()))
         rules = tuple(self._rule(axis, count, outer) for axis, count in zip(axes, counts, strict=True))
         if math.prod(len(rule.nodes) for rule in rules) > limits.NODES:
@@ -250,9 +267,16 @@ class Planner:
             return 2
         return sum(self._lines_in(site)) * (2 if site.call.name == "abs" else 1)
 
+    def _is_wave(self, site: Site) -> bool:
+        is_periodic = site.call.name in _PERIODIC
+        return is_periodic and self._is_straight(site) and not self._arguments.inner_sites(site)
+
     def _is_piecewise_linear(self, site: Site) -> bool:
+        return site.call.name in PIECEWISE_LINEAR and self._is_straight(site)
+
+    def _is_straight(self, site: Site) -> bool:
         terms = (term for argument in self._arguments.of(site) for term in argument.terms)
-        return site.call.name in PIECEWISE_LINEAR and all(self._arguments.degree(term) <= 1 for term in terms)
+        return all(self._arguments.degree(term) <= 1 for term in terms)
 
     def _rule(self, axis: Axis, count: int, sites: list[Site]) -> Rule:
         if axis.is_normal:

@@ -34,6 +34,7 @@ from .frame import Directions, Form, Frame
 from .grid import Grid
 from .integral import Degrees, Integral
 from .pieces import Pieces
+from .waves import Waves
 
 if TYPE_CHECKING:
     from ..sample import Sample
@@ -131,7 +132,8 @@ class Averaging:
             name = f"axis{len(self._integrals)}"
             frame = Frame(self._graph, name, plan, self._directions(plan), self._sample.covariance)
             self._axes |= {z: (frame, axis) for axis, z in enumerate(frame.variables)}
-            self._integrals[plan] = (Pieces if plan.is_closed else Grid)(frame, self.calls, self.planner)
+            kind = Waves if plan.is_periodic else Pieces if plan.is_closed else Grid
+            self._integrals[plan] = kind(frame, self.calls, self.planner)
         return self._integrals[plan]
 
     def _directions(self, plan: Plan) -> Directions:

@@ -1,4 +1,4 @@
-"""What the two ways of integrating over a frame have in common."""
+"""What the ways of integrating over a frame have in common."""
 
 from __future__ import annotations
 

@@ -18,6 +18,7 @@ from ..polynomials import Monomial, Poly, Value, Variable, add_to, as_poly, powe
 from .axes import Axes, Form
 from .calls import RandomCall
 from .cluster import Cluster
+from .spectra import Spectra
 
 
 class Deviations(Protocol):
@@ -39,9 +40,9 @@ class Averages:
         self._planner, self._k, self._deviations = planner, k, deviations
         self._calls: dict[Variable, RandomCall] = {}
         self._variables: dict[Site, Variable] = {}
-        self._clusters: dict[Plan, Cluster] = {}
+        self._clusters: dict[Plan, Cluster | Spectra] = {}
         self._forms: dict[Variable, tuple[Plan, Form]] = {}
-        self._leftovers: dict[Variable, tuple[Cluster, list[Decimal]]] = {}
+        self._leftovers: dict[Variable, Cluster | Spectra] = {}
         self._normal_moments = NormalMoments(self._covariance)
 
     def called(self, call: Call, t: int, arguments: list[Value]) -> Value:
@@ -57,30 +58,26 @@ class Averages:
         poly = as_poly(value)
         total = sum((c * self._moment(m) for m, c in poly.items() if not self._calls_in(m)), ZERO)
         for cluster, integrand, outside in self._parts(poly):
-            total += self.mean(outside) * cluster.mean(cluster.values(integrand))
+            total += self.mean(outside) * cluster.average(integrand)
         return total
 
     def stand_in(self, poly: Poly) -> Poly:
         """With each integrand replaced by its first orthonormal polynomials, and a leftover."""
         result = {monomial: c for monomial, c in poly.items() if not self._calls_in(monomial)}
         for cluster, integrand, outside in self._parts(poly, is_shared=True):
-            values = cluster.values(integrand)
-            mean = cluster.mean(values)
-            left = varying = [value - mean for value in values]
             leftover = (self._k, f"leftover.{len(self._leftovers)}")
+            self._leftovers[leftover] = cluster
+            mean, coefficients = cluster.expand(integrand, leftover)
             expansion: Poly = {(): mean, (leftover,): ONE}
-            for degrees, basis in cluster.basis():
-                coefficient = cluster.mean(varying, basis)
-                left = [value - coefficient * each for value, each in zip(left, basis, strict=True)]
+            for degrees, coefficient in coefficients.items():
                 add_to(expansion, self._orthonormal(cluster, degrees), coefficient)
-            self._leftovers[leftover] = cluster, left
             add_to(result, product(outside, expansion), ONE)
         return result
 
     def _calls_in(self, monomial: Monomial) -> list[Variable]:
         return [factor for factor in monomial if factor in self._calls]
 
-    def _parts(self, poly: Poly, is_shared: bool = False) -> Iterator[tuple[Cluster, Poly, Poly]]:
+    def _parts(self, poly: Poly, is_shared: bool = False) -> Iterator[tuple[Cluster | Spectra, Poly, Poly]]:
         """The terms with functions: polynomials in the axes and calls, times what is independent of them."""
         by_plan: dict[Plan, Poly] = defaultdict(dict)
         for monomial, coefficient in poly.items():
@@ -100,7 +97,7 @@ class Averages:
                     outside = product(outside, {(x,): ONE, **{z: -b for z, b in explained.items()}})
                 yield cluster, integrand, outside
 
-    def _split(self, monomial: Monomial, cluster: Cluster) -> dict[Monomial, Poly]:
+    def _split(self, monomial: Monomial, cluster: Cluster | Spectra) -> dict[Monomial, Poly]:
         """Each deviation is its part along the axes plus a remainder. This collects by the remainders."""
         parts: dict[Monomial, Poly] = {(): {tuple(self._calls_in(monomial)): ONE}}
         for x in (factor for factor in monomial if factor not in self._calls):
@@ -119,12 +116,15 @@ class Averages:
     def _plan(self, calls: list[Variable]) -> Plan:
         return self._planner.plan(self._calls[call].site for call in calls)
 
-    def _cluster(self, plan: Plan) -> Cluster:
+    def _cluster(self, plan: Plan) -> Cluster | Spectra:
         if plan not in self._clusters:
             names = [(self._k, f"axis.{len(self._clusters)}.{axis}") for axis in range(len(plan.axes))]
             axes = Axes(names, list(map(self._form, plan.axes)), self._covariance)
-            switching = [call for call in self._calls if plan.is_closed and self._plan([call]) == plan]
-            self._clusters[plan] = Cluster(plan, axes, self._calls, switching)
+            if plan.is_periodic:
+                self._clusters[plan] = Spectra(plan, axes, self._calls)
+            else:
+                switching = [call for call in self._calls if plan.is_closed and self._plan([call]) == plan]
+                self._clusters[plan] = Cluster(plan, axes, self._calls, switching)
             self._forms |= {z: (plan, form) for z, form in zip(names, axes.forms, strict=True)}
         return self._clusters[plan]
 
@@ -139,7 +139,7 @@ class Averages:
     def _deviation(self, signal: Signal) -> Variable:
         return self._k - signal.lag, signal.name
 
-    def _orthonormal(self, cluster: Cluster, degrees: tuple[int, ...]) -> Poly:
+    def _orthonormal(self, cluster: Cluster | Spectra, degrees: tuple[int, ...]) -> Poly:
         """In a noise that is not taken as normal, that noise's own; otherwise Hermite's."""
         result: Poly = {(): ONE}
         for axis, degree in enumerate(degrees):
@@ -178,12 +178,14 @@ class Averages:
         return self._deviations.central_moment(x, 2) if x == y else ZERO
 
     def _of_leftovers(self, x: Variable, y: Variable) -> Decimal:
-        (cluster, values), (other, others) = self._leftovers[x], self._leftovers[y]
+        cluster, other = self._leftovers[x], self._leftovers[y]
         if cluster is other:
-            return cluster.mean(values, others)
+            return cluster.covariance(x, y)
         degree = self._planner.leftover_degree(cluster.plan, other.plan)
         if degree is None:
             return ZERO
+        assert isinstance(cluster, Cluster) and isinstance(other, Cluster)
+        values, others = cluster.leftovers[x], other.leftovers[y]
         correlation = self._covariance(cluster.axes.variables[0], other.axes.variables[0])
         aligned, mirrored = cluster.mean(values, others), cluster.mean(values, others[::-1])
         return correlation**degree * (aligned + mirrored + correlation * (aligned - mirrored)) / 2

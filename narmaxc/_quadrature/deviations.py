@@ -15,6 +15,8 @@ from .._plant.spread import deviations, noise_deviations
 _LEVELS = ((1.0, 1.0), (-1.0, -1.0), (-10.0, 10.0), (10.0, -10.0))
 # An integrator's pole, with room for rounding.
 _MARGINAL = 1 + 1e-6
+# An integrator's noise gain, which is cut off at some 100,000 samples, is well above this.
+_ENDLESS = 1e4
 
 
 @lru_cache(maxsize=8)
@@ -31,6 +33,16 @@ def largest_deviations(model: Model, values: tuple[float, ...]) -> dict[str, flo
             found = deviations(model, linear, params)
             largest = {name: max(each, found[name]) for name, each in largest.items()}
     return {name: math.inf if math.isnan(each) else each for name, each in largest.items()}
+
+
+@lru_cache(maxsize=8)
+def drifting_outputs(model: Model, values: tuple[float, ...]) -> set[str]:
+    """Those that an integrator reaches. Their deviations may pass any figure in the end."""
+    linear = linearise(model, rest(model, dict(zip(model.params, values, strict=True)))).flattened
+    if linear.is_stable:
+        return set()
+    from_integrators = linear.noise_gain[:, linear.noise_gain.diagonal() > _ENDLESS]
+    return {name for name, gains in zip(model.outputs, from_integrators, strict=True) if gains.any()}
 
 
 def _points(model: Model, params: Mapping[str, float]) -> Iterator[Point]:

@@ -16,7 +16,7 @@ from .._model.printing import atom_text
 from .arguments import Arguments, AveragingError, Site
 from .directions import Direction, Span, directions_of
 from .noise_rules import has_rule, noise_rule
-from .roughness import PIECEWISE_LINEAR, Judge, Roughness
+from .roughness import PERIODIC, PIECEWISE_LINEAR, Judge, Roughness
 from .rules import HIGHEST_DEGREE, Rule, normal_rule
 
 # An axis is divided by its standard deviation. Its variance counts as at least this, which float32 holds,
@@ -30,7 +30,6 @@ _ROUGH_NODES = {1: (32,), 2: (16, 12), 3: (9, 7, 5), 4: (5, 5, 5, 5)}
 _MOST_PLACES = 12
 # One of a product of sines has twice the terms for each further factor.
 _MOST_WAVES = 4
-_PERIODIC = ("sin", "cos")
 # By the number of nodes on one axis: the typical even degree of a leftover. That of a jump has none.
 _LEFTOVER_DEGREES = {7: 4, 32: 6}
 
@@ -153,7 +152,7 @@ class Planner:
     @cached_property
     def _rippling_axes(self) -> set[Axis]:
         """Along these a function goes through whole periods, so its leftover has no bound on its degree."""
-        periodic = (site for site in self._arguments.all_sites() if site.call.name in _PERIODIC)
+        periodic = (site for site in self._arguments.all_sites() if site.call.name in PERIODIC)
         return {axis for site in filter(self._judge.roughness, periodic) for axis in self._own_axes(site)}
 
     @cached_property
@@ -268,7 +267,7 @@ class Planner:
         return sum(self._lines_in(site)) * (2 if site.call.name == "abs" else 1)
 
     def _is_wave(self, site: Site) -> bool:
-        is_periodic = site.call.name in _PERIODIC
+        is_periodic = site.call.name in PERIODIC
         return is_periodic and self._is_straight(site) and not self._arguments.inner_sites(site)
 
     def _is_piecewise_linear(self, site: Site) -> bool:

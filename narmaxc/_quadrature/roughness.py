@@ -15,7 +15,7 @@ from .._model.model import Model, value_at
 from .._model.polynomial import Atom, Polynomial
 from .._plant.spread import noise_deviations
 from .arguments import Arguments, Site
-from .deviations import largest_deviations
+from .deviations import drifting_outputs, largest_deviations
 
 
 class Roughness(IntEnum):
@@ -31,12 +31,13 @@ PIECEWISE_LINEAR = {
     **dict.fromkeys(("abs", "min", "max"), Roughness.SHARP),
     **dict.fromkeys(("sign", GREATER, AT_LEAST, EQUAL), Roughness.JUMPS),
 }
+PERIODIC = ("sin", "cos")
 # These bend sharply only near an argument of 0, and so have no scale of their own.
 _SINGULAR = (RECIPROCAL, POWER, "log", "sqrt")
 # These have slopes without bound, so the spread of an argument says nothing of theirs.
 _STEEP = (*_SINGULAR, "exp", "sinh", "cosh", "tan")
 # These bend over about twice the range that tanh does.
-_GENTLE = ("sin", "cos", "exp", "sinh", "cosh", "sigmoid")
+_GENTLE = (*PERIODIC, "exp", "sinh", "cosh", "sigmoid")
 # Up to this standard deviation of its argument, seven Gauss-Hermite nodes give the mean of tanh to 1e-4.
 _SMOOTH_UP_TO = 0.6
 
@@ -57,7 +58,14 @@ class Judge:
 
     def sharpness(self, site: Site) -> float:
         """Of a function with no kink or jump. Up to 1, it is smooth within its noise."""
-        return self._spread(site) / (_SMOOTH_UP_TO * (2 if site.call.name in _GENTLE else 1))
+        spread = self._spread(site)
+        if spread and site.call.name in PERIODIC and self._drifts(site):
+            return math.inf
+        return spread / (_SMOOTH_UP_TO * (2 if site.call.name in _GENTLE else 1))
+
+    def _drifts(self, site: Site) -> bool:
+        outputs = {source.name for source in self._arguments.own_sources(site)} - set(self._model.noises)
+        return bool(outputs and outputs & drifting_outputs(self._model, tuple(self._params.values())))
 
     def _spread(self, site: Site) -> float:
         """Roughly, the standard deviation of the arguments."""

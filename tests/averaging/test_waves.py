@@ -42,6 +42,13 @@ def test_a_phase_that_drifts_for_ever(function):
     np.testing.assert_allclose([y[samples, 1], std[samples, 1]], truth(function, 0.5, samples), 1e-8, 1e-9)
 
 
+def test_a_drift_so_slow_that_it_takes_millions_of_samples():
+    model = narmaxc.parse(DRIFT.format("sin(p[k])", 0.003))
+    y, std = narmaxc.compile(model, "gaussian").simulate(np.empty((2_000_000, 0)), return_std=True)
+    assert y[-1, 1] == pytest.approx(np.sin(y[-1, 0]) * np.exp(-9), abs=1e-9)
+    assert std[-1, 1] ** 2 == pytest.approx(0.5)
+
+
 @pytest.mark.parametrize("function", ["cos(P)", "P*sin(P)*cos(2*P)"])
 def test_float32_keeps_the_band_of_a_faint_noise(function):
     """At a phase of 0, all the variance is of the fourth order in the noise."""

@@ -16,6 +16,7 @@ import numpy as np
 
 from .._model.bounds import Bounds, signal_bounds
 from .._model.functions import as_float, evaluate
+from .._model.jumps import jumps_in
 from .._model.model import Model
 from .._model.polynomial import Polynomial
 from .._plant.domain import has_value, point_aside
@@ -190,13 +191,17 @@ def _spans(
     for name, response in zip(model.outputs, responses.tolist(), strict=True):
         has_response = 0 < response < math.inf
         outputs[name] = response if has_response else _SHARE_OF_CENTRE * abs(point[name]) or 1.0
-    scale = min(1.0, *(largest[name] / span for name, span in outputs.items()))
+    scale = widest = min(1.0, *(largest[name] / span for name, span in outputs.items()))
     # On a pole, no move is small enough to be linear.
     for _ in range(12 if linear.is_finite or has_value(model, point) else 0):
         moved = {name: scale * span for name, span in outputs.items()}
         if _is_nearly_linear(model, point, linear, gain, moved):
             break
         scale /= 4
+    else:
+        # Nor is any on a jump. Averaged on nodes, it ignores a tiny move, and the output is mere rounding.
+        if model.noises and any(any(jumps_in(equation)) for _, equation in model._equations):
+            scale = widest
     return {name: max(scale * span, _LEAST_SPAN) for name, span in (inputs | outputs).items()}
 
 

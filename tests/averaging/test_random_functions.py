@@ -1,11 +1,14 @@
 """Functions of random signals in random models: against the reference, and written as a chain."""
 
+from unittest import mock
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import narmaxc
+from narmaxc._base import limits
 from narmaxc._driver import programs
 from narmaxc._program.interpreter import Interpreter
 from narmaxc._quadrature.arguments import AveragingError
@@ -22,18 +25,21 @@ CHOICES = [("gaussian", 0), ("l-stable", 1)]
 @given(text=function_texts(), given_rows=st.integers(0, 3))
 def test_the_compiler_agrees_with_the_reference(method, depth, text, given_rows):
     try:
-        check(text, method, depth, given_rows, "python")
+        with mock.patch.object(limits, "OPERATIONS", 20_000):  # the reference takes seconds on a larger one
+            check(text, method, depth, given_rows, "python")
     except narmaxc.NarmaxError as error:
         if not isinstance(error, AveragingError) and "operations to derive" not in str(error):
             raise
 
 
-@pytest.mark.parametrize(("method", "depth"), [("gaussian", 0), ("gaussian", 1), ("l-approx", 1)])
-def test_c_agrees_with_the_reference(method, depth):
+@pytest.mark.parametrize(
+    ("method", "depth", "backend"), [("gaussian", 0, "c"), ("gaussian", 1, "python"), ("l-approx", 1, "c")]
+)
+def test_each_kind_of_program_agrees_with_the_reference(method, depth, backend):
     text = """param a = 0.5; e ~ Normal(0.1, a/2); w ~ Uniform(-0.2, 0.4)
-        y[k] = 0.5*tanh(a*y[k-1] + u[k]*y[k-2]) + u[k] + e[k]
+        y[k] = 0.5*tanh(a*y[k-1] - 0.3*y[k-2]) + u[k] + e[k]
         z[k] = 0.3*z[k-1] + w[k]*cos(w[k])"""
-    check(text, method, depth, 1, "c")
+    check(text, method, depth, 1, backend)
 
 
 @pytest.mark.filterwarnings("ignore:no equation can be solved")

@@ -59,7 +59,7 @@ class Body:
     """One block, as statements or as a loop."""
 
     unused: list[str]  # the function's parameters that it does not read
-    moves_on: bool  # whether it pushes into the lines
+    moves_on: bool  # whether it pushes into every line, and so turns the ring
     results: list[str]
     pushes: list[tuple[Member, str]]
     loads: list[Assignment] = field(default_factory=list)
@@ -153,7 +153,7 @@ class CBlocks:
         return TABLE_ABOVE
 
     def body(self, block: Block[Machine], entry: Entry[Machine]) -> Body:
-        moves_on, members = bool(block.pushes), self.layout.members
+        moves_on, members = entry.moves_on and bool(block.pushes), self.layout.members
         ring_reads = sum(self._source(leaf) == _RING for leaf in block.reads)
         is_short = block.operations <= self.table_above(block, entry)
         if is_short and ring_reads + len(self.layout.rings) <= _MOST_RING_ACCESSES:
@@ -166,7 +166,7 @@ class CBlocks:
         slots = [(members[line], table.slot_of[index]) for line, index in block.pushes.items()]
         pushes = [(member, f"work[{slot}]") for member, slot in slots if member.start is None]
         ring_pushes = {member.start: slot for member, slot in slots if member.start is not None}
-        unused = _unused(block, entry, writes_state=moves_on)
+        unused = _unused(block, entry, writes_state=bool(block.pushes))
         return Body(unused, moves_on, results, pushes, loop=self._loop(table, entry, ring_pushes))
 
     def _source(self, leaf: Read) -> str:

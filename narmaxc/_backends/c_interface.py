@@ -27,7 +27,7 @@ class Interface:
 
     def signature(self, function: str, state_type: str, entry: Entry[Machine]) -> str:
         """The declaration of a function with the arguments and the result of an entry point."""
-        parameters = [f"{state_type} *s" if entry.moves_on else f"const {state_type} *s"]
+        parameters = [f"{state_type} *s" if entry.writes else f"const {state_type} *s"]
         parameters += map(self._parameter, entry.arguments)
         returned = "void"
         if entry.result and len(entry.result.signals) == 1:

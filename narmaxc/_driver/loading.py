@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 from .._base.errors import check_choice
@@ -43,7 +43,13 @@ def compile(
     survey = survey_of(check_model(model), data)
     simulation = programs.simulation(model, method, depth, max_ops, real, survey)
     warn_of_domains(simulation.origin)
-    return Simulator(simulation, real, backend)
+    as_filter = partial(programs.simulation, model, method, depth, max_ops, real, survey, filter=True)
+    return Simulator(simulation, real, backend, as_filter)
+
+
+def filtering(model: Model, max_ops: int | None = None) -> Simulator:
+    """A simulator in float64 whose streams can filter."""
+    return any_simulator(programs.simulation(model, None, None, max_ops, filter=True))
 
 
 def any_simulator(simulation: Simulation[Machine], prefer_c: bool = True) -> Simulator:

@@ -15,6 +15,7 @@ from .._conditioning.forms import Form, about_the_point
 from .._conditioning.region import Region, region_of
 from .._conditioning.survey import Survey
 from .._conditioning.verdict import flushed, shortcomings
+from .._frontend.filtering.program import derive_filter
 from .._frontend.methods import DEFAULT_METHOD, METHODS, SUBSTITUTES
 from .._frontend.noisy import derive_noisy
 from .._frontend.predictor import derive_predictor, hidden_noises
@@ -38,6 +39,7 @@ _TRIED: dict[object, Choice] = {}
 _MOST_TRIED = 16
 # One model is often fitted to many records in turn.
 _LAST_TO_FIT: dict[object, Scheduled] = {}
+_FILTERING_METHOD = "gaussian"
 
 
 def simulation(
@@ -47,16 +49,20 @@ def simulation(
     max_ops: int | None = None,
     real: Real = FLOAT64,
     survey: Survey | None = None,
+    filter: bool = False,
 ) -> Simulation[Machine]:
-    """The simulator of a method, ready for a back end. `survey` is of the user's data, if any."""
-    return conditioned(derived_simulation(model, method, depth, max_ops), max_ops, real, survey)
+    """A method's simulator or filter, ready for a back end. `survey` is of the user's data, if any."""
+    return conditioned(derived_simulation(model, method, depth, max_ops, filter), max_ops, real, survey)
 
 
 def derived_simulation(
-    model: Model, method: str | None, depth: int | None, max_ops: int | None = None
+    model: Model, method: str | None, depth: int | None, max_ops: int | None = None, filter: bool = False
 ) -> Simulation[Algebraic]:
-    """The simulator of a method, as the frontend gives it for the model as it is written."""
+    """The simulator of a method, or its filter, as the frontend gives it for the model as it is written."""
     structure = Structure(model)
+    if filter:
+        origin = _origin_of_filter(structure, method, depth)
+        return Simulation(origin, derived(origin.label, _recipe(origin, max_ops, FLOAT64), structure))
     if method is None and depth is None and (fitted := model._fitted_for):
         if fitted.method in METHODS:
             method, depth = fitted
@@ -65,6 +71,21 @@ def derived_simulation(
     if method is None and depth is None and (structure.has_random_function or model._chains.linked):
         return _default_or_substitute(structure, max_ops)
     return _derived_simulation(structure, DEFAULT_METHOD if method is None else method, depth, max_ops)
+
+
+def _origin_of_filter(structure: Structure, method: str | None, depth: int | None) -> Origin:
+    origin = origin_of(structure, _FILTERING_METHOD if method is None else method, depth)
+    if origin.method != _FILTERING_METHOD or origin.depth:
+        raise NarmaxError(
+            f"{origin.label} has no filter", f"use the method {_FILTERING_METHOD} at depth 0, or name neither"
+        )
+    return replace(origin, filters=True)
+
+
+def _recipe(origin: Origin, max_ops: int | None, real: Real) -> Recipe:
+    if origin.filters:
+        return partial(derive_filter, real=real, max_ops=max_ops)
+    return partial(derive_simulator, origin=origin, max_ops=max_ops, explain=False)
 
 
 def _default_or_substitute(structure: Structure, max_ops: int | None) -> Simulation[Algebraic]:
@@ -123,8 +144,7 @@ def simulation_to_fit(
         structure = suited_structure(model, origin.freedom, with_variance=False)
         if structure.is_realised:
             with suppress(NarmaxError):  # this form is over a limit that the plain one is within
-                recipe = partial(derive_simulator, origin=origin, max_ops=max_ops, explain=False)
-                program = derived(origin.label, recipe, structure)
+                program = derived(origin.label, _recipe(origin, max_ops, FLOAT64), structure)
         scheduled = lowered(program, in_haste=True)
         _LAST_TO_FIT.clear()
         _LAST_TO_FIT[key] = scheduled
@@ -225,7 +245,9 @@ def _choice(plain: Simulation[Algebraic], max_ops: int | None, region: Region, r
     is_general = region.data is None
     if is_general and (known := _TRIED.get(key)):
         return known
-    recipe = partial(derive_simulator, origin=origin, max_ops=max_ops, explain=False)
+    recipe, as_written = _recipe(origin, max_ops, real), plain.program
+    if origin.filters and real != FLOAT64:  # a filter's constants depend on the type
+        as_written = derived(origin.label, recipe, Structure(origin.model))
 
     def build(form: Form) -> Scheduled | None:
         try:
@@ -233,7 +255,7 @@ def _choice(plain: Simulation[Algebraic], max_ops: int | None, region: Region, r
         except NarmaxError:  # this form is over a limit that the plain one is within
             return None
 
-    choice = choose(lowered(plain.program), build, region, real, origin.freedom)
+    choice = choose(lowered(as_written), build, region, real, origin.freedom)
     if is_general and choice.plain.trial:
         if len(_TRIED) >= _MOST_TRIED:
             _TRIED.clear()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -10,27 +11,52 @@ from .._base.errors import NarmaxError
 from .._model.model import Model
 from .._program.block import Block
 from .._program.graph import Graph, Term
-from .._program.lines import COVARIANCE, GIVEN, INPUT, NOISE, OUTPUT, PARAMETER, SIMULATED, Line
+from .._program.lines import (
+    COVARIANCE,
+    DIAGONAL,
+    GIVEN,
+    INPUT,
+    LOWER,
+    NOISE,
+    OUTPUT,
+    PARAMETER,
+    SIMULATED,
+    UNMEASURED,
+    Line,
+)
 from .._program.nodes import Algebraic, Stage
 from .._program.program import INPUTS, MEASURED, Derived, Entry, Kind, Port, Program
 from .sample import Sample
 from .structure import Structure
 
-_ORDER = (PARAMETER, INPUT, OUTPUT, GIVEN, SIMULATED, NOISE, COVARIANCE)
+_ORDER = (PARAMETER, INPUT, OUTPUT, GIVEN, SIMULATED, UNMEASURED, NOISE, COVARIANCE, DIAGONAL, LOWER)
 
 
 class Reading:
-    """The code of an entry point that gives the newest value of some lines, and changes nothing."""
+    """The code of an entry point that tells of the state, and changes nothing."""
 
-    def __init__(self, lines: Sequence[Line], graph: Graph) -> None:
+    def __init__(self, graph: Graph, results: list[Term]) -> None:
         self.graph = graph
-        self._lines = lines
+        self._results = results
 
     def results(self) -> list[Term]:
-        return [self.graph.past(line, 1) for line in self._lines]
+        return self._results
 
 
-Code = Sample | Reading
+class Revision(ABC):
+    """The code of an entry point that corrects the latest sample."""
+
+    graph: Graph
+
+    @abstractmethod
+    def results(self) -> list[Term]: ...
+
+    @abstractmethod
+    def revised(self, line: Line) -> Term | None:
+        """The new value of a line; or None, if it keeps its own."""
+
+
+Code = Sample | Reading | Revision
 
 
 class Draft(NamedTuple):
@@ -63,8 +89,9 @@ def stepping(
 
 def reading_variances(purpose: str, model: Model, exact: bool = False) -> Draft:
     """An entry point that gives what the latest sample pushed as each output's variance."""
-    lines = [Line(COVARIANCE, name, 0, name, 0) for name in model.outputs]
-    return Draft(purpose, Kind.READS, (), Port("variance", model.outputs), Reading(lines, Graph(exact=exact)))
+    graph = Graph(exact=exact)
+    variances = [graph.past(Line(COVARIANCE, name, 0, name, 0), 1) for name in model.outputs]
+    return Draft(purpose, Kind.READS, (), Port("variance", model.outputs), Reading(graph, variances))
 
 
 def assemble(structure: Structure, drafts: Mapping[str, Draft]) -> Derived:
@@ -76,7 +103,7 @@ def assemble(structure: Structure, drafts: Mapping[str, Draft]) -> Derived:
     lines = tuple(sorted(pushes, key=lambda line: (_ORDER.index(line.kind), line)))
 
     def block(code: Code) -> Block[Algebraic]:
-        pushed = {line: pushes[line][code] for line in lines} if isinstance(code, Sample) else {}
+        pushed = {line: pushes[line][code] for line in lines if code in pushes[line]}
         return Block.of(Stage.DERIVED, code.graph.nodes, results[code], pushed)
 
     def entry(draft: Draft) -> Entry[Algebraic]:
@@ -108,10 +135,11 @@ def _at_rest(structure: Structure, lines: Sequence[Line]) -> dict[Line, float]:
     }
 
 
-def _pushes(codes: Sequence[Code]) -> dict[Line, dict[Sample, int]]:
+def _pushes(codes: Sequence[Code]) -> dict[Line, dict[Code, int]]:
     """For each line that is read, the node that each sample pushes. Those nodes may read further lines."""
     samples = [code for code in codes if isinstance(code, Sample)]
-    pushes: dict[Line, dict[Sample, int]] = {}
+    revisions = [code for code in codes if isinstance(code, Revision)]
+    pushes: dict[Line, dict[Code, int]] = {}
     pending: list[Line] = []
     while True:
         for code in codes:
@@ -123,3 +151,6 @@ def _pushes(codes: Sequence[Code]) -> dict[Line, dict[Sample, int]]:
         if line not in pushes:
             samples[0].graph.budget.spend(3 * len(samples))
             pushes[line] = {sample: sample.graph.node(sample.push(line)) for sample in samples}
+            for revision in revisions:
+                if value := revision.revised(line):
+                    pushes[line][revision] = revision.graph.node(value)

@@ -7,7 +7,7 @@ E[D^j g] through P, over j!. That form is sparse, and free of the cancellation i
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import product
 from math import comb, prod
 
@@ -33,6 +33,43 @@ class Chaos:
         self._series: dict[Monomial, dict[int, Random]] = defaultdict(dict)
         for (fresh, degree), group in terms.items():
             self._series[fresh][degree] = collect(self._graph, group)
+
+    @property
+    def varies(self) -> bool:
+        """Whether it is more than a constant."""
+        return any(part for m, series in self._series.items() for d, part in series.items() if m or d)
+
+    def take_linear_part(
+        self, stays: Callable[[Variable], bool], inverse: Callable[[Term], Term]
+    ) -> dict[Variable, Term]:
+        """Subtract its regression on the variables, but for those that `stay`, and give the coefficients.
+
+        What is left is uncorrelated with those variables. `inverse` gives the reciprocal of a variance.
+        """
+        graph, moment = self._graph, self._moments.moment
+        plain: list[tuple[Monomial, Term]] = []
+        # A term of higher degree in fresh noise has a linear part too. It stays, and that is subtracted.
+        hidden: list[tuple[Monomial, Term]] = []
+        for fresh, series in self._series.items():
+            in_tail = {m: term for m, term in series.get(1, {}).items() if not stays(m[0][0])}
+            if not fresh:
+                plain += in_tail.items()
+                series[1] = {m: term for m, term in series.get(1, {}).items() if m not in in_tail}
+                continue
+            hidden += [(m, graph.multiply(term, moment(fresh))) for m, term in in_tail.items()]
+            if len(fresh) == 1 and fresh[0][1] == 1:
+                plain.append((fresh, constant_part(series.pop(0, {}))))
+                continue
+            for noise in (((variable, 1),) for variable, _ in fresh):
+                slope = (
+                    moment(multiply_monomials(fresh, noise)),
+                    inverse(moment(multiply_monomials(noise, noise))),
+                )
+                hidden.append((noise, graph.multiply(constant_part(series.get(0, {})), *slope)))
+        for monomial, term in collect(graph, hidden).items():
+            fresh, degree, key = ((), 1, monomial) if monomial[0][0].kind == TAIL else (monomial, 0, ())
+            self._series[fresh].setdefault(degree, {})[key] = scaled(term, -1)
+        return {monomial[0][0]: term for monomial, term in collect(graph, [*plain, *hidden]).items()}
 
     def covariance(self, other: Chaos) -> Term:
         graph, moment = self._graph, self._moments.moment

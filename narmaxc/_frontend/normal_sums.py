@@ -39,6 +39,10 @@ class NormalSums:
         others = {monomial: term for monomial, term in polynomial.items() if monomial not in linear}
         return {**others, ((self._variables[parts], 1),): ONE}
 
+    def parts_of(self, variable: Variable) -> dict[Variable, Term]:
+        """The weight of each variable in a sum. It is empty for any other variable."""
+        return dict(self._parts.get(variable, ()))
+
     def covariance(self, first: Variable, second: Variable) -> Term:
         """Of any two variables in the tail."""
         newer, older = sorted((first, second))

@@ -7,7 +7,8 @@ from dataclasses import replace
 
 from .._base import limits
 from .._base.errors import NarmaxError, check_choice, check_count
-from .._program.block import Block, with_zeros
+from .._model.model import Model
+from .._program.block import with_zeros
 from .._program.graph import Budget, Graph, OverBudgetError
 from .._program.lines import GIVEN, SIMULATED
 from .._program.nodes import Algebraic, Constant, Number, Past, Sum
@@ -101,7 +102,7 @@ def _attempt(
     if kind.settling(structure):
         program = _without_needless_settling(program)
     program = _without_zero_lines(program, exact).pruned()
-    if not exact and not all(map(_is_finite, program.blocks)):
+    if not exact and not is_finite(program):
         return Obstacle.DEGREE
     return program
 
@@ -116,19 +117,27 @@ def _drafts(
     start = [(age + 1, sample(Phase.START, age)) for age in range(depth)]
     if settling := kind.settling(structure):
         start.append((depth + settling, sample(Phase.SETTLE, depth)))
-    observe = "Take one sample whose output was measured, in place of simulating it."
-    if len(model.outputs) > 1:
-        observe = "Take one measured sample, in place of simulating it. Pass NaN for an unmeasured output."
     steady = sample(Phase.STEADY, depth)
     drafts = {
-        OBSERVE: observing(observe, model, sample(Phase.OBSERVE, 0)),
+        OBSERVE: observing(purpose_of_observe(model), model, sample(Phase.OBSERVE, 0)),
         STEP: stepping("Simulate one sample.", model, steady, start=start),
     }
     if kind.gives_variance:
-        outputs = "outputs" if len(model.outputs) > 1 else "output"
-        purpose = f"The variance of the latest sample's {outputs}; never negative."
-        drafts[VARIANCE] = reading_variances(purpose, model, exact)
+        drafts[VARIANCE] = reading_variances(purpose_of_variance(model), model, exact)
     return drafts
+
+
+def purpose_of_observe(model: Model) -> str:
+    """For the reader of the generated code."""
+    if len(model.outputs) > 1:
+        return "Take one measured sample, in place of simulating it. Pass NaN for an unmeasured output."
+    return "Take one sample whose output was measured, in place of simulating it."
+
+
+def purpose_of_variance(model: Model) -> str:
+    """For the reader of the generated code."""
+    outputs = "outputs" if len(model.outputs) > 1 else "output"
+    return f"The variance of the latest sample's {outputs}; never negative."
 
 
 def _without_needless_settling(program: Derived) -> Derived:
@@ -156,9 +165,10 @@ def _without_zero_lines(program: Derived, exact: bool) -> Derived:
     return program.mapped(lambda block: with_zeros(block, is_zero, exact) if block.pushes else block)
 
 
-def _is_finite(block: Block[Algebraic]) -> bool:
+def is_finite(program: Derived) -> bool:
+    """Whether every constant fits float64."""
     numbers: list[Number] = []
-    for node in block.nodes:
+    for node in (node for block in program.blocks for node in block.nodes):
         if isinstance(node, Sum):
             numbers += node.coefficients
         elif isinstance(node, Constant):

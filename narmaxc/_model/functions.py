@@ -14,7 +14,19 @@ from .._base.errors import NarmaxError
 from .polynomial import Call, Parameter, Polynomial, Signal
 from .rows.operators import OPERATORS
 from .rows.piecewise import PIECEWISE
-from .rows.row import AT_LEAST, BRACKET, DIVIDE, EQUAL, GREATER, NONZERO, OR_ELSE, POWER, RECIPROCAL, Function
+from .rows.row import (
+    AT_LEAST,
+    BRACKET,
+    DIVIDE,
+    EQUAL,
+    FINITE,
+    GREATER,
+    NONZERO,
+    OR_ELSE,
+    POWER,
+    RECIPROCAL,
+    Function,
+)
 from .rows.smooth import SMOOTH
 
 __all__ = [
@@ -22,6 +34,7 @@ __all__ = [
     "BRACKET",
     "DIVIDE",
     "EQUAL",
+    "FINITE",
     "GREATER",
     "NONZERO",
     "OR_ELSE",

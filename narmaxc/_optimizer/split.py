@@ -6,9 +6,9 @@ from dataclasses import replace
 
 from .._program.check import compiler_pass
 from .._program.nodes import Stage
-from .._program.program import MEASURED, STEP, Entry, Kind, Scheduled
+from .._program.program import MEASURED, STEP, UPDATE, Entry, Kind, Scheduled
 
-PREDICT, UPDATE = "predict", "update"
+PREDICT = "predict"
 
 
 @compiler_pass(takes=(Stage.SCHEDULED,), gives=Stage.SCHEDULED)

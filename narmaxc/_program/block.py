@@ -29,8 +29,8 @@ from .nodes import (
 class Block(Generic[N]):
     """Nodes in the order of computing, with those that are results, and those pushed into the lines.
 
-    All reads come before all pushes. A block that pushes moves on by a sample, and must push into every
-    line; one that does not leaves the state as it is.
+    All reads come before all pushes. A block that moves on by a sample must push into every line. One that
+    revises pushes into some of length 1, which replaces their values. Any other pushes nothing.
     """
 
     stage: Stage

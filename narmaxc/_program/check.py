@@ -100,7 +100,14 @@ def _check_entry(program: Program[Any], entry: Entry[Any]) -> None:
         _require(block.stage is program.stage, "all blocks are at one stage")
         _require(len(block.results) == results, "a block gives the declared results")
         pushed = program.lines if entry.moves_on else ()
-        _require(tuple(block.pushes) == pushed, "just the blocks that move on push, into every line in order")
+        if entry.kind is Kind.REVISES:
+            _require(
+                all(program.lengths.get(line) == 1 for line in block.pushes), "a revised line has length 1"
+            )
+        else:
+            _require(
+                tuple(block.pushes) == pushed, "just the blocks that move on push, into every line in order"
+            )
         for node in block.nodes:
             if isinstance(node, Argument):
                 _require(0 <= node.position < widths.get(node.port, 0), "only a declared argument is read")

@@ -5,10 +5,10 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 from .block import Block
-from .lines import COVARIANCE, NOISE, OUTPUT, Line
+from .lines import COVARIANCE, DIAGONAL, LOWER, NOISE, OUTPUT, Line
 from .nodes import Constant, Machine, Node, Operator, Param, Past, operator_of
 
-_FEEDBACK = (OUTPUT, COVARIANCE, NOISE)
+_FEEDBACK = (OUTPUT, COVARIANCE, NOISE, DIAGONAL, LOWER)
 _SAMPLE = 8.0  # a generous guess at the dependent operations in one sample
 _EARLY = -1e9
 

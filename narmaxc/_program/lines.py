@@ -8,6 +8,7 @@ from .._model.realisation import is_hidden
 
 INPUT, OUTPUT, NOISE, GIVEN, COVARIANCE, REUSED = "input", "output", "noise", "given", "covariance", "reused"
 SIMULATED, PARAMETER = "simulated", "parameter"
+DIAGONAL, LOWER, UNMEASURED = "diagonal", "lower", "unmeasured"
 
 
 class Line(NamedTuple):
@@ -16,6 +17,9 @@ class Line(NamedTuple):
     An OUTPUT line holds the estimate of signal[k-offset] made at sample k, and a COVARIANCE line
     that of Cov(signal[k-offset], other[k-other_offset]). REUSED lines are numbered by `offset`.
     The SIMULATED line holds 1 for a sample that had noise, and 0 for one that was given.
+
+    A filter holds its covariance as L D L'. A DIAGONAL line is the entry of D for signal[k-offset], and a
+    LOWER line the entry of L in that row and in the column of other[k-other_offset].
     """
 
     kind: str
@@ -31,6 +35,12 @@ class Line(NamedTuple):
         if self.kind == COVARIANCE:
             second = _lagged_name(self.other, self.other_offset)
             return f"var_{first}" if first == second else f"cov_{first}_{second}"
+        if self.kind == DIAGONAL:
+            return f"d_{first}"
+        if self.kind == LOWER:
+            return f"l_{first}_{_lagged_name(self.other, self.other_offset)}"
+        if self.kind == UNMEASURED:
+            return _lagged_name(UNMEASURED, self.offset)
         if self.kind == REUSED:
             return f"reused{self.offset}"
         if self.kind == SIMULATED:
@@ -44,6 +54,12 @@ class Line(NamedTuple):
         if self.kind == COVARIANCE:
             second = _lagged(self.other, self.other_offset)
             return f"variance of {first}" if first == second else f"covariance of {first} and {second}"
+        if self.kind == DIAGONAL:
+            return f"covariance factor D, for {first}"
+        if self.kind == LOWER:
+            return f"covariance factor L, for {first} and {_lagged(self.other, self.other_offset)}"
+        if self.kind == UNMEASURED:
+            return f"1 if nothing was measured or given from {_lagged('sample', self.offset)} on, otherwise 0"
         if self.kind == REUSED:
             return "a function of inputs that recurs later"
         if self.kind == SIMULATED:

@@ -15,6 +15,7 @@ from .nodes import N2, Algebraic, Apply, Machine, N, Past, Stage
 
 # The entry points that the runtime knows how to call. A program may have any others.
 STEP, OBSERVE, VARIANCE = "step", "observe", "variance"
+UPDATE, MEAN = "update", "mean"
 # The arguments that the runtime knows how to fill.
 INPUTS, MEASURED, NOISES = "u", "measured", "noise"
 
@@ -31,6 +32,7 @@ class Kind(Enum):
 
     READS = "reads"  # it tells of the latest sample, and changes nothing
     PREVIEWS = "previews"  # it tells of the coming sample, and changes nothing
+    REVISES = "revises"  # it corrects the latest sample, by pushing into some lines of length 1
     ADVANCES = "advances"  # it moves on by a sample
     RESTARTS = "restarts"  # it moves on, and sets the age back to 0; it is called for a few samples only
 
@@ -54,6 +56,10 @@ class Entry(Generic[N]):
     @property
     def moves_on(self) -> bool:
         return self.kind in (Kind.ADVANCES, Kind.RESTARTS)
+
+    @property
+    def writes(self) -> bool:
+        return self.moves_on or self.kind is Kind.REVISES
 
     @property
     def restarts(self) -> bool:
@@ -109,6 +115,11 @@ class Program(Generic[N]):
         return VARIANCE in self.entries
 
     @property
+    def filters(self) -> bool:
+        """Whether a measurement can correct its state."""
+        return UPDATE in self.entries and self.entries[UPDATE].kind is Kind.REVISES
+
+    @property
     def settled_age(self) -> int:
         """The age at which the start-up is over."""
         return max((limit for entry in self.entries.values() for limit, _ in entry.start), default=0)
@@ -141,7 +152,9 @@ class Program(Generic[N]):
         lines = tuple(line for line in self.lines if line in live)
 
         def shortened(block: Block[N]) -> Block[N]:
-            return block.only(block.results, {line: block.pushes[line] for line in lines if block.pushes})
+            return block.only(
+                block.results, {line: block.pushes[line] for line in lines if line in block.pushes}
+            )
 
         at_rest = {line: value for line, value in self.at_rest.items() if line in live}
         return replace(self.mapped(shortened), lines=lines, at_rest=at_rest)
@@ -157,7 +170,7 @@ class Program(Generic[N]):
                 continue
             live.add(line)
             for walk in walks:
-                if walk.block.pushes:
+                if line in walk.block.pushes:
                     pending += walk.lines_under(walk.block.pushes[line])
         return live
 

@@ -49,13 +49,18 @@ class Origin:
     left_aside: str = ""  # why `compare` never recommends it, if so
     freedom: Freedom = Freedom.STATE
     conditioning: Conditioning | None = None
+    filters: bool = False  # whether measurements can correct its state
 
     @property
     def label(self) -> str:
+        if self.filters:
+            return f"the {self.method} filter"
         return f"{self.method} at depth {self.depth}" if self.has_depth else self.method
 
     @property
     def summary(self) -> str:
+        if self.filters:
+            return f"{self.method}, as a filter"
         if not self.exact:
             return self.label
         reason = " at depth 0" if self.has_depth else ""
@@ -65,7 +70,10 @@ class Origin:
 
 @dataclass(frozen=True)
 class Simulation(Generic[N]):
-    """A program with the entry points `observe` and `step`, and for some methods `variance`."""
+    """A program with the entry points `observe` and `step`, and for some methods `variance`.
+
+    A filter also has `update` and `mean`.
+    """
 
     origin: Origin
     program: Program[N]

@@ -48,6 +48,7 @@ _FUNCTIONS: dict[str, Callable[..., Decimal]] = {
     "/": lambda a, b: a / b,
     "1/": lambda x: ONE / x,
     "!=0": lambda x: x or NAN,
+    "<inf": lambda x: x if x.is_finite() else NAN,
     "()": lambda x: x,
 }
 _JUMPING = ("sign", "floor", ">", ">=", "==")

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from copy import copy
+from copy import copy, deepcopy
 from functools import partial
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -26,6 +26,14 @@ from .state import State, state_in_c, state_in_python
 _OVERHEAD = 10
 
 
+class Estimates(NamedTuple):
+    """What a filter fills: a row of each for a sample, and a column for an output."""
+
+    mean: Array
+    variance: Array
+    innovation: Array
+
+
 class Run(Protocol):
     """The state of one run."""
 
@@ -35,6 +43,15 @@ class Run(Protocol):
         """A function that takes the samples in `u`, the first `given` with the outputs in `measured`.
 
         It fills `y` and `variance`, and returns false if a value was not finite.
+        """
+
+    def bind_update(self, measured: Array, after: Estimates) -> Callable[[], int]:
+        """For a filter: a function that takes one row of measurements, and says whether all stayed finite."""
+
+    def filter(self, u: Array, measured: Array, steps: int, ahead: Estimates) -> int:
+        """For a filter: a step and an update for each row of `measured`. Returns how many stayed finite.
+
+        Before each, it fills a row of `ahead` with the last of `steps` samples from there.
         """
 
     def set_parameters(self, params: Sequence[float]) -> None:
@@ -105,6 +122,16 @@ class CRun:
             run, self._memory, pointer(u), pointer(measured), given, pointer(y), pointer(variance), len(u)
         )
 
+    def bind_update(self, measured: Array, after: Estimates) -> Callable[[], int]:
+        pointers = map(self._kernel.pointer, (measured, *after))
+        return partial(self._kernel.library.nx_update, self._memory, *pointers)
+
+    def filter(self, u: Array, measured: Array, steps: int, ahead: Estimates) -> int:
+        pointer, run = self._kernel.pointer, self._kernel.library.nx_filter
+        return int(
+            run(self._memory, pointer(u), pointer(measured), steps, *map(pointer, ahead), len(measured))
+        )
+
 
 class PythonEngine:
     """Runs the very class that the python target writes."""
@@ -157,6 +184,28 @@ class _Stepper:
         self, u: Array, measured: Array, given: int, y: Array, variance: Array | None
     ) -> Callable[[], int]:
         return partial(self._advance, u, measured, given, y, variance)
+
+    def bind_update(self, measured: Array, after: Estimates) -> Callable[[], int]:
+        return partial(self._update, measured, after)
+
+    def filter(self, u: Array, measured: Array, steps: int, ahead: Estimates) -> int:
+        inputs = natural(u).tolist()
+        for k, outputs in enumerate(natural(measured).tolist()):
+            ahead.mean[k] = self._machine.step(inputs[k])
+            fork = deepcopy(self._machine) if steps > 1 else self._machine
+            for row in inputs[k + 1 : k + steps]:
+                ahead.mean[k] = fork.step(row)
+            ahead.variance[k] = fork.variance()
+            if not np.isfinite([ahead.mean[k], ahead.variance[k]]).all():
+                return k
+            ahead.innovation[k] = self._machine.update(outputs)
+        return len(measured)
+
+    def _update(self, measured: Array, after: Estimates) -> int:
+        machine = self._machine
+        after.innovation[0] = machine.update(natural(measured).tolist()[0])
+        after.mean[0], after.variance[0] = machine.mean(), machine.variance()
+        return bool(np.isfinite([after.mean, after.variance]).all())
 
     def _advance(self, u: Array, measured: Array, given: int, y: Array, variance: Array | None) -> int:
         machine, outputs = self._machine, natural(measured).tolist()

@@ -48,6 +48,10 @@ void nx_set_parameters(void *memory, const double *params);
 int nx_run(void *memory, const void *u, const void *measured, size_t given,
            void *y, void *variance, size_t n);
 
+int nx_update(void *memory, const void *measured, void *mean, void *variance, void *innovation);
+size_t nx_filter(void *memory, const void *u, const void *measured, size_t steps,
+                 void *y, void *variance, void *innovation, size_t n);
+
 void nx_follow(void *memory, const void *u, const void *measured, const void *is_given, const void *lanes,
                void *y, void *dy, size_t n);
 

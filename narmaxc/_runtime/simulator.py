@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from concurrent.futures import Executor
 from functools import cached_property, partial
 from typing import Any
@@ -21,6 +22,7 @@ from .derivatives import Derivatives
 from .divergence import cure, remedy
 from .engines import CEngine, Engine, PythonEngine, ReferenceEngine
 from .faults.journal import Journal
+from .filtering import FilterStream
 from .given import given_rows
 from .jacobian import jacobian
 from .kernels import Kernel
@@ -38,7 +40,14 @@ _RUNS_LOOKED_INTO = 4
 class Simulator:
     """Made by `narmaxc.compile`. It holds no state of a run, so threads can share it; it also pickles."""
 
-    def __init__(self, simulation: Simulation[Machine], real: Real, backend: str) -> None:
+    def __init__(
+        self,
+        simulation: Simulation[Machine],
+        real: Real,
+        backend: str,
+        as_filter: Callable[[], Simulation[Machine]] | None = None,
+    ) -> None:
+        self._as_filter = as_filter
         self._simulation, self._real, self._backend = simulation, real, backend
         self._origin, self._dtype = simulation.origin, real.dtype
         self._engine: Engine
@@ -143,13 +152,25 @@ class Simulator:
             self._blank_diverged(y, np.flatnonzero(flagged), runs)
         return natural(y)
 
-    def stream(self, params: Any = None) -> Stream:
-        """A run from rest that takes a sample at a time."""
+    def stream(self, params: Any = None, *, filter: bool = False) -> Stream:
+        """A run from rest that takes a sample at a time.
+
+        With `filter`, its `update` corrects the state with a measurement. That uses the method gaussian, so
+        the simulator must have been compiled with that method, or with none named.
+        """
+        if filter and not self._origin.filters:
+            return self._filter.stream(params, filter=True)
         row = arrays.parameter_row(self.model, params, self._dtype)
         self._nodes.check(row)
         run, journal = self._engine.start(row), Journal.of(self._engine, row, self._dtype)
         dtypes = self._dtype, self._given_dtype
-        return Stream(self._simulation, run, *dtypes, self._cost, row, journal, self._nodes)
+        kind = FilterStream if filter else Stream
+        return kind(self._simulation, run, *dtypes, self._cost, row, journal, self._nodes)
+
+    @cached_property
+    def _filter(self) -> Simulator:
+        assert self._as_filter is not None
+        return Simulator(self._as_filter(), self._real, self._backend)
 
     @cached_property
     def _derivatives(self) -> Derivatives:
@@ -194,7 +215,7 @@ class Simulator:
         warn(f"{lost} (run {run} at sample {sample}); {cure(self._simulation, not runs.y0.size)}")
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Simulator, (self._simulation, self._real, self._backend)
+        return Simulator, (self._simulation, self._real, self._backend, self._as_filter)
 
     def __repr__(self) -> str:
         what = f"{self._origin.summary}, {self.ops:,} operations a sample"

@@ -79,6 +79,10 @@ class Stream:
         self._run.bind(inputs, measured, 1, self._y, self._variance)()
         self._samples, self._from_rest = self._samples + 1, False
 
+    def update(self, y: Any) -> Any:
+        """Correct the state with a measurement. Only a stream that was made with `filter=True` can."""
+        raise NarmaxError("this stream is no filter", "make it with stream(filter=True)")
+
     def set_params(self, params: Mapping[str, float]) -> None:
         """Change some parameters, from the next sample on. The others keep their present values."""
         wanted = {**self._params, **params} if isinstance(params, Mapping) else params
@@ -98,7 +102,7 @@ class Stream:
 
     def __copy__(self) -> Stream:
         """A copy forks the run, as a copy of the state does in C."""
-        twin = Stream(
+        twin = type(self)(
             self._simulation,
             deepcopy(self._run),
             self._dtype,
@@ -109,6 +113,7 @@ class Stream:
             self._nodes,
         )
         twin._samples, twin._from_rest = self._samples, self._from_rest
+        twin._y[:] = self._y
         if self._variance is not None and twin._variance is not None:
             twin._variance[:] = self._variance
         return twin

@@ -15,7 +15,7 @@ from .._backends.layout import Layout
 from .._program.numbers import FLOAT32, FLOAT64
 from .._program.program import Scheduled
 from .arrays import Array, contiguous
-from .engines import CEngine, CRun
+from .engines import CEngine, CRun, Estimates
 from .state import State
 
 
@@ -68,6 +68,19 @@ class _WideStartRun:
             return simulate() and is_finite
 
         return take
+
+    def bind_update(self, measured: Array, after: Estimates) -> Callable[[], int]:
+        update = self._narrow.bind_update(measured, after)
+
+        def take() -> int:
+            self._wide = None
+            return update()
+
+        return take
+
+    def filter(self, u: Array, measured: Array, steps: int, ahead: Estimates) -> int:
+        self._wide = None
+        return self._narrow.filter(u, measured, steps, ahead)
 
     def _observe(self, u: Array, measured: Array, y: Array, variance: Array | None) -> bool:
         layout = self._engine.layout

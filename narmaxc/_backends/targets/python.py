@@ -66,7 +66,7 @@ class _Class:
 
 def _parameters(entry: Entry[Machine]) -> str:
     """A method that takes a sample has `u` even if the model has no input, so all models are called alike."""
-    if entry.kind is Kind.READS:
+    if entry.kind in (Kind.READS, Kind.REVISES):
         return ", ".join(["self", *(port.name for port in entry.arguments)])
     others = [port.name for port in entry.arguments if port.name != INPUTS]
     is_optional = not entry.arguments

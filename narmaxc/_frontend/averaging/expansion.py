@@ -92,6 +92,13 @@ class Averaging:
         """Whether it is an axis or a leftover."""
         return variable in self._axes or variable in self._leftovers
 
+    def form_of(self, variable: Variable) -> Form:
+        """An axis as a weighted sum of signals and of earlier axes. It is empty for any other variable."""
+        if variable not in self._axes:
+            return {}
+        frame, axis = self._axes[variable]
+        return frame.standardised(axis)
+
     def covariance(self, first: Variable, second: Variable) -> Term:
         """Of two variables, of which it owns at least one."""
         if first in self._leftovers or second in self._leftovers:

@@ -60,6 +60,14 @@ class Frame:
             self._loadings[variable, axis] = graph.multiply(graph.add(terms), self._reciprocals[axis])
         return self._loadings[variable, axis]
 
+    def standardised(self, axis: int) -> Form:
+        """z[axis]: its form, less what the earlier axes explain of it, over the std of what is left."""
+        earlier = {
+            z: scaled(loading, -1) for z, loading in zip(self.variables, self._earlier[axis], strict=False)
+        }
+        parts = {**self.forms[axis], **earlier}
+        return {x: self.graph.multiply(weight, self._reciprocals[axis]) for x, weight in parts.items()}
+
     def in_axes(self, polynomial: Random, axes: int) -> Random:
         """An argument as a polynomial in the first `axes` of the z, and in functions."""
         return self._substituted(polynomial, lambda variable: self._explained(variable, axes))

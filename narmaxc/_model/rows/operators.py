@@ -6,7 +6,19 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from .row import ANY, BRACKET, DIVIDE, EQUAL, NONZERO, OR_ELSE, POWER, RECIPROCAL, Function, latex_call
+from .row import (
+    ANY,
+    BRACKET,
+    DIVIDE,
+    EQUAL,
+    FINITE,
+    NONZERO,
+    OR_ELSE,
+    POWER,
+    RECIPROCAL,
+    Function,
+    latex_call,
+)
 
 _POWER_IN_PYTHON = """\
 try:
@@ -97,6 +109,19 @@ OPERATORS = {
         sympy=lambda sympy, x: x,
         latex=latex_call(""),
         identifier="bracket",
+    ),
+    FINITE: Function(
+        value=lambda x: x if math.isfinite(x) else math.nan,
+        slopes=lambda f, value, x: (1 + 0 * x,),
+        bounds=ANY,
+        c="x + (x * {0})",
+        remark="An infinity becomes a NaN, and so is skipped as one. -ffast-math breaks this.",
+        python="x + x * 0.0",
+        numpy=lambda np: lambda x: x + x * 0,
+        sympy=lambda sympy, x: x,
+        latex=latex_call(""),
+        identifier="finite",
+        noun="test for infinity",
     ),
     OR_ELSE: Function(
         value=lambda a, b: a if a == a else b,

@@ -17,6 +17,8 @@ NONZERO = "!=0"
 BRACKET = "()"
 # A measurement, or what stands in for one that is NaN. It alone does not pass a NaN on.
 OR_ELSE = "??"
+# A measurement, or NaN if it is infinite.
+FINITE = "<inf"
 
 ANY, POSITIVE, UNIT = (-math.inf, math.inf), (0.0, math.inf), (-1.0, 1.0)
 PASSES_NAN = "A NaN in either argument is passed on: it fails both comparisons, and makes the sum a NaN."

@@ -15,7 +15,7 @@ from ..._program.nodes import Past
 from ..._program.numbers import FLOAT64
 from ..._program.program import INPUTS, MEASURED, OBSERVE, STEP
 from ..arrays import Array
-from ..engines import Engine, PythonEngine, ReferenceEngine, Run
+from ..engines import Engine, Estimates, PythonEngine, ReferenceEngine, Run
 from .trace import Trace
 
 # The state is copied once in at least this many samples, and all before the last copy but one is dropped.
@@ -34,8 +34,14 @@ class _Rows(NamedTuple):
     given: int
 
 
-# Some rows, the bytes of one simulated sample's inputs, or new parameters.
-_Event = _Rows | bytes | list[float]
+class _Filtered(NamedTuple):
+    """A filter's measurement of the latest sample."""
+
+    measured: Array
+
+
+# Some rows, the bytes of one simulated sample's inputs, a measurement, or new parameters.
+_Event = _Rows | _Filtered | bytes | list[float]
 
 
 class _Page(NamedTuple):
@@ -78,6 +84,15 @@ class Journal:
         self._events.append(u.tobytes())
         self._samples += 1
 
+    def add_update(self, measured: Array) -> None:
+        """The array may change."""
+        self._events.append(_Filtered(measured.copy()))
+
+    def start_again(self, run: Run) -> None:
+        """For a run that has gone on unrecorded. The reference cannot be taken again then."""
+        self._turn_page(run)
+        del self._pages[0]
+
     def add_parameters(self, params: Sequence[float]) -> None:
         if self._events and isinstance(self._events[-1], list):
             self._events.pop()
@@ -92,6 +107,8 @@ class Journal:
     def fault(self, row: int, index: int) -> Fault | None:
         """The term behind the failure at a row of the latest call, which the user knows as sample `index`."""
         failed = self._samples - 1 if isinstance(self._events[-1], bytes) else self._latest + row
+        if self._is_reference and self._pages[0].run is not None:
+            return None
         engine = PythonEngine(self._engine.program, FLOAT64) if self._is_reference else self._engine
         sample = failed
         line: Line | None = None
@@ -132,6 +149,10 @@ class Journal:
         for event in page.events:
             if isinstance(event, list):
                 run.set_parameters(event)
+            elif isinstance(event, _Filtered):
+                run.bind_update(
+                    event.measured, Estimates(*np.empty((3, *event.measured.shape), self._dtype))
+                )()
             elif isinstance(event, bytes):
                 yield _Rows(np.frombuffer(event, self._dtype)[np.newaxis].copy(), unmeasured, 0)
             else:

@@ -13,6 +13,7 @@ from .choice import LIMIT, Candidate
 from .doubt import Doubt, doubt_about
 from .estimate import float64_coefficient_error, parameter_error
 from .region import Region
+from .resolution import too_coarse
 from .trial import Error, Trial
 from .underflow import underflowing, without_underflow
 
@@ -29,6 +30,12 @@ def shortcomings(chosen: Candidate, region: Region, real: Real) -> Iterator[str]
             "this model has a large constant term, as if it was multiplied out about an operating point; "
             "unless its inputs stay near 0, float32 may lose every digit: "
             "show the point with --data (data=), or give each input a range, as in u in [990, 1010]"
+        )
+    if real == FLOAT32 and chosen.program.filters and (names := too_coarse(chosen.program, region, real)):
+        yield (
+            f"float32 rounds a measurement of {', '.join(names)} by more than this model's noise explains, so "
+            "the filter would see faults, and forecast from rounding errors; give the model its sensor's "
+            "noise, as in y[k] = x[k] + v[k], or use float64"
         )
     if chosen.trial is None:
         return

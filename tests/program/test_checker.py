@@ -82,6 +82,7 @@ BROKEN = {
         with_step(block=replace(BLOCK, pushes={})),
         replace(with_step(block=replace(BLOCK, pushes={Y: 2, UNDECLARED: 2})), lines=(UNDECLARED, Y)),
     ],
+    "a revised line has length 1": [with_step(kind=Kind.REVISES, block=block(Past(Y, 2)))],
     "only a declared argument is read": [with_nodes(Argument("u", 1)), with_nodes(Argument("noise", 0))],
     "only a declared parameter is read": [with_nodes(Param(1)), with_nodes(Param(-1))],
     "only a declared line is read": [with_nodes(Past(UNDECLARED, 1))],

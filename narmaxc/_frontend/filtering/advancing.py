@@ -152,6 +152,9 @@ class Advancing(Gaussian):
                 terms.setdefault(index, []).append(factoring.product(whole, term))
         return nonzero({index: factoring.total(group) for index, group in terms.items()})
 
+    def _deviation(self, name: str, lag: int) -> Variable | None:
+        return super()._deviation(self._state.alias(name) if lag else name, lag)
+
     def _carried_covariance(self, first: Variable, second: Variable) -> Term:
         if not first.lag or not second.lag:
             return self.noise_moment(first, 2) if first == second else ZERO  # a noise of this sample

@@ -44,7 +44,7 @@ class Revising(Revision):
     def results(self) -> list[Term]:
         graph, results = self.graph, []
         for name, passed in self._passed.items():
-            mean = self._state.mean(graph, self._state.alias(name))
+            mean = self._state.mean(graph, self._state.centred(name))
             innovation = graph.subtract(graph.call(OR_ELSE, [self._centred(name, passed), mean]), mean)
             variance = graph.call("max", [self._prior_variance(name), self._factoring.least])
             inverse_std = graph.call(RECIPROCAL, [graph.call("sqrt", [variance])])
@@ -69,7 +69,7 @@ class Revising(Revision):
             return None
         corrected = self._corrected(line.signal, line.offset)
         for name, measured in () if line.offset else self._measured.items():
-            if line.signal in (name, self._state.alias(name)):
+            if line.signal in (name, self._state.centred(name)):
                 value = measured if line.signal == name else self._centred(name, measured)
                 return graph.call(OR_ELSE, [value, corrected])
         return corrected
@@ -86,8 +86,8 @@ class Revising(Revision):
         self._is_first = False
         gains = self._rotated_out(row, factoring.product(is_present, factoring.complement(is_known)))
 
-        alias = self._state.alias(name)
-        surprise = graph.subtract(self._centred(name, measured), self._state.mean(graph, alias))
+        mean = self._state.mean(graph, self._state.centred(name))
+        surprise = graph.subtract(self._centred(name, measured), mean)
         left = graph.subtract(factoring.whole(surprise), self._correction(name))
         innovation = graph.call(OR_ELSE, [left, ZERO])
         telling = factoring.product(innovation, factoring.complement(is_known))
@@ -113,7 +113,10 @@ class Revising(Revision):
 
     def _replace(self, name: str, change: Term) -> None:
         """Move an output that has no variance, and with it the hidden signals that stand for it."""
-        for moved, gain in {self._state.alias(name): ONE, **self._responses[name]}.items():
+        gains = {
+            self._state.alias(moved): gain for moved, gain in {name: ONE, **self._responses[name]}.items()
+        }
+        for moved, gain in gains.items():
             self._corrections[moved, 0].append(self._factoring.product(gain, change))
 
     def _correction(self, name: str, lag: int = 0) -> Term:
@@ -131,7 +134,7 @@ class Revising(Revision):
 
     def _centred(self, name: str, value: Term) -> Term:
         """An output's value, less the centre about which it is held."""
-        given = self._structure.realisation.given.get(self._state.alias(name))
+        given = self._structure.realisation.given.get(self._state.centred(name))
         return self._factoring.total([value, self.graph.constant(given.terms.get((), 0)) if given else ZERO])
 
     def _prior_variance(self, name: str) -> Term:

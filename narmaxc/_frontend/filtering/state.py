@@ -27,11 +27,18 @@ class FilterState:
         self._rows = {variable: row for row, variable in enumerate(self.variables)}
 
     def row(self, name: str, lag: int = 0) -> int | None:
-        """Where a signal stands, unless it is certain. An output shares a row with itself less a centre."""
+        """Where a signal stands, unless it is certain."""
         return self._rows.get(Signal(self.alias(name), lag))
 
     def alias(self, name: str) -> str:
-        return self.structure.realisation.deviations.get(name, name)
+        """The signal whose row stands for this one: a hidden signal, if they differ by a certain amount."""
+        while name in self._aliases:
+            name = self._aliases[name]
+        return name
+
+    def centred(self, output: str) -> str:
+        """The signal that is an output less its centre, or else the output itself."""
+        return self.structure.realisation.deviations.get(output, output)
 
     def holds(self, name: str) -> bool:
         """Whether a signal of the latest sample has a row of its own."""
@@ -62,6 +69,18 @@ class FilterState:
     def place(self, line: Line) -> Place:
         row = self._rows[Signal(line.signal, line.offset)]
         return row, row if line.kind == DIAGONAL else self._rows[Signal(line.other, line.other_offset)]
+
+    @cached_property
+    def _aliases(self) -> dict[str, str]:
+        structure = self.structure
+        aliases = dict(structure.realisation.deviations)
+        for name in map(self.centred, structure.stated):
+            terms = structure.equations[name].terms
+            random = {term: c for term, c in terms.items() if structure.random_degree(term)}
+            for link in structure.chains.links[name]:
+                if link.startswith(f"{name.partition('.')[0]}.") and random == {((Signal(link, 0), 1),): 1}:
+                    aliases[name] = link
+        return aliases
 
     @cached_property
     def _groups(self) -> list[frozenset[str]]:

@@ -52,6 +52,7 @@ class Loop:
     loads: list[tuple[int, int, str]]  # the first slot, how many, and the source
     runs: int
     cases: list[tuple[str, bool]]  # the expression, and whether it takes a constant
+    ring_pushes: int
 
 
 @dataclass
@@ -155,8 +156,9 @@ class CBlocks:
     def body(self, block: Block[Machine], entry: Entry[Machine]) -> Body:
         moves_on, members = entry.moves_on and bool(block.pushes), self.layout.members
         ring_reads = sum(self._source(leaf) == _RING for leaf in block.reads)
+        ring_pushes = sum(members[line].start is not None for line in block.pushes)
         is_short = block.operations <= self.table_above(block, entry)
-        if is_short and ring_reads + len(self.layout.rings) <= _MOST_RING_ACCESSES:
+        if is_short and ring_reads + ring_pushes <= _MOST_RING_ACCESSES:
             text = statements(block, entry, self, self.hoisted(block), map(self.function_name, FUNCTIONS))
             pushes = [(members[line], value) for line, value in text.pushes.items()]
             unused = _unused(block, entry, writes_state=bool(pushes))
@@ -165,9 +167,9 @@ class CBlocks:
         results = [f"work[{table.slot_of[index]}]" for index in block.results]
         slots = [(members[line], table.slot_of[index]) for line, index in block.pushes.items()]
         pushes = [(member, f"work[{slot}]") for member, slot in slots if member.start is None]
-        ring_pushes = {member.start: slot for member, slot in slots if member.start is not None}
+        in_ring = {member.start: slot for member, slot in slots if member.start is not None}
         unused = _unused(block, entry, writes_state=bool(block.pushes))
-        return Body(unused, moves_on, results, pushes, loop=self._loop(table, entry, ring_pushes))
+        return Body(unused, moves_on, results, pushes, loop=self._loop(table, entry, in_ring))
 
     def _source(self, leaf: Read) -> str:
         """The array of the state that a leaf reads, if any."""
@@ -198,7 +200,7 @@ class CBlocks:
         if table.constants:
             arrays.append((self.real.c_type, "constants", [self.literal(value) for value in table.constants]))
         cases = [(text, _CONSTANT in text) for text in expressions]
-        return Loop(table.slots, arrays, loads, len(table.runs), cases)
+        return Loop(table.slots, arrays, loads, len(table.runs), cases, len(ring_pushes))
 
     def _loads(
         self, table: tables.Table, entry: Entry[Machine]

@@ -7,7 +7,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from .._program.check import require_stage
-from .._program.lines import Line
+from .._program.lines import LOWER, Line
 from .._program.nodes import Constant, Stage
 from .._program.numbers import Real
 from .._program.program import Scheduled
@@ -17,6 +17,8 @@ from .names import Scope, identifier
 SHORT = 16
 # Reading from a ring costs about as much as shifting this many values.
 _RING_READ = 4
+# A filter with more entries of L keeps them in the ring, where a loop can load and store them.
+_MOST_LOOSE_FACTORS = 150
 _COUNTER_BYTES = 4
 
 
@@ -42,10 +44,11 @@ class Layout:
         self.parameters = [scope.claim(f"param_{identifier(name)}") for name in program.parameters]
         self.members: dict[Line, Member] = {}
         self.ring_length = 0
+        is_crowded = sum(line.kind == LOWER for line in program.lines) > _MOST_LOOSE_FACTORS
         for line, length in program.lengths.items():
             name = scope.claim(f"past_{identifier(line.name)}")
             start = None
-            if length > max(SHORT, _RING_READ * reads[line]):
+            if length > max(SHORT, _RING_READ * reads[line]) or (is_crowded and line.kind == LOWER):
                 start = self.ring_length
                 self.ring_length += length
             self.members[line] = Member(name, line, length, start, program.at_rest.get(line, 0.0))

@@ -31,10 +31,10 @@ def shortcomings(chosen: Candidate, region: Region, real: Real) -> Iterator[str]
             "unless its inputs stay near 0, float32 may lose every digit: "
             "show the point with --data (data=), or give each input a range, as in u in [990, 1010]"
         )
-    if real == FLOAT32 and chosen.program.filters and (names := too_coarse(chosen.program, region, real)):
+    if real == FLOAT32 and chosen.program.filters and (coarse := too_coarse(chosen.program, region, real)):
         yield (
-            f"float32 rounds a measurement of {', '.join(names)} by more than this model's noise explains, so "
-            "the filter would see faults, and forecast from rounding errors; give the model its sensor's "
+            f"float32 rounds a measurement of {', '.join(coarse)} by more than this model's noise explains, "
+            "so the filter would see faults, and forecast from rounding errors; give the model its sensor's "
             "noise, as in y[k] = x[k] + v[k], or use float64"
         )
     if chosen.trial is None:

@@ -15,6 +15,7 @@ if _TYPE_CHECKING:
     from ._analysis.monte_carlo import monte_carlo
     from ._analysis.predict import predict
     from ._analysis.validate import validate
+    from ._driver.control import to_casadi
     from ._driver.loading import compile
     from ._driver.writing import generate
     from ._equations.derive import derive
@@ -49,6 +50,7 @@ __all__ = [
     "monte_carlo",
     "parse",
     "predict",
+    "to_casadi",
     "validate",
 ]
 
@@ -69,6 +71,7 @@ _HOMES = {
     "monte_carlo": "_analysis.monte_carlo",
     "parse": "_language.reader",
     "predict": "_analysis.predict",
+    "to_casadi": "_driver.control",
     "validate": "_analysis.validate",
 }
 

@@ -42,6 +42,8 @@ DOMAIN_SEARCH = 500_000
 # Values of unmeasured outputs that are fitted together, to start a run.
 FITTED_VALUES = 1_000
 STATE_VALUES = 4_000_000
+# The same for `to_casadi`, where each value is a symbol.
+CASADI_STATE = 500_000
 # The largest lag times the values in the state, which is what test vectors cost.
 SELFTEST_WORK = 20_000_000
 

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+from . import in_casadi
 from .row import ANY, BRACKET, DIVIDE, EQUAL, NONZERO, OR_ELSE, POWER, RECIPROCAL, Function, latex_call
 
 _POWER_IN_PYTHON = """\
@@ -40,6 +41,7 @@ OPERATORS = {
             lambda a, b: np.where(np.isnan(a) | np.isnan(b), np.maximum(a, b), np.power(a, b))[()]
         ),
         sympy=lambda sympy, a, b: a**b,
+        casadi=in_casadi.power,
         latex=latex_call(r"\operatorname{pow}"),
         arguments=("a", "b"),
         identifier="pow",
@@ -54,6 +56,7 @@ OPERATORS = {
         python="1.0 / x if x else math.copysign(math.inf, x)",
         numpy=lambda np: np.reciprocal,
         sympy=lambda sympy, x: 1 / x,
+        casadi=lambda casadi, x: 1 / x,
         latex=(r"\frac{1}{", "}"),
         identifier="reciprocal",
         can_fail=True,
@@ -67,6 +70,7 @@ OPERATORS = {
         python="a / b if b else a * math.copysign(math.inf, b)",
         numpy=lambda np: np.divide,
         sympy=lambda sympy, a, b: a / b,
+        casadi=lambda casadi, a, b: a / b,
         latex=latex_call(r"\operatorname{divide}"),
         arguments=("a", "b"),
         identifier="divide",
@@ -82,6 +86,7 @@ OPERATORS = {
         python="x or math.nan",
         numpy=lambda np: lambda x: np.where(x == 0, np.nan, x).astype(np.result_type(x))[()],
         sympy=lambda sympy, x: x,
+        casadi=lambda casadi, x: casadi.if_else(x == 0, math.nan, x),
         latex=latex_call(""),
         identifier="nonzero",
         can_fail=True,
@@ -95,6 +100,7 @@ OPERATORS = {
         python="x",
         numpy=lambda np: np.positive,
         sympy=lambda sympy, x: x,
+        casadi=lambda casadi, x: x,
         latex=latex_call(""),
         identifier="bracket",
     ),
@@ -107,6 +113,7 @@ OPERATORS = {
         python="a if a == a else b",
         numpy=lambda np: lambda a, b: np.where(np.isnan(a), b, a)[()],
         sympy=lambda sympy, a, b: a,
+        casadi=in_casadi.or_else,
         latex=latex_call(r"\operatorname{or\_else}"),
         arguments=("a", "b"),
         identifier="or_else",

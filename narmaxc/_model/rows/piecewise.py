@@ -7,6 +7,7 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
+from . import in_casadi
 from .row import ANY, AT_LEAST, EQUAL, GREATER, PASSES_NAN, POSITIVE, UNIT, Function, latex_call
 
 
@@ -16,7 +17,7 @@ def _is_negative(f: Callable[..., Any], x: Any) -> Any:
 
 
 def _comparison(identifier: str, holds: Callable[..., Any], c: str, python: str, relation: str) -> Function:
-    """1 if it holds, and otherwise 0. `relation` is its name in SymPy."""
+    """1 if it holds, and otherwise 0. `relation` is its name in SymPy, and in lower case in CasADi."""
     return Function(
         value=lambda a, b: int(holds(a, b)) if a == a and b == b else math.nan,
         slopes=lambda f, value, a, b: (0 * value, 0 * value),
@@ -25,6 +26,7 @@ def _comparison(identifier: str, holds: Callable[..., Any], c: str, python: str,
         python=f"float({python}) if a == a and b == b else math.nan",
         numpy=lambda np: lambda a, b: np.where(np.isnan(a) | np.isnan(b), np.maximum(a, b), holds(a, b))[()],
         sympy=lambda sympy, a, b: sympy.Piecewise((1, getattr(sympy, relation)(a, b)), (0, True)),
+        casadi=in_casadi.passing_nan(relation.lower()),
         latex=latex_call(""),
         arguments=("a", "b"),
         identifier=identifier,
@@ -43,6 +45,7 @@ PIECEWISE = {
         python="abs(x)",
         numpy=lambda np: np.abs,
         sympy=lambda sympy, x: sympy.Abs(x),
+        casadi=lambda casadi, x: casadi.fabs(x),
         latex=(r"\left|", r"\right|"),
         branches_at_zero=True,
     ),
@@ -67,6 +70,7 @@ PIECEWISE = {
         numpy=lambda np: np.minimum,
         # Evaluating it would try to order the arguments, which is slow and cannot succeed.
         sympy=lambda sympy, a, b: sympy.Min(a, b, evaluate=False),
+        casadi=in_casadi.passing_nan("fmin"),
         latex=latex_call(r"\min"),
         remark=PASSES_NAN,
         arguments=("a", "b"),
@@ -79,6 +83,7 @@ PIECEWISE = {
         python="b if b > a or b != b else a",
         numpy=lambda np: np.maximum,
         sympy=lambda sympy, a, b: sympy.Max(a, b, evaluate=False),
+        casadi=in_casadi.passing_nan("fmax"),
         latex=latex_call(r"\max"),
         remark=PASSES_NAN,
         arguments=("a", "b"),

@@ -45,6 +45,8 @@ class Function:
     # What stands before and after the arguments.
     latex: tuple[str, str]
     arguments: tuple[str, ...] = ("x",)
+    # A function of the casadi module and the arguments; or nothing, if CasADi's own of this name serves.
+    casadi: Callable[..., Any] | None = None
     # For the helper that generated code defines, if the function's own name is no identifier.
     identifier: str = ""
     # For that helper's reader.

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 
+from . import in_casadi
 from .row import ANY, POSITIVE, RECIPROCAL, UNIT, Function, latex_call
 
 SMOOTH = {
@@ -109,6 +110,7 @@ SMOOTH = {
         python="math.sqrt(x) if x >= 0.0 else math.nan",
         numpy=lambda np: np.sqrt,
         sympy=lambda sympy, x: sympy.sqrt(x),
+        casadi=in_casadi.sqrt,
         latex=(r"\sqrt{", "}"),
         can_fail=True,
     ),
@@ -132,6 +134,7 @@ SMOOTH = {
         python="math.exp(x) if x < -37.0 else 1.0 / (1.0 + math.exp(-x))",
         numpy=lambda np: lambda x: np.exp(np.minimum(x, 0)) / (1 + np.exp(-np.abs(x))),
         sympy=lambda sympy, x: 1 / (1 + sympy.exp(-x)),
+        casadi=in_casadi.sigmoid,
         latex=latex_call(r"\operatorname{sigmoid}"),
     ),
 }

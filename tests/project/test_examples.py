@@ -1,5 +1,6 @@
 """The scripts in examples/."""
 
+import os
 import re
 import sys
 
@@ -47,3 +48,23 @@ def test_a_sysidentpy_fit_becomes_c(tmp_path):
 def test_a_dask_cluster_gives_the_local_result(tmp_path):
     need_module("dask.distributed")
     assert "alone: True" in script("dask_cluster.py", tmp_path)
+
+
+def test_the_controller_tracks_and_only_the_corrected_model_leaves_no_offset(tmp_path):
+    need_module("casadi")
+    _, *lines = script("mpc.py", tmp_path).splitlines()
+    plain, corrected = (np.array(line.split()[1:], float) for line in lines)
+    assert plain[0] < -0.15 and abs(corrected[0]) < 0.05
+    # The noise of the three samples that no input can answer leaves about 0.75.
+    assert corrected[1] < 0.8 < plain[1]
+    assert corrected[2] >= -0.4 and corrected[3] == 0.6
+
+
+def test_the_controller_says_which_package_it_lacks(tmp_path):
+    (tmp_path / "casadi.py").write_text("raise ImportError")
+    paths = os.pathsep.join([str(tmp_path), *sys.path])
+    result = run(
+        sys.executable, ROOT / "examples" / "mpc.py", check=False, env={**os.environ, "PYTHONPATH": paths}
+    )
+    assert result.returncode == 1
+    assert "needs casadi" in result.stderr and "Traceback" not in result.stderr

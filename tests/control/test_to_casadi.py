@@ -19,7 +19,7 @@ TUNED = narmaxc.parse(
     "y[k] = b*u[k] - a*y[k-1]^2 + b*e[k-1]^2 + e[k]; e ~ Normal(0, s)"
 )
 # It has no value at rest, nor has the steady block of l-stable just after a start.
-LOGARITHM = narmaxc.parse("y[k] = 2 + log(u[k-1]) - 0.05*y[k-1]^2 + e[k]; e ~ Normal(0, 0.2)")
+LOGARITHM = narmaxc.parse("y[k] = 1 + u[k]*log(y[k-1]) - 0.1*sqrt(log(y[k-1])) + e[k]; e ~ Uniform(-0.1, 0.1)")
 
 
 def inputs(model, samples=30):

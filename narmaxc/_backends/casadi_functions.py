@@ -6,18 +6,20 @@ number of its samples still to come. That counts down to 0, so a steady state is
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from functools import partial, reduce
 from itertools import accumulate, pairwise
 from typing import Any
 
-from .._model.functions import FUNCTIONS
+from .._model.functions import FUNCTIONS, OR_ELSE
+from .._model.rows.in_casadi import is_number
 from .._program.arithmetic import OPERATORS
 from .._program.block import Block
 from .._program.check import require_stage
 from .._program.lines import Line
 from .._program.nodes import Apply, Argument, Constant, Machine, Operation, Param, Read, Stage
-from .._program.program import INPUTS, Entry, Kind, Scheduled
+from .._program.program import INPUTS, MEASURED, Entry, Kind, Scheduled
 
 
 def spelt(casadi: Any, function: str, *arguments: Any) -> Any:
@@ -99,8 +101,14 @@ class CasadiProgram:
         """What a block stores in each of the lines, and then its results; or zeros, unless it `is_on`."""
         casadi = self._casadi
         values: list[Any] = []
-        for node in block.nodes:
+        may_miss = _may_be_missing(block)
+        for index, node in enumerate(block.nodes):
             operands = [values[operand] for operand in node.operands]
+            if node.operands and index in may_miss:
+                # The value is NaN anyway. This keeps its slopes, which are NaN too, from the other operands.
+                tests = (is_number(values[operand]) for operand in node.operands if operand in may_miss)
+                is_present = reduce(casadi.logic_and, tests)
+                operands = [casadi.if_else(is_present, operand, math.nan) for operand in operands]
             if isinstance(node, Operation):
                 values.append(OPERATORS[node.operator].value(*operands))
             elif isinstance(node, Apply):
@@ -134,3 +142,14 @@ class CasadiProgram:
     def _column(self, parts: Sequence[Any]) -> Any:
         """It is dense, and a column even if it is empty."""
         return self._casadi.densify(self._casadi.vertcat(self._casadi.SX(0, 1), *parts))
+
+
+def _may_be_missing(block: Block[Machine]) -> set[int]:
+    """The nodes that are NaN where an output was not measured, until something stands in for them."""
+    found: set[int] = set()
+    for index, node in enumerate(block.nodes if OR_ELSE in block.functions else ()):
+        is_measured = isinstance(node, Argument) and node.port == MEASURED
+        stands_in = isinstance(node, Apply) and node.function == OR_ELSE
+        if is_measured or (not stands_in and found.intersection(node.operands)):
+            found.add(index)
+    return found

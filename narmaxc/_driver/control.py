@@ -13,7 +13,7 @@ from .._base.errors import NarmaxError, check_choice
 from .._base.extras import require
 from .._model.model import Model, check_model
 from .._program.numbers import FLOAT64
-from .._program.program import OBSERVE, STEP, VARIANCE
+from .._program.program import MEAN, OBSERVE, STEP, UPDATE, VARIANCE
 from .._runtime.arrays import Array, parameter_row
 from .._runtime.nodes import NodeCheck
 from . import programs
@@ -39,12 +39,22 @@ class CasadiModel(tuple[Any, Array]):
     @property
     def observe(self) -> Any:
         """`x_next = observe(x, u, measured)` takes one measured sample, in place of simulating it."""
-        return self._function(OBSERVE, "a filter takes a measurement by step and then update")
+        return self._functions[OBSERVE]
 
     @property
     def variance(self) -> Any:
         """`variance(x)` is that of each output, at the sample that led to x."""
         return self._function(VARIANCE, "use the method gaussian")
+
+    @property
+    def update(self) -> Any:
+        """`x_next, innovation = update(x, measured)` corrects a filter's state with the latest measurement."""
+        return self._function(UPDATE, "pass filter=True")
+
+    @property
+    def mean(self) -> Any:
+        """`mean(x)` is a filter's estimate of each output, at the sample that led to x."""
+        return self._function(MEAN, "pass filter=True")
 
     def _function(self, name: str, hint: str) -> Any:
         if name not in self._functions:
@@ -57,6 +67,7 @@ def to_casadi(
     method: str | None = None,
     depth: int | None = None,
     *,
+    filter: bool = False,
     params: Any = None,
     symbolic: Sequence[str] = (),
     max_ops: int | None = None,
@@ -65,7 +76,8 @@ def to_casadi(
     """The pair (step, x0): a simulator's step as a `casadi.Function`, and its state at rest.
 
     `x_next, y = step(x, u)`, repeated from x0, gives what `compile(...).simulate` gives. The result also has
-    the functions `observe` and, for the method gaussian, `variance`.
+    the functions `observe` and, for the method gaussian, `variance`. With `filter`, they are those of the
+    gaussian filter, which also has `update` and `mean`.
     `params` maps names to fixed values. The parameters that `symbolic` names are instead a last argument `p`
     of every function, in that order. The other arguments are those of `compile`.
     """
@@ -73,7 +85,7 @@ def to_casadi(
     casadi = require("casadi", "casadi", "to_casadi")
     values = parameter_row(model, params, "float64")
     names = _symbolic_names(model, symbolic, params)
-    simulation = programs.simulation(model, method, depth, max_ops, FLOAT64, survey)
+    simulation = programs.simulation(model, method, depth, max_ops, FLOAT64, survey, filter=filter)
     program = simulation.program
     if (size := sum(program.lengths.values())) > limits.CASADI_STATE:
         raise NarmaxError(

@@ -16,9 +16,14 @@ def passing_nan(function: str) -> Callable[..., Any]:
     return lambda casadi, a, b: _unless_nan(casadi, getattr(casadi, function)(a, b), a, b)
 
 
+def choice(casadi: Any, a: Any, b: Any, takes_a: Any, takes_b: Any) -> Any:
+    """For min and max. A tie shares the slope, and a NaN is passed on as one."""
+    return casadi.if_else(takes_a, a, casadi.if_else(takes_b, b, 0.5 * a + 0.5 * b))
+
+
 def or_else(casadi: Any, a: Any, b: Any) -> Any:
-    """b, where a is NaN."""
-    return casadi.if_else(_is_number(a), a, b)
+    """b, where a is NaN. The NaN is replaced first, as CasADi moves later factors inside an `if_else`."""
+    return casadi.if_else(is_number(a), casadi.if_else(is_number(a), a, 1), b)
 
 
 def sqrt(casadi: Any, x: Any) -> Any:
@@ -39,10 +44,10 @@ def sigmoid(casadi: Any, x: Any) -> Any:
     return casadi.if_else(x < 0, small, 1) / (1 + small)
 
 
-def _unless_nan(casadi: Any, value: Any, a: Any, b: Any) -> Any:
-    return casadi.if_else(casadi.logic_and(_is_number(a), _is_number(b)), value, math.nan)
-
-
-def _is_number(x: Any) -> Any:
+def is_number(x: Any) -> Any:
     """CasADi would simplify x == x to 1."""
     return x <= math.inf
+
+
+def _unless_nan(casadi: Any, value: Any, a: Any, b: Any) -> Any:
+    return casadi.if_else(casadi.logic_and(is_number(a), is_number(b)), value, math.nan)

@@ -70,7 +70,7 @@ PIECEWISE = {
         numpy=lambda np: np.minimum,
         # Evaluating it would try to order the arguments, which is slow and cannot succeed.
         sympy=lambda sympy, a, b: sympy.Min(a, b, evaluate=False),
-        casadi=in_casadi.passing_nan("fmin"),
+        casadi=lambda casadi, a, b: in_casadi.choice(casadi, a, b, a < b, b < a),
         latex=latex_call(r"\min"),
         remark=PASSES_NAN,
         arguments=("a", "b"),
@@ -83,7 +83,7 @@ PIECEWISE = {
         python="b if b > a or b != b else a",
         numpy=lambda np: np.maximum,
         sympy=lambda sympy, a, b: sympy.Max(a, b, evaluate=False),
-        casadi=in_casadi.passing_nan("fmax"),
+        casadi=lambda casadi, a, b: in_casadi.choice(casadi, a, b, a > b, b > a),
         latex=latex_call(r"\max"),
         remark=PASSES_NAN,
         arguments=("a", "b"),

@@ -62,7 +62,7 @@ class CasadiProgram:
         roots = self._at_present_age(entry, lines, partial(self._read, arguments))
         inputs = {"x": self._x, **arguments, **({"p": self._p} if self._p.numel() else {})}
         outputs = {}
-        if entry.kind not in (Kind.READS, Kind.PREVIEWS):
+        if entry.writes:
             outputs["x_next"] = self._next_state(entry, dict(zip(lines, roots, strict=False)))
         if entry.result:
             outputs[entry.result.name] = self._column(roots[len(lines) :])

@@ -7,7 +7,19 @@ from collections.abc import Callable
 from typing import Any
 
 from . import in_casadi
-from .row import ANY, BRACKET, DIVIDE, EQUAL, NONZERO, OR_ELSE, POWER, RECIPROCAL, Function, latex_call
+from .row import (
+    ANY,
+    BRACKET,
+    DIVIDE,
+    EQUAL,
+    FINITE,
+    NONZERO,
+    OR_ELSE,
+    POWER,
+    RECIPROCAL,
+    Function,
+    latex_call,
+)
 
 _POWER_IN_PYTHON = """\
 try:
@@ -103,6 +115,20 @@ OPERATORS = {
         casadi=lambda casadi, x: x,
         latex=latex_call(""),
         identifier="bracket",
+    ),
+    FINITE: Function(
+        value=lambda x: x if math.isfinite(x) else math.nan,
+        slopes=lambda f, value, x: (1 + 0 * x,),
+        bounds=ANY,
+        c="x + (x * {0})",
+        remark="An infinity becomes a NaN, and so is skipped as one. -ffast-math breaks this.",
+        python="x + x * 0.0",
+        numpy=lambda np: lambda x: x + x * 0,
+        sympy=lambda sympy, x: x,
+        casadi=lambda casadi, x: casadi.if_else(casadi.fabs(x) < math.inf, x, math.nan),
+        latex=latex_call(""),
+        identifier="finite",
+        noun="test for infinity",
     ),
     OR_ELSE: Function(
         value=lambda a, b: a if a == a else b,

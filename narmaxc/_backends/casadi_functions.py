@@ -104,7 +104,7 @@ class CasadiProgram:
         may_miss = _may_be_missing(block)
         for index, node in enumerate(block.nodes):
             operands = [values[operand] for operand in node.operands]
-            if node.operands and index in may_miss:
+            if node.operands and index in may_miss and not _is_or_else(node):
                 # The value is NaN anyway. This keeps its slopes, which are NaN too, from the other operands.
                 tests = (is_number(values[operand]) for operand in node.operands if operand in may_miss)
                 is_present = reduce(casadi.logic_and, tests)
@@ -149,7 +149,10 @@ def _may_be_missing(block: Block[Machine]) -> set[int]:
     found: set[int] = set()
     for index, node in enumerate(block.nodes if OR_ELSE in block.functions else ()):
         is_measured = isinstance(node, Argument) and node.port == MEASURED
-        stands_in = isinstance(node, Apply) and node.function == OR_ELSE
-        if is_measured or (not stands_in and found.intersection(node.operands)):
+        if is_measured or found.intersection(node.operands[1:] if _is_or_else(node) else node.operands):
             found.add(index)
     return found
+
+
+def _is_or_else(node: Machine) -> bool:
+    return isinstance(node, Apply) and node.function == OR_ELSE

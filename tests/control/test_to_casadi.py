@@ -183,6 +183,15 @@ class TestDerivatives:
         self.assert_are_the_differences(y(start, u), u, np.full(4, 1.5))
         assert casadi.Function("slopes", [x, u], [casadi.gradient(y(x, u), x)])(start, 1.5).is_regular()
 
+    def test_through_a_sample_with_unmeasured_outputs(self):
+        model = narmaxc.parse(
+            "x[k] = 0.8*x[k-1] + u[k]; z[k] = x[k]^2 + u[k]\n"
+            "y[k] = 2*x[k] + z[k]*u[k] + sqrt(z[k]*u[k] + 3)*y[k-1]"
+        )
+        plant, u, measured = narmaxc.to_casadi(model), casadi.MX.sym("u", 2), casadi.MX([np.nan, np.nan, 0.4])
+        x = plant.observe(plant.step(plant.x0, 0.3)[0], u[0], measured)
+        self.assert_are_the_differences(plant.step(x, u[1])[1][-1], u, np.array([0.5, 0.2]))
+
     def test_by_the_parameters_they_are_the_simulators_jacobian(self):
         u, p = inputs(TUNED, 5), casadi.SX.sym("p", 3)
         step, x0 = narmaxc.to_casadi(TUNED, "gaussian", symbolic=list(TUNED.params))

@@ -13,7 +13,7 @@ from itertools import accumulate, pairwise
 from typing import Any
 
 from .._model.functions import FUNCTIONS, OR_ELSE
-from .._model.rows.in_casadi import is_number
+from .._model.rows.in_casadi import guarded, is_number
 from .._program.arithmetic import OPERATORS
 from .._program.block import Block
 from .._program.check import require_stage
@@ -119,7 +119,7 @@ class CasadiProgram:
                 value = read(node)
                 values.append(value if value.is_constant() else casadi.if_else(is_on, value, 0))
         roots = [*(block.pushes[line] for line in lines), *block.results]
-        return [casadi.if_else(is_on, values[index], 0) for index in roots]
+        return [guarded(casadi, is_on, values[index], 0) for index in roots]
 
     def _next_state(self, entry: Entry[Machine], stored: Mapping[Line, Any]) -> Any:
         """An entry that moves on shifts every line. Another overwrites the newest value of some."""

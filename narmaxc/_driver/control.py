@@ -48,7 +48,7 @@ class CasadiModel(tuple[Any, Array]):
 
     @property
     def update(self) -> Any:
-        """`x_next, innovation = update(x, measured)` corrects a filter's state with the latest measurement."""
+        """`x_next, innovation = update(x, measured)` corrects a filter's state with a measurement."""
         return self._function(UPDATE, "pass filter=True")
 
     @property

@@ -22,8 +22,16 @@ def choice(casadi: Any, a: Any, b: Any, takes_a: Any, takes_b: Any) -> Any:
 
 
 def or_else(casadi: Any, a: Any, b: Any) -> Any:
-    """b, where a is NaN. The NaN is replaced first, as CasADi moves later factors inside an `if_else`."""
-    return casadi.if_else(is_number(a), casadi.if_else(is_number(a), a, 1), b)
+    """b, where a is NaN."""
+    return guarded(casadi, is_number(a), a, b)
+
+
+def guarded(casadi: Any, holds: Any, a: Any, b: Any) -> Any:
+    """`if_else` for an a that may be NaN where it is not taken.
+
+    If b is 0, CasADi moves later factors inside the choice. So the NaN is replaced before they can meet it.
+    """
+    return casadi.if_else(holds, casadi.if_else(holds, a, 1), b)
 
 
 def sqrt(casadi: Any, x: Any) -> Any:

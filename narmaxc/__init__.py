@@ -13,6 +13,8 @@ from ._base.version import __version__
 if _TYPE_CHECKING:
     from ._analysis.compare import compare
     from ._analysis.monte_carlo import monte_carlo
+    from ._analysis.operating.linearize import linearize
+    from ._analysis.operating.steady_state import steady_state
     from ._analysis.predict import predict
     from ._analysis.validate import validate
     from ._driver.loading import compile
@@ -45,10 +47,12 @@ __all__ = [
     "from_sysidentpy",
     "generate",
     "identify",
+    "linearize",
     "load",
     "monte_carlo",
     "parse",
     "predict",
+    "steady_state",
     "validate",
 ]
 
@@ -65,10 +69,12 @@ _HOMES = {
     "from_sysidentpy": "_importers.estimators.sysidentpy",
     "generate": "_driver.writing",
     "identify": "_fitting.identifying.identify",
+    "linearize": "_analysis.operating.linearize",
     "load": "_language.reader",
     "monte_carlo": "_analysis.monte_carlo",
     "parse": "_language.reader",
     "predict": "_analysis.predict",
+    "steady_state": "_analysis.operating.steady_state",
     "validate": "_analysis.validate",
 }
 

@@ -41,6 +41,11 @@ NODES = 1_000
 DOMAIN_SEARCH = 500_000
 # Values of unmeasured outputs that are fitted together, to start a run.
 FITTED_VALUES = 1_000
+# The equilibria that a search lists, and the states of a linearisation's matrices.
+EQUILIBRIA = 12
+LINEARISED_STATES = 2_000
+# The delay lines of a simulator whose fixed state is solved for.
+FIXED_LINES = 1_000
 STATE_VALUES = 4_000_000
 # The largest lag times the values in the state, which is what test vectors cost.
 SELFTEST_WORK = 20_000_000

@@ -78,6 +78,8 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
     )
     example = "data.csv -o plant.narmax --inputs u --outputs y"
     _identify(command("identify", "identifying", "make a model from measured data alone", example))
+    summary = "print the operating point, its gain, poles and stability"
+    _steady(command("steady", "steady", summary, "plant.narmax --input u=0.5", False))
     _verify(command("verify", "verifying", "check the generated C on this machine", "plant.narmax data.csv"))
     _import(
         command(
@@ -289,6 +291,22 @@ def _fit_options(parser: argparse.ArgumentParser) -> None:
     _plot(parser, "the measurements, and the model before and after")
     _json(parser)
     _force(parser)
+
+
+def _steady(parser: argparse.ArgumentParser) -> None:
+    _model(parser)
+    for option, help in (
+        ("--input", "hold an input at a value; needed for each input"),
+        ("--guess", "show only the equilibrium that is nearest to this output; may be repeated"),
+        ("--param", "set a run-time parameter; may be repeated"),
+    ):
+        parser.add_argument(option, action="append", default=[], metavar="NAME=VALUE", help=help)
+    help = f"the simulator that is to settle: one of {', '.join(METHODS)} (default: noise-free)"
+    parser.add_argument("--method", default="noise-free", help=help)
+    parser.add_argument(
+        "--depth", type=int, help="outputs replaced by their equations (default: the method's)"
+    )
+    _json(parser)
 
 
 def _verify(parser: argparse.ArgumentParser) -> None:

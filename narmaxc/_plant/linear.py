@@ -17,6 +17,7 @@ from .frequencies import Array, Complex
 from .gains import Gains, gains
 from .point import Point
 from .poles import Loop, analyse_loops
+from .steady_gain import steady_gain
 from .system import Matrix, Taps, loops, orders
 
 # An output's name, and a lagged signal in its equation.
@@ -108,17 +109,17 @@ class Linearisation:
     def radius(self) -> float:
         """The largest magnitude of a pole, or 0 with no feedback. It is an estimate if `poles` is None."""
         with np.errstate(all="ignore"):
-            return float(np.exp(self._rate))
+            return float(np.exp(self.rate))
 
     @cached_property
     def is_stable(self) -> bool:
         """Whether every pole lies inside the unit circle. An integrator is not stable."""
-        return self._rate < 0
+        return self.rate < 0
 
     @cached_property
     def memory(self) -> float:
         """The time constant of the slowest pole in samples, and at least the largest lag."""
-        return max(-1 / self._rate, float(self.model.max_lag)) if self.is_stable else math.inf
+        return max(-1 / self.rate, float(self.model.max_lag)) if self.is_stable else math.inf
 
     @cached_property
     def settling(self) -> float:
@@ -128,7 +129,7 @@ class Linearisation:
         # The step response of n equal poles is a gamma distribution's, and this is near its 99.9% point.
         count = self._multiplicity()
         time_constants = count + 3.09 * math.sqrt(count) + 2.85
-        return float(math.ceil(time_constants / -self._rate) + self._delay())
+        return float(math.ceil(time_constants / -self.rate) + self._delay())
 
     @cached_property
     def peak_gain(self) -> Array:
@@ -157,10 +158,16 @@ class Linearisation:
         return gain
 
     @cached_property
+    def steady_gain(self) -> Array:
+        """The gain from a constant change of input j to output i. Through an integrator it is infinite."""
+        inputs = self.model.inputs
+        return steady_gain(self._a, self._matrix(set(inputs)), inputs, may_integrate=not self.is_stable)
+
+    @cached_property
     def float64_gain(self) -> Array:
         """The most that output i changes, for a sinusoid in output j, when A is rounded to float64."""
         outputs = self.model.outputs
-        if self._loops is None or self._rate == math.inf:
+        if self._loops is None or self.rate == math.inf:
             return np.full((len(outputs), len(outputs)), math.inf)
         lost = Linearisation(self.model, {place: x - Fraction(float(x)) for place, x in self.slopes.items()})
         with np.errstate(all="ignore"):
@@ -188,13 +195,14 @@ class Linearisation:
             return analyse_loops(self._a)
 
     @cached_property
-    def _rate(self) -> float:
+    def rate(self) -> float:
+        """The logarithm of the radius. It is 0 for a pole that is on the unit circle but for rounding."""
         return math.inf if self._loops is None else max(loop.rate for loop in self._loops)
 
     @cached_property
     def _gains(self) -> Gains:
         outputs, inputs = self.model.outputs, self.model.inputs
-        if self._loops is None or self._rate == math.inf:
+        if self._loops is None or self.rate == math.inf:
             widths = (len(outputs), len(outputs), len(inputs))
             return Gains(*(np.full((len(outputs), width), math.inf) for width in widths))
         with np.errstate(all="ignore"):

@@ -1,0 +1,1 @@
+"""Operating points: `steady_state`, `linearize`, and the listing that `narmaxc steady` prints."""

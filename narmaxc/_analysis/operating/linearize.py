@@ -1,0 +1,114 @@
+"""The state-space model of small deviations from an operating point."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ..._base import limits
+from ..._base.errors import NarmaxError, warn
+from ..._model.model import Model
+from ..._plant.domain import has_value
+from ..._plant.equilibria.search import is_near
+from ..._plant.frequencies import Array, Complex
+from ..._plant.point import Point
+from ..._plant.steady import steady_state
+from .choice import chosen
+from .equilibria import find
+from .local import STABLE, Local
+from .report import Block
+from .setting import Setting, as_sample, assigned, values_by_name
+
+# Outputs count as an equilibrium if they are within this share of one.
+_NEAR = 1e-8
+
+
+@dataclass(frozen=True, eq=False)
+class Linearization:
+    """x[k+1] = A x[k] + B du[k] and dy[k] = C x[k] + D du[k], where du and dy are deviations from u and y."""
+
+    A: Array
+    B: Array
+    C: Array
+    D: Array
+    poles: Complex  # the eigenvalues of A, largest first
+    gain: Array  # for a constant input, with a row for each output and a column for each input
+    u: Any
+    y: Any
+    stability: str  # stable, marginal, unstable or unknown
+    _text: str = field(repr=False)
+
+    @property
+    def stable(self) -> bool:
+        """Whether every pole is known to lie inside the unit circle."""
+        return self.stability == STABLE
+
+    def __str__(self) -> str:
+        return self._text
+
+
+def linearize(
+    model: Model, u: Any = None, y: Any = None, *, params: Mapping[str, float] | None = None
+) -> Linearization:
+    """The noise-free model, linearised about its steady state for the input `u`, or about the outputs `y`.
+
+    The result has the matrices `A`, `B`, `C` and `D`, the `poles`, the steady `gain`, the `stability`, and
+    the point as `u` and `y`. It warns at a kink, and if `y` is not an equilibrium.
+    """
+    setting = Setting.of(model, u, params)
+    if y is None:
+        point, notes = chosen(setting, find(setting), "pass y= to choose").point, []
+    else:
+        point = {**setting.start, **values_by_name(y, "y", "output", model.outputs)}
+        notes = _off_equilibrium(model, point)
+    outputs = {name: point[name] + 0.0 for name in model.outputs}
+    where = assigned({**setting.inputs, **outputs})
+    local = Local(model, point)
+    if local.gain is None:
+        raise NarmaxError(
+            f"the model cannot be linearised at {where}: {local.without_derivative}",
+            "choose a point beside it",
+        )
+    a, b, c, d = _matrices(local)
+    notes += local.notes
+    for note in notes:
+        warn(f"at {where}: {note}")
+    poles = _eigenvalues(a) if local.poles is None else local.poles
+    block = Block.of(model, outputs, local.stability, local.gain, poles, notes)
+    text = f"Linearised{setting.at}, with {len(a)} state{'s' * (len(a) != 1)}\n\n{block}"
+    sample = as_sample(setting.inputs), as_sample(outputs)
+    return Linearization(a, b, c, d, poles, local.gain, *sample, local.stability, text)
+
+
+def _off_equilibrium(model: Model, point: Point) -> list[str]:
+    """A slow plant changes little in a sample wherever it is, so the distance is what counts."""
+    if not has_value(model, point):
+        where = assigned({name: point[name] for name in (*model.inputs, *model.outputs)})
+        raise NarmaxError(f"the model has no value at {where}", "choose a point at which every term has one")
+    nearest = steady_state(model, point)
+    if nearest and is_near(model, point, nearest, _NEAR):
+        return []
+    there = (
+        f"; there is one at {assigned({name: nearest[name] for name in model.outputs})}" if nearest else ""
+    )
+    return [f"this is not an equilibrium, so the matrices leave out a constant drift{there}"]
+
+
+def _matrices(local: Local) -> tuple[Array, Array, Array, Array]:
+    if local.space.size > limits.LINEARISED_STATES:
+        raise NarmaxError(
+            f"the linearisation has {local.space.size:,} states; the limit is {limits.LINEARISED_STATES:,}",
+            "each sample of delay is a state, so take a long delay out of the model, and shift the input",
+        )
+    matrices = local.space.matrices()
+    if not all(np.isfinite(matrix).all() for matrix in matrices):
+        raise NarmaxError("the linearisation overflows float64", "scale the signals to be nearer 1")
+    return matrices
+
+
+def _eigenvalues(a: Array) -> Complex:
+    poles = np.linalg.eigvals(a).astype(np.complex128)
+    return poles[np.argsort(-np.abs(poles), kind="stable")]

@@ -22,16 +22,16 @@ _MOST_NAMED = 6
 
 def chosen(setting: Setting, found: Found, advice: str) -> Equilibrium:
     """The one to return, with at most one warning. `advice` says how a user can choose."""
-    candidates = _candidates(setting, found)
-    remarks = []
+    candidates = eligible(setting, found)
+    remarks, caveat = [], _caveat(found)
     if setting.guess:
         choice = nearest(setting, found)
     elif len(candidates) == 1:
         choice = candidates[0]
     else:
         choice, which = _by_stability(setting, found, candidates, advice)
-        others = _named(setting, found, [each for each in candidates if each is not choice])
-        remarks.append(f"{assigned(choice.outputs)} is {which}; the others are {others}; {advice}")
+        others = named(setting, [each for each in candidates if each is not choice])
+        remarks.append(f"{assigned(choice.outputs)} is {which}, beside {others}{caveat}; {advice}")
     if remarks := [*remarks, *_doubts(setting, choice, advice)]:
         warn("; also, ".join(remarks))
     return choice
@@ -39,10 +39,10 @@ def chosen(setting: Setting, found: Found, advice: str) -> Equilibrium:
 
 def nearest(setting: Setting, found: Found) -> Equilibrium:
     """The one that is nearest to the guess."""
-    return min(_candidates(setting, found), key=lambda each: _distance(each, setting.guess))
+    return min(eligible(setting, found), key=lambda each: _distance(each, setting.guess))
 
 
-def _candidates(setting: Setting, found: Found) -> list[Equilibrium]:
+def eligible(setting: Setting, found: Found) -> list[Equilibrium]:
     """Those within the ranges, unless there is none or the guess is outside them too."""
     if outside_ranges(setting.model, setting.guess):
         return found.equilibria
@@ -66,9 +66,14 @@ def _by_stability(
     how_many = f"{len(stable)} are" if stable else "none is"
     raise NarmaxError(
         f"there are several steady states{setting.at}, and {how_many} stable: "
-        + _named(setting, found, candidates),
+        + named(setting, candidates)
+        + _caveat(found),
         f"{advice}, or give the outputs a range",
     )
+
+
+def _caveat(found: Found) -> str:
+    return "" if found.is_complete or found.has_more else f"; {INCOMPLETE}"
 
 
 def _doubts(setting: Setting, choice: Equilibrium, advice: str) -> Iterator[str]:
@@ -85,10 +90,9 @@ def _distance(equilibrium: Equilibrium, outputs: Mapping[str, float]) -> float:
     return math.hypot(*(equilibrium.point[name] - value for name, value in outputs.items()))
 
 
-def _named(setting: Setting, found: Found, equilibria: Sequence[Equilibrium]) -> str:
+def named(setting: Setting, equilibria: Sequence[Equilibrium]) -> str:
+    """A few of them, each with its stability."""
     if len(equilibria) > _MOST_NAMED:
         centre = {name: setting.start[name] for name in setting.model.outputs}
         equilibria = sorted(equilibria, key=lambda each: _distance(each, centre))
-    is_cut = found.has_more or len(equilibria) > _MOST_NAMED
-    ending = " and more" if is_cut else "" if found.is_complete else f"; {INCOMPLETE}"
-    return " and ".join(map(str, equilibria[:_MOST_NAMED])) + ending
+    return " and ".join(map(str, equilibria[:_MOST_NAMED])) + " and more" * (len(equilibria) > _MOST_NAMED)

@@ -22,7 +22,7 @@ NOISE_FREE = "noise-free"
 _SAME = 1e-7
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Equilibrium:
     """With `free` outputs, it is one of a continuum. `settled` is None for the noise-free model."""
 
@@ -99,15 +99,14 @@ def _of_the_method(setting: Setting, settling: Settling, plain: Solutions) -> It
     """Noise moves the model's own equilibria, so the search starts from those."""
     is_empty = True
     for point, free in plain.found:
-        for settled in settling.near(point):
+        if settled := settling.near(point):
             is_empty = False
             still_free = free if settled.stability == MARGINAL else {}
             yield Equilibrium(setting.model, {**point, **settled.outputs}, still_free, settled)
     # At a depth, the points of a cycle of depth+1 samples are fixed states too, and must not be sought.
-    if is_empty or not settling.depth:
-        for settled in settling.near(setting.start):
-            if settled.stability == STABLE or not any(free for _, free in plain.found):
-                yield Equilibrium(setting.model, {**setting.start, **settled.outputs}, {}, settled)
+    settled = settling.near(setting.start) if is_empty or not settling.depth else None
+    if settled and (settled.stability == STABLE or not any(free for _, free in plain.found)):
+        yield Equilibrium(setting.model, {**setting.start, **settled.outputs}, {}, settled)
 
 
 def _none(setting: Setting, plain: Solutions) -> NarmaxError:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from ..._model.model import Model
 from ..._plant.frequencies import Array, Complex
 from ..reports import aligned, paragraphs
-from .choice import INCOMPLETE, nearest
+from .choice import INCOMPLETE, eligible, named, nearest
 from .equilibria import Equilibrium, find
 from .setting import Setting, assigned
 
@@ -74,10 +74,11 @@ class Listing:
     def of(setting: Setting, method: str, depth: int | None) -> Listing:
         """Every equilibrium that is found, or with a guess the nearest."""
         found = find(setting, method, depth)
-        shown = [nearest(setting, found)] if setting.guess else found.equilibria
+        shown = [nearest(setting, found)] if setting.guess else eligible(setting, found)
         notes = []
-        if left_out := len(found.equilibria) - len(shown):
-            notes.append(f"This is the nearest to the guess, which leaves out {left_out} more.")
+        if left_out := [each for each in found.equilibria if each not in shown]:
+            why = "Farther from the guess" if setting.guess else "Outside the ranges"
+            notes.append(f"{why}: {named(setting, left_out)}.")
         if found.has_more:
             notes.append("There are more, farther away. A guess or a range says where to look.")
         elif not found.is_complete:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from fractions import Fraction
 from functools import cached_property
 
@@ -22,7 +22,7 @@ from ..._program.lines import COVARIANCE, Line
 from ..._program.nodes import Argument, Past, Read
 from ..._program.program import Scheduled
 from ..._runtime.nodes import NodeCheck
-from .local import STABLE, stability_of
+from .local import STABLE, UNSTABLE, stability_of
 from .setting import Setting
 
 
@@ -85,10 +85,14 @@ class Settling:
             )
         NodeCheck(origin).check(list(setting.params.values()))
 
-    def near(self, point: Point) -> Iterator[Settled]:
-        """What is found from the outputs of a point. Noise can make one stable that is not without it."""
+    def near(self, point: Point) -> Settled | None:
+        """The fixed state that is found from the outputs of a point, if any.
+
+        An unstable one with a covariance is left out: it solves the equations, but is no distribution's.
+        """
         inputs, params = list(self._setting.inputs.values()), list(self._setting.params.values())
         for state in fixed_states(self._program, inputs, params, [point[y] for y in self._program.outputs]):
-            yield (settled := Settled(self._program, state))
-            if settled.stability == STABLE or not self.gives_variance:
-                return
+            settled = Settled(self._program, state)
+            if settled.stability != UNSTABLE or not self.gives_variance:
+                return settled
+        return None

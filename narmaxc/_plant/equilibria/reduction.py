@@ -97,13 +97,13 @@ class Reduction:
 
     def _by_roots(self, branch: Branch, equation: Polynomial, name: str) -> Iterator[Branch]:
         branch = branch._replace(equations=tuple(each for each in branch.equations if each is not equation))
+        start = self._start[name]
         if is_polynomial_in(equation, name):
             coefficients = coefficients_in(equation, name, Evaluator(self._model, self._model.params))
-            for root in real_roots(coefficients):
+            for root in sorted(real_roots(coefficients), key=lambda root: abs(root.value - Fraction(start))):
                 yield from self._at(branch, {name: root.value}, root.error)
             return
         self.is_complete = False
-        start = self._start[name]
         centres = [start, 0.0, *(centre for other, centre in self._model._centres if other == name)]
         roots = Scan(self._model, equation, name).roots(list(dict.fromkeys(centres)), self._bounds.get(name))
         for low, high in islice(roots, limits.EQUILIBRIA):

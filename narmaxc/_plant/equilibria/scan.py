@@ -99,7 +99,12 @@ class Scan:
         elif signs[0] == signs[-1]:
             yield _only(self._turn(x[0], x[-1], signs[0]))
         else:
-            yield _only(x[zeros[np.abs(f[zeros]).argmin()]])
+            yield _only(self._tidied(x[zeros[np.abs(f[zeros]).argmin()]]))
+
+    def _tidied(self, root: float) -> float:
+        """0.5 in place of 0.4999999999999999, if it does as well."""
+        both = np.array([float(f"{root:.12g}"), root])
+        return float(both[np.nan_to_num(np.abs(self._values(both)[0]), nan=np.inf).argmin()])
 
     def _is_flat(self, first: float, last: float) -> bool:
         return not any(self._slope(first + share * (last - first)) for share in (0.3, 0.7))

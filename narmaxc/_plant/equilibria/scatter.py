@@ -17,8 +17,10 @@ _STARTS = (4, 600)
 _ITERATIONS = 50
 _SHARES = np.array([1.0, 0.5, 0.1, 0.01, 1e-4])
 _DIFFERENCE = 1e-7
-# A residual is zero at this share of its terms, and roots this near to each other are one.
-_SMALL, _SAME = 1e-9, 1e-6
+# A residual is zero at the first share of its terms. The last iteration settles for the second.
+_ZERO, _SMALL = 1e-14, 1e-9
+# Roots that agree to this share are one.
+_SAME = 1e-6
 
 
 def scattered_roots(
@@ -35,9 +37,9 @@ def scattered_roots(
     size = sum(len(equation.terms) for equation in equations) * len(names)
     x = _starts(middle, [bounds.get(name) for name in names], int(np.clip(_WORK // size, *_STARTS)))
     roots = []
-    for _ in range(_ITERATIONS):
+    for tolerance in [_ZERO] * _ITERATIONS + [_SMALL]:
         f, sizes = residuals(x)
-        is_root = (np.abs(f) <= _SMALL * sizes).all(axis=1) & np.isfinite(f).all(axis=1)
+        is_root = (np.abs(f) <= tolerance * sizes).all(axis=1) & np.isfinite(f).all(axis=1)
         roots += list(x[is_root])
         nudges = _DIFFERENCE * (np.abs(x) + _DIFFERENCE)
         nudged = residuals(x[:, None, :] + nudges[:, :, None] * np.eye(len(names)))[0]

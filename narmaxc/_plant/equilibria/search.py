@@ -26,7 +26,7 @@ from .substitution import Substitution, TooLargeError
 # A value with no more digits than this is taken as it was typed, so that u = 0.3 cancels a model's 0.3.
 _TYPED_DIGITS = 8
 # A polynomial's roots are all kept, so this is above the largest degree.
-_MOST_BRANCHES = 4 * limits.DEGREE
+_MOST_BRANCHES = limits.DEGREE + 1
 
 
 class Solution(NamedTuple):

@@ -17,6 +17,8 @@ from ..nodes import Apply, Constant, Machine, Operation, Past, Read
 CONTEXT = Context(prec=80, Emin=-400, Emax=400, traps=[])
 # A few times the share by which a float is rounded.
 ROUNDING = Decimal("5e-16")
+# Past this share of rounding a function has no value, as for sin(1e17), where anything would be a solution.
+_MOST_DOUBT = Decimal("1e-4")
 
 _ZERO, _NAN = Decimal(0), Decimal("NaN")
 
@@ -90,6 +92,8 @@ def _function(name: str, operands: Sequence[Decimal]) -> tuple[Decimal, list[Dec
         return value, slopes, _ZERO
     # Its arguments were rounded too.
     size = sum((abs(slope * operand) for slope, operand in zip(slopes, operands, strict=True)), abs(value))
+    if ROUNDING * size > _MOST_DOUBT * sum(map(abs, slopes), abs(value)):
+        return _NAN, slopes, _ZERO
     return value, slopes, ROUNDING * size
 
 

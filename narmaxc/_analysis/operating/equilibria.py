@@ -13,7 +13,7 @@ from ..._model.bounds import Bounds
 from ..._model.model import Model
 from ..._plant.equilibria.search import Solutions, equilibria, is_near, static_equations
 from ..._plant.point import Point
-from .local import MARGINAL, STABLE, Local
+from .local import MARGINAL, STABLE, UNSTABLE, Local
 from .setting import Setting, assigned, outside_ranges
 from .settled import Settled, Settling
 
@@ -97,8 +97,10 @@ def find(setting: Setting, method: str = NOISE_FREE, depth: int | None = None) -
 
 def _of_the_method(setting: Setting, settling: Settling, plain: Solutions) -> Iterator[Equilibrium]:
     """Noise moves the model's own equilibria, so the search starts from those."""
-    is_empty = True
-    for point, free in plain.found:
+    is_empty, starts = True, plain.found
+    if settling.gives_variance:  # which seldom settles about an unstable one, and is slow to find that out
+        starts = [each for each in starts if Local(setting.model, each.point).stability != UNSTABLE] or starts
+    for point, free in starts:
         if settled := settling.near(point):
             is_empty = False
             still_free = free if settled.stability == MARGINAL else {}

@@ -77,7 +77,7 @@ class Search:
         """Where ever longer implicit steps lead. They leave a point that repels, as a run would."""
         present = self._at(start)
         for power in _STRIDES:
-            if not present.is_finite:
+            if not present.is_finite or not any(present.excess):
                 break
             step = self._factors(present, damping=Decimal(2) ** -power).solve(present.residuals)
             trial = self._at(_moved(present.x, step))

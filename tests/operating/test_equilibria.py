@@ -7,8 +7,8 @@ import pytest
 from scipy.optimize import brentq
 
 from narmaxc import NarmaxError, NarmaxWarning, parse, steady_state
-from narmaxc._analysis.operating.equilibria import find
-from narmaxc._analysis.operating.setting import Setting
+from narmaxc._driver.steady.equilibria import find
+from narmaxc._driver.steady.setting import Setting
 from tests.support import example
 
 BISTABLE = "y[k] = y[k-1] + 0.1*(y[k-1] - y[k-1]^3) + u[k]"

@@ -6,9 +6,9 @@ from scipy.optimize import brentq
 
 import narmaxc
 from narmaxc import NarmaxError, NarmaxWarning, parse, steady_state
-from narmaxc._analysis.operating.equilibria import find
-from narmaxc._analysis.operating.setting import Setting
 from narmaxc._base import limits
+from narmaxc._driver.steady.equilibria import find
+from narmaxc._driver.steady.setting import Setting
 from tests.slow_plants import low_pass, model_text
 from tests.support import example
 

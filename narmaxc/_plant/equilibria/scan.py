@@ -17,7 +17,7 @@ from ..kinks import KINKED, calls_in
 from .values import values_and_sizes
 
 # The grid's distances from each centre.
-_DISTANCES = np.concatenate([np.logspace(-30, -6, 24, endpoint=False), np.logspace(-6, 12, 3601)])
+_DISTANCES = 10.0 ** np.concatenate([np.arange(-30, -6), np.linspace(-6, 12, 3601), np.arange(13, 31)])
 _IN_A_RANGE = 4001
 _FINER = 65
 # A value is zero if it is this share of its terms.

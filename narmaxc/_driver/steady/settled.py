@@ -11,7 +11,6 @@ import numpy as np
 
 from ..._base import limits
 from ..._base.errors import NarmaxError
-from ..._driver import programs
 from ..._plant.frequencies import Array
 from ..._plant.point import Point
 from ..._plant.poles import analyse_loops
@@ -22,6 +21,7 @@ from ..._program.lines import COVARIANCE, Line
 from ..._program.nodes import Argument, Past, Read
 from ..._program.program import Scheduled
 from ..._runtime.nodes import NodeCheck
+from .. import programs
 from .local import STABLE, UNSTABLE, stability_of
 from .setting import Setting
 

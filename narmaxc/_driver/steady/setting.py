@@ -60,6 +60,8 @@ def values_by_name(
             raise NarmaxError(f"the model has no {kind} {name!r}", did_you_mean(name, names) or known)
     else:
         array = numeric(() if value is None else value, what)
+        if array.size and not names:
+            raise NarmaxError(f"{what} is given, but {known}", "leave it out")
         if array.ndim > 1 or (array.size != len(names) and value is not None):
             raise NarmaxError(f"{what} has shape {array.shape}, but must be one value for each {kind}", known)
         given = dict(zip(names, array.ravel().tolist(), strict=False))

@@ -6,13 +6,14 @@ import argparse
 import os
 import tempfile
 
-from . import compile_time, conditioning, many_runs, one_run, operations, scaling
+from . import compile_time, conditioning, filtering, many_runs, one_run, operations, scaling
 from .measure import hardware
 
 BENCHMARKS = {
     "one-run": one_run.run,
     "batch": many_runs.batch,
     "monte-carlo": many_runs.monte_carlo,
+    "filter": filtering.run,
     "compile": compile_time.run,
     "operations": operations.run,
     "conditioning": conditioning.run,

@@ -111,3 +111,29 @@ def filtered(simulator, u, y, params=None):
 
 def with_gaps(y, share=0.3, seed=1):
     return np.where(np.random.default_rng(seed).random(y.shape) < share, np.nan, y)
+
+
+def particle_filter(u, y, particles=3000, seed=0):
+    """The mean of x[k] given y up to k, for DUFFING. Each particle is drawn given the measurement."""
+    random, (process, sensor) = np.random.default_rng(seed), (0.1**2, 0.3**2)
+    newer, older, means = np.zeros(particles), np.zeros(particles), []
+    for before, measured in zip([0.0, *u[:-1]], y, strict=True):
+        expected = 1.5 * newer - 0.9 * older - 0.02 * newer**3 + 0.4 * before
+        weights = np.exp(-((measured - expected) ** 2) / (2 * (process + sensor)))
+        weights /= weights.sum()
+        given = expected + process / (process + sensor) * (measured - expected)
+        means.append(given @ weights)
+        chosen = np.searchsorted(
+            np.cumsum(weights)[:-1], (random.random() + np.arange(particles)) / particles
+        )
+        spread = np.sqrt(process * sensor / (process + sensor))
+        newer, older = given[chosen] + spread * random.standard_normal(particles), newer[chosen]
+    return np.array(means)
+
+
+DUFFING = """
+x[k] = 1.5*x[k-1] - 0.9*x[k-2] - 0.02*x[k-1]^3 + 0.4*u[k-1] + w[k]
+y[k] = x[k] + v[k]
+w ~ Normal(0, 0.1)
+v ~ Normal(0, 0.3)
+"""

@@ -12,6 +12,7 @@ from ._base.version import __version__
 
 if _TYPE_CHECKING:
     from ._analysis.compare import compare
+    from ._analysis.forecast import forecast
     from ._analysis.monte_carlo import monte_carlo
     from ._analysis.predict import predict
     from ._analysis.validate import validate
@@ -39,6 +40,7 @@ __all__ = [
     "compile",
     "derive",
     "fit",
+    "forecast",
     "from_fastcan",
     "from_linear",
     "from_sympy",
@@ -59,6 +61,7 @@ _HOMES = {
     "compile": "_driver.loading",
     "derive": "_equations.derive",
     "fit": "_fitting.fit",
+    "forecast": "_analysis.forecast",
     "from_fastcan": "_importers.estimators.fastcan",
     "from_linear": "_importers.linear.systems",
     "from_sympy": "_language.symbolic",

@@ -26,8 +26,13 @@ class Measurements(NamedTuple):
     is_list: bool
 
 
-def measurements(model: Model, u: Any, y: Any, session_sizes: Any, needs_outputs: bool) -> Measurements:
-    """Checked experiments. `u` may be None if the model has no input, and `y` is given."""
+def measurements(
+    model: Model, u: Any, y: Any, session_sizes: Any, needs_outputs: bool, may_end_early: bool = False
+) -> Measurements:
+    """Checked experiments. `u` may be None if the model has no input, and `y` is given.
+
+    If `y` `may_end_early`, its measurements count as missing from there on.
+    """
     outputs = None
     if y is not None or needs_outputs:
         outputs = tables_of(y, "y", len(model.outputs), lambda item, what: _outputs(model, item, what))
@@ -36,6 +41,8 @@ def measurements(model: Model, u: Any, y: Any, session_sizes: Any, needs_outputs
     else:
         inputs = tables_of(u, "u", len(model.inputs), lambda item, what: _inputs(model, item, what))
     if outputs is not None:
+        if may_end_early and len(inputs) == len(outputs):
+            outputs = [_padded(model, table, len(rows)) for table, rows in zip(outputs, inputs, strict=True)]
         check_paired(inputs, outputs)
     is_list = is_list_of_experiments(u, len(model.inputs)) or is_list_of_experiments(y, len(model.outputs))
     if is_list and session_sizes is not None:
@@ -61,6 +68,20 @@ def _outputs(model: Model, value: object, what: str) -> Array:
     rows = arrays.table(with_all_outputs(model, value), what, model.outputs, "float64", may_miss=True)
     arrays.check_finite(rows, what, model.outputs, except_where=np.isnan(rows))
     return rows
+
+
+def _padded(model: Model, measured: Array, rows: int) -> Array:
+    if len(measured) > rows:
+        what = "holds the inputs of" if model.inputs else "counts"
+        raise NarmaxError(
+            f"y has {len(measured):,} samples, but u has only {rows:,}",
+            f"u {what} all rows: the measured ones, and then those to forecast",
+        )
+    if len(measured) == rows:
+        return measured
+    padded = arrays.allocate((rows, len(model.outputs)), "float64")
+    padded[: len(measured)], padded[len(measured) :] = measured, np.nan
+    return padded
 
 
 def _inputs(model: Model, value: object, what: str) -> Array:

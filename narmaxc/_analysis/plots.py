@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -106,15 +107,22 @@ def _draw_output(figure: Any, place: Any, name: str, index: int, label: str, ske
     if sketch.samples > 3 * CLOSE_UP:
         views.append(sketch.close_up())
     for view, cell in zip(views, place.subgridspec(1, len(views)), strict=True):
-        axes = figure.add_subplot(cell, ylabel=name, xmargin=0)
-        x = _horizontal_axis(axes, view, sketch.time_name)
-        (lower, _), (_, upper) = view.line(LOWER, index), view.line(UPPER, index)
-        if not np.isnan(lower).all():
-            axes.fill_between(x, lower, upper, color=_SIMULATED, alpha=0.25, linewidth=0, label="95% band")
-        for line, colour, text in ((MEASURED, _MEASURED, "measured"), (SIMULATED, _SIMULATED, label)):
-            draw_envelope(axes, x, *view.line(line, index), colour, text)
-        draw_dividers(axes, x, view, sketch)
+        axes = figure.add_subplot(cell)
+        draw_view(axes, view, sketch, name, index, label)
     axes.legend(**_ABOVE)
+
+
+def draw_view(axes: Any, view: Envelope, sketch: Sketch, name: str, index: int, label: str) -> Array:
+    """One output with its band and measurements. It gives each bin's place on the horizontal axis."""
+    axes.set(ylabel=name, xmargin=0)
+    x = _horizontal_axis(axes, view, sketch.time_name)
+    (lower, _), (_, upper) = view.line(LOWER, index), view.line(UPPER, index)
+    if not np.isnan(lower).all():
+        axes.fill_between(x, lower, upper, color=_SIMULATED, alpha=0.25, linewidth=0, label="95% band")
+    for line, colour, text in ((MEASURED, _MEASURED, "measured"), (SIMULATED, _SIMULATED, label)):
+        draw_envelope(axes, x, *view.line(line, index), colour, text)
+    draw_dividers(axes, x, view, sketch)
+    return x
 
 
 def draw_envelope(axes: Any, x: Array, low: Array, high: Array, colour: str, label: str) -> None:
@@ -155,6 +163,32 @@ def new_figure(model: Model, width: float, height: float) -> Any:
     )
     figure.suptitle(model.name, parse_math=False)
     return figure
+
+
+def shown_figure(model: Model, width: float, height: float) -> Any:
+    """The same, for a result's `plot`: pyplot can show it."""
+    pyplot = require("matplotlib.pyplot", "plot", "plot()")
+    figure = pyplot.figure(figsize=(width, height), layout="constrained")
+    figure.suptitle(model.name, parse_math=False)
+    return figure
+
+
+def given_axes(ax: Any) -> list[Any]:
+    """The argument `ax` of a result's `plot`, as a list."""
+    kind, given = require("matplotlib.axes", "plot", "plot()").Axes, np.ravel(np.asarray(ax, object))
+    if not len(given) or not all(isinstance(axes, kind) for axes in given):
+        raise NarmaxError(f"ax must be Matplotlib axes, or a list of them, not {ax!r:.40}")
+    return list(given)
+
+
+def add_legend(figure: Any, panels: Iterable[Any]) -> None:
+    """One for all of these axes, below them."""
+    legend = {
+        label: handle
+        for axes in panels
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    figure.legend(legend.values(), legend, loc="outside lower center", ncols=4, fontsize=9, frameon=False)
 
 
 def save(figure: Any, path: Path) -> None:

@@ -1,8 +1,8 @@
-"""The one-step prediction."""
+"""The one-step prediction, and the filter's for several steps."""
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from copy import copy, deepcopy
 from functools import cache
 from typing import Any
@@ -11,7 +11,7 @@ import numpy as np
 
 from .._base.errors import DivergenceError, warn
 from .._data.names import listed
-from .._driver.loading import predictor
+from .._driver.loading import filtering, predictor
 from .._model.model import Model, check_model
 from .._plant.unmeasured.feedback import check_predictable, feedback_of
 from .._plant.unmeasured.first_rows import unmeasured_in
@@ -20,12 +20,22 @@ from .._runtime.arrays import Array, natural
 from .._runtime.divergence import domain_error
 from .._runtime.engines import Engine, advance
 from .._runtime.faults.journal import Journal
-from .measurements import measurements
+from .._runtime.parameter_ranges import accepted
+from .forecasting.ahead import Ahead, check_steps
+from .measurements import Measurements, measurements
 from .starts import Starts, in_experiment
 
 
 def predict(
-    model: Model, u: Any, y: Any, *, warmup: int | None = None, params: Any = None, session_sizes: Any = None
+    model: Model,
+    u: Any,
+    y: Any,
+    *,
+    warmup: int | None = None,
+    params: Any = None,
+    session_sizes: Any = None,
+    steps: int | None = None,
+    max_ops: int | None = None,
 ) -> Any:
     """The expectation of each output, given the measured outputs `y` before it.
 
@@ -34,10 +44,36 @@ def predict(
     A NaN in `y` is a missing measurement, for which its prediction stands in. Lists of arrays are several
     experiments, and give a list. `session_sizes` gives the lengths of several experiments in one array.
     An output with no measurement at all is unmeasured: it is predicted too, and estimated in the warm-up.
+
+    With `steps`, the filter predicts row k from the measurements up to row k - `steps`, as `forecast` would.
+    Rows too early for that run freely from the warm-up. `max_ops` raises the limit on the filter's size.
     """
     data = measurements(check_model(model), u, y, session_sizes, needs_outputs=True)
     values = arrays.parameter_row(model, params, "float64")
     first_outputs = Starts(model, warmup, params).of_all(data.experiments)
+    if steps is None:
+        new_run = _one_step(model, data, values)
+    else:
+        new_run = _ahead(model, data, values, check_steps(steps, sum(data.lengths)), max_ops)
+
+    results = [np.full((length, len(model.outputs)), np.nan) for length in data.lengths]
+    for piece, start, (number, rows) in zip(data.experiments, first_outputs, data.places, strict=True):
+        result = results[number][rows]
+        unmeasured = unmeasured_in(model, piece.measured)
+        if start is not None:
+            prediction = new_run(unmeasured)
+            with in_experiment(piece.experiment):
+                result[:], _ = prediction.feed(piece.u, piece.measured, start)
+        given = len(result if start is None else start)
+        columns = [name not in unmeasured for name in model.outputs]
+        result[:given, columns] = piece.measured[:given, columns]
+    return list(map(natural, results)) if data.is_list else natural(results[0])
+
+
+def _one_step(
+    model: Model, data: Measurements, values: list[float]
+) -> Callable[[tuple[str, ...]], Prediction]:
+    """What makes the run for an experiment, from the outputs that it lacks."""
     bridges = any(np.isnan(piece.measured).any() for piece in data.experiments)
     # To bridge gaps takes a copy of the inputs, and flags and stand-ins for the outputs.
     copies = 5 + len(model.inputs) / len(model.outputs) if bridges else 2
@@ -50,18 +86,19 @@ def predict(
             warn(doubt)
         return predictor(model, bridges=bridges, unmeasured=unmeasured)
 
-    results = [np.full((length, len(model.outputs)), np.nan) for length in data.lengths]
-    for piece, start, (number, rows) in zip(data.experiments, first_outputs, data.places, strict=True):
-        result = results[number][rows]
-        unmeasured = unmeasured_in(model, piece.measured)
-        if start is not None:
-            prediction = Prediction(engine(unmeasured), values, bridges)
-            with in_experiment(piece.experiment):
-                result[:], _ = prediction.feed(piece.u, piece.measured, start)
-        given = len(result if start is None else start)
-        columns = [name not in unmeasured for name in model.outputs]
-        result[:given, columns] = piece.measured[:given, columns]
-    return list(map(natural, results)) if data.is_list else natural(results[0])
+    return lambda unmeasured: Prediction(engine(unmeasured), values, bridges)
+
+
+def _ahead(
+    model: Model, data: Measurements, values: list[float], steps: int, max_ops: int | None
+) -> Callable[[tuple[str, ...]], Ahead]:
+    """The same for the filter, to which an unmeasured output is one that is always missing."""
+    # Beside the result, it holds the data, the mean, the standard deviation and the innovation.
+    arrays.check_size(
+        (sum(data.lengths), len(model.outputs)), copies=7 + len(model.inputs) / len(model.outputs)
+    )
+    simulator = filtering(model, max_ops)
+    return lambda _: Ahead(simulator.stream(accepted(model, values), filter=True), steps)
 
 
 def rough_prediction(model: Model, unmeasured: Collection[str]) -> str:
@@ -76,7 +113,8 @@ def rough_prediction(model: Model, unmeasured: Collection[str]) -> str:
         sources.append(f"{listed(others)} from {'their equations' if others[1:] else 'its equation'} alone")
     return (
         f"noise that no measurement reveals drives the unmeasured {listed(feedback.rough)}, so the one-step "
-        f"prediction is not the best one, as a Kalman filter's would be: it takes {'; '.join(sources)}"
+        f"prediction is not the best one, as a Kalman filter's would be: it takes {'; '.join(sources)}; "
+        "for the filter's, pass steps=1 (--steps 1)"
     )
 
 

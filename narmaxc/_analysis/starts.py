@@ -9,9 +9,10 @@ from contextlib import contextmanager
 import numpy as np
 
 from .._base.errors import NarmaxError, check_count, warn
+from .._base.text import sentence
 from .._data.experiments import stretches
 from .._data.names import listed
-from .._data.pieces import Piece
+from .._data.pieces import Piece, by_experiment, resized
 from .._model.model import Model
 from .._plant.unmeasured.feedback import feedback_of
 from .._plant.unmeasured.first_rows import first_rows, rows_to_know, unmeasured_in
@@ -22,6 +23,8 @@ from .._runtime.arrays import Array, parameter_row
 _MOST_DELAY, _MOST_SHARE = 1_000, 0.25
 # The default warm-up grows by these rows for each past value of a state that must be fitted.
 _ROWS_TO_FIT = 20
+# The rows that are worked on at once, after the warm-up; with many signals, as many as make these values.
+_MOST_ROWS, _MOST_VALUES = 65_536, 1_000_000
 
 
 class Starts:
@@ -119,9 +122,24 @@ class Starts:
         """For experiments that are whole. It warns of its doubts."""
         first_outputs = [self.of(experiment) for experiment in experiments]
         self.check_some_started()
-        for doubt in self._doubts():
+        for doubt in self.doubts():
             warn(doubt)
         return first_outputs
+
+    def legs(self, pieces: Iterable[Piece]) -> Iterator[tuple[Piece, Array | None]]:
+        """The data in parts of one size, so that no sum depends on how it was read.
+
+        The first part of an experiment comes with the outputs that it starts from.
+        """
+        signals = len(self._model.inputs) + len(self._model.outputs)
+        size = self.rows_needed + min(_MOST_ROWS, _MOST_VALUES // signals)
+        for experiment in by_experiment(pieces):
+            parts = resized(experiment, size)
+            for first in parts:
+                if (start := self.of(first)) is not None:
+                    yield first, start
+                    yield from ((part, None) for part in parts)
+        self.check_some_started()
 
     def check_some_started(self) -> None:
         """Refuse data in which no experiment could be started."""
@@ -137,7 +155,7 @@ class Starts:
 
     def notes(self) -> Iterator[str]:
         """Sentences on each start that was not as usual."""
-        yield from (f"{doubt[0].upper()}{doubt[1:]}." for doubt in self._doubts())
+        yield from map(sentence, self.doubts())
         if self._delay:
             longest = self.longest + self._delay
             yield f"A measurement is missing in the warm-up, which therefore takes up to {longest:,} samples."
@@ -156,7 +174,8 @@ class Starts:
         if self._has_guessed:
             yield "measurements are missing throughout the first samples, so the start is interpolated"
 
-    def _doubts(self) -> Iterator[str]:
+    def doubts(self) -> Iterator[str]:
+        """The losses, and the starts that are guessed."""
         yield from self.losses()
         if self._guessed:
             names = listed(list(self._guessed))

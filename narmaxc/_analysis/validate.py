@@ -11,24 +11,23 @@ from typing import Any
 import numpy as np
 
 from .._base.progress import progress
+from .._base.text import sentence
 from .._data.names import listed
-from .._data.pieces import Piece, by_experiment, resized
+from .._data.pieces import Piece
 from .._driver import programs
 from .._model.model import Model, check_model
 from .._plant.unmeasured.first_rows import unmeasured_in
 from .._runtime.arrays import Array, parameter_row
 from .._runtime.parameter_ranges import accepted
 from .band_chance import Chance, Records, chances
+from .forecasting.ahead import check_steps
 from .measurements import measurements
 from .sketch import MEASURED, SIMULATED, Sketch, edges
 from .starts import Starts
 from .validate_result import Scores, Validation
-from .validating.remarks import band_is_in_doubt, gap_remarks, remarks
-from .validating.runs import BAND, FREE_RUN, RESIDUALS, Runs
+from .validating.remarks import ahead_remarks, band_is_in_doubt, gap_remarks, remarks
+from .validating.runs import AHEAD, BAND, FREE_RUN, RESIDUALS, Runs
 from .validating.tally import Tally
-
-# The rows that are worked on at once, after the warm-up; with many signals, as many as make these values.
-_MOST_ROWS, _MOST_VALUES = 65_536, 1_000_000
 
 
 def validate(
@@ -42,6 +41,7 @@ def validate(
     params: Any = None,
     max_ops: int | None = None,
     session_sizes: Any = None,
+    steps: int | None = None,
 ) -> Validation:
     """Score the one-step prediction, the free run and the declared noise. The result prints as a table.
 
@@ -49,9 +49,11 @@ def validate(
     A NaN in `y` is a missing measurement. Lists of arrays are several experiments, each with its own start;
     so are the parts of one array whose lengths `session_sizes` gives. An output with no measurement at all
     is unmeasured. Its start is estimated from the warm-up, which is then longer by default if it needs to be.
+    With `steps`, it also scores the filter's prediction from the measurements that many rows before.
     """
     data = measurements(check_model(model), u, y, session_sizes, needs_outputs=True)
-    return validate_pieces(model, data.experiments, method, depth, warmup, params, max_ops)
+    steps = None if steps is None else check_steps(steps, sum(data.lengths))
+    return validate_pieces(model, data.experiments, method, depth, warmup, params, max_ops, steps)
 
 
 def validate_pieces(
@@ -62,15 +64,16 @@ def validate_pieces(
     warmup: int | None,
     params: object,
     max_ops: int | None,
+    steps: int | None = None,
 ) -> Validation:
     """`validate` for data that arrives in pieces, of which it holds few at a time."""
     starts = Starts(model, warmup, params)
     values = accepted(model, parameter_row(model, params, "float64"))
     absent: set[str] = set()
-    legs = _legs(model, _noting_absent(pieces, absent), starts)
+    legs = starts.legs(_noting_absent(pieces, absent))
     first = next(legs)  # bad data is refused before anything is built
     simulation = programs.simulation(model, method, depth, max_ops)
-    scoring = _Scoring(model, Runs(simulation, values, max_ops))
+    scoring = _Scoring(model, Runs(simulation, values, max_ops, steps))
     with np.errstate(all="ignore"), progress("validating", None, "rows") as report:
         for piece, start in chain([first], legs):
             scoring.add(piece, start)
@@ -88,6 +91,7 @@ def validate_pieces(
         notes=(*starts.notes(), *scoring.notes(outputs, by_chance)),
         experiments=starts.started,
         missing=sum(scores.missing for scores in outputs.values()),
+        steps=steps,
         _label=origin.label,
         _sketch=scoring.sketch,
         _shapes=[tally.shape for tally in scoring.tallies],
@@ -99,22 +103,6 @@ def _noting_absent(pieces: Iterable[Piece], absent: set[str]) -> Iterator[Piece]
     for piece in pieces:
         absent.update(piece.absent)
         yield piece
-
-
-def _legs(model: Model, pieces: Iterable[Piece], starts: Starts) -> Iterator[tuple[Piece, Array | None]]:
-    """The data in parts of one size, so that no sum depends on how it was read.
-
-    The first part of an experiment comes with the outputs that it starts from.
-    """
-    signals = len(model.inputs) + len(model.outputs)
-    size = starts.rows_needed + min(_MOST_ROWS, _MOST_VALUES // signals)
-    for experiment in by_experiment(pieces):
-        parts = resized(experiment, size)
-        for first in parts:
-            if (start := starts.of(first)) is not None:
-                yield first, start
-                yield from ((part, None) for part in parts)
-    starts.check_some_started()
 
 
 class _Scoring:
@@ -129,6 +117,8 @@ class _Scoring:
     def add(self, piece: Piece, start: Array | None) -> None:
         """The next rows. If they are the first of an experiment, `start` holds its first outputs."""
         measured, is_first = piece.measured, start is not None
+        if self._runs.steps:
+            check_steps(self._runs.steps, self._rows + len(measured))
         if is_first:
             self._runs.start_experiment(unmeasured_in(self._model, measured))
         given = measured[:0] if start is None else start
@@ -163,15 +153,19 @@ class _Scoring:
         yield from (
             f"No {name}: {failures[name]}." for name in (RESIDUALS, FREE_RUN, BAND) if name in failures
         )
+        if AHEAD in failures:
+            yield f"No {self._runs.steps:,}-step prediction: {failures[AHEAD]}."
         tallies = dict(zip(self._model.outputs, self.tallies, strict=True))
         if unmeasured := [name for name in tallies if name not in outputs]:
             yield f"Unmeasured, and so not scored: {listed(unmeasured)}."
-        yield from (f"{doubt[0].upper()}{doubt[1:]}." for doubt in self._runs.doubts)
+        yield from map(sentence, self._runs.doubts)
         for name, scores in outputs.items():
             tally = tallies[name]
             predicted = None if RESIDUALS in failures else tally.predicted
             yield from gap_remarks(name, scores.missing, tally.measured.count, predicted)
             yield from remarks(name, scores, tally.predicted, tally.measured.rms, by_chance.get(name))
+            if self._runs.steps and AHEAD not in failures and tally.measured.count:
+                yield from ahead_remarks(name, scores, self._runs.steps, tally.predicted_ahead)
 
 
 def _by_chance(

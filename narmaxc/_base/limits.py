@@ -48,6 +48,11 @@ SELFTEST_WORK = 20_000_000
 # Values in one array that narmaxc allocates for a result.
 ARRAY_VALUES = 1_000_000_000
 RUNS = 10**12
+# How far a prediction looks ahead, and that times the rows that it is made from.
+STEPS = 1_000_000
+STEPS_IN_ALL = 1_000_000_000
+# The rows that `forecast --horizon` adds to an experiment.
+HORIZON = 10_000_000
 CACHE_BYTES = 256 * 2**20
 
 # Characters in one line of a data file, and lines above its first sample.

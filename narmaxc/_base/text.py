@@ -82,3 +82,8 @@ def _printable_character(character: str) -> str:
     if character.isprintable():
         return character
     return " " if character.isspace() else "?"
+
+
+def sentence(message: str) -> str:
+    """The text of a warning, as a report has it."""
+    return f"{message[0].upper()}{message[1:]}."

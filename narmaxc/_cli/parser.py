@@ -71,6 +71,8 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
     _simulate(
         command("simulate", "simulating", "run the model on a data file", "plant.narmax data.csv -o out.csv")
     )
+    example = "plant.narmax data.csv --horizon 20 -o out.csv"
+    _forecast(command("forecast", "forecasting", "forecast from measurements, with a band", example, False))
     _compare(command("compare", "comparing", "say which method to ship", "plant.narmax data.csv", False))
     _validate(command("validate", "validating", "judge the model on measured data", "plant.narmax data.csv"))
     _fit(
@@ -132,6 +134,10 @@ def _method(parser: argparse.ArgumentParser, more: str = "") -> None:
     depths = {name: method.default_depth for name, method in METHODS.items() if method.has_depth}
     help = f"outputs replaced by their equations ({_defaults(depths, DEFAULT_METHOD)})"
     parser.add_argument("--depth", type=int, help=help)
+    _max_ops(parser)
+
+
+def _max_ops(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--max-ops", type=int, metavar="N", help="raise the limit on the derivation's size")
 
 
@@ -200,12 +206,16 @@ def _derive(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--format", choices=("text", "latex"), default="text", help="(default: text)")
 
 
-def _simulate(parser: argparse.ArgumentParser) -> None:
-    _model(parser)
-    parser.add_argument("data", metavar="DATA", nargs="*", help=f"{_DATA}; or a file for each signal")
+def _result_table(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", metavar="OUT.csv", help="where to write (default: standard output)")
     parser.add_argument("--time", action="store_true", help="write the data's time as the first column")
     _force(parser)
+
+
+def _simulate(parser: argparse.ArgumentParser) -> None:
+    _model(parser)
+    parser.add_argument("data", metavar="DATA", nargs="*", help=f"{_DATA}; or a file for each signal")
+    _result_table(parser)
     _method(parser)
     _run_options(parser, "0")
     parser.add_argument(
@@ -217,6 +227,19 @@ def _simulate(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--dtype", default="float64", help="float64 or float32 (default: float64)")
     parser.add_argument("--backend", default="c", help="c, python or reference (default: c)")
     _plot(parser, "the simulated and the measured output")
+
+
+def _forecast(parser: argparse.ArgumentParser) -> None:
+    _model(parser)
+    help = f"inputs and measured outputs, which are empty in the rows to forecast: {_DATA}; {_SEVERAL}"
+    parser.add_argument("data", metavar="DATA", nargs="*", help=help)
+    help = "forecast N rows past the end of the data, with the inputs held at their last values"
+    parser.add_argument("--horizon", type=int, metavar="N", help=help)
+    _result_table(parser)
+    _run_options(parser, "the largest lag")
+    _max_ops(parser)
+    _plot(parser, "the measurements, and the forecast with its band")
+    _json(parser)
 
 
 def _compare(parser: argparse.ArgumentParser) -> None:
@@ -245,6 +268,8 @@ def _validate(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("data", metavar="DATA", nargs="*", help=help)
     _method(parser)
     _run_options(parser, "the largest lag")
+    help = "also score the filter's prediction N steps ahead, and its band"
+    parser.add_argument("--steps", type=int, metavar="N", help=help)
     _plot(parser, "the free run with its band, and the residuals")
     _json(parser)
 

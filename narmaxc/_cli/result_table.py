@@ -1,4 +1,4 @@
-"""The CSV that `narmaxc simulate` writes, and which files it may take the place of."""
+"""The CSV that `simulate` and `forecast` write, and which files they may take the place of."""
 
 from __future__ import annotations
 
@@ -64,7 +64,7 @@ def lines(rows: Array, time: Time | None) -> str:
     return "".join(f"{cell},{rest}\n" for cell, rest in zip(cells, text.splitlines(), strict=True))
 
 
-def check_replaceable(path: Path, model: Model) -> None:
+def check_replaceable(path: Path, model: Model, command: str = "simulate") -> None:
     """Refuse a file with a column that no simulation of this model writes: it is somebody's measurement."""
     if not path.is_file():
         return
@@ -80,7 +80,7 @@ def check_replaceable(path: Path, model: Model) -> None:
     if foreign and not has_no_table:
         is_header = all(re.search(r"[^\W\deE]", name) and name.isprintable() for name in foreign)
         what = (
-            f"has columns that simulate does not write ({listed(foreign)})"
+            f"has columns that {command} does not write ({listed(foreign)})"
             if is_header
             else "holds other data"
         )

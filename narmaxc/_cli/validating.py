@@ -3,6 +3,7 @@
 from argparse import Namespace
 
 from .._analysis import plots
+from .._analysis.forecasting.ahead import check_steps
 from .._analysis.reports import as_json
 from .._analysis.validate import validate_pieces
 from .._base.errors import NarmaxError
@@ -26,6 +27,7 @@ def run(arguments: Namespace) -> None:
         arguments.warmup,
         parameters(arguments),
         arguments.max_ops,
+        None if arguments.steps is None else check_steps(arguments.steps, what="--steps"),
     )
     print(as_json(validation) if arguments.json else validation)
     if picture:

@@ -40,6 +40,12 @@ class Piece(NamedTuple):
         return Piece(self.u[rows], y, None if self.time is None else self.time.part(rows), self.experiment)
 
 
+def measured_rows(piece: Piece) -> int:
+    """How many rows it has up to its last measurement."""
+    has_value = ~np.isnan(piece.measured).all(axis=1)
+    return len(has_value) - int(has_value[::-1].argmax()) if has_value.any() else 0
+
+
 def numbered(files: Iterable[tuple[str, Iterable[Block]]], inputs: int) -> Iterator[Piece]:
     """Each file's name and blocks, as pieces. The first `inputs` columns are the inputs.
 

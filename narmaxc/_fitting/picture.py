@@ -9,8 +9,6 @@ import numpy as np
 
 from .._analysis import plots
 from .._analysis.sketch import CLOSE_UP, MEASURED, MOST_OUTPUTS, Envelope, Sketch
-from .._base.errors import NarmaxError
-from .._base.extras import require
 from .._runtime.arrays import Array
 from .records import Record
 
@@ -52,14 +50,10 @@ def draw_fit(path: Path, fit: Fit) -> None:
 def figure_of(fit: Fit, ax: Any) -> Any:
     """A new figure that pyplot can show, or that of the caller's axes, which get one output each."""
     if ax is None:
-        pyplot = require("matplotlib.pyplot", "plot", "plot()")
-        figure = pyplot.figure(figsize=_size(fit), layout="constrained")
-        figure.suptitle(fit.model.name, parse_math=False)
+        figure = plots.shown_figure(fit.model, *_size(fit))
         _fill(figure, fit)
         return figure
-    kind, given = require("matplotlib.axes", "plot", "plot()").Axes, np.ravel(np.asarray(ax, object))
-    if not len(given) or not all(isinstance(axes, kind) for axes in given):
-        raise NarmaxError(f"ax must be Matplotlib axes, or a list of them, not {ax!r:.40}")
+    given = plots.given_axes(ax)
     for index, (axes, name) in enumerate(zip(given, fit.model.outputs[:MOST_OUTPUTS], strict=False)):
         _draw(axes, fit._traces, fit._traces.sketch.whole(), index, _SIGNALS)
         axes.set(xlabel="sample", ylabel=name)
@@ -95,12 +89,7 @@ def _fill(figure: Any, fit: Fit) -> None:
     for axes in grid[-1]:
         axes.set_xlabel("sample")
         axes.locator_params(axis="x", nbins=6 if axes is grid[-1][0] else 3, integer=True)
-    legend = {
-        label: handle
-        for row in grid
-        for handle, label in zip(*row[0].get_legend_handles_labels(), strict=True)
-    }
-    figure.legend(legend.values(), legend, loc="outside lower center", ncols=4, fontsize=9, frameon=False)
+    plots.add_legend(figure, grid[:, 0])
 
 
 def _draw(axes: Any, traces: Traces, view: Envelope, index: int, lines: dict[str, str]) -> None:

@@ -63,6 +63,20 @@ def remarks(name: str, scores: Scores, samples: int, size: float, by_chance: Cha
         yield f"The residuals of {name} are not white: the model misses some dynamics, or lagged noise terms."
 
 
+def ahead_remarks(name: str, scores: Scores, steps: int, samples: int) -> Iterator[str]:
+    """On the prediction `steps` ahead, of which `samples` are scored."""
+    if not samples:
+        yield f"The {steps:,}-step prediction of {name} has no score: the measurements end too soon."
+        return
+    # Predictions that overlap share their noise, so only about one in `steps` is independent.
+    chance = math.sqrt(_NOMINAL * (1 - _NOMINAL) * steps / samples)
+    if abs(scores.steps_coverage - _NOMINAL) > max(_NEAR, 4 * chance):
+        yield (
+            f"The 95% band of the {steps:,}-step prediction of {name} holds {scores.steps_coverage:.0%} "
+            "of the measurements, so do not rely on it."
+        )
+
+
 def _band_remarks(name: str, share: float, by_chance: Chance | None) -> Iterator[str]:
     """On a share that is far from 95%."""
     if by_chance is None or not by_chance.low <= share <= by_chance.high:

@@ -10,17 +10,18 @@ import numpy as np
 from ..._base.errors import DivergenceError, NarmaxError
 from ..._data.pieces import Piece
 from ..._driver import programs
-from ..._driver.loading import any_simulator, predictor
+from ..._driver.loading import any_simulator, filtering, predictor
 from ..._plant.unmeasured.feedback import check_predictable
 from ..._program.nodes import Machine
 from ..._program.simulation import Simulation
 from ..._runtime.arrays import Array
+from ..forecasting.ahead import Ahead
 from ..predict import Prediction, rough_prediction
 from ..starts import in_experiment
 from .residuals import Residuals
 
-# What is run. A user is told if one of the first three fails.
-RESIDUALS, FREE_RUN, BAND = "one-step prediction", "free run", "band"
+# What is run. A user is told if one of the first four fails.
+RESIDUALS, FREE_RUN, BAND, AHEAD = "one-step prediction", "free run", "band", "prediction ahead"
 NOISE_FREE, VARIANCE, FOURTH_MOMENT = "noise-free run", "variance", "fourth moment"
 
 # It takes the next inputs and measurements of an experiment, and its first outputs if these rows have them.
@@ -33,10 +34,14 @@ class Runs:
     """One that cannot be built, or fails on any experiment, is dropped, and `failures` says why."""
 
     def __init__(
-        self, simulation: Simulation[Machine], params: dict[str, float], max_ops: int | None
+        self,
+        simulation: Simulation[Machine],
+        params: dict[str, float],
+        max_ops: int | None,
+        steps: int | None,
     ) -> None:
         self._model, self._params, self._max_ops = simulation.origin.model, params, max_ops
-        self._simulation = simulation
+        self._simulation, self.steps = simulation, steps
         builders: dict[str, Callable[[], _Starter]] = {
             RESIDUALS: self._residuals,
             FREE_RUN: partial(self._simulator, simulation.origin.method),
@@ -47,6 +52,8 @@ class Runs:
         }
         if not self._model.noises:
             del builders[BAND]
+        if steps:
+            builders[AHEAD] = partial(self._ahead, steps)
         self.failures: dict[str, str] = {}
         self.doubts: dict[str, None] = {}  # each way in which the one-step prediction is only rough
         self._starters: dict[str, _Starter] = {}
@@ -98,6 +105,22 @@ class Runs:
             return lambda u, measured, first: np.asarray(
                 prediction.feed(u, measured, first, with_moments=True)[1]
             )
+
+        return start
+
+    def _ahead(self, steps: int) -> _Starter:
+        """The filter's mean and standard deviation. They are NaN in the rows that are fewer steps ahead."""
+        simulator = filtering(self._model, self._max_ops)
+
+        def start(_unmeasured: tuple[str, ...]) -> _Follower:
+            ahead = Ahead(simulator.stream(self._params, filter=True), steps)
+
+            def follow(u: Array, measured: Array, first_outputs: Array) -> Array:
+                band = np.stack(ahead.feed(u, measured, first_outputs))
+                band[:, : ahead.early] = np.nan
+                return band
+
+            return follow
 
         return start
 

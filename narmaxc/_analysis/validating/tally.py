@@ -12,9 +12,10 @@ from ..._runtime.arrays import Array
 from ..band_chance import is_inside
 from ..statistics import Autocorrelation, Moments
 from ..validate_result import ResidualShape, Scores
-from .runs import BAND, FOURTH_MOMENT, FREE_RUN, NOISE_FREE, RESIDUALS, VARIANCE
+from .runs import AHEAD, BAND, FOURTH_MOMENT, FREE_RUN, NOISE_FREE, RESIDUALS, VARIANCE
 
 _MOST_KEPT = 100_000
+_INSIDE_AHEAD = "inside the band ahead"
 
 
 class Tally:
@@ -25,7 +26,7 @@ class Tally:
         self.measured = Moments()
         self._of_run: dict[str, Moments] = defaultdict(Moments)
         self._correlation = Autocorrelation()
-        self._band_has_width = False
+        self._band_has_width = self._ahead_has_width = False
         # Evenly spaced residuals, for a histogram.
         self._kept, self._spacing = np.empty(0), 1
 
@@ -39,6 +40,11 @@ class Tally:
         if BAND in runs:
             self._of_run[BAND].add(is_inside(measured, runs[BAND])[~np.isnan(measured)].astype(float))
             self._band_has_width |= bool(runs[BAND][1].any())
+        if AHEAD in runs:
+            errors = runs[AHEAD][0] - measured
+            self._of_run[AHEAD].add(errors)
+            self._of_run[_INSIDE_AHEAD].add(is_inside(measured, runs[AHEAD])[~np.isnan(errors)].astype(float))
+            self._ahead_has_width |= bool((runs[AHEAD][1] > 0).any())
         if RESIDUALS in runs:
             self._correlation.add(runs[RESIDUALS], starts_experiment)
             is_scored = ~np.isnan(runs[RESIDUALS])
@@ -50,6 +56,7 @@ class Tally:
         """Forget the runs that did not get through all of the data."""
         for name in failed:
             self._of_run.pop(name, None)
+        self._ahead_has_width &= AHEAD not in failed
         if RESIDUALS in failed:
             self._correlation, self._kept = Autocorrelation(), np.empty(0)
 
@@ -57,6 +64,11 @@ class Tally:
     def predicted(self) -> int:
         """How many one-step predictions are scored."""
         return self._correlation.samples
+
+    @property
+    def predicted_ahead(self) -> int:
+        """How many predictions of several steps are scored."""
+        return self._of_run[AHEAD].count
 
     @property
     def shape(self) -> ResidualShape:
@@ -83,6 +95,9 @@ class Tally:
             whiteness=self._correlation.whiteness(),
             coverage=of_run[BAND].mean if self._band_has_width else math.nan,
             missing=self.missing,
+            steps_rmse=of_run[AHEAD].rms,
+            steps_fit=fit(of_run[AHEAD]),
+            steps_coverage=of_run[_INSIDE_AHEAD].mean if self._ahead_has_width else math.nan,
         )
 
     def _keep(self, residuals: Array) -> None:

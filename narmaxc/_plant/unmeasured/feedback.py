@@ -64,7 +64,7 @@ def check_predictable(model: Model, unmeasured: Collection[str], params: Mapping
         raise NarmaxError(
             f"with the measurements fed back, the unmeasured {', '.join(names[:12])} would run away, "
             f"by a factor of {pole:.3g} a sample",
-            "that needs a Kalman filter; or write the model in the measured outputs alone",
+            "that needs a Kalman filter: pass steps=1; or write the model in the measured outputs alone",
         )
 
 

@@ -1,0 +1,92 @@
+"""The filter's run through every experiment, and on past the measurements."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+from ..._base.errors import NarmaxError
+from ..._data.pieces import Piece, measured_rows
+from ..._driver.loading import filtering
+from ..._model.model import Model
+from ..._runtime.arrays import Array, parameter_row
+from ..._runtime.parameter_ranges import accepted
+from ..._runtime.simulator import Simulator
+from ..starts import Starts, in_experiment
+from .ahead import Ahead
+from .innovations import Innovations
+
+
+class Rows(NamedTuple):
+    """Consecutive rows of one experiment, with their forecast."""
+
+    data: Piece
+    mean: Array
+    std: Array
+    starts_experiment: bool
+
+
+class Forecaster:
+    """It remembers what to tell the user of the rows so far."""
+
+    def __init__(self, model: Model, warmup: int | None, params: object, max_ops: int | None) -> None:
+        self.model, self._max_ops = model, max_ops
+        self._params = accepted(model, parameter_row(model, params, "float64"))
+        self.starts = _MeasuredStarts(model, warmup, self._params)
+        self.innovations = Innovations(model)
+        self.beyond: list[int] = []  # for each experiment, the rows after its last measurement
+
+    def run(self, pieces: Iterable[Piece]) -> Iterator[Rows]:
+        """An experiment that has no start is left out."""
+        for piece, start in self.starts.legs(pieces):
+            if start is not None:
+                ahead = Ahead(self._simulator.stream(self._params, filter=True), steps=1)
+                self.beyond.append(0)
+            given = piece.measured[:0] if start is None else start
+            with in_experiment(piece.experiment):
+                mean, std = ahead.feed(piece.u, piece.measured, given)
+            self.innovations.add(*(rows[len(given) :] for rows in (piece.measured, mean, std)))
+            known = measured_rows(piece)
+            self.beyond[-1] = len(mean) - known + (0 if known else self.beyond[-1])
+            yield Rows(piece, mean, std, start is not None)
+
+    def doubts(self) -> Iterator[str]:
+        """Why the result may not be what it seems."""
+        yield from self.starts.doubts()
+        yield from self.innovations.doubts()
+
+    def remarks(self) -> Iterator[str]:
+        """What else the band does not show."""
+        if self.starts.longest:
+            yield from self.innovations.remarks()
+
+    @cached_property
+    def _simulator(self) -> Simulator:
+        """Bad data is refused before this is built."""
+        return filtering(self.model, self._max_ops)
+
+
+class _MeasuredStarts(Starts):
+    """A warm-up lies within the measurements, so it does not depend on how far the forecast goes."""
+
+    def of(self, first: Piece, may_end: bool = True) -> Array | None:
+        return super().of(first.part(slice(measured_rows(first))), may_end)
+
+    def check_some_started(self) -> None:
+        if not self.started and not self._unmeasured:
+            longest = max(self._too_short.values(), default=0)
+            raise NarmaxError(
+                f"the warm-up takes {self.warmup:,} measured row{'s' * (self.warmup != 1)}, but "
+                f"{'no experiment has over' if len(self._too_short) > 1 else 'the data has'} {longest:,}",
+                "give more measurements, or a shorter warm-up; one of 0 starts from rest",
+            )
+        super().check_some_started()
+
+    def doubts(self) -> Iterator[str]:
+        yield from super().doubts()
+        if self._delay:
+            yield (
+                "a measurement is missing in the warm-up, which therefore takes up to "
+                f"{self.longest + self._delay:,} samples; the result interpolates it"
+            )

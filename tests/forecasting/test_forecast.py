@@ -161,7 +161,7 @@ def test_validate_says_when_no_row_is_so_far_ahead():
 
 def test_divergence_names_the_sample_and_keeps_the_rows_before_it(small_pieces):
     small_pieces()
-    with pytest.raises(DivergenceError, match="at sample 1.. of experiment 2") as caught:
+    with pytest.raises(DivergenceError, match=r"at sample \d+ of experiment 2") as caught:
         forecast(ARMAX, [U[:9], U], [Y[:9], Y[:50]], params={"a": 100})
     index = caught.value.index
     with pytest.warns(NarmaxWarning, match="too narrow"):

@@ -56,8 +56,10 @@ def forecast(
         warn(doubt)
     if not forecaster.beyond[-1] and (left := data.lengths[-1] - data.places[-1][1].stop):
         warn(f"u is NaN in its last {left:,} rows, which therefore have no forecast; give their inputs")
-    mean, std = ([natural(table[part]) for table in tables] for part in range(2))
-    return result_of(forecaster, *((mean, std) if data.is_list else (mean[0], std[0])), rows, picture)
+    means, deviations = ([natural(table[part]) for table in tables] for part in range(2))
+    if data.is_list:
+        return result_of(forecaster, means, deviations, rows, picture)
+    return result_of(forecaster, means[0], deviations[0], rows, picture)
 
 
 def _add_earlier_rows(error: DivergenceError, places: list[Array], done: list[int]) -> None:

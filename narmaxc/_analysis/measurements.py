@@ -79,6 +79,8 @@ def _padded(model: Model, measured: Array, rows: int) -> Array:
         )
     if len(measured) == rows:
         return measured
+    # Its masks, and a mean and a standard deviation, will be as long.
+    arrays.check_size((rows, len(model.outputs)), copies=4)
     padded = arrays.allocate((rows, len(model.outputs)), "float64")
     padded[: len(measured)], padded[len(measured) :] = measured, np.nan
     return padded

@@ -25,6 +25,9 @@ from .forecasting.ahead import Ahead, check_steps
 from .measurements import Measurements, measurements
 from .starts import Starts, in_experiment
 
+# It makes the run for an experiment that lacks these outputs.
+_NewRun = Callable[[tuple[str, ...]], "Prediction | Ahead"]
+
 
 def predict(
     model: Model,
@@ -51,6 +54,7 @@ def predict(
     data = measurements(check_model(model), u, y, session_sizes, needs_outputs=True)
     values = arrays.parameter_row(model, params, "float64")
     first_outputs = Starts(model, warmup, params).of_all(data.experiments)
+    new_run: _NewRun
     if steps is None:
         new_run = _one_step(model, data, values)
     else:
@@ -70,10 +74,8 @@ def predict(
     return list(map(natural, results)) if data.is_list else natural(results[0])
 
 
-def _one_step(
-    model: Model, data: Measurements, values: list[float]
-) -> Callable[[tuple[str, ...]], Prediction]:
-    """What makes the run for an experiment, from the outputs that it lacks."""
+def _one_step(model: Model, data: Measurements, values: list[float]) -> _NewRun:
+    """The predictor that feeds its residuals back."""
     bridges = any(np.isnan(piece.measured).any() for piece in data.experiments)
     # To bridge gaps takes a copy of the inputs, and flags and stand-ins for the outputs.
     copies = 5 + len(model.inputs) / len(model.outputs) if bridges else 2
@@ -89,16 +91,14 @@ def _one_step(
     return lambda unmeasured: Prediction(engine(unmeasured), values, bridges)
 
 
-def _ahead(
-    model: Model, data: Measurements, values: list[float], steps: int, max_ops: int | None
-) -> Callable[[tuple[str, ...]], Ahead]:
-    """The same for the filter, to which an unmeasured output is one that is always missing."""
+def _ahead(model: Model, data: Measurements, values: list[float], steps: int, max_ops: int | None) -> _NewRun:
+    """The filter, to which an unmeasured output is one that is always missing."""
     # Beside the result, it holds the data, the mean, the standard deviation and the innovation.
     arrays.check_size(
         (sum(data.lengths), len(model.outputs)), copies=7 + len(model.inputs) / len(model.outputs)
     )
     simulator = filtering(model, max_ops)
-    return lambda _: Ahead(simulator.stream(accepted(model, values), filter=True), steps)
+    return lambda _: Ahead(simulator, accepted(model, values), steps)
 
 
 def rough_prediction(model: Model, unmeasured: Collection[str]) -> str:

@@ -42,7 +42,7 @@ class Piece(NamedTuple):
 
 def measured_rows(piece: Piece) -> int:
     """How many rows it has up to its last measurement."""
-    has_value = ~np.isnan(piece.measured).all(axis=1)
+    has_value = np.asarray(~np.isnan(piece.measured).all(axis=1))
     return len(has_value) - int(has_value[::-1].argmax()) if has_value.any() else 0
 
 

@@ -92,6 +92,11 @@ class TestWarmUp:
             result = forecast(ARMAX, U, [np.nan, *Y[1:]])
         np.testing.assert_allclose(result.mean[1:], forecast(ARMAX, U[1:], Y[1:]).mean, atol=1e-12)
 
+    def test_it_may_grow_to_the_last_measurement(self):
+        with pytest.warns(NarmaxWarning, match="missing in the warm-up"):
+            result = forecast(ARMAX, np.zeros(5), [np.nan, np.nan, np.nan, 2])
+        assert result.mean[4] == pytest.approx(2 * A) and result.std[4] == pytest.approx(SIGMA)
+
     def test_too_few_measurements_are_refused(self):
         with pytest.raises(NarmaxError, match="takes 5 measured rows, but the data has 3"):
             forecast(ARMAX, U, Y[:3], 5)

@@ -9,7 +9,8 @@ import numpy as np
 from ..._base import limits
 from ..._base.errors import DivergenceError, NarmaxError, check_count
 from ..._runtime.arrays import Array, natural
-from ..._runtime.stream import Stream
+from ..._runtime.filtering import FilterStream
+from ..._runtime.simulator import Simulator
 
 
 def check_steps(steps: object, rows: int = 0, what: str = "steps") -> int:
@@ -30,12 +31,14 @@ class Ahead:
     The filter stays `steps` - 1 rows behind, since it needs their inputs to predict the latest row.
     """
 
-    def __init__(self, stream: Stream, steps: int) -> None:
+    def __init__(self, simulator: Simulator, params: object, steps: int) -> None:
+        stream = simulator.stream(params, filter=True)
+        assert isinstance(stream, FilterStream)
         self._stream, self._steps = stream, steps
-        self._free_run: Stream | None = None
+        self._free_run: FilterStream | None = None
         # The rows that the filter has yet to take.
-        self._u = np.empty((0, len(stream._model.inputs)))
-        self._measured = np.empty((0, len(stream._model.outputs)))
+        self._u = np.empty((0, len(simulator.model.inputs)))
+        self._measured = np.empty((0, len(simulator.model.outputs)))
         self.early = 0  # how many of the latest rows were given, or ran freely from the warm-up
 
     def feed(self, u: Array, measured: Array, start: Array) -> tuple[Array, Array]:

@@ -41,7 +41,7 @@ class Forecaster:
         """An experiment that has no start is left out."""
         for piece, start in self.starts.legs(pieces):
             if start is not None:
-                ahead = Ahead(self._simulator.stream(self._params, filter=True), steps=1)
+                ahead = Ahead(self._simulator, self._params, steps=1)
                 self.beyond.append(0)
             given = piece.measured[:0] if start is None else start
             with in_experiment(piece.experiment):
@@ -72,6 +72,10 @@ class _MeasuredStarts(Starts):
 
     def of(self, first: Piece, may_end: bool = True) -> Array | None:
         return super().of(first.part(slice(measured_rows(first))), may_end)
+
+    def _delay_in(self, is_missing: Array, warmup: int, samples: int) -> int | None:
+        """A longer warm-up may also end with the last measurement."""
+        return super()._delay_in(is_missing, warmup, samples + 1)
 
     def check_some_started(self) -> None:
         if not self.started and not self._unmeasured:

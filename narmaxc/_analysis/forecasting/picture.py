@@ -88,5 +88,5 @@ class Picture:
         if view.times is None:
             axes.locator_params(axis="x", nbins=5, integer=True)
         if self._history < self._end.samples:
-            last = max(np.searchsorted(view.samples, self._end_starts + self._history) - 1, 0)
+            last = max(int(np.searchsorted(view.samples, self._end_starts + self._history)) - 1, 0)
             axes.axvspan(x[last], x[-1], color="0.93", zorder=0, linewidth=0, label="past the measurements")

@@ -113,7 +113,7 @@ class Runs:
         simulator = filtering(self._model, self._max_ops)
 
         def start(_unmeasured: tuple[str, ...]) -> _Follower:
-            ahead = Ahead(simulator.stream(self._params, filter=True), steps)
+            ahead = Ahead(simulator, self._params, steps)
 
             def follow(u: Array, measured: Array, first_outputs: Array) -> Array:
                 band = np.stack(ahead.feed(u, measured, first_outputs))

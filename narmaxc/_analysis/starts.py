@@ -23,8 +23,8 @@ from .._runtime.arrays import Array, parameter_row
 _MOST_DELAY, _MOST_SHARE = 1_000, 0.25
 # The default warm-up grows by these rows for each past value of a state that must be fitted.
 _ROWS_TO_FIT = 20
-# The rows that are worked on at once, after the warm-up; with many signals, as many as make these values.
-_MOST_ROWS, _MOST_VALUES = 65_536, 1_000_000
+# With many signals, only as many rows are worked on at once as make these values.
+_MOST_VALUES = 1_000_000
 
 
 class Starts:
@@ -126,13 +126,14 @@ class Starts:
             warn(doubt)
         return first_outputs
 
-    def legs(self, pieces: Iterable[Piece]) -> Iterator[tuple[Piece, Array | None]]:
+    def legs(self, pieces: Iterable[Piece], most_rows: int) -> Iterator[tuple[Piece, Array | None]]:
         """The data in parts of one size, so that no sum depends on how it was read.
 
-        The first part of an experiment comes with the outputs that it starts from.
+        A part has `most_rows` beyond what a start may need. The first of an experiment comes with the
+        outputs that it starts from.
         """
         signals = len(self._model.inputs) + len(self._model.outputs)
-        size = self.rows_needed + min(_MOST_ROWS, _MOST_VALUES // signals)
+        size = self.rows_needed + min(most_rows, _MOST_VALUES // signals)
         for experiment in by_experiment(pieces):
             parts = resized(experiment, size)
             for first in parts:

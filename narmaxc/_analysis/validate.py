@@ -29,6 +29,8 @@ from .validating.remarks import ahead_remarks, band_is_in_doubt, gap_remarks, re
 from .validating.runs import AHEAD, BAND, FREE_RUN, RESIDUALS, Runs
 from .validating.tally import Tally
 
+_MOST_ROWS = 65_536  # that are scored at once
+
 
 def validate(
     model: Model,
@@ -70,7 +72,7 @@ def validate_pieces(
     starts = Starts(model, warmup, params)
     values = accepted(model, parameter_row(model, params, "float64"))
     absent: set[str] = set()
-    legs = starts.legs(_noting_absent(pieces, absent))
+    legs = starts.legs(_noting_absent(pieces, absent), _MOST_ROWS)
     first = next(legs)  # bad data is refused before anything is built
     simulation = programs.simulation(model, method, depth, max_ops)
     scoring = _Scoring(model, Runs(simulation, values, max_ops, steps))
@@ -140,7 +142,7 @@ class _Scoring:
             tally.drop(self._runs.failures)
             may_be_unmeasured = name in absent or model._lags[name] or model._chains.linked
             if tally.missing < self._rows or not may_be_unmeasured or not self.samples:
-                scores[name] = tally.scores()
+                scores[name] = tally.scores(with_steps=bool(self._runs.steps))
         if self._runs.doubts:  # the model then does not say what the residuals should be like
             for name, own in scores.items():
                 scores[name] = replace(

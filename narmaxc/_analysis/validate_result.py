@@ -29,10 +29,10 @@ class Scores:
     whiteness: float  # the p-value of the Ljung-Box test
     coverage: float  # the share of measurements inside the gaussian method's 95% band
     missing: int = 0  # how many measurements are
-    # Of the filter's prediction `steps` ahead, if that was asked for.
-    steps_rmse: float = math.nan
-    steps_fit: float = math.nan
-    steps_coverage: float = math.nan
+    # Of the filter's prediction `steps` ahead, or None if that was not asked for.
+    steps_rmse: float | None = None
+    steps_fit: float | None = None
+    steps_coverage: float | None = None
 
 
 class ResidualShape(NamedTuple):
@@ -69,16 +69,18 @@ class Validation:
             values = (getattr(scores, name) for scores in self.outputs.values())
             return [label, *("-" if math.isnan(value) else f"{value:{form}}{unit}" for value in values)]
 
-        ahead = [
-            row(f"{self.steps or 0:,}-step prediction by the filter: RMSE", "steps_rmse"),
-            row("  fit", "steps_fit", ".4g", "%"),
-            row("  share of measurements in its 95% band", "steps_coverage", ".3f"),
-        ]
+        def rows_ahead(steps: int) -> list[list[str]]:
+            return [
+                row(f"{steps:,}-step prediction by the filter: RMSE", "steps_rmse"),
+                row("  fit", "steps_fit", ".4g", "%"),
+                row("  share of measurements in its 95% band", "steps_coverage", ".3f"),
+            ]
+
         table = [
             ["", *self.outputs],
             row("One-step prediction: RMSE", "one_step_rmse"),
             row("  fit", "one_step_fit", ".4g", "%"),
-            *(ahead if self.steps else []),
+            *(rows_ahead(self.steps) if self.steps else []),
             row(f"Free run, {self._label}: RMSE", "free_run_rmse"),
             row("  fit", "free_run_fit", ".4g", "%"),
             row("  RMSE with the noise set to zero", "noise_free_rmse"),

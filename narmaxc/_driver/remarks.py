@@ -42,9 +42,9 @@ def remarks(origin: Origin, gives_variance: bool, real: Real, survey: Survey | N
     has_point_tail = origin.has_depth and not gives_variance and not origin.exact
     has_long_memory = _FAR_LONGER * seen < memory and 0 < region.linear.radius <= MARGINAL
     fitted = _fitted_origin(origin)
-    if fitted and fitted.label != origin.label and not (fitted.exact and origin.exact):
+    if other := fitted_for_another(origin):
         yield (
-            f"the coefficients were fitted for {fitted.label} and have absorbed its bias, so {origin.label} "
+            f"the coefficients were fitted for {other.label} and have absorbed its bias, so {origin.label} "
             "may do worse; leave out --method and --depth, or fit again with them"
         )
     if is_noisy and has_point_tail and has_long_memory and not fitted:
@@ -68,6 +68,12 @@ def remarks(origin: Origin, gives_variance: bool, real: Real, survey: Survey | N
             f"the plant is unstable at rest, with a pole of magnitude {_digits(radius)}; "
             "if it runs elsewhere, start it there with observe or y0"
         )
+
+
+def fitted_for_another(origin: Origin) -> Origin | None:
+    """The simulation that the model was fitted for, if it has another bias than this one."""
+    fitted = _fitted_origin(origin)
+    return fitted if fitted and fitted.label != origin.label and not (fitted.exact and origin.exact) else None
 
 
 def _fitted_origin(origin: Origin) -> Origin | None:

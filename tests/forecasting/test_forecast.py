@@ -10,12 +10,13 @@ from tests.forecasting.plants import ARMAX, SENSORS, SIGMA, A, B, C, armax_run, 
 from tests.support import need_module
 
 U, Y = armax_run(200)
+SMALL = {"_MOST_VALUES": 12, "_MOST_DELAY": 6}
 
 
 @pytest.fixture
 def small_pieces(monkeypatch):
     """Call it, and the data is taken 31 rows at a time."""
-    return lambda: [monkeypatch.setattr(starts, name, 6) for name in ("_MOST_ROWS", "_MOST_DELAY")]
+    return lambda: [monkeypatch.setattr(starts, name, size) for name, size in SMALL.items()]
 
 
 def test_an_armax_forecast_is_the_one_derived_by_hand():
@@ -129,6 +130,17 @@ class TestTheBandIsDoubted:
         with pytest.warns(NarmaxWarning, match="no noise, so the band has no width"):
             result = forecast(narmaxc.parse("y[k] = 0.5*y[k-1]"), 4, [1, 8])
         assert result.mean.tolist() == [1, 0.5, 4, 2] and not result.std.any()
+
+    def test_if_no_noise_reaches_an_output(self):
+        model = narmaxc.parse("x[k] = 0.5*x[k-1] + 1; y[k] = x[k] + e[k]; e ~ Normal(0, 1)")
+        assert "unmeasured x" in forecast(model, 9, {"y": [2, 3, 1, 2]}).notes[0]
+        with pytest.warns(NarmaxWarning, match="band of x has no width .* off by 1 "):
+            forecast(model, 9, [[2, 2], [3, 3]])
+
+    @pytest.mark.parametrize(("method", "notes"), [("noise-free", 1), ("gaussian", 0)])
+    def test_if_the_model_was_fitted_for_another_method(self, method, notes):
+        text = f"# Fitted for --method {method}.\ny[k] = 0.1*y[k-1]^2 + e[k]; e ~ Normal(0, 0.1)"
+        assert len(forecast(narmaxc.parse(text), 3, [1]).notes) == notes
 
 
 @pytest.mark.parametrize(

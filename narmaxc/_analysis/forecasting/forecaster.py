@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ..._base.errors import NarmaxError
 from ..._data.pieces import Piece, measured_rows
 from ..._driver.loading import filtering
+from ..._driver.remarks import fitted_for_another
 from ..._model.model import Model
 from ..._runtime.arrays import Array, parameter_row
 from ..._runtime.parameter_ranges import accepted
@@ -16,6 +17,8 @@ from ..._runtime.simulator import Simulator
 from ..starts import Starts, in_experiment
 from .ahead import Ahead
 from .innovations import Innovations
+
+_MOST_ROWS = 65_536  # that are forecast at once
 
 
 class Rows(NamedTuple):
@@ -39,7 +42,7 @@ class Forecaster:
 
     def run(self, pieces: Iterable[Piece]) -> Iterator[Rows]:
         """An experiment that has no start is left out."""
-        for piece, start in self.starts.legs(pieces):
+        for piece, start in self.starts.legs(pieces, _MOST_ROWS):
             if start is not None:
                 ahead = Ahead(self._simulator, self._params, steps=1)
                 self.beyond.append(0)
@@ -60,6 +63,12 @@ class Forecaster:
         """What else the band does not show."""
         if self.starts.longest:
             yield from self.innovations.remarks()
+        origin = self._simulator._origin
+        if (other := fitted_for_another(origin)) and other.method != origin.method:
+            yield (
+                f"the coefficients were fitted for {other.label} and have absorbed its bias, which a far "
+                f"forecast corrects again; to avoid that, fit them for {origin.method}"
+            )
 
     @cached_property
     def _simulator(self) -> Simulator:

@@ -70,7 +70,7 @@ def ahead_remarks(name: str, scores: Scores, steps: int, samples: int) -> Iterat
         return
     # Predictions that overlap share their noise, so only about one in `steps` is independent.
     chance = math.sqrt(_NOMINAL * (1 - _NOMINAL) * steps / samples)
-    if abs(scores.steps_coverage - _NOMINAL) > max(_NEAR, 4 * chance):
+    if scores.steps_coverage is not None and abs(scores.steps_coverage - _NOMINAL) > max(_NEAR, 4 * chance):
         yield (
             f"The 95% band of the {steps:,}-step prediction of {name} holds {scores.steps_coverage:.0%} "
             "of the measurements, so do not rely on it."

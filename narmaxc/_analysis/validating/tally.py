@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -74,14 +75,14 @@ class Tally:
     def shape(self) -> ResidualShape:
         return ResidualShape(self._kept, self._correlation.by_lag(), self.predicted)
 
-    def scores(self) -> Scores:
+    def scores(self, with_steps: bool) -> Scores:
         of_run, spread = self._of_run, self.measured.std
         residuals, variance = of_run[RESIDUALS], np.float64(of_run[VARIANCE].mean)
 
         def fit(errors: Moments) -> float:
             return 100 * (1 - errors.rms / spread) if spread else math.nan
 
-        return Scores(
+        scores = Scores(
             one_step_rmse=residuals.rms,
             one_step_fit=fit(residuals),
             free_run_rmse=of_run[FREE_RUN].rms,
@@ -95,6 +96,11 @@ class Tally:
             whiteness=self._correlation.whiteness(),
             coverage=of_run[BAND].mean if self._band_has_width else math.nan,
             missing=self.missing,
+        )
+        if not with_steps:
+            return scores
+        return replace(
+            scores,
             steps_rmse=of_run[AHEAD].rms,
             steps_fit=fit(of_run[AHEAD]),
             steps_coverage=of_run[_INSIDE_AHEAD].mean if self._ahead_has_width else math.nan,

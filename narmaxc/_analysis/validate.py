@@ -24,7 +24,7 @@ from .forecasting.ahead import check_steps
 from .measurements import measurements
 from .sketch import MEASURED, SIMULATED, Sketch, edges
 from .starts import Starts
-from .validate_result import Scores, Validation
+from .validate_result import Scores, ScoresAhead, Validation
 from .validating.remarks import ahead_remarks, band_is_in_doubt, gap_remarks, remarks
 from .validating.runs import AHEAD, BAND, FREE_RUN, RESIDUALS, Runs
 from .validating.tally import Tally
@@ -166,8 +166,8 @@ class _Scoring:
             predicted = None if RESIDUALS in failures else tally.predicted
             yield from gap_remarks(name, scores.missing, tally.measured.count, predicted)
             yield from remarks(name, scores, tally.predicted, tally.measured.rms, by_chance.get(name))
-            if self._runs.steps and AHEAD not in failures and tally.measured.count:
-                yield from ahead_remarks(name, scores, self._runs.steps, tally.predicted_ahead)
+            if isinstance(scores, ScoresAhead) and AHEAD not in failures and tally.measured.count:
+                yield from ahead_remarks(name, scores, self._runs.steps or 1, tally.predicted_ahead)
 
 
 def _by_chance(

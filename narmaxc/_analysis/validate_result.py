@@ -29,10 +29,15 @@ class Scores:
     whiteness: float  # the p-value of the Ljung-Box test
     coverage: float  # the share of measurements inside the gaussian method's 95% band
     missing: int = 0  # how many measurements are
-    # Of the filter's prediction `steps` ahead, or None if that was not asked for.
-    steps_rmse: float | None = None
-    steps_fit: float | None = None
-    steps_coverage: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScoresAhead(Scores):
+    """With those of the filter's prediction `steps` ahead."""
+
+    steps_rmse: float
+    steps_fit: float
+    steps_coverage: float  # the share of measurements inside its 95% band
 
 
 class ResidualShape(NamedTuple):

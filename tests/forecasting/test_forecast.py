@@ -139,7 +139,7 @@ class TestTheBandIsDoubted:
 
     @pytest.mark.parametrize(("method", "notes"), [("noise-free", 1), ("gaussian", 0)])
     def test_if_the_model_was_fitted_for_another_method(self, method, notes):
-        text = f"# Fitted for --method {method}.\ny[k] = 0.1*y[k-1]^2 + e[k]; e ~ Normal(0, 0.1)"
+        text = f"# Fitted for --method {method}.\ny[k] = 0.1*y[k-1]^2 + e[k]; e ~ Normal(0, {1 + notes})"
         assert len(forecast(narmaxc.parse(text), 3, [1]).notes) == notes
 
 

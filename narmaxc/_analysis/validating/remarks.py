@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 
 from ..band_chance import Chance
-from ..validate_result import Scores
+from ..validate_result import Scores, ScoresAhead
 
 # The share that the band should hold, and how far from that is too near to matter.
 _NOMINAL, _NEAR = 0.95, 0.04
@@ -63,14 +63,14 @@ def remarks(name: str, scores: Scores, samples: int, size: float, by_chance: Cha
         yield f"The residuals of {name} are not white: the model misses some dynamics, or lagged noise terms."
 
 
-def ahead_remarks(name: str, scores: Scores, steps: int, samples: int) -> Iterator[str]:
+def ahead_remarks(name: str, scores: ScoresAhead, steps: int, samples: int) -> Iterator[str]:
     """On the prediction `steps` ahead, of which `samples` are scored."""
     if not samples:
         yield f"The {steps:,}-step prediction of {name} has no score: the measurements end too soon."
         return
     # Predictions that overlap share their noise, so only about one in `steps` is independent.
     chance = math.sqrt(_NOMINAL * (1 - _NOMINAL) * steps / samples)
-    if scores.steps_coverage is not None and abs(scores.steps_coverage - _NOMINAL) > max(_NEAR, 4 * chance):
+    if abs(scores.steps_coverage - _NOMINAL) > max(_NEAR, 4 * chance):
         yield (
             f"The 95% band of the {steps:,}-step prediction of {name} holds {scores.steps_coverage:.0%} "
             "of the measurements, so do not rely on it."

@@ -5,14 +5,13 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Collection, Mapping
-from dataclasses import replace
 
 import numpy as np
 
 from ..._runtime.arrays import Array
 from ..band_chance import is_inside
 from ..statistics import Autocorrelation, Moments
-from ..validate_result import ResidualShape, Scores
+from ..validate_result import ResidualShape, Scores, ScoresAhead
 from .runs import AHEAD, BAND, FOURTH_MOMENT, FREE_RUN, NOISE_FREE, RESIDUALS, VARIANCE
 
 _MOST_KEPT = 100_000
@@ -99,8 +98,8 @@ class Tally:
         )
         if not with_steps:
             return scores
-        return replace(
-            scores,
+        return ScoresAhead(
+            **vars(scores),
             steps_rmse=of_run[AHEAD].rms,
             steps_fit=fit(of_run[AHEAD]),
             steps_coverage=of_run[_INSIDE_AHEAD].mean if self._ahead_has_width else math.nan,

@@ -14,6 +14,8 @@ if _TYPE_CHECKING:
     from ._analysis.compare import compare
     from ._analysis.forecast import forecast
     from ._analysis.monte_carlo import monte_carlo
+    from ._analysis.operating.linearize import linearize
+    from ._analysis.operating.steady_state import steady_state
     from ._analysis.predict import predict
     from ._analysis.validate import validate
     from ._driver.control import to_casadi
@@ -48,10 +50,12 @@ __all__ = [
     "from_sysidentpy",
     "generate",
     "identify",
+    "linearize",
     "load",
     "monte_carlo",
     "parse",
     "predict",
+    "steady_state",
     "to_casadi",
     "validate",
 ]
@@ -70,10 +74,12 @@ _HOMES = {
     "from_sysidentpy": "_importers.estimators.sysidentpy",
     "generate": "_driver.writing",
     "identify": "_fitting.identifying.identify",
+    "linearize": "_analysis.operating.linearize",
     "load": "_language.reader",
     "monte_carlo": "_analysis.monte_carlo",
     "parse": "_language.reader",
     "predict": "_analysis.predict",
+    "steady_state": "_analysis.operating.steady_state",
     "to_casadi": "_driver.control",
     "validate": "_analysis.validate",
 }

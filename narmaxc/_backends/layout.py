@@ -6,9 +6,9 @@ import math
 from collections import Counter
 from typing import NamedTuple
 
-from .._program.check import require_stage
+from .._program.check import MACHINE_STAGES, require_stage
 from .._program.lines import LOWER, Line
-from .._program.nodes import Constant, Stage
+from .._program.nodes import Constant
 from .._program.numbers import Real
 from .._program.program import Scheduled
 from .names import Scope, identifier
@@ -36,7 +36,7 @@ class Layout:
     """Long lines lie end to end in one ring. One step of its head then ages them all."""
 
     def __init__(self, program: Scheduled) -> None:
-        require_stage(program, (Stage.SCHEDULED,), "a back end")
+        require_stage(program, MACHINE_STAGES, "a back end")
         self.program = program
         scope = Scope()
         every_sample = [entry.block for entry in program.entries.values() if not entry.restarts]

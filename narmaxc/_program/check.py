@@ -10,6 +10,7 @@ from typing import Any, ParamSpec, TypeVar
 
 from .._model.functions import FUNCTIONS
 from .block import Block
+from .integer.table import INTEGER_OPERATIONS
 from .nodes import (
     Apply,
     Argument,
@@ -30,6 +31,9 @@ _Result = TypeVar("_Result", bound=Block[Any] | Program[Any])
 
 # Checking takes about a tenth of a compilation, so it is on only for the tests and for whoever debugs.
 CHECK_EVERY_PASS = bool(os.environ.get("NARMAXC_CHECK"))
+
+# The stages that a back end takes.
+MACHINE_STAGES = (Stage.SCHEDULED, Stage.QUANTISED)
 
 
 class MalformedError(AssertionError):
@@ -128,7 +132,7 @@ def _check_block(block: Block[Any]) -> None:
 
 def _check_node(node: Node, stage: Stage) -> None:
     if isinstance(node, Sum | Product):
-        _require(stage is not Stage.SCHEDULED, "scheduled code has only single operations")
+        _require(stage not in MACHINE_STAGES, "scheduled code has only single operations")
         _require(bool(node.operands), "a sum or a product has operands")
     if isinstance(node, Sum):
         _require(len(node.coefficients) == len(node.operands), "each term of a sum has a coefficient")
@@ -136,12 +140,13 @@ def _check_node(node: Node, stage: Stage) -> None:
         if stage is Stage.SHARED:
             _require(all(abs(c) == 1 for c in node.coefficients), "after CSE, a coefficient is 1 or -1")
     elif isinstance(node, Operation):
-        _require(stage is Stage.SCHEDULED, "only scheduled code has single operations")
+        _require(stage in MACHINE_STAGES, "only scheduled code has single operations")
         operands = 1 if node.operator is Operator.NEGATE else 2
         _require(len(node.operands) == operands, "an operation has the operands of its operator")
     elif isinstance(node, Apply):
-        _require(node.function in FUNCTIONS, "every function is in the table")
-        _require(len(node.operands) == len(FUNCTIONS[node.function].arguments), "a call has its arguments")
+        table = INTEGER_OPERATIONS if stage is Stage.QUANTISED else FUNCTIONS
+        _require(node.function in table, "every function is in the table")
+        _require(len(node.operands) == len(table[node.function].arguments), "a call has its arguments")
     elif isinstance(node, Constant):
         _require(_is_finite(node.value), "every constant is finite")
     elif isinstance(node, Past):

@@ -8,6 +8,7 @@ from typing import Any
 
 from .._model.functions import apply
 from .block import Block
+from .integer.table import INTEGER_OPERATIONS
 from .nodes import Apply, Argument, Constant, Machine, Operator, Param, Past
 from .program import INPUTS, STEP, VARIANCE, Scheduled
 
@@ -17,11 +18,14 @@ _LONGEST_INLINE = 100
 
 
 class Interpreter:
-    """One run from rest. `number` converts a float, and the parameters and all arguments are of its type."""
+    """One run from rest. `number` converts a float, and the parameters and all arguments are of its type.
+
+    For a quantised program that type is `int`, and `saturated` is the state's flag.
+    """
 
     def __init__(self, program: Scheduled, number: Callable[[float], Any], parameters: Sequence[Any]) -> None:
         self._program, self._number = program, number
-        self._age = 0
+        self._age, self.saturated = 0, False
         self._line_names = {line: f"line{index}" for index, line in enumerate(program.lines)}
         self._names: dict[str, Any] = {"parameters": parameters, "call": self._function}
         for line, length in program.lengths.items():
@@ -61,6 +65,17 @@ class Interpreter:
     def _function(self, name: str, *arguments: Any) -> Any:
         return self._number(float(apply(name, *map(float, arguments))))
 
+    def _integer_operation(self, name: str) -> Callable[..., int]:
+        value, saturates = INTEGER_OPERATIONS[name].value, INTEGER_OPERATIONS[name].saturates
+        if saturates is None:
+            return value
+
+        def flagging(*arguments: int) -> int:
+            self.saturated |= saturates(*arguments)
+            return value(*arguments)
+
+        return flagging
+
     def _compiled(self, block: Block[Machine]) -> Callable[..., tuple[Any, ...]]:
         """A Python function for the block, which is several times as fast as a loop over its nodes."""
         statements, roots = [], set(block.roots)
@@ -91,6 +106,9 @@ class Interpreter:
             return f"parameters[{node.position}]"
         if isinstance(node, Past):
             return f"{self._line_names[node.line]}[{node.lag - 1}]"
+        if isinstance(node, Apply) and self._program.formats:
+            self._names[f"do_{node.function}"] = self._integer_operation(node.function)
+            return f"do_{node.function}({', '.join(operands)})"
         if isinstance(node, Apply):
             return f"call({node.function!r}, {', '.join(operands)})"
         if node.operator is Operator.NEGATE:

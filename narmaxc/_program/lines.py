@@ -9,13 +9,14 @@ from .._model.realisation import is_hidden
 INPUT, OUTPUT, NOISE, GIVEN, COVARIANCE, REUSED = "input", "output", "noise", "given", "covariance", "reused"
 SIMULATED, PARAMETER = "simulated", "parameter"
 DIAGONAL, LOWER, UNMEASURED = "diagonal", "lower", "unmeasured"
+REMAINDER = "remainder"
 
 
 class Line(NamedTuple):
     """Each sample k pushes one value; reading at lag j gives the value that sample k-j pushed.
 
     An OUTPUT line holds the estimate of signal[k-offset] made at sample k, and a COVARIANCE line
-    that of Cov(signal[k-offset], other[k-other_offset]). REUSED lines are numbered by `offset`.
+    that of Cov(signal[k-offset], other[k-other_offset]). REUSED and REMAINDER lines are numbered by `offset`.
     The SIMULATED line holds 1 for a sample that had noise, and 0 for one that was given.
 
     A filter holds its covariance as L D L'. A DIAGONAL line is the entry of D for signal[k-offset], and a
@@ -41,8 +42,8 @@ class Line(NamedTuple):
             return f"l_{first}_{_lagged_name(self.other, self.other_offset)}"
         if self.kind == UNMEASURED:
             return _lagged_name(UNMEASURED, self.offset)
-        if self.kind == REUSED:
-            return f"reused{self.offset}"
+        if self.kind in (REUSED, REMAINDER):
+            return f"{self.kind}{self.offset}"
         if self.kind == SIMULATED:
             return "simulated"
         return f"given_{first}" if self.kind == GIVEN else first
@@ -62,6 +63,8 @@ class Line(NamedTuple):
             return f"1 if nothing was measured or given from {_lagged('sample', self.offset)} on, otherwise 0"
         if self.kind == REUSED:
             return "a function of inputs that recurs later"
+        if self.kind == REMAINDER:
+            return "the low bits of an increment, which the next one takes along"
         if self.kind == SIMULATED:
             return "1 if sample k was simulated, 0 if it was given"
         if self.kind == PARAMETER:

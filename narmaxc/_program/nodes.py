@@ -2,9 +2,6 @@
 
 A node's operands are the indices of earlier nodes. Nodes are tuples, because millions are hashed; the
 `kind` at the end keeps those of different classes from being equal.
-
-Comparison, selection, shifts and saturation would be further Operators. A value's type, once there is
-more than one in a program, would be a field of the node that makes it and of a Port.
 """
 
 from __future__ import annotations
@@ -134,6 +131,7 @@ class Stage(Enum):
     DERIVED = "derived"  # Algebraic nodes
     SHARED = "shared"  # the same after CSE, so that every coefficient of a sum is 1 or -1
     SCHEDULED = "scheduled"  # Machine nodes
+    QUANTISED = "quantised"  # Machine nodes on int32, whose functions are those of `integer/table.py`
 
 
 def with_operands(node: N, operands: tuple[int, ...]) -> N:

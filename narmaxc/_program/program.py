@@ -10,6 +10,7 @@ from typing import Generic, NamedTuple, cast
 
 from .._domains.hazards import Hazard
 from .block import Block
+from .integer.formats import Formats
 from .lines import Line
 from .nodes import N2, Algebraic, Apply, Machine, N, Past, Stage
 
@@ -96,6 +97,7 @@ class Program(Generic[N]):
     entries: Mapping[str, Entry[N]]
     at_rest: Mapping[Line, float]  # the lines that do not start at 0
     stated: frozenset[float]  # the magnitudes of the numbers in the model itself
+    formats: Formats | None = None  # once it is quantised
 
     @property
     def blocks(self) -> list[Block[N]]:

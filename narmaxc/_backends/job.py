@@ -87,9 +87,8 @@ class Job:
         for hazard in hazards[:_MOST_HAZARDS]:
             text = f"- {hazard.subject} is {hazard.edge.value}"
             if fails_at_rest(self.model, hazard):
-                text += (
-                    f". That is so at rest: first observe {hazard.warmup:,} sample{'s' * (hazard.warmup > 1)}"
-                )
+                samples = f"{hazard.warmup:,} sample{'s' * (hazard.warmup > 1)}"
+                text += f". That is so at rest: first observe {samples}, or start at an operating point"
             lines += textwrap.wrap(text, 105, initial_indent=" " * 9, subsequent_indent=" " * 11)
         if len(hazards) > _MOST_HAZARDS:
             lines.append(f"         - or one of {len(hazards) - _MOST_HAZARDS:,} more terms has no value")
@@ -118,5 +117,5 @@ class Job:
             lines.append(
                 "         This plant greatly amplifies rounding in the outputs that observe is given."
             )
-            lines.append("         Start it at rest, or observe one constant operating point.")
+            lines.append("         Start it at rest, or at one constant operating point.")
         return lines

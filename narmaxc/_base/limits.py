@@ -42,6 +42,8 @@ DOMAIN_SEARCH = 500_000
 # Values of unmeasured outputs that are fitted together, to start a run.
 FITTED_VALUES = 1_000
 STATE_VALUES = 4_000_000
+# Samples that a start at an operating point may simulate, while it waits for the plant to settle.
+START_SAMPLES = 32_000_000
 # The largest lag times the values in the state, which is what test vectors cost.
 SELFTEST_WORK = 20_000_000
 

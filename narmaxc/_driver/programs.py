@@ -101,7 +101,7 @@ def conditioned(
     chosen, as_written = _choice(plain, max_ops, region, real)
     for shortcoming in shortcomings(chosen, region, real):
         warn(shortcoming)
-    program = flushed(chosen.program, region, real)
+    program, origin = flushed(chosen.program, region, real), replace(origin, settling=region.linear.settling)
     if chosen.form is None:
         return Simulation(origin, program)
     conditioning = Conditioning(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Generic, NamedTuple
 
@@ -49,6 +49,8 @@ class Origin:
     left_aside: str = ""  # why `compare` never recommends it, if so
     freedom: Freedom = Freedom.STATE
     conditioning: Conditioning | None = None
+    # The samples that the plant takes to settle about its operating point. It is only a guide.
+    settling: float = field(default=0.0, compare=False)
 
     @property
     def label(self) -> str:

@@ -193,3 +193,123 @@ double gaussian_variance(const gaussian_state *s)
 {
     return s->past_var_y[0];
 }
+
+/* So many samples that they leave no trace of what came before. */
+static void gaussian_observe_long(gaussian_state *s, double u, double y)
+{
+    for (uint32_t k = 0u; k < 5u; k++) {
+        gaussian_observe(s, u, y);
+    }
+}
+
+/* The same from rest. */
+static void gaussian_observe_anew(gaussian_state *s, double u, double y)
+{
+    gaussian_init(s);
+    gaussian_observe_long(s, u, y);
+}
+
+/* The newest value of each delay line. The first is the mean. */
+static void gaussian_get_lines(const gaussian_state *s, double lines[7])
+{
+    lines[0] = s->past_y[0];
+    lines[1] = s->past_u[0];
+    lines[2] = s->past_simulated[0];
+    lines[3] = s->past_cov_y_e[0];
+    lines[4] = s->past_cov_y_e_lag1[0];
+    lines[5] = s->past_var_y[0];
+    lines[6] = s->past_cov_y_y_lag1[0];
+}
+
+static void gaussian_fill(double *line, size_t length, double value)
+{
+    for (size_t i = 0u; i < length; i++) {
+        line[i] = value;
+    }
+}
+
+/* The state in which each delay line has held one value for ever. */
+static void gaussian_set_lines(gaussian_state *s, const double lines[7])
+{
+    gaussian_fill(s->past_y, 2u, lines[0]);
+    gaussian_fill(s->past_u, 2u, lines[1]);
+    gaussian_fill(s->past_simulated, 2u, lines[2]);
+    gaussian_fill(s->past_cov_y_e, 2u, lines[3]);
+    gaussian_fill(s->past_cov_y_e_lag1, 1u, lines[4]);
+    gaussian_fill(s->past_var_y, 2u, lines[5]);
+    gaussian_fill(s->past_cov_y_y_lag1, 1u, lines[6]);
+    s->age = 2u;
+}
+
+static double gaussian_size(double x)
+{
+    return (x < 0.0) ? -x : x;
+}
+
+/* Simulates until a stretch, as long as all before it, hardly moves any output or variance.
+ * Those are left in `last`. Returns 1 if that does not happen. */
+static int gaussian_settle(gaussian_state *s, double u, double last[2])
+{
+    double moved_most[2] = {0};
+    uint32_t done = 0u;
+    int unsettled = 1;
+
+    while ((unsettled != 0) && (done < 16384u)) {
+        const uint32_t stretch = (done == 0u) ? 32u : done;
+        double first[2] = {0};
+        double moved[2] = {0};
+
+        for (uint32_t k = 0u; k < stretch; k++) {
+            last[0] = gaussian_step(s, u);
+            last[1] = gaussian_variance(s);
+            for (size_t i = 0u; i < 2u; i++) {
+                first[i] = (k == 0u) ? last[i] : first[i];
+                const double distance = gaussian_size(last[i] - first[i]);
+                moved[i] = (distance <= moved[i]) ? moved[i] : distance;
+            }
+        }
+        unsettled = 0;
+        for (size_t i = 0u; i < 2u; i++) {
+            moved_most[i] = (moved[i] > moved_most[i]) ? moved[i] : moved_most[i];
+            const double allowed = (1e-06 * moved_most[i]) + (1e-11 * gaussian_size(last[i]));
+            /* Written so that a value that is not finite has not settled. */
+            unsettled = ((moved[i] - allowed) <= 0.0) ? unsettled : 1;
+        }
+        done += stretch;
+    }
+    return unsettled;
+}
+
+/* Lets the plant settle, and moves its means from where they end to y. */
+static int gaussian_settle_at(gaussian_state *s, double u, double y)
+{
+    double last[2] = {0};
+    const int unsettled = gaussian_settle(s, u, last);
+
+    if (unsettled != 0) {
+        gaussian_observe_anew(s, u, y);
+    } else {
+        double lines[7];
+        double at_end[7];
+        double at_y[7];
+
+        gaussian_get_lines(s, lines);
+        gaussian_set_lines(s, lines);
+        gaussian_observe_long(s, u, last[0]);
+        gaussian_get_lines(s, at_end);
+        gaussian_set_lines(s, lines);
+        gaussian_observe_long(s, u, y);
+        gaussian_get_lines(s, at_y);
+        for (size_t i = 0u; i < 1u; i++) {
+            lines[i] = at_y[i] + (lines[i] - at_end[i]);
+        }
+        gaussian_set_lines(s, lines);
+    }
+    return unsettled;
+}
+
+int gaussian_init_at(gaussian_state *s, double u, double y)
+{
+    gaussian_observe_anew(s, u, y);
+    return gaussian_settle_at(s, u, y);
+}

@@ -156,3 +156,66 @@ void l_approx_run(l_approx_state *s, const double *u, double *y, size_t n)
     }
     *s = local;
 }
+
+/* So many samples that they leave no trace of what came before. */
+static void l_approx_observe_long(l_approx_state *s, double u, double y)
+{
+    for (uint32_t k = 0u; k < 6u; k++) {
+        l_approx_observe(s, u, y);
+    }
+}
+
+/* The same from rest. */
+static void l_approx_observe_anew(l_approx_state *s, double u, double y)
+{
+    l_approx_init(s);
+    l_approx_observe_long(s, u, y);
+}
+
+/* The newest value of each delay line. The first is the mean. */
+static void l_approx_get_lines(const l_approx_state *s, double lines[3])
+{
+    lines[0] = s->past_y[0];
+    lines[1] = s->past_u[0];
+    lines[2] = s->past_simulated[0];
+}
+
+static void l_approx_fill(double *line, size_t length, double value)
+{
+    for (size_t i = 0u; i < length; i++) {
+        line[i] = value;
+    }
+}
+
+/* The state in which each delay line has held one value for ever. */
+static void l_approx_set_lines(l_approx_state *s, const double lines[3])
+{
+    l_approx_fill(s->past_y, 3u, lines[0]);
+    l_approx_fill(s->past_u, 3u, lines[1]);
+    l_approx_fill(s->past_simulated, 3u, lines[2]);
+    s->age = 3u;
+}
+
+/* Observed samples have no noise. Simulated ones take their place, with the means left as they are. */
+static void l_approx_fill_in(l_approx_state *s, double u)
+{
+    double observed[3];
+    double lines[3];
+
+    l_approx_get_lines(s, observed);
+    for (uint32_t k = 0u; k < 6u; k++) {
+        (void)l_approx_step(s, u);
+    }
+    l_approx_get_lines(s, lines);
+    for (size_t i = 0u; i < 1u; i++) {
+        lines[i] = observed[i];
+    }
+    l_approx_set_lines(s, lines);
+}
+
+int l_approx_init_at(l_approx_state *s, double u, double y)
+{
+    l_approx_observe_anew(s, u, y);
+    l_approx_fill_in(s, u);
+    return 0;
+}

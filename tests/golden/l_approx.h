@@ -39,6 +39,10 @@ typedef struct {
 /* Start at rest: every earlier signal is zero. */
 void l_approx_init(l_approx_state *s);
 
+/* Start as if the plant had been at the inputs u and the outputs y for ever.
+ * It costs about 12 samples, and returns 0. */
+int l_approx_init_at(l_approx_state *s, double u, double y);
+
 /* Take one sample whose output was measured, in place of simulating it. */
 void l_approx_observe(l_approx_state *s, double u, double measured);
 

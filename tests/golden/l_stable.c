@@ -172,3 +172,118 @@ void l_stable_run(l_stable_state *s, const double *u, double *y, size_t n)
     }
     *s = local;
 }
+
+/* So many samples that they leave no trace of what came before. */
+static void l_stable_observe_long(l_stable_state *s, double u, double y)
+{
+    for (uint32_t k = 0u; k < 6u; k++) {
+        l_stable_observe(s, u, y);
+    }
+}
+
+/* The same from rest. */
+static void l_stable_observe_anew(l_stable_state *s, double u, double y)
+{
+    l_stable_init(s);
+    l_stable_observe_long(s, u, y);
+}
+
+/* The newest value of each delay line. The first 2 are means. */
+static void l_stable_get_lines(const l_stable_state *s, double lines[5])
+{
+    lines[0] = s->past_y[0];
+    lines[1] = s->past_y_lag1[0];
+    lines[2] = s->past_u[0];
+    lines[3] = s->past_simulated[0];
+    lines[4] = s->past_reused0[0];
+}
+
+static void l_stable_fill(double *line, size_t length, double value)
+{
+    for (size_t i = 0u; i < length; i++) {
+        line[i] = value;
+    }
+}
+
+/* The state in which each delay line has held one value for ever. */
+static void l_stable_set_lines(l_stable_state *s, const double lines[5])
+{
+    l_stable_fill(s->past_y, 2u, lines[0]);
+    l_stable_fill(s->past_y_lag1, 2u, lines[1]);
+    l_stable_fill(s->past_u, 3u, lines[2]);
+    l_stable_fill(s->past_simulated, 3u, lines[3]);
+    l_stable_fill(s->past_reused0, 1u, lines[4]);
+    s->age = 3u;
+}
+
+static double l_stable_size(double x)
+{
+    return (x < 0.0) ? -x : x;
+}
+
+/* Simulates until a stretch, as long as all before it, hardly moves any output.
+ * Those are left in `last`. Returns 1 if that does not happen. */
+static int l_stable_settle(l_stable_state *s, double u, double last[1])
+{
+    double moved_most[1] = {0};
+    uint32_t done = 0u;
+    int unsettled = 1;
+
+    while ((unsettled != 0) && (done < 16384u)) {
+        const uint32_t stretch = (done == 0u) ? 32u : done;
+        double first[1] = {0};
+        double moved[1] = {0};
+
+        for (uint32_t k = 0u; k < stretch; k++) {
+            last[0] = l_stable_step(s, u);
+            for (size_t i = 0u; i < 1u; i++) {
+                first[i] = (k == 0u) ? last[i] : first[i];
+                const double distance = l_stable_size(last[i] - first[i]);
+                moved[i] = (distance <= moved[i]) ? moved[i] : distance;
+            }
+        }
+        unsettled = 0;
+        for (size_t i = 0u; i < 1u; i++) {
+            moved_most[i] = (moved[i] > moved_most[i]) ? moved[i] : moved_most[i];
+            const double allowed = (1e-06 * moved_most[i]) + (1e-11 * l_stable_size(last[i]));
+            /* Written so that a value that is not finite has not settled. */
+            unsettled = ((moved[i] - allowed) <= 0.0) ? unsettled : 1;
+        }
+        done += stretch;
+    }
+    return unsettled;
+}
+
+/* Lets the plant settle, and moves its means from where they end to y. */
+static int l_stable_settle_at(l_stable_state *s, double u, double y)
+{
+    double last[1] = {0};
+    const int unsettled = l_stable_settle(s, u, last);
+
+    if (unsettled != 0) {
+        l_stable_observe_anew(s, u, y);
+    } else {
+        double lines[5];
+        double at_end[5];
+        double at_y[5];
+
+        l_stable_get_lines(s, lines);
+        l_stable_set_lines(s, lines);
+        l_stable_observe_long(s, u, last[0]);
+        l_stable_get_lines(s, at_end);
+        l_stable_set_lines(s, lines);
+        l_stable_observe_long(s, u, y);
+        l_stable_get_lines(s, at_y);
+        for (size_t i = 0u; i < 2u; i++) {
+            lines[i] = at_y[i] + (lines[i] - at_end[i]);
+        }
+        l_stable_set_lines(s, lines);
+    }
+    return unsettled;
+}
+
+int l_stable_init_at(l_stable_state *s, double u, double y)
+{
+    l_stable_observe_anew(s, u, y);
+    return l_stable_settle_at(s, u, y);
+}

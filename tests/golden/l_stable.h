@@ -41,6 +41,11 @@ typedef struct {
 /* Start at rest: every earlier signal is zero. */
 void l_stable_init(l_stable_state *s);
 
+/* Start as if the plant had been at the inputs u and the outputs y for ever.
+ * It simulates until the plant has settled: for 64 samples or so, and at most 16,384.
+ * Returns 0; or 1 if the plant did not settle, and the state is that of observed samples, with no noise. */
+int l_stable_init_at(l_stable_state *s, double u, double y);
+
 /* Take one sample whose output was measured, in place of simulating it. */
 void l_stable_observe(l_stable_state *s, double u, double measured);
 

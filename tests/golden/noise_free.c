@@ -59,3 +59,24 @@ void noise_free_run(noise_free_state *s, const double *u, double *y, size_t n)
     }
     *s = local;
 }
+
+/* So many samples that they leave no trace of what came before. */
+static void noise_free_observe_long(noise_free_state *s, double u, double y)
+{
+    for (uint32_t k = 0u; k < 5u; k++) {
+        noise_free_observe(s, u, y);
+    }
+}
+
+/* The same from rest. */
+static void noise_free_observe_anew(noise_free_state *s, double u, double y)
+{
+    noise_free_init(s);
+    noise_free_observe_long(s, u, y);
+}
+
+int noise_free_init_at(noise_free_state *s, double u, double y)
+{
+    noise_free_observe_anew(s, u, y);
+    return 0;
+}

@@ -37,6 +37,10 @@ typedef struct {
 /* Start at rest: every earlier signal is zero. */
 void noise_free_init(noise_free_state *s);
 
+/* Start as if the plant had been at the inputs u and the outputs y for ever.
+ * It costs about 5 samples, and returns 0. */
+int noise_free_init_at(noise_free_state *s, double u, double y);
+
 /* Take one sample whose output was measured, in place of simulating it. */
 void noise_free_observe(noise_free_state *s, double u, double measured);
 

@@ -154,3 +154,33 @@ void truncated_run(truncated_state *s, const double *u, double *y, size_t n)
     }
     *s = local;
 }
+
+/* So many samples that they leave no trace of what came before. */
+static void truncated_observe_long(truncated_state *s, double u, double y)
+{
+    for (uint32_t k = 0u; k < 6u; k++) {
+        truncated_observe(s, u, y);
+    }
+}
+
+/* The same from rest. */
+static void truncated_observe_anew(truncated_state *s, double u, double y)
+{
+    truncated_init(s);
+    truncated_observe_long(s, u, y);
+}
+
+/* Observed samples have no noise. Simulated ones take their place, with the means left as they are. */
+static void truncated_fill_in(truncated_state *s, double u)
+{
+    for (uint32_t k = 0u; k < 6u; k++) {
+        (void)truncated_step(s, u);
+    }
+}
+
+int truncated_init_at(truncated_state *s, double u, double y)
+{
+    truncated_observe_anew(s, u, y);
+    truncated_fill_in(s, u);
+    return 0;
+}

@@ -40,6 +40,10 @@ typedef struct {
 /* Start at rest: every earlier signal is zero. */
 void truncated_init(truncated_state *s);
 
+/* Start as if the plant had been at the inputs u and the outputs y for ever.
+ * It costs about 12 samples, and returns 0. */
+int truncated_init_at(truncated_state *s, double u, double y);
+
 /* Take one sample whose output was measured, in place of simulating it. */
 void truncated_observe(truncated_state *s, double u, double measured);
 

@@ -9,6 +9,7 @@ from ..layout import Layout
 from ..render import render
 from ..selftest import schedule
 from ..selftest.vectors import vectors
+from ..start import start_plan
 
 # A function is NAME_entry in the simulator and NAME_program_entry elsewhere, but for these.
 _SHORT_NAMES = {(PREDICTOR, "predict"): "predict"}
@@ -22,6 +23,7 @@ class _Unit:
         self.program = job.programs[role]
         self.c = CBlocks(Layout(self.program), job.real, api.name)
         self.routines = self.c.routines()
+        self.start = start_plan(job.origin, self.program, job.real)
         self.prefix = api.name if role == SIMULATOR else f"{api.name}_{role}"
         self.state_type = f"{api.name}_state" if role == SIMULATOR else self.prefix
         self._api = api

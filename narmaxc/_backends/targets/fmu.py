@@ -26,7 +26,7 @@ from ..layout import Layout
 from ..names import c_name
 from ..render import render
 from . import c
-from .fmu_start import start_of
+from .fmu_start import start_of, unset_value
 
 # Hidden symbols keep two FMUs of one name, in one process, from calling each other's model.
 _FLAGS = (("-std=c99", "-O2", "-ffp-contract=off", "-fvisibility=hidden"), ("-O2",))
@@ -44,6 +44,7 @@ class _Variable(NamedTuple):
     description: str
     start: float = 0.0
     bounds: Bounds | None = None
+    unset: float | None = None  # an output's declared start value, which asks for no operating point
 
 
 def files(job: Job) -> Files:
@@ -127,6 +128,8 @@ def _variables(job: Job, start: dict[str, float]) -> list[_Variable]:
             # The standard wants a start value within min and max.
             is_outside = variable.causality == "input" and not bounds.holds(variable.start)
             variable = variable._replace(bounds=bounds, start=bounds.middle if is_outside else variable.start)
+        if variable.causality == "output":
+            variable = variable._replace(unset=unset_value(bounds))
         # Importers keep the name time for their own clock.
         if variable.name == "time":
             variable = variable._replace(name=free(variable.name))

@@ -1,16 +1,28 @@
-"""The past that an FMU gives itself if its model has no value at rest. FMI has no y0."""
+"""The past that an FMU gives itself if the importer sets no operating point. FMI has no y0."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from ..._base.errors import NarmaxError, warn
-from ..._model.bounds import signal_bounds
+from ..._model.bounds import Bounds, signal_bounds
 from ..._plant.domain import has_value, obstacle_at_rest
 from ..._plant.ranges import likely_point
 from ..job import Job
 
 _HINT = "state where its signals run with ranges, as in u in [1, 2], and the FMU starts there"
+_NEARLY_ZERO, _OFF_CENTRE = 1e-30, 0.00123456789
+
+
+def unset_value(bounds: Bounds | None) -> float:
+    """An output's declared start value: within its range, and a number that no user would choose.
+
+    Some importers set every variable to its declared start value. That must not count as an operating point,
+    while a round number that a user sets, such as 0, must.
+    """
+    if bounds is None or bounds.holds(_NEARLY_ZERO):
+        return _NEARLY_ZERO
+    return bounds.middle + _OFF_CENTRE * (bounds.high - bounds.middle)
 
 
 def start_of(job: Job) -> dict[str, float]:

@@ -14,6 +14,7 @@ from ..job import Files, Job
 from ..layout import Layout
 from ..names import python_name
 from ..render import render
+from ..start import start_plan
 from ..statements import Statements, statements
 
 
@@ -79,6 +80,7 @@ def files(job: Job) -> Files:
     classes = {role: _Class(program) for role, program in job.programs.items()}
     helpers = {function for each in classes.values() for function in each.helpers}
     context = {"job": job, "program": job.simulator, "classes": classes, "helpers": helpers, "ascii": ascii}
+    context["plans"] = {role: start_plan(job.origin, each, job.real) for role, each in job.programs.items()}
     return {f"{python_name(job.name)}.py": render("python/module.py.j2", **context)}
 
 

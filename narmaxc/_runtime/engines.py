@@ -20,7 +20,7 @@ from .._program.simulation import Origin
 from .._reference.simulator import Reference
 from .arrays import Array, finite_rows, natural
 from .kernels import Kernel
-from .state import State, state_in_c, state_in_python
+from .state import State, restore_in_c, restore_in_python, state_in_c, state_in_python
 
 # What a sample costs beside its arithmetic, in operations.
 _OVERHEAD = 10
@@ -42,6 +42,9 @@ class Run(Protocol):
 
     def state(self, layout: Layout) -> State:
         """A copy, to look into. The reference implementation has none of this form."""
+
+    def restore(self, layout: Layout, state: State) -> None:
+        """Go on from a state of the same program, with the present parameters."""
 
 
 class Engine(Protocol):
@@ -84,6 +87,9 @@ class CRun:
 
     def state(self, layout: Layout) -> State:
         return state_in_c(layout, *self._state(layout))
+
+    def restore(self, layout: Layout, state: State) -> None:
+        restore_in_c(layout, state, *self._state(layout))
 
     def _state(self, layout: Layout) -> tuple[Array, Array]:
         """The memory starts with the state's values, and after those come its counters."""
@@ -152,6 +158,9 @@ class _Stepper:
 
     def state(self, layout: Layout) -> State:
         return state_in_python(layout, self._machine)
+
+    def restore(self, layout: Layout, state: State) -> None:
+        restore_in_python(layout, state, self._machine)
 
     def bind(
         self, u: Array, measured: Array, given: int, y: Array, variance: Array | None

@@ -35,6 +35,23 @@ def state_in_c(layout: Layout, values: Array, counters: Array) -> State:
     return State(values.dtype.type, values[: len(layout.parameters)].tolist(), lines, age)
 
 
+def restore_in_c(layout: Layout, state: State, values: Array, counters: Array) -> None:
+    """The reverse of `state_in_c`, but for the parameters. The ring's head goes to 0."""
+    members = (*layout.arrays, *layout.rings)
+    with np.errstate(over="ignore"):
+        values[len(layout.parameters) :] = [value for member in members for value in state.lines[member.line]]
+    counters[:] = 0
+    if layout.program.settled_age:
+        counters[-1] = state.age
+
+
+def restore_in_python(layout: Layout, state: State, machine: Any) -> None:
+    """The reverse of `state_in_python`, but for the parameters."""
+    for line, member in layout.members.items():
+        getattr(machine, f"_{member.name}").extend(state.lines[line])
+    machine._age = state.age
+
+
 def state_in_python(layout: Layout, machine: Any) -> State:
     """From an instance of the class that the python target writes."""
     lines = {line: list(getattr(machine, f"_{member.name}")) for line, member in layout.members.items()}

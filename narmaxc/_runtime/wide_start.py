@@ -55,6 +55,10 @@ class _WideStartRun:
     def state(self, layout: Layout) -> State:
         return self._narrow.state(layout)
 
+    def restore(self, layout: Layout, state: State) -> None:
+        self._wide = None
+        self._narrow.restore(layout, state)
+
     def bind(
         self, u: Array, measured: Array, given: int, y: Array, variance: Array | None
     ) -> Callable[[], int]:

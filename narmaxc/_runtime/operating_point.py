@@ -1,0 +1,55 @@
+"""The argument `start`: the inputs and outputs at which a run begins."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._base.errors import NarmaxError, did_you_mean
+from .._data.frames import is_missing, one_row
+from .._model.model import Model
+from . import arrays
+from .arrays import Array
+
+STEADY = "steady"
+_HINT = 'give a dict, as in start={"u": 1.5, "y": 20}; with no output in it, the steady state is found'
+
+
+def point_of(model: Model, start: object, first_inputs: Array | None, dtype: str) -> tuple[Array, Array]:
+    """The inputs and the outputs in float64, with NaN for an output that is left out.
+
+    `first_inputs` are those of the run's first sample, if they are known yet.
+    """
+    if isinstance(start, str) and start == STEADY:
+        if first_inputs is None and model.inputs:
+            raise NarmaxError('start="steady" needs the inputs of a first sample, and there is none', _HINT)
+        values = {} if first_inputs is None else dict(zip(model.inputs, first_inputs.tolist(), strict=True))
+    elif (row := one_row(start)) is not None:
+        values = {name: _number(model, name, value) for name, (value,) in row.items()}
+    else:
+        raise NarmaxError(f'start must be "steady" or name signals, not {start!r:.40}', _HINT)
+    if missing := [name for name in model.inputs if name not in values]:
+        raise NarmaxError(f"start has no value for the input {', '.join(missing)}", "give one for every input")
+    u, y = (_row(values, names) for names in (model.inputs, model.outputs))
+    arrays.check_finite(arrays.contiguous(u[None], dtype), "start", model.inputs)
+    arrays.check_finite(arrays.contiguous(y[None], dtype), "start", model.outputs, except_where=np.isnan(y[None]))
+    if np.isnan(y).all() and any(name in values for name in model.outputs):
+        raise NarmaxError("no output in start has a value", "leave them out to have the steady state found")
+    return u, y
+
+
+def _number(model: Model, name: object, value: object) -> float:
+    signals = (*model.inputs, *model.outputs)
+    if name not in signals:
+        hint = did_you_mean(str(name), signals) or f"the model has {', '.join(signals)}"
+        raise NarmaxError(f"start names {name!r:.40}, which is no input or output", hint)
+    number = arrays.numeric(math.nan if is_missing(value) else value, f"{name} in start")
+    if number.ndim:
+        raise NarmaxError(f"{name} in start must be one number")
+    return float(number)
+
+
+def _row(values: dict[str, float], names: Sequence[str]) -> Array:
+    return np.array([values.get(name, math.nan) for name in names], float)

@@ -58,7 +58,9 @@ def start_plan(origin: Origin, program: Scheduled, real: Real, settling: float |
     model, simulates = origin.model, STEP in program.entries
     filling = program.settled_age + max(program.lengths.values(), default=0)
     has_several_estimates = (
-        origin.depth > 0 and origin.freedom >= Freedom.STATE and max(model._lags[y] for y in model.outputs) > 1
+        origin.depth > 0
+        and origin.freedom >= Freedom.STATE
+        and max(model._lags[y] for y in model.outputs) > 1
     )
     always_settles = simulates and (
         has_several_estimates or any(line.kind not in _FILLED for line in program.lines)

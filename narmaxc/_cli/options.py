@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from argparse import Namespace
+from collections.abc import Iterable
 from pathlib import Path
 
 from .._base.errors import NarmaxError
@@ -20,16 +21,21 @@ def say(message: str) -> None:
 
 def parameters(arguments: Namespace) -> dict[str, float] | None:
     """The values that --param sets, or None if it was not given."""
+    return assignments("--param", arguments.param, "gain=2.5") or None
+
+
+def assignments(option: str, texts: Iterable[str], example: str) -> dict[str, float]:
+    """The values in an option's texts of the form NAME=NUMBER."""
     values = {}
-    for text in arguments.param:
+    for text in texts:
         name, _, value = text.partition("=")
         try:
             values[name.strip()] = float(value)
         except ValueError:
             raise NarmaxError(
-                f"--param {text!r} is not NAME=NUMBER", "write it as in --param gain=2.5"
+                f"{option} {text!r} is not NAME=NUMBER", f"write it as in {option} {example}"
             ) from None
-    return values or None
+    return values
 
 
 def sources(arguments: Namespace) -> Sources | None:

@@ -208,6 +208,8 @@ def _simulate(parser: argparse.ArgumentParser) -> None:
     _force(parser)
     _method(parser)
     _run_options(parser, "0")
+    help = "begin at an operating point: steady, for the first row's inputs; or values, as in u=1.5,y=20"
+    parser.add_argument("--start", metavar="POINT", help=help)
     parser.add_argument(
         "--samples", type=int, metavar="N", help="for a model with no input: how many to simulate"
     )

@@ -24,9 +24,10 @@ from .._driver.loading import compile
 from .._language.reader import load
 from .._model.model import Model
 from .._runtime.arrays import Array
-from .._runtime.simulator import Simulator
+from .._runtime.operating_point import STEADY
+from .._runtime.stream import Stream
 from . import result_table
-from .options import parameters, result_path, say, sources
+from .options import assignments, parameters, result_path, say, sources
 
 _BLOCK = 65_536
 
@@ -90,10 +91,11 @@ def run(arguments: Namespace) -> None:
         max_ops=arguments.max_ops,
         data=(first.u, first.y) if _has_values(first) else None,  # it shows the operating point
     )
+    stream = simulator.stream(parameters(arguments), start=_operating_point(model, first, arguments))
     score, sketch = _Score(model, first.absent), Sketch()
     destination = replacing(output) if output else nullcontext(sys.stdout.buffer)
     with destination as file, progress("simulating", None, "rows") as report:
-        for number, block in enumerate(_simulate(simulator, chain([first], pieces), start, arguments)):
+        for number, block in enumerate(_simulate(stream, chain([first], pieces), start, arguments)):
             columns = np.hstack([block.y, block.std]) if arguments.std and block.std is not None else block.y
             time = (block.time or Time.blank(len(block.y))) if arguments.time else None
             # The header waits for the first block, so that bad data leaves standard output empty.
@@ -107,7 +109,7 @@ def run(arguments: Namespace) -> None:
         file.flush()
     if score.rows:
         score.report(simulator._origin.summary)
-        if arguments.warmup is None and model.max_lag:
+        if arguments.warmup is None and arguments.start is None and model.max_lag:
             rows = Starts(model, None).warmup_without(first.absent, score.rows)
             say(f"the run started from zero; --warmup {rows} starts it from the measured outputs")
     if picture:
@@ -132,15 +134,25 @@ def _beginning(model: Model, pieces: Iterator[Piece], warmup: int, params: objec
     return first, start
 
 
+def _operating_point(model: Model, first: Piece, arguments: Namespace) -> object:
+    """What --start asks for, as the argument `start`."""
+    if arguments.start is None:
+        return None
+    if arguments.warmup:
+        raise NarmaxError("--start and --warmup both say how the run begins", "give one of them")
+    if arguments.start != STEADY:
+        return assignments("--start", arguments.start.split(","), f"u=1.5,y=20, or --start {STEADY}")
+    return dict(zip(model.inputs, first.u[0], strict=True)) if first.u.size else STEADY
+
+
 def _has_values(piece: Piece) -> bool:
     return piece.u.size > 0 or (piece.y is not None and not np.isnan(piece.y).all())
 
 
 def _simulate(
-    simulator: Simulator, pieces: Iterator[Piece], given: Array, arguments: Namespace
+    stream: Stream, pieces: Iterator[Piece], given: Array, arguments: Namespace
 ) -> Iterator[_Block]:
-    stream = simulator.stream(parameters(arguments))
-    draws_band = bool(arguments.plot) and simulator._simulation.program.gives_variance
+    draws_band = bool(arguments.plot) and stream._simulation.program.gives_variance
     with_std = arguments.std or draws_band
     for u, measured, time, *_ in pieces:
         try:

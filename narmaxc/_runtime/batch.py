@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 
 import numpy as np
@@ -13,6 +13,7 @@ from .arrays import Array
 from .batch_shapes import Batch
 from .engines import SLICE_NANOSECONDS, Engine, advance
 from .kernels import DONE, Kernel, counters
+from .start import Started, begun
 
 # Gives a batch's outputs, and a flag for each run that may have met a value that is not finite.
 Runner = Callable[[Batch], tuple[Array, Array]]
@@ -74,13 +75,15 @@ def in_lanes(kernel: Kernel, cost: float, threads: int, batch: Batch) -> tuple[A
     return y, flagged
 
 
-def one_by_one(engine: Engine, cost: float, batch: Batch) -> tuple[Array, Array]:
-    """Run a batch a run at a time, on this thread."""
+def one_by_one(
+    engine: Engine, cost: float, batch: Batch, starts: Sequence[Started] = ()
+) -> tuple[Array, Array]:
+    """Run a batch a run at a time, on this thread: from rest, or each from its entry in `starts`."""
     y, flagged = _results(batch)
     with progress("simulating", batch.runs, "runs", cost * y.size) as report:
         for index in range(batch.runs):
             _, (u,), (given,), (params,), _ = batch.part(index, index + 1)
-            run = engine.start(params.tolist())
+            run = begun(engine, params.tolist(), starts[index] if starts else None)
             failed = advance(run, cost, u, given, len(given), y[index], None)
             flagged[index] = failed is not None
             report(1)

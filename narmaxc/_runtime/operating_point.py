@@ -17,24 +17,32 @@ STEADY = "steady"
 _HINT = 'give a dict, as in start={"u": 1.5, "y": 20}; with no output in it, the steady state is found'
 
 
-def point_of(model: Model, start: object, first_inputs: Array | None, dtype: str) -> tuple[Array, Array]:
+def point_of(
+    model: Model, start: object, run_inputs: Array | None, y0: object, dtype: str
+) -> tuple[Array, Array]:
     """The inputs and the outputs in float64, with NaN for an output that is left out.
 
-    `first_inputs` are those of the run's first sample, if they are known yet.
+    `run_inputs` has a row for each of the run's samples, if they are known yet.
     """
+    if y0 is not None:
+        raise NarmaxError("start and y0 both say how the run begins", "give one of them")
     if isinstance(start, str) and start == STEADY:
-        if first_inputs is None and model.inputs:
+        first = [] if run_inputs is None else run_inputs[:1].ravel().tolist()
+        if model.inputs and not first:
             raise NarmaxError('start="steady" needs the inputs of a first sample, and there is none', _HINT)
-        values = {} if first_inputs is None else dict(zip(model.inputs, first_inputs.tolist(), strict=True))
+        values = dict(zip(model.inputs, first, strict=True))
     elif (row := one_row(start)) is not None:
         values = {name: _number(model, name, value) for name, (value,) in row.items()}
     else:
         raise NarmaxError(f'start must be "steady" or name signals, not {start!r:.40}', _HINT)
     if missing := [name for name in model.inputs if name not in values]:
-        raise NarmaxError(f"start has no value for the input {', '.join(missing)}", "give one for every input")
+        raise NarmaxError(
+            f"start has no value for the input {', '.join(missing)}", "give one for every input"
+        )
     u, y = (_row(values, names) for names in (model.inputs, model.outputs))
-    arrays.check_finite(arrays.contiguous(u[None], dtype), "start", model.inputs)
-    arrays.check_finite(arrays.contiguous(y[None], dtype), "start", model.outputs, except_where=np.isnan(y[None]))
+    for name, value in values.items():
+        if not abs(value) <= float(np.finfo(dtype).max) and not (math.isnan(value) and name in model.outputs):
+            raise NarmaxError(f"{name} is {value:g} in start", f"every value must be finite in {dtype}")
     if np.isnan(y).all() and any(name in values for name in model.outputs):
         raise NarmaxError("no output in start has a value", "leave them out to have the steady state found")
     return u, y

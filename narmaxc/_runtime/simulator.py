@@ -25,6 +25,8 @@ from .given import given_rows
 from .jacobian import jacobian
 from .kernels import Kernel
 from .nodes import NodeCheck
+from .operating_point import point_of
+from .start import Started, begun, started
 from .stream import Stream, run_rows
 from .wide_start import WideStartEngine
 
@@ -81,21 +83,29 @@ class Simulator:
         """The additions, subtractions and multiplications in one sample."""
         return self._simulation.program.step.operations
 
-    def simulate(self, u: Any, y0: Any = None, params: Any = None, *, return_std: bool = False) -> Any:
+    def simulate(
+        self, u: Any, y0: Any = None, params: Any = None, *, return_std: bool = False, start: Any = None
+    ) -> Any:
         """One run from rest: an array of shape (n,), or (n, outputs) for several outputs.
 
         `u` has shape (n,) or (n, inputs); for a model with no input, it is n. The first `len(y0)`
         outputs are those given; of several, `y0` may leave out the unmeasured ones. `params` maps names to
         values. With `return_std`, which needs the gaussian method, the result is the pair (y, std).
+
+        With `start`, the run begins at an operating point instead. That is a dict with the value of each
+        input, and of the outputs unless they are to be at their steady state; or "steady", for the steady
+        state at the first inputs.
         """
         model, dtype = self._origin.model, self._dtype
         rows = arrays.input_rows(model, u, dtype if y0 is None else self._given_dtype)
         values = arrays.parameter_row(model, params, dtype)
         self._nodes.check(values)
         given = given_rows(model, y0, rows, values, self._given_dtype)
-        run, fault_at = self._engine.start(values), partial(self._fault, values, rows, given)
+        point = None if start is None else self._started(start, values, rows, y0)
+        run, fault_at = begun(self._engine, values, point), partial(self._fault, values, rows, given, point)
+        from_rest = not len(given) and not point
         y, std = run_rows(
-            self._simulation, run, self._cost, dtype, rows, given, return_std, 0, not len(given), fault_at
+            self._simulation, run, self._cost, dtype, rows, given, return_std, 0, from_rest, fault_at
         )
         return natural(y) if std is None else (natural(y), natural(std))
 
@@ -120,11 +130,13 @@ class Simulator:
         threads: int | None = None,
         *,
         executor: Executor | None = None,
+        start: Any = None,
     ) -> Array:
         """Many runs: an array of shape (runs, n), or (runs, n, outputs).
 
         `U`, `y0` and each parameter are either as in `simulate`, and shared by all runs, or have one
         more axis in front, with an entry for each run. A run that diverges is NaN from there on.
+        `start` is as in `simulate`. With it, the runs are taken one by one, on this thread.
         """
         threads = workers.thread_count(threads, executor)
         starts_wide = self._starts_wide and y0 is not None
@@ -132,7 +144,10 @@ class Simulator:
         if params is not None:
             self._nodes.check_runs(runs.params)
         runner: batch.Runner
-        if self._backend == "c" and runs.runs >= _FEWEST_RUNS_IN_LANES and not starts_wide:
+        starts = [] if start is None else self._starts(start, runs, y0)
+        if starts:
+            runner, executor = partial(batch.one_by_one, self._engine, self._cost, starts=starts), None
+        elif self._backend == "c" and runs.runs >= _FEWEST_RUNS_IN_LANES and not starts_wide:
             threads = threads if executor is None else 1
             runner = partial(batch.in_lanes, self._lanes, self._cost / _LANES_GAIN, threads)
         else:
@@ -140,16 +155,19 @@ class Simulator:
         y, flagged = runner(runs) if executor is None else batch.on_executor(runner, executor, runs)
         if flagged.any():
             arrays.check_finite(runs.u, "U", self.model.inputs)
-            self._blank_diverged(y, np.flatnonzero(flagged), runs)
+            self._blank_diverged(y, np.flatnonzero(flagged), runs, starts)
         return natural(y)
 
-    def stream(self, params: Any = None) -> Stream:
-        """A run from rest that takes a sample at a time."""
+    def stream(self, params: Any = None, *, start: Any = None) -> Stream:
+        """A run from rest, or from a `start` as in `simulate`, that takes a sample at a time."""
         row = arrays.parameter_row(self.model, params, self._dtype)
         self._nodes.check(row)
         run, journal = self._engine.start(row), Journal.of(self._engine, row, self._dtype)
         dtypes = self._dtype, self._given_dtype
-        return Stream(self._simulation, run, *dtypes, self._cost, row, journal, self._nodes)
+        stream = Stream(self._simulation, run, *dtypes, self._cost, row, journal, self._nodes)
+        if start is not None:
+            stream._start_at(self._started(start, row))
+        return stream
 
     @cached_property
     def _derivatives(self) -> Derivatives:
@@ -167,15 +185,37 @@ class Simulator:
     def _lanes(self) -> Kernel:
         return Kernel.of("batch", self._simulation.program, self._real)
 
-    def _fault(self, params: list[float], u: Array, given: Array, sample: int) -> Fault | None:
+    def _started(self, start: Any, params: list[float], u: Array | None = None, y0: Any = None) -> Started:
+        """The state that the argument `start` asks for, before a run with the inputs `u`."""
+        point = point_of(self.model, start, u, y0, self._dtype)
+        return started(self._simulation, self._engine, self._real, params, *point)
+
+    def _starts(self, start: Any, runs: Batch, y0: Any) -> list[Started]:
+        """One for each run. Runs that begin alike share one."""
+        known: dict[tuple[bytes, bytes], Started] = {}
+        starts = []
+        for run in range(runs.runs):
+            _, (u,), _, (params,), _ = runs.part(run, run + 1)
+            key = params.tobytes(), u[:1].tobytes() if isinstance(start, str) else b""
+            if key not in known:
+                known[key] = self._started(start, params.tolist(), u, y0)
+            starts.append(known[key])
+        return starts
+
+    def _fault(
+        self, params: list[float], u: Array, given: Array, point: Started | None, sample: int
+    ) -> Fault | None:
         """The term behind the failure of a whole run at a sample."""
         journal = Journal.of(self._engine, params, self._dtype)
         if journal is None:
             return None
-        journal.add_rows(self._engine.start(params), u, given, len(given))
+        run = begun(self._engine, params, point)
+        if point:
+            journal.start_again(run)
+        journal.add_rows(run, u, given, len(given))
         return journal.fault(sample, sample)
 
-    def _blank_diverged(self, y: Array, flagged: Array, runs: Batch) -> None:
+    def _blank_diverged(self, y: Array, flagged: Array, runs: Batch, starts: list[Started]) -> None:
         diverged = []
         for run in flagged:
             sample = arrays.finite_rows(y[run])
@@ -187,11 +227,13 @@ class Simulator:
         lost = f"{len(diverged):,} of {len(y):,} runs stopped being finite, and are NaN from there on"
         for run, sample in diverged[:_RUNS_LOOKED_INTO]:
             _, (u,), (given,), (params,), _ = runs.part(run, run + 1)
-            if fault := self._fault(params.tolist(), u, given, sample):
+            if fault := self._fault(params.tolist(), u, given, starts[run] if starts else None, sample):
                 warn(f"{lost} (in run {run}, {fault}); {remedy(self._simulation, fault)}")
                 return
         run, sample = diverged[0]
-        warn(f"{lost} (run {run} at sample {sample}); {cure(self._simulation, not runs.y0.size)}")
+        warn(
+            f"{lost} (run {run} at sample {sample}); {cure(self._simulation, not runs.y0.size and not starts)}"
+        )
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Simulator, (self._simulation, self._real, self._backend)

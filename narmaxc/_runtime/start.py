@@ -10,13 +10,17 @@ import numpy as np
 
 from .._backends.layout import Layout
 from .._backends.start import StartPlan, start_plan
+from .._base.errors import NarmaxError, warn
 from .._plant.linear import linearise
 from .._program.lines import Line
+from .._program.nodes import Machine
 from .._program.numbers import Real
-from .._program.simulation import Origin
+from .._program.simulation import Origin, Simulation
 from .arrays import Array
-from .engines import Engine, Run, advance
+from .engines import Engine, ReferenceEngine, Run, advance
 from .state import State
+from .steady_outputs import steady_outputs
+from .wide_start import WideStartEngine
 
 # Rows that are simulated at once while the plant settles, which bounds the memory.
 _ROWS = 65_536
@@ -25,13 +29,43 @@ _ROWS = 65_536
 class Started(NamedTuple):
     """A state at an operating point, with a row of the outputs there and one of their variances."""
 
+    layout: Layout
     state: State
     y: Array
     variance: Array
     settled: bool
 
 
-class Starter:
+def started(
+    simulation: Simulation[Machine], engine: Engine, real: Real, params: Sequence[float], u: Array, y: Array
+) -> Started:
+    """The start at the inputs `u` and the outputs `y`; or if those are all NaN, at the steady state."""
+    if isinstance(engine, ReferenceEngine):
+        raise NarmaxError(
+            "the reference implementation cannot start at an operating point", "use the backend c or python"
+        )
+    if isinstance(engine, WideStartEngine):
+        engine = engine.narrow  # outputs that stand still have no differences for rounding to spoil
+    if np.isnan(y).all():
+        y = steady_outputs(simulation, u, params)
+    result = _Starter(simulation.origin, engine, real, params, u, y).started()
+    if not result.settled:
+        warn(
+            f"{simulation.origin.label} does not settle from start, so the run begins as after observed "
+            "samples, with no noise in its past; an integrator or an unstable plant never settles"
+        )
+    return result
+
+
+def begun(engine: Engine, params: Sequence[float], start: Started | None) -> Run:
+    """A run from a start, or from rest."""
+    run = engine.start(params)
+    if start:
+        run.restore(start.layout, start.state)
+    return run
+
+
+class _Starter:
     """Works out one start, in a run of its own. `u` and `y` have a value for each signal."""
 
     def __init__(
@@ -45,7 +79,7 @@ class Starter:
         """If the plant does not settle, the state is that of observed samples."""
         plan, run = self._plan, self._engine.start(self._params)
         observed = self._observed(run, self._y)
-        certain = Started(observed, self._y, np.zeros_like(self._y), settled=True)
+        certain = Started(self._layout, observed, self._y, np.zeros_like(self._y), settled=True)
         if not plan.always_settles and not (plan.may_settle and np.isnan(self._y).any()):
             if not plan.filling:
                 return certain
@@ -98,8 +132,11 @@ class Starter:
             return self._observed(run, outputs).lines
 
         at_end, at_y = observed(np.where(is_unmeasured, self._y, end)), observed(self._y)
-        means = {line: at_y[line][0] + (settled.lines[line][0] - at_end[line][0]) for line in self._plan.means}
-        return Started(self._constant(settled, means), np.where(is_unmeasured, end, self._y), variance, True)
+        means = {
+            line: at_y[line][0] + (settled.lines[line][0] - at_end[line][0]) for line in self._plan.means
+        }
+        y = np.where(is_unmeasured, end, self._y)
+        return Started(self._layout, self._constant(settled, means), y, variance, settled=True)
 
     def _observed(self, run: Run, outputs: Array) -> State:
         count = self._plan.observed

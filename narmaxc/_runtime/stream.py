@@ -22,6 +22,7 @@ from .faults.journal import Journal
 from .given import check_measured, with_all_outputs
 from .nodes import NodeCheck
 from .parameter_ranges import accepted
+from .start import Started
 
 
 class Stream:
@@ -120,6 +121,15 @@ class Stream:
         raise NarmaxError(
             "a stream cannot be pickled", "pickle the simulator, and start a stream where it arrives"
         )
+
+    def _start_at(self, started: Started) -> None:
+        """Before the first sample."""
+        self._run.restore(started.layout, started.state)
+        self._y[0], self._from_rest = started.y, False
+        if self._variance is not None:
+            self._variance[0] = started.variance
+        if self._journal:
+            self._journal.start_again(self._run)
 
     def _feed(self, u: Array, given: Array, with_std: bool) -> tuple[Array, Array | None]:
         """The next rows of the run, of which the first are given."""

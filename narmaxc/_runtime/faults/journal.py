@@ -78,6 +78,11 @@ class Journal:
         self._events.append(u.tobytes())
         self._samples += 1
 
+    def start_again(self, run: Run) -> None:
+        """For a run that has gone on unrecorded. The reference cannot be taken again then."""
+        self._turn_page(run)
+        del self._pages[0]
+
     def add_parameters(self, params: Sequence[float]) -> None:
         if self._events and isinstance(self._events[-1], list):
             self._events.pop()

@@ -29,9 +29,11 @@ _FILLED = (PARAMETER, INPUT, OUTPUT, GIVEN, SIMULATED, NOISE, REUSED)
 _SHORTEST_STRETCH = 32
 # Other inputs and parameters can make a plant slower than it was found to be.
 _HEADROOM, _LEAST_LIMIT = 32, 16_384
-# By the size of the type. The last stretch is as long as all before it, so about the square of a share is left.
+# By the type's size. The last stretch is as long as all before it, so about the square of a share is left.
 _SHARES = {4: 1e-3, 8: 1e-6}
 _FLOORS = {4: 3e-5, 8: 1e-11}
+# Of an output's span: what rounding may add in code that the compiler finds accurate.
+_JITTERS = {4: 1e-4, 8: 1e-8}
 
 
 class StartPlan(NamedTuple):
@@ -47,6 +49,8 @@ class StartPlan(NamedTuple):
     most: int  # steps in all stretches together
     share: float  # the last stretch may move a value by this share of the most that any has moved it
     floor: float  # and by this share of its size, for rounding
+    # Terms that cancel can keep an output near 0 astir. From the third stretch on, each may move so much more.
+    jitters: list[float]
 
     @property
     def lines(self) -> list[Line]:
@@ -74,6 +78,7 @@ def start_plan(origin: Origin, program: Scheduled, real: Real, settling: float |
         most *= 2
     while most > limits.START_SAMPLES:
         most //= 2
+    jitters = [float(f"{_JITTERS[real.size] * span:.2g}") for span in origin.spans] or [0.0] * len(model.outputs)
     return StartPlan(
         means=means,
         others=[line for line in program.lines if line.kind != OUTPUT],
@@ -86,4 +91,5 @@ def start_plan(origin: Origin, program: Scheduled, real: Real, settling: float |
         most=most,
         share=_SHARES[real.size],
         floor=_FLOORS[real.size],
+        jitters=[jitter if real.fits(jitter) else 0.0 for jitter in jitters],
     )

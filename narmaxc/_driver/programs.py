@@ -101,7 +101,9 @@ def conditioned(
     chosen, as_written = _choice(plain, max_ops, region, real)
     for shortcoming in shortcomings(chosen, region, real):
         warn(shortcoming)
-    program, origin = flushed(chosen.program, region, real), replace(origin, settling=region.linear.settling)
+    program = flushed(chosen.program, region, real)
+    spans = tuple(region.spans[output] for output in origin.model.outputs)
+    origin = replace(origin, settling=region.linear.settling, spans=spans)
     if chosen.form is None:
         return Simulation(origin, program)
     conditioning = Conditioning(

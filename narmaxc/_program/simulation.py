@@ -49,8 +49,9 @@ class Origin:
     left_aside: str = ""  # why `compare` never recommends it, if so
     freedom: Freedom = Freedom.STATE
     conditioning: Conditioning | None = None
-    # The samples that the plant takes to settle about its operating point. It is only a guide.
+    # Guides, from the operating point: the samples that the plant takes to settle, and how far outputs move.
     settling: float = field(default=0.0, compare=False)
+    spans: tuple[float, ...] = field(default=(), compare=False)
 
     @property
     def label(self) -> str:

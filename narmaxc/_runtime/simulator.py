@@ -231,9 +231,8 @@ class Simulator:
                 warn(f"{lost} (in run {run}, {fault}); {remedy(self._simulation, fault)}")
                 return
         run, sample = diverged[0]
-        warn(
-            f"{lost} (run {run} at sample {sample}); {cure(self._simulation, not runs.y0.size and not starts)}"
-        )
+        from_rest = not runs.y0.size and not starts
+        warn(f"{lost} (run {run} at sample {sample}); {cure(self._simulation, from_rest)}")
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Simulator, (self._simulation, self._real, self._backend)

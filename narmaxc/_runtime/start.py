@@ -108,7 +108,10 @@ class _Starter:
                     moved = np.maximum(moved, np.abs(values - first).max(axis=1))
                 last: Array = values[:, -1]
             moved_most = np.maximum(moved_most, moved)
-            if (moved <= plan.share * moved_most + plan.floor * np.abs(last)).all():
+            allowed = plan.share * moved_most + plan.floor * np.abs(last)
+            if done > plan.stretch:
+                allowed[0] += plan.jitters
+            if (moved <= allowed).all():
                 return last
             done += stretch
         return None

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from argparse import Namespace
-from collections.abc import Iterable
+from collections.abc import Sequence
 from pathlib import Path
 
 from .._base.errors import NarmaxError
@@ -24,8 +24,8 @@ def parameters(arguments: Namespace) -> dict[str, float] | None:
     return assignments("--param", arguments.param, "gain=2.5") or None
 
 
-def assignments(option: str, texts: Iterable[str], example: str) -> dict[str, float]:
-    """The values in an option's texts of the form NAME=NUMBER."""
+def assignments(option: str, texts: Sequence[str], example: str) -> dict[str, float]:
+    """The values of an option that is written NAME=VALUE, and may be repeated."""
     values = {}
     for text in texts:
         name, _, value = text.partition("=")

@@ -52,13 +52,18 @@ class Origin:
     # Guides, from the operating point: the samples that the plant takes to settle, and how far outputs move.
     settling: float = field(default=0.0, compare=False)
     spans: tuple[float, ...] = field(default=(), compare=False)
+    filters: bool = False  # whether measurements can correct its state
 
     @property
     def label(self) -> str:
+        if self.filters:
+            return f"the {self.method} filter"
         return f"{self.method} at depth {self.depth}" if self.has_depth else self.method
 
     @property
     def summary(self) -> str:
+        if self.filters:
+            return f"{self.method}, as a filter"
         if not self.exact:
             return self.label
         reason = " at depth 0" if self.has_depth else ""
@@ -68,7 +73,10 @@ class Origin:
 
 @dataclass(frozen=True)
 class Simulation(Generic[N]):
-    """A program with the entry points `observe` and `step`, and for some methods `variance`."""
+    """A program with the entry points `observe` and `step`, and for some methods `variance`.
+
+    A filter also has `update` and `mean`.
+    """
 
     origin: Origin
     program: Program[N]

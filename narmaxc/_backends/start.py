@@ -49,7 +49,7 @@ class StartPlan(NamedTuple):
     most: int  # steps in all stretches together
     share: float  # the last stretch may move a value by this share of the most that any has moved it
     floor: float  # and by this share of its size, for rounding
-    # Terms that cancel can keep an output near 0 astir. From the third stretch on, each may move so much more.
+    # Terms that cancel can keep an output near 0 astir. From the third stretch on, each may move this too.
     jitters: list[float]
 
     @property
@@ -78,7 +78,9 @@ def start_plan(origin: Origin, program: Scheduled, real: Real, settling: float |
         most *= 2
     while most > limits.START_SAMPLES:
         most //= 2
-    jitters = [float(f"{_JITTERS[real.size] * span:.2g}") for span in origin.spans] or [0.0] * len(model.outputs)
+    jitters = [float(f"{_JITTERS[real.size] * span:.2g}") for span in origin.spans] or [0.0] * len(
+        model.outputs
+    )
     return StartPlan(
         means=means,
         others=[line for line in program.lines if line.kind != OUTPUT],

@@ -5,9 +5,9 @@ from __future__ import annotations
 from argparse import Namespace
 
 from .._analysis.operating.report import Listing
-from .._analysis.operating.setting import Setting
 from .._analysis.reports import as_json
 from .._base.errors import NarmaxError
+from .._driver.steady.setting import Setting
 from .._language.reader import load
 from .options import assignments, parameters
 

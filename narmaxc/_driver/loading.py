@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from functools import lru_cache, partial
 from typing import Any
 
@@ -44,7 +44,7 @@ def compile(
     simulation = programs.simulation(model, method, depth, max_ops, real, survey)
     warn_of_domains(simulation.origin)
     as_filter = partial(programs.simulation, model, method, depth, max_ops, real, survey, filter=True)
-    return Simulator(simulation, real, backend, as_filter)
+    return Simulator(simulation, real, backend, as_filter, _steady_outputs)
 
 
 def filtering(model: Model, max_ops: int | None = None) -> Simulator:
@@ -55,9 +55,17 @@ def filtering(model: Model, max_ops: int | None = None) -> Simulator:
 def any_simulator(simulation: Simulation[Machine], prefer_c: bool = True) -> Simulator:
     """In float64: in C if that is preferred and there is a compiler, and otherwise in Python."""
     try:
-        return Simulator(simulation, FLOAT64, "c" if prefer_c else "python")
+        return Simulator(simulation, FLOAT64, "c" if prefer_c else "python", None, _steady_outputs)
     except NoCompilerError:
-        return Simulator(simulation, FLOAT64, "python")
+        return Simulator(simulation, FLOAT64, "python", None, _steady_outputs)
+
+
+def _steady_outputs(
+    simulation: Simulation[Machine], inputs: Sequence[float], params: Sequence[float]
+) -> list[float]:
+    from .steady.outputs import steady_outputs  # here, since few runs need its many modules
+
+    return steady_outputs(simulation, inputs, params)
 
 
 def predictor(

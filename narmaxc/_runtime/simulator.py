@@ -33,6 +33,8 @@ from .stream import Stream, run_rows
 from .wide_start import WideStartEngine
 
 BACKENDS = ("c", "python", "reference")
+# The outputs at which a simulator rests, for some inputs and parameters.
+SteadyOutputs = Callable[[Simulation[Machine], list[float], list[float]], list[float]]
 _FEWEST_RUNS_IN_LANES = 3
 _LANES_GAIN = 6
 # Of a batch's runs that fail, this many are taken again in search of a term that left its domain.
@@ -48,8 +50,9 @@ class Simulator:
         real: Real,
         backend: str,
         as_filter: Callable[[], Simulation[Machine]] | None = None,
+        steady_outputs: SteadyOutputs | None = None,
     ) -> None:
-        self._as_filter = as_filter
+        self._as_filter, self._steady_outputs = as_filter, steady_outputs
         self._simulation, self._real, self._backend = simulation, real, backend
         self._origin, self._dtype = simulation.origin, real.dtype
         self._engine: Engine
@@ -188,7 +191,7 @@ class Simulator:
     @cached_property
     def _filter(self) -> Simulator:
         assert self._as_filter is not None
-        return Simulator(self._as_filter(), self._real, self._backend)
+        return Simulator(self._as_filter(), self._real, self._backend, None, self._steady_outputs)
 
     @cached_property
     def _derivatives(self) -> Derivatives:
@@ -208,8 +211,11 @@ class Simulator:
 
     def _started(self, start: Any, params: list[float], u: Array | None = None, y0: Any = None) -> Started:
         """The state that the argument `start` asks for, before a run with the inputs `u`."""
-        point = point_of(self.model, start, u, y0, self._dtype)
-        return started(self._simulation, self._engine, self._real, params, *point)
+        inputs, outputs = point_of(self.model, start, u, y0, self._dtype)
+        if np.isnan(outputs).all():
+            assert self._steady_outputs is not None
+            outputs = np.array(self._steady_outputs(self._simulation, inputs.tolist(), params))
+        return started(self._origin, self._engine, self._real, params, inputs, outputs)
 
     def _starts(self, start: Any, runs: Batch, y0: Any) -> list[Started]:
         """One for each run. Runs that begin alike share one."""
@@ -256,7 +262,7 @@ class Simulator:
         warn(f"{lost} (run {run} at sample {sample}); {cure(self._simulation, from_rest)}")
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Simulator, (self._simulation, self._real, self._backend, self._as_filter)
+        return Simulator, (self._simulation, self._real, self._backend, self._as_filter, self._steady_outputs)
 
     def __repr__(self) -> str:
         what = f"{self._origin.summary}, {self.ops:,} operations a sample"

@@ -13,13 +13,11 @@ from .._backends.start import StartPlan, start_plan
 from .._base.errors import NarmaxError, warn
 from .._plant.linear import linearise
 from .._program.lines import Line
-from .._program.nodes import Machine
 from .._program.numbers import Real
-from .._program.simulation import Origin, Simulation
+from .._program.simulation import Origin
 from .arrays import Array
 from .engines import Engine, ReferenceEngine, Run, advance
 from .state import State
-from .steady_outputs import steady_outputs
 from .wide_start import WideStartEngine
 
 # Rows that are simulated at once while the plant settles, which bounds the memory.
@@ -37,21 +35,19 @@ class Started(NamedTuple):
 
 
 def started(
-    simulation: Simulation[Machine], engine: Engine, real: Real, params: Sequence[float], u: Array, y: Array
+    origin: Origin, engine: Engine, real: Real, params: Sequence[float], u: Array, y: Array
 ) -> Started:
-    """The start at the inputs `u` and the outputs `y`; or if those are all NaN, at the steady state."""
+    """The start at the inputs `u` and the outputs `y`. It warns if the plant does not settle."""
     if isinstance(engine, ReferenceEngine):
         raise NarmaxError(
             "the reference implementation cannot start at an operating point", "use the backend c or python"
         )
     if isinstance(engine, WideStartEngine):
         engine = engine.narrow  # outputs that stand still have no differences for rounding to spoil
-    if np.isnan(y).all():
-        y = steady_outputs(simulation, u, params)
-    result = _Starter(simulation.origin, engine, real, params, u, y).started()
+    result = _Starter(origin, engine, real, params, u, y).started()
     if not result.settled:
         warn(
-            f"{simulation.origin.label} does not settle from start, so the run begins as after observed "
+            f"{origin.label} does not settle from start, so the run begins as after observed "
             "samples, with no noise in its past; an integrator or an unstable plant never settles"
         )
     return result

@@ -62,6 +62,15 @@ def test_the_wheel_simulates_in_an_environment_without_narmaxc(tmp_path):
     np.testing.assert_allclose(json.loads(printed), expected(model, u, **OPTIONS), atol=1e-12)
 
 
+def test_a_run_starts_at_an_operating_point(awkward):
+    model = narmaxc.parse(AWKWARD)
+    options = {"start": {"int": 0.2, "Δp": 0.4, "y1": 0.5}, "params": {"class": 0.3}, "return_std": True}
+    u, simulator = inputs(model, 30), narmaxc.compile(model, "gaussian", backend="python")
+    np.testing.assert_allclose(awkward.simulate(u, **options), simulator.simulate(u, **options), atol=1e-12)
+    with pytest.raises(ValueError, match="every input"):
+        awkward.simulate(u, start={"y1": 0.5})
+
+
 @pytest.mark.parametrize("samples_a_call", [1, 7, 1000])
 def test_gaussian_gives_the_standard_deviation(awkward, monkeypatch, samples_a_call):
     monkeypatch.setattr(awkward, "_SAMPLES_A_CALL", samples_a_call)

@@ -10,17 +10,17 @@ import numpy as np
 
 from ..._base import limits
 from ..._base.errors import NarmaxError, warn
+from ..._driver.steady.choice import chosen
+from ..._driver.steady.equilibria import find
+from ..._driver.steady.local import STABLE, Local
+from ..._driver.steady.setting import Setting, as_sample, assigned, values_by_name
 from ..._model.model import Model
 from ..._plant.domain import has_value
 from ..._plant.equilibria.search import is_near
 from ..._plant.frequencies import Array, Complex
 from ..._plant.point import Point
 from ..._plant.steady import steady_state
-from .choice import chosen
-from .equilibria import find
-from .local import STABLE, Local
 from .report import Block
-from .setting import Setting, as_sample, assigned, values_by_name
 
 # Outputs count as an equilibrium if they are within this share of one.
 _NEAR = 1e-8

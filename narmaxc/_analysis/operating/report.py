@@ -6,12 +6,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ..._driver.steady.choice import INCOMPLETE, nearest
+from ..._driver.steady.equilibria import Equilibrium, find
+from ..._driver.steady.setting import Setting, assigned
 from ..._model.model import Model
 from ..._plant.frequencies import Array, Complex
 from ..reports import aligned, paragraphs
-from .choice import INCOMPLETE, nearest
-from .equilibria import Equilibrium, find
-from .setting import Setting, assigned
 
 _MOST_POLES = 12
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
+from ..._driver.steady.choice import chosen
+from ..._driver.steady.equilibria import NOISE_FREE, find
+from ..._driver.steady.setting import Setting, as_sample
 from ..._model.model import Model
-from .choice import chosen
-from .equilibria import NOISE_FREE, find
-from .setting import Setting, as_sample
 
 
 def steady_state(

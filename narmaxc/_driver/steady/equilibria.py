@@ -13,6 +13,8 @@ from ..._model.bounds import Bounds
 from ..._model.model import Model
 from ..._plant.equilibria.search import Solutions, equilibria, is_near, static_equations
 from ..._plant.point import Point
+from ..._program.nodes import Machine
+from ..._program.simulation import Simulation
 from .local import MARGINAL, STABLE, Local
 from .setting import Setting, assigned, outside_ranges
 from .settled import Settled, Settling
@@ -72,13 +74,18 @@ class Found(NamedTuple):
     has_more: bool
 
 
-def find(setting: Setting, method: str = NOISE_FREE, depth: int | None = None) -> Found:
-    """All that can be found. If there is none, the error says so."""
+def find(
+    setting: Setting,
+    method: str = NOISE_FREE,
+    depth: int | None = None,
+    compiled: Simulation[Machine] | None = None,
+) -> Found:
+    """All that can be found, or else an error. `compiled` is the method's simulator, if that is at hand."""
     model = setting.model
     check_choice("method", method, METHODS)
     check_count("depth", depth or 0)
     plain = equilibria(model, setting.start, setting.guess)
-    settling = None if method == NOISE_FREE else Settling(setting, method, depth)
+    settling = None if method == NOISE_FREE else Settling(setting, method, depth, compiled)
     if settling is None or settling.is_noise_free:
         if not plain.found:
             raise _none(setting, plain)

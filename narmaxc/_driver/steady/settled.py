@@ -11,7 +11,6 @@ import numpy as np
 
 from ..._base import limits
 from ..._base.errors import NarmaxError
-from ..._driver import programs
 from ..._plant.frequencies import Array
 from ..._plant.point import Point
 from ..._plant.poles import analyse_loops
@@ -19,9 +18,11 @@ from ..._plant.steady_gain import steady_gain
 from ..._plant.system import Taps
 from ..._program.fixed.state import FixedState, fixed_states
 from ..._program.lines import COVARIANCE, Line
-from ..._program.nodes import Argument, Past, Read
+from ..._program.nodes import Argument, Machine, Past, Read
 from ..._program.program import Scheduled
+from ..._program.simulation import Simulation
 from ..._runtime.nodes import NodeCheck
+from .. import programs
 from .local import STABLE, stability_of
 from .setting import Setting
 
@@ -69,9 +70,11 @@ class Settled:
 class Settling:
     """A method's program, for the inputs and parameters of a setting."""
 
-    def __init__(self, setting: Setting, method: str, depth: int | None) -> None:
+    def __init__(
+        self, setting: Setting, method: str, depth: int | None, compiled: Simulation[Machine] | None
+    ) -> None:
         self._setting, model = setting, setting.model
-        simulation = programs.simulation(model, method, depth)
+        simulation = compiled or programs.simulation(model, method, depth)
         self._program, origin = simulation.program, simulation.origin
         self.label, self.depth, self.gives_variance = origin.label, origin.depth, self._program.gives_variance
         # With no noise and no depth, every method is the plain recursion.

@@ -114,7 +114,10 @@ class Simulator:
         self._nodes.check(values)
         given = given_rows(model, y0, rows, values, self._given_dtype)
         point = None if start is None else self._started(start, values, rows, y0)
-        run, fault_at = begun(self._engine, values, point), partial(self._fault, values, rows, given, point)
+        run, fault_at = (
+            begun(self._engine, values, point),
+            partial(self._fault, values, rows, given, point=point),
+        )
         from_rest = not len(given) and not point
         y, std = run_rows(
             self._simulation, run, self._cost, dtype, rows, given, return_std, 0, from_rest, fault_at
@@ -230,7 +233,7 @@ class Simulator:
         return starts
 
     def _fault(
-        self, params: list[float], u: Array, given: Array, point: Started | None, sample: int
+        self, params: list[float], u: Array, given: Array, sample: int, point: Started | None = None
     ) -> Fault | None:
         """The term behind the failure of a whole run at a sample."""
         journal = Journal.of(self._engine, params, self._dtype)
@@ -254,7 +257,7 @@ class Simulator:
         lost = f"{len(diverged):,} of {len(y):,} runs stopped being finite, and are NaN from there on"
         for run, sample in diverged[:_RUNS_LOOKED_INTO]:
             _, (u,), (given,), (params,), _ = runs.part(run, run + 1)
-            if fault := self._fault(params.tolist(), u, given, starts[run] if starts else None, sample):
+            if fault := self._fault(params.tolist(), u, given, sample, starts[run] if starts else None):
                 warn(f"{lost} (in run {run}, {fault}); {remedy(self._simulation, fault)}")
                 return
         run, sample = diverged[0]

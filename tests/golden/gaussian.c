@@ -250,6 +250,8 @@ static double gaussian_size(double x)
  * Those are left in `last`. Returns 1 if that does not happen. */
 static int gaussian_settle(gaussian_state *s, double u, double last[2])
 {
+    /* How far rounding may keep each of them astir. */
+    static const double jitter[2] = {2e-08, 0.0};
     double moved_most[2] = {0};
     uint32_t done = 0u;
     int unsettled = 1;
@@ -271,7 +273,8 @@ static int gaussian_settle(gaussian_state *s, double u, double last[2])
         unsettled = 0;
         for (size_t i = 0u; i < 2u; i++) {
             moved_most[i] = (moved[i] > moved_most[i]) ? moved[i] : moved_most[i];
-            const double allowed = (1e-06 * moved_most[i]) + (1e-11 * gaussian_size(last[i]));
+            const double allowed = (1e-06 * moved_most[i]) + (1e-11 * gaussian_size(last[i]))
+                + ((done > 32u) ? jitter[i] : 0.0);
             /* Written so that a value that is not finite has not settled. */
             unsettled = ((moved[i] - allowed) <= 0.0) ? unsettled : 1;
         }

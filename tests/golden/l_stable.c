@@ -225,6 +225,8 @@ static double l_stable_size(double x)
  * Those are left in `last`. Returns 1 if that does not happen. */
 static int l_stable_settle(l_stable_state *s, double u, double last[1])
 {
+    /* How far rounding may keep each of them astir. */
+    static const double jitter[1] = {2e-08};
     double moved_most[1] = {0};
     uint32_t done = 0u;
     int unsettled = 1;
@@ -245,7 +247,8 @@ static int l_stable_settle(l_stable_state *s, double u, double last[1])
         unsettled = 0;
         for (size_t i = 0u; i < 1u; i++) {
             moved_most[i] = (moved[i] > moved_most[i]) ? moved[i] : moved_most[i];
-            const double allowed = (1e-06 * moved_most[i]) + (1e-11 * l_stable_size(last[i]));
+            const double allowed = (1e-06 * moved_most[i]) + (1e-11 * l_stable_size(last[i]))
+                + ((done > 32u) ? jitter[i] : 0.0);
             /* Written so that a value that is not finite has not settled. */
             unsettled = ((moved[i] - allowed) <= 0.0) ? unsettled : 1;
         }

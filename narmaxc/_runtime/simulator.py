@@ -114,10 +114,8 @@ class Simulator:
         self._nodes.check(values)
         given = given_rows(model, y0, rows, values, self._given_dtype)
         point = None if start is None else self._started(start, values, rows, y0)
-        run, fault_at = (
-            begun(self._engine, values, point),
-            partial(self._fault, values, rows, given, point=point),
-        )
+        run = begun(self._engine, values, point)
+        fault_at = partial(self._fault, values, rows, given, point=point)
         from_rest = not len(given) and not point
         y, std = run_rows(
             self._simulation, run, self._cost, dtype, rows, given, return_std, 0, from_rest, fault_at

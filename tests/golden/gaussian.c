@@ -221,23 +221,27 @@ static void gaussian_get_lines(const gaussian_state *s, double lines[7])
     lines[6] = s->past_cov_y_y_lag1[0];
 }
 
-static void gaussian_fill(double *line, size_t length, double value)
-{
-    for (size_t i = 0u; i < length; i++) {
-        line[i] = value;
-    }
-}
-
 /* The state in which each delay line has held one value for ever. */
 static void gaussian_set_lines(gaussian_state *s, const double lines[7])
 {
-    gaussian_fill(s->past_y, 2u, lines[0]);
-    gaussian_fill(s->past_u, 2u, lines[1]);
-    gaussian_fill(s->past_simulated, 2u, lines[2]);
-    gaussian_fill(s->past_cov_y_e, 2u, lines[3]);
-    gaussian_fill(s->past_cov_y_e_lag1, 1u, lines[4]);
-    gaussian_fill(s->past_var_y, 2u, lines[5]);
-    gaussian_fill(s->past_cov_y_y_lag1, 1u, lines[6]);
+    static const uint32_t lengths[7] = {
+        2u, 2u, 2u, 2u, 1u, 2u, 1u
+    };
+    double *const places[7] = {
+        s->past_y,
+        s->past_u,
+        s->past_simulated,
+        s->past_cov_y_e,
+        s->past_cov_y_e_lag1,
+        s->past_var_y,
+        s->past_cov_y_y_lag1,
+    };
+
+    for (size_t i = 0u; i < 7u; i++) {
+        for (uint32_t k = 0u; k < lengths[i]; k++) {
+            places[i][k] = lines[i];
+        }
+    }
     s->age = 2u;
 }
 

@@ -180,19 +180,23 @@ static void l_approx_get_lines(const l_approx_state *s, double lines[3])
     lines[2] = s->past_simulated[0];
 }
 
-static void l_approx_fill(double *line, size_t length, double value)
-{
-    for (size_t i = 0u; i < length; i++) {
-        line[i] = value;
-    }
-}
-
 /* The state in which each delay line has held one value for ever. */
 static void l_approx_set_lines(l_approx_state *s, const double lines[3])
 {
-    l_approx_fill(s->past_y, 3u, lines[0]);
-    l_approx_fill(s->past_u, 3u, lines[1]);
-    l_approx_fill(s->past_simulated, 3u, lines[2]);
+    static const uint32_t lengths[3] = {
+        3u, 3u, 3u
+    };
+    double *const places[3] = {
+        s->past_y,
+        s->past_u,
+        s->past_simulated,
+    };
+
+    for (size_t i = 0u; i < 3u; i++) {
+        for (uint32_t k = 0u; k < lengths[i]; k++) {
+            places[i][k] = lines[i];
+        }
+    }
     s->age = 3u;
 }
 

@@ -198,21 +198,25 @@ static void l_stable_get_lines(const l_stable_state *s, double lines[5])
     lines[4] = s->past_reused0[0];
 }
 
-static void l_stable_fill(double *line, size_t length, double value)
-{
-    for (size_t i = 0u; i < length; i++) {
-        line[i] = value;
-    }
-}
-
 /* The state in which each delay line has held one value for ever. */
 static void l_stable_set_lines(l_stable_state *s, const double lines[5])
 {
-    l_stable_fill(s->past_y, 2u, lines[0]);
-    l_stable_fill(s->past_y_lag1, 2u, lines[1]);
-    l_stable_fill(s->past_u, 3u, lines[2]);
-    l_stable_fill(s->past_simulated, 3u, lines[3]);
-    l_stable_fill(s->past_reused0, 1u, lines[4]);
+    static const uint32_t lengths[5] = {
+        2u, 2u, 3u, 3u, 1u
+    };
+    double *const places[5] = {
+        s->past_y,
+        s->past_y_lag1,
+        s->past_u,
+        s->past_simulated,
+        s->past_reused0,
+    };
+
+    for (size_t i = 0u; i < 5u; i++) {
+        for (uint32_t k = 0u; k < lengths[i]; k++) {
+            places[i][k] = lines[i];
+        }
+    }
     s->age = 3u;
 }
 

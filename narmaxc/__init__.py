@@ -17,6 +17,7 @@ if _TYPE_CHECKING:
     from ._analysis.operating.steady_state import steady_state
     from ._analysis.predict import predict
     from ._analysis.validate import validate
+    from ._driver.control import to_casadi
     from ._driver.loading import compile
     from ._driver.writing import generate
     from ._equations.derive import derive
@@ -53,6 +54,7 @@ __all__ = [
     "parse",
     "predict",
     "steady_state",
+    "to_casadi",
     "validate",
 ]
 
@@ -75,6 +77,7 @@ _HOMES = {
     "parse": "_language.reader",
     "predict": "_analysis.predict",
     "steady_state": "_analysis.operating.steady_state",
+    "to_casadi": "_driver.control",
     "validate": "_analysis.validate",
 }
 

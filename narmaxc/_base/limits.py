@@ -47,10 +47,10 @@ LINEARISED_STATES = 2_000
 # The delay lines of a simulator whose fixed state is solved for.
 FIXED_LINES = 1_000
 STATE_VALUES = 4_000_000
-# Samples that a start at an operating point may simulate, while it waits for the plant to settle.
-START_SAMPLES = 32_000_000
 # The same for `to_casadi`, where each value is a symbol.
 CASADI_STATE = 500_000
+# Samples that a start at an operating point may simulate, while it waits for the plant to settle.
+START_SAMPLES = 32_000_000
 # The largest lag times the values in the state, which is what test vectors cost.
 SELFTEST_WORK = 20_000_000
 

@@ -238,8 +238,10 @@ static void gaussian_set_lines(gaussian_state *s, const double lines[7])
     };
 
     for (size_t i = 0u; i < 7u; i++) {
+        double *const line = places[i];
+
         for (uint32_t k = 0u; k < lengths[i]; k++) {
-            places[i][k] = lines[i];
+            line[k] = lines[i];
         }
     }
     s->age = 2u;

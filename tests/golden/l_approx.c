@@ -193,8 +193,10 @@ static void l_approx_set_lines(l_approx_state *s, const double lines[3])
     };
 
     for (size_t i = 0u; i < 3u; i++) {
+        double *const line = places[i];
+
         for (uint32_t k = 0u; k < lengths[i]; k++) {
-            places[i][k] = lines[i];
+            line[k] = lines[i];
         }
     }
     s->age = 3u;

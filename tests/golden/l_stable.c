@@ -213,8 +213,10 @@ static void l_stable_set_lines(l_stable_state *s, const double lines[5])
     };
 
     for (size_t i = 0u; i < 5u; i++) {
+        double *const line = places[i];
+
         for (uint32_t k = 0u; k < lengths[i]; k++) {
-            places[i][k] = lines[i];
+            line[k] = lines[i];
         }
     }
     s->age = 3u;

@@ -57,7 +57,8 @@ def survivors(folder, compiler, share):
     for line in re.sub(r"/\*.*?\*/", "", (folder / "plant.c").read_text(), flags=re.S).splitlines():
         if start := re.match(r"\w.* plant_(\w+)\(", line):
             function = start[1]
-        lines.append(_LITERAL.sub(switched, line))
+        # The tolerances of a start at an operating point are no coefficients.
+        lines.append(line if function == "settle" else _LITERAL.sub(switched, line))
     header = (folder / "plant.h").read_text()
     inputs, outputs = (int(re.search(rf"PLANT_{kind} (\d+)", header)[1]) for kind in ("INPUTS", "OUTPUTS"))
     u = ("", ", u[0]", ", u")[min(inputs, 2)]

@@ -141,3 +141,9 @@ def test_an_fmu_starts_at_its_start_values_only_if_an_output_has_one(tmp_path):
 def test_an_fmu_with_an_input_at_lag_0_shows_the_point_from_time_0(tmp_path):
     end = at_the_end(in_python(HIDDEN, "gaussian"), 0.8)
     np.testing.assert_allclose(fmu_runner(tmp_path, HIDDEN)({"u": 0.8, "y": end[2]}), [end] * 26, 1e-10)
+
+
+def test_an_fmu_warns_of_a_plant_that_does_not_settle(tmp_path, capfd):
+    result = fmu_runner(tmp_path, WALK)({"u": 0, "y": 5})
+    np.testing.assert_allclose(result[1:5], [[5, 0.5 * k**0.5] for k in range(1, 5)])
+    assert "does not settle" in capfd.readouterr().out

@@ -50,7 +50,7 @@ def test_the_fmu_has_min_and_max_and_starts_its_inputs_within_them(tmp_path):
         "v": ("-5.0", "5.0", "0.0"),
         "a": ("0.0", "0.7", "0.5"),
         "b": (None, None, "1.0"),
-        "y": ("0.0", "10.0", None),
+        "y": ("0.0", "10.0", "1e-30"),
         "y_std": (None, None, None),
     }
     # No input is connected, so the binary must hold the start that the description gives.

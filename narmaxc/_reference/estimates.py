@@ -56,6 +56,10 @@ class Estimates:
                     covariance[older, newer] = value
         self._kept.append(Estimate(mean | derived.mean, covariance | derived.covariance))
 
+    def revise(self, estimate: Estimate) -> None:
+        """Replace the latest estimate."""
+        self._kept[-1] = estimate
+
     def widen(self, names: Collection[str], factor: Decimal) -> None:
         """Multiply every covariance between the named signals by `factor`."""
         for position, (mean, covariance) in enumerate(list(self._kept)):

@@ -89,4 +89,4 @@ class FunctionWindow(Window):
     def _noise(self, name: str, t: int) -> Poly:
         if not self._has_noise(t):
             return {}
-        return {(): self.noise_moment(((t, name),)), **variable((t, name))}
+        return {(): self._noise_mean(name, t), **variable((t, name))}

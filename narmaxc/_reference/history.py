@@ -49,7 +49,7 @@ class History:
 
     def setting(self, t: int) -> Setting:
         """The parameters as they were at sample t. Before the first sample, they are the first's."""
-        return self._samples[max(t, 0)].setting
+        return self._samples[max(t, 0)].setting if self._samples else self._setting
 
     def is_simulated(self, t: int) -> bool:
         """Whether sample t came from the equations, and is neither given nor before the first."""

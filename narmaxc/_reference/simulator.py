@@ -92,7 +92,8 @@ class Reference:
         name, t = signal.name, self._history.k - signal.lag
         if name in self._structure.noises:
             has_noise = self._history.is_simulated(t) and self.method != "noise-free"
-            return self._history.setting(t).moment(name, 1) if has_noise else ZERO
+            drawn_about = self._history.setting(t).moment(name, 1) if has_noise else ZERO
+            return self._estimates.back(1).mean.get((t, name), drawn_about)
         if name in self._structure.equations and self.method in ESTIMATING_METHODS:
             return self._estimates.back(1).mean.get((t, name), ZERO)
         return self._history.value(name, t)

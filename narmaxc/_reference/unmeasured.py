@@ -19,8 +19,12 @@ def completed(
     sensors: Sequence[Sensor],
     params: Mapping[str, Decimal],
     value_of: Callable[[Signal], Decimal],
+    before: Mapping[str, Decimal] | None = None,
 ) -> dict[str, Decimal]:
-    """With a number for each NaN. `value_of` gives the inputs, the noises and the past outputs."""
+    """With a number for each NaN. `value_of` gives the inputs, the noises and the past outputs.
+
+    If the outputs had values `before`, an equation gives only its change since then.
+    """
     if len(measured) == 1 or not any(value.is_nan() for value in measured.values()):
         return dict(measured)
     equations, states = dict(model._equations), {sensor.state for sensor in sensors}
@@ -35,6 +39,8 @@ def completed(
         for output in model._chains.order:
             if values[output].is_nan() and output not in except_for:
                 values[output] = right_side(output, values)
+                if before:
+                    values[output] += before[output] - right_side(output, before)
         return values
 
     with high_precision():

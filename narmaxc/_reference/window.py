@@ -129,7 +129,8 @@ class Window:
         if power == 1:
             return value
         is_tail_noise = name in self._structure.noises and sample < self._first and self._has_noise(sample)
-        if self._gaussian and is_tail_noise and not self._has_random_output(term):
+        is_as_drawn = is_tail_noise and (sample, name) not in self._tail.mean
+        if self._gaussian and is_as_drawn and not self._has_random_output(term):
             # With no output beside it, the noise keeps its exact moments, though its deviation is normal.
             coefficients = self._history.setting(sample).stand_in(name, power)
             return {((sample, name),) * order: coefficient for order, coefficient in enumerate(coefficients)}
@@ -157,8 +158,12 @@ class Window:
         if not self._has_noise(t):
             return {}
         if self._gaussian and t < self._first:
-            return _around(self.noise_moment(((t, name),)), (t, name))
+            return _around(self._noise_mean(name, t), (t, name))
         return variable((t, name))
+
+    def _noise_mean(self, name: str, t: int) -> Decimal:
+        """A filter has an estimate of it once there has been a measurement."""
+        return self._tail.mean.get((t, name), self.noise_moment(((t, name),)))
 
     def _has_noise(self, t: int) -> bool:
         return self._history.is_simulated(t) and self._method != "noise-free"

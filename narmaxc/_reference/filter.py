@@ -1,0 +1,122 @@
+"""The filter done numerically: `gaussian` at depth 0, with its normal state conditioned on measurements."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from decimal import Decimal
+from itertools import combinations_with_replacement
+
+from numpy.typing import ArrayLike
+
+from .._model.model import Model
+from .._model.polynomial import Signal
+from .arithmetic import NAN, ZERO, high_precision
+from .estimates import Estimate
+from .history import named
+from .polynomials import Variable
+from .simulator import Reference
+from .unmeasured import completed
+
+# A variance that is this share of the largest one is what rounding leaves of zero.
+_NEGLIGIBLE = Decimal("1e-50")
+# What an innovation is scaled by in place of a variance of zero.
+_LEAST_VARIANCE = Decimal("1e-36")
+
+
+class ReferenceFilter(Reference):
+    """An assumed-density filter in covariance form. With no `update`, it is `gaussian`."""
+
+    def __init__(self, model: Model, params: Mapping[str, float] | None = None) -> None:
+        super().__init__(model, "gaussian", 0, params)
+        self._before = self._estimates.back(1)  # the estimate that the latest sample was computed from
+
+    def observe(self, u: ArrayLike, measured: ArrayLike) -> None:
+        self._before = self._estimates.back(1)
+        super().observe(u, measured)
+
+    def step(self, u: ArrayLike = ()) -> list[float]:
+        self._before = self._estimates.back(1)
+        return super().step(u)
+
+    def mean(self) -> list[float]:
+        """The estimate of each output at the latest sample."""
+        return [float(value) for value in self._means().values()]
+
+    def update(self, measured: ArrayLike) -> list[float]:
+        """Take the latest sample's measurements, of which any that is not finite is skipped.
+
+        Returns the normalised innovation of each output, which is 0 for one that is skipped.
+        """
+        k, outputs = self._history.k, self.model.outputs
+        values = {name: value for name, value in named(outputs, measured).items() if value.is_finite()}
+        random = [name for name in values if name in self._structure.random_outputs]
+        with high_precision():
+            estimate = self._estimates.back(1)
+            negligible = _NEGLIGIBLE * max(map(_largest_variance, (estimate, self._before)))
+            innovations = {
+                name: _innovation(estimate, (k, name), y, negligible) for name, y in values.items()
+            }
+            mean = estimate.mean | self._certain_outputs(values)
+            estimate = Estimate(self._noise_means() | mean if random else mean, estimate.covariance)
+            for name in random:
+                estimate = _conditioned(estimate, (k, name), values[name], negligible)
+        self._estimates.revise(estimate)
+        return [float(innovations.get(name, ZERO)) for name in outputs]
+
+    def _means(self) -> dict[str, Decimal]:
+        mean = self._estimates.back(1).mean
+        return {name: mean.get((self._history.k, name), ZERO) for name in self.model.outputs}
+
+    def _noise_means(self) -> dict[Variable, Decimal]:
+        """What the past noises were drawn about. One that has a mean in an estimate counts as normal."""
+        history, structure = self._history, self._structure
+        held = ((history.k - lag, name) for name in structure.noises for lag in range(structure.lags[name]))
+        return {(t, name): history.setting(t).moment(name, 1) for t, name in held if history.is_simulated(t)}
+
+    def _certain_outputs(self, values: Mapping[str, Decimal]) -> dict[Variable, Decimal]:
+        """The new values of the outputs that no noise reaches. A noisy sensor says nothing about them."""
+        history, random, old = self._history, self._structure.random_outputs, self._means()
+        if values.keys() <= random:
+            return {}
+
+        def value_of(signal: Signal) -> Decimal:
+            t = history.k - signal.lag
+            is_output = signal.name in self.model.outputs
+            return (
+                self._before.mean.get((t, signal.name), ZERO) if is_output else history.value(signal.name, t)
+            )
+
+        measured = {name: old[name] if name in random else values.get(name, NAN) for name in old}
+        sensors = [sensor for sensor in self._sensors if sensor.output not in random]
+        new = completed(self.model, measured, sensors, history.setting(history.k).params, value_of, old)
+        return {(history.k, name): value for name, value in new.items()}
+
+
+def _largest_variance(estimate: Estimate) -> Decimal:
+    return max((value for (a, b), value in estimate.covariance.items() if a == b), default=ZERO)
+
+
+def _innovation(estimate: Estimate, output: Variable, value: Decimal, negligible: Decimal) -> Decimal:
+    variance = estimate.covariance.get((output, output), ZERO)
+    error = value - estimate.mean.get(output, ZERO)
+    return error / (_LEAST_VARIANCE if variance <= negligible else max(variance, _LEAST_VARIANCE)).sqrt()
+
+
+def _conditioned(estimate: Estimate, output: Variable, value: Decimal, negligible: Decimal) -> Estimate:
+    """Given the output's value y: each mean moves by c (y - mean)/v, and each covariance by -c c'/v.
+
+    v is the output's variance, and c holds its covariances.
+    """
+    mean, covariance = dict(estimate.mean), dict(estimate.covariance)
+    variance = covariance.get((output, output), ZERO)
+    certain = {output}
+    if not variance <= negligible:
+        shared = {a if b == output else b: c for (a, b), c in covariance.items() if output in (a, b)}
+        error = value - mean[output]
+        for variable, c in shared.items():
+            mean[variable] = mean.get(variable, ZERO) + c * error / variance
+        for a, b in combinations_with_replacement(sorted(shared), 2):
+            covariance[a, b] = covariance.get((a, b), ZERO) - shared[a] * shared[b] / variance
+        certain |= {variable for variable in shared if covariance[variable, variable] <= negligible}
+    mean[output] = value
+    return Estimate(mean, {pair: c for pair, c in covariance.items() if certain.isdisjoint(pair)})

@@ -1,5 +1,5 @@
 # narmaxc_add_model(<target> MODEL <file> [METHOD <method>] [DEPTH <n>] [DTYPE <type>] [MAX_OPS <n>]
-#                   [DATA <file>] [MAX_DRIFT <x>] [PREDICTOR] [SELFTEST])
+#                   [DATA <file>] [MAX_DRIFT <x>] [PREDICTOR] [FILTER] [SELFTEST])
 #
 # A static library of the model's simulator. See docs/cmake.md.
 
@@ -24,10 +24,10 @@ function(_narmaxc_input_file result where given)
 endfunction()
 
 function(narmaxc_add_model target)
-  cmake_parse_arguments(PARSE_ARGV 1 arg "PREDICTOR;SELFTEST" "MODEL;METHOD;DEPTH;DTYPE;MAX_OPS;DATA;MAX_DRIFT" "")
+  cmake_parse_arguments(PARSE_ARGV 1 arg "PREDICTOR;FILTER;SELFTEST" "MODEL;METHOD;DEPTH;DTYPE;MAX_OPS;DATA;MAX_DRIFT" "")
   set(where "narmaxc_add_model(${target})")
   string(CONCAT usage "It takes MODEL <file>, METHOD <method>, DEPTH <n>, DTYPE <type>, MAX_OPS <n>, "
-    "DATA <file>, MAX_DRIFT <x>, PREDICTOR and SELFTEST.")
+    "DATA <file>, MAX_DRIFT <x>, PREDICTOR, FILTER and SELFTEST.")
   if(NOT target MATCHES "^[A-Za-z0-9_.+-]+$")
     message(FATAL_ERROR "${where}: a target's name is made of letters, digits and _ . + -")
   elseif(DEFINED arg_UNPARSED_ARGUMENTS)
@@ -68,6 +68,10 @@ function(narmaxc_add_model target)
       list(APPEND options "--${option}=${arg_${key}}")
     endif()
   endforeach()
+
+  if(arg_FILTER)
+    list(APPEND options --filter)
+  endif()
 
   # verify builds both types. The drift is that of the simulator, so it needs no predictor.
   set(verify_options ${options})

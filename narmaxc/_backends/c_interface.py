@@ -56,11 +56,17 @@ class Interface:
         return f"{function}({state}{_passed(u, self.inputs, row)}{_passed(y, self.outputs, row)})"
 
     def call(
-        self, function: str, state: str, signals: str = "", measured: bool = False, result: str = ""
+        self,
+        function: str,
+        state: str,
+        signals: str = "",
+        measured: bool = False,
+        result: str = "",
+        inputs: bool = True,
     ) -> str:
         """A call on arrays: `signals` holds a sample's inputs, and after them its `measured` outputs."""
         arguments = [state]
-        if signals and self.inputs:
+        if signals and inputs and self.inputs:
             arguments.append(signals if self.inputs > 1 else f"{signals}[0]")
         if measured:
             first = f"{signals}[{self.inputs}]"

@@ -9,9 +9,11 @@ from dataclasses import dataclass, replace
 from .._domains.outlook import fails_at_rest
 from .._model.model import Model
 from .._model.printing import range_text
+from .._program.block import Block
 from .._program.cost import calls_text
+from .._program.nodes import Machine
 from .._program.numbers import Real
-from .._program.program import Scheduled
+from .._program.program import UPDATE, Scheduled
 from .._program.simulation import Origin
 from .names import ascii_text, comment
 
@@ -21,6 +23,12 @@ SIMULATOR, PREDICTOR = "simulator", "predictor"
 _MOST_HAZARDS, _SUSPECTS_LENGTH = 12, 110
 _UNSAFE = r"[^][A-Za-z0-9_ ()*/^+,.<=>-]"
 _MOST_MODEL_LINES = 60
+_FILTER = """\
+Filter:  for each sample call step, which predicts it, and then update with what was measured.
+         After that, mean and variance give the corrected estimate. Pass NaN for a missing measurement.
+         update gives the normalised innovation: the prediction's error in standard deviations.
+         Its mean square is about 1 while the plant follows the model, so large values show a fault.
+         To forecast, copy the state and run it with no update."""
 
 
 @dataclass(frozen=True)
@@ -50,7 +58,6 @@ class Job:
         if len(model) > _MOST_MODEL_LINES:
             shown = _MOST_MODEL_LINES - 1
             model[shown:] = [f"... and {len(model) - shown:,} more lines"]
-        operations = self.simulator.step.operations
         lines = [
             "Model:",
             *(f"  {line}" for line in model),
@@ -61,10 +68,11 @@ class Job:
             f"Inputs:  {', '.join(self.model.inputs) or 'none'}",
             f"Outputs: {', '.join(self.model.outputs)}",
             *self._ranges,
-            f"Cost:    {operations:,} additions, subtractions and multiplications a sample",
+            *_cost("Cost:", self.simulator.step, "a step" if self.origin.filters else "a sample"),
         ]
-        if calls := calls_text(self.simulator.step):
-            lines += textwrap.wrap(f"and {calls}", 100, initial_indent=" " * 9, subsequent_indent=" " * 9)
+        if self.origin.filters:
+            lines += _cost("", self.simulator.entries[UPDATE].block, "an update")
+            lines += _FILTER.splitlines()
         return [comment(line) for line in (*lines, *self._domains)]
 
     @property
@@ -120,3 +128,10 @@ class Job:
             )
             lines.append("         Start it at rest, or observe one constant operating point.")
         return lines
+
+
+def _cost(label: str, block: Block[Machine], each: str) -> list[str]:
+    lines = [f"{label:9}{block.operations:,} additions, subtractions and multiplications {each}"]
+    if calls := calls_text(block):
+        lines += textwrap.wrap(f"and {calls}", 100, initial_indent=" " * 9, subsequent_indent=" " * 9)
+    return lines

@@ -17,6 +17,7 @@ from .._driver.writing import Request, write
 from .._language.reader import load
 from .._model.model import Model
 from .._program.cost import calls_text
+from .._program.program import UPDATE
 from .options import say, sources
 
 
@@ -25,6 +26,9 @@ def run(arguments: Namespace) -> None:
     model = load(arguments.model)
     method, depth = arguments.method, arguments.depth
     given, data = sources(arguments), None
+    choice: tuple[str, ...] = ()
+    if method == "auto" and arguments.filter:
+        method, choice = None, ("Chosen by --method auto, as the only method that can filter.",)
     # Standard input can be read only once, and then it serves the choice of method.
     if given and not (method == "auto" and "-" in given.files):
         # With --method auto the data is read again, and its warnings come then.
@@ -33,7 +37,6 @@ def run(arguments: Namespace) -> None:
                 warnings.simplefilter("ignore", NarmaxWarning)
             pieces = given.experiments(model.inputs, model.outputs, None)
             data = survey(model, ((piece.u, piece.y) for piece in pieces))
-    choice: tuple[str, ...] = ()
     if method == "auto":
         method, depth, choice = _choose(model, given, arguments.depth)
     elif arguments.column and not given:
@@ -45,6 +48,7 @@ def run(arguments: Namespace) -> None:
         depth=depth,
         dtype=arguments.dtype,
         predictor=arguments.predictor,
+        filter=arguments.filter,
         selftest=arguments.selftest,
         sample_time=arguments.sample_time,
         max_ops=arguments.max_ops,
@@ -61,6 +65,9 @@ def run(arguments: Namespace) -> None:
     say(f"operations: {before:,} before optimising, {after:,} after")
     if calls := calls_text(written.job.simulator.step):
         say(f"functions:  {calls}")
+    if written.job.origin.filters:
+        update = written.job.simulator.entries[UPDATE].block
+        say(f"update:     {', '.join(filter(None, [f'{update.operations:,} operations', calls_text(update)]))}")
     if conditioning := written.job.origin.conditioning:
         dtype, plain = written.job.real.dtype, conditioning.plain_operations
         say(f"form:       rewritten for {dtype}, which loses digits in the {plain:,} operations as written:")

@@ -181,6 +181,8 @@ def _compile(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--data", nargs="+", action="append", default=[], help=help)
     _columns(parser)
     parser.add_argument("--predictor", action="store_true", help="add the one-step predictor")
+    help = "add NAME_update(), which corrects the state by measurements; the method is then gaussian"
+    parser.add_argument("--filter", action="store_true", help=help)
     parser.add_argument("--selftest", action="store_true", help="add NAME_selftest() and its test vectors")
     parser.add_argument("--sample-time", type=float, metavar="T", help="seconds a sample, for --target fmu")
     _force(parser)
@@ -302,6 +304,7 @@ def _verify(parser: argparse.ArgumentParser) -> None:
     help = "how many samples to check against the slow reference (default: 200 and a settling time)"
     parser.add_argument("--samples", type=int, metavar="N", help=help)
     parser.add_argument("--predictor", action="store_true", help="check the one-step predictor too")
+    parser.add_argument("--filter", action="store_true", help="check the code of compile --filter")
     help = "fail if float32 is ever off by more than this share of the output's range"
     parser.add_argument("--max-drift", type=float, metavar="SHARE", help=help)
 

@@ -33,6 +33,7 @@ def run(arguments: Namespace) -> None:
         method=arguments.method,
         depth=arguments.depth,
         predictor=arguments.predictor,
+        filter=arguments.filter,
         max_ops=arguments.max_ops,
     )
     u, y0 = None, None

@@ -35,6 +35,7 @@ class Request(NamedTuple):
     max_ops: int | None = None
     survey: Survey | None = None  # of the data
     choice: tuple[str, ...] = ()  # why `--method auto` took this method
+    filter: bool = False
 
 
 class Written(NamedTuple):
@@ -59,6 +60,7 @@ def generate(
     depth: int | None = None,
     dtype: str | None = None,
     predictor: bool = False,
+    filter: bool = False,
     selftest: bool = False,
     sample_time: float | None = None,
     max_ops: int | None = None,
@@ -71,7 +73,7 @@ def generate(
     """
     survey = survey_of(check_model(model), data)
     request = Request(target, name, method, depth, dtype, predictor, selftest, sample_time, max_ops, survey)
-    return write(model, as_path(out_dir), request, force).files
+    return write(model, as_path(out_dir), request._replace(filter=filter), force).files
 
 
 def write(model: Model, folder: Path, request: Request, force: bool = False) -> Written:
@@ -90,7 +92,7 @@ def _job(model: Model, request: Request) -> tuple[Job, int]:
     """The job, and the simulator's operations before it was optimised."""
     _check(request)
     real = real_named(TARGETS[request.target].dtype if request.dtype is None else request.dtype)
-    derived = programs.derived_simulation(model, request.method, request.depth, request.max_ops)
+    derived = programs.derived_simulation(model, request.method, request.depth, request.max_ops, filter=request.filter)
     simulation = programs.conditioned(derived, request.max_ops, real, request.survey)
     warn_of_domains(simulation.origin)
     scheduled = {SIMULATOR: simulation.program}
@@ -103,7 +105,7 @@ def _job(model: Model, request: Request) -> tuple[Job, int]:
 
 def _check(request: Request) -> None:
     target = TARGETS[check_choice("target", request.target, TARGETS)]
-    for option in ("predictor", "selftest", "sample_time"):
+    for option in ("predictor", "filter", "selftest", "sample_time"):
         value = getattr(request, option)
         is_given = value is not None and value is not False
         if is_given and option not in target.options:

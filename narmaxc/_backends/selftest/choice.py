@@ -82,7 +82,7 @@ def choose(
 def _affordable(program: Scheduled, schedule: Schedule) -> int:
     """How many candidates to try. Each costs a product for every node run and every value checked."""
     entries = program.entries.values()
-    called = [entry for given in schedule.given for entry in entries if entry.restarts == given]
+    called = [entry for sample in range(schedule.length) for entry in schedule.calls(program, sample)]
     nodes = sum(len(entry.block.nodes) for entry in called)
     checks = len(schedule.checked) * sum(len(entry.block.results) for entry in entries)
     return min(max(_MOST_PRODUCTS // (nodes * checks), _FEWEST_CANDIDATES), _MOST_CANDIDATES)
@@ -92,7 +92,7 @@ def _measure(
     model: Model, program: Scheduled, schedule: Schedule, episodes: list[Episode], real: Real
 ) -> tuple[Array, Array, Array]:
     """The tolerances, how well each coefficient shows, and whether to use it: a column for each episode."""
-    rows = np.stack([signals(episode, schedule) for episode in episodes], axis=2)
+    rows = np.stack([signals(episode, schedule, len(model.outputs)) for episode in episodes], axis=2)
     parameters = np.array([list(episode.parameters(model).values()) for episode in episodes]).T
     widenings = np.array([episode.widening for episode in episodes])
     arrays = (rows, parameters, widenings)
@@ -107,7 +107,8 @@ def _measure(
     usable &= is_clear_of_jumps(program, schedule, arrays, tape, unit, rounding)
     by_sample = (len(schedule.checked), -1, len(episodes))
     values = tape.checked.reshape(by_sample)
-    usable &= _is_telling(values, tolerances.reshape(by_sample), len(program.outputs), real)
+    tight = len(program.outputs) * (2 if schedule.updated else 1)  # a filter's innovations and means
+    usable &= _is_telling(values, tolerances.reshape(by_sample), tight, real)
 
     # How many tolerances each coefficient is worth at best, in bits, up to what is enough.
     worth = np.array([(np.abs(effect) / tolerances).max(axis=0) for effect in effects])
@@ -117,15 +118,15 @@ def _measure(
     return tolerances, shown, usable
 
 
-def _is_telling(values: Array, tolerances: Array, outputs: int, real: Real) -> Array:
-    """For each episode, whether its tolerances are tight and its values far from overflow.
+def _is_telling(values: Array, tolerances: Array, tight: int, real: Real) -> Array:
+    """For each episode, whether its first `tight` tolerances are tight, and its values far from overflow.
 
     The arrays are indexed by sample, value and episode.
     """
     limits = np.finfo(real.dtype)
     levels = np.abs(values).max(axis=0)
     loosest = _LOOSEST_ROUNDINGS * _UNIT["float32"] * levels + np.sqrt(limits.tiny)
-    is_tight = (tolerances <= loosest)[:, :outputs].all(axis=(0, 1))
+    is_tight = (tolerances <= loosest)[:, :tight].all(axis=(0, 1))
     has_headroom = (levels < np.sqrt(limits.max) ** 1.5).all(axis=0)
     tolerances_fit = (tolerances < limits.max).all(axis=(0, 1))
     is_telling: Array = is_tight & has_headroom & tolerances_fit

@@ -5,6 +5,7 @@ The C draws the signals itself, from the same generator, so that only results ta
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -15,7 +16,8 @@ from ..._model.bounds import bounds_of
 from ..._model.model import Model
 from ..._model.realisation import is_hidden
 from ..._program.lines import COVARIANCE, Line
-from ..._program.program import Scheduled
+from ..._program.nodes import Machine
+from ..._program.program import MEAN, STEP, UPDATE, VARIANCE, Entry, Scheduled
 from ..._program.simulation import Origin
 
 Array = NDArray[Any]
@@ -30,6 +32,8 @@ VARIATION = 0.5
 _MOST_WORK = 50_000
 # The smallest coefficients of a chain of running sums show only after about this many samples.
 _SLOW_STRETCH = 100
+# A filter's measurements have these added in turn, so that some are skipped. Each output is further along.
+GAPS, GAP_STRIDE = (0.0, math.nan, 0.0, 0.0, math.nan, math.inf, math.nan), 2
 
 
 class Stretch(NamedTuple):
@@ -41,24 +45,40 @@ class Stretch(NamedTuple):
     samples: int
     given: bool = False
     widened: bool = False
+    updated: bool = False  # whether a filter takes a measurement after each step
 
 
 class Schedule:
-    """Stretches in a row, and for each of their samples what happens at it."""
+    """Stretches in a row, and for each of their samples what happens at it.
+
+    If any stretch is updated, only such stretches are checked.
+    """
 
     def __init__(self, *stretches: Stretch) -> None:
         self.stretches = [stretch for stretch in stretches if stretch.samples]
         self.given: list[bool] = []  # for each sample
+        self.updated: dict[int, int] = {}  # for each such sample, its place in its stretch
         self.checked: list[int] = []
         self.widened_at: int | None = None
-        for samples, given, widened in self.stretches:
+        filters = any(stretch.updated for stretch in self.stretches)
+        for samples, given, widened, updated in self.stretches:
             start = len(self.given)
             self.given += [given] * samples
-            if not given:
+            if updated:
+                self.updated |= {start + k: k for k in range(samples)}
+            if not given and updated == filters:
                 self.checked += [start + k for k in range(samples) if k < EDGE or k >= samples - EDGE]
             if widened:
                 self.widened_at = start
         self.length = len(self.given)
+
+    def calls(self, program: Scheduled, sample: int) -> list[Entry[Machine]]:
+        """The entry points that a sample calls, in their order."""
+        entries = program.entries
+        if self.given[sample] or MEAN not in entries:
+            return [entry for entry in entries.values() if entry.restarts == self.given[sample]]
+        names = (STEP, UPDATE, MEAN, VARIANCE) if sample in self.updated else (STEP, VARIANCE)
+        return [entries[name] for name in names]
 
 
 def is_widened(line: Line, program: Scheduled) -> bool:
@@ -109,8 +129,7 @@ def schedules(origin: Origin, program: Scheduled, depth: int, has_offset: bool) 
     With `has_offset`, the plant runs far from rest.
     """
     model = origin.model
-    operations = sum(entry.block.operations for entry in program.entries.values() if not entry.restarts)
-    affordable = max(depth + 3, _MOST_WORK // (operations + 1))
+    affordable = _affordable(program, depth)
     enough = max(program.settled_age, model.max_lag) + depth + 2
     length = min(enough, affordable)
     slow_length = min(max(enough, _SLOW_STRETCH), affordable)
@@ -134,6 +153,24 @@ def schedules(origin: Origin, program: Scheduled, depth: int, has_offset: bool) 
         is_slow = False
 
 
+def filter_schedules(origin: Origin, program: Scheduled) -> Iterator[Schedule]:
+    """Samples that make all of the state uncertain, and then updates until each has left the state."""
+    lag, affordable = origin.model.max_lag, _affordable(program, 0)
+    observed = Stretch(max(lag, 1), given=True)
+    coasting, updates = min(lag, affordable), max(min(lag + EDGE, affordable), 2 * EDGE)
+    while updates:
+        updated = Stretch(updates, updated=True)
+        yield Schedule(observed, Stretch(coasting), updated)
+        yield Schedule(Stretch(coasting), updated)
+        coasting, updates = coasting // 2, updates // 2
+
+
+def _affordable(program: Scheduled, depth: int) -> int:
+    """The most samples in a stretch."""
+    operations = sum(entry.block.operations for entry in program.entries.values() if not entry.restarts)
+    return max(depth + 3, _MOST_WORK // (operations + 1))
+
+
 def _has_sums(origin: Origin) -> bool:
     return origin.conditioning is not None and origin.conditioning.order > 0
 
@@ -144,15 +181,17 @@ def _can_widen(origin: Origin, program: Scheduled) -> bool:
     It is while each hidden signal is made of past outputs and inputs. A running sum may hold past noise too.
     """
     has_lagged_noise = any(origin.model._lags[name] for name in origin.model.noises)
-    return program.gives_variance and not (_has_sums(origin) and has_lagged_noise)
+    return program.gives_variance and not origin.filters and not (_has_sums(origin) and has_lagged_noise)
 
 
-def signals(episode: Episode, schedule: Schedule) -> Array:
+def signals(episode: Episode, schedule: Schedule, outputs: int) -> Array:
     """A row for each sample: the inputs, and then the measured outputs."""
     lows, steps = np.array(episode.ranges).T
     numbers = _first_numbers(episode.seed, schedule.length * len(lows))
     draws = numbers.astype(np.int64).reshape(schedule.length, -1) >> SHIFT
     rows: Array = lows + steps * draws
+    for sample, place in schedule.updated.items():
+        rows[sample, -outputs:] += np.take(GAPS, place + GAP_STRIDE * np.arange(outputs), mode="wrap")
     return rows
 
 

@@ -17,7 +17,7 @@ from ..._program.arithmetic import OPERATORS
 from ..._program.block import Block
 from ..._program.lines import COVARIANCE
 from ..._program.nodes import Apply, Argument, Constant, Machine, Operation, Param, Past
-from ..._program.program import INPUTS, Entry, Scheduled
+from ..._program.program import INPUTS, Entry, Kind, Scheduled
 from ..c_blocks import libm_calls
 from .schedule import Array, Schedule, is_widened
 
@@ -41,6 +41,8 @@ class Call(NamedTuple):
     sample: int
     pushes_before: int  # how many samples had been pushed into the lines
     values: list[Any]
+    number: int  # among all calls
+    revises: bool
 
 
 class _Sweep:
@@ -57,8 +59,11 @@ class _Sweep:
         self._slopes[number, index] = slope if earlier is None else earlier + slope
         call = self._calls[number]
         value = call.values[index]
-        if isinstance(call.block.nodes[index], Constant | Param) and np.count_nonzero(value):
-            self.effects[id(call.block), index, user] += slope * value
+        node = call.block.nodes[index]
+        # An update has few constants, so each of its operations counts as a coefficient.
+        is_shown = isinstance(node, Constant | Param) or (call.revises and isinstance(node, Operation))
+        if is_shown and np.count_nonzero(value):
+            self.effects[id(call.block), index, user] += slope * _unless_skipped(value, call)
 
     def take(self, number: int, index: int) -> Array | None:
         """The whole slope in a node, once its users are done. None if no checked value depends on it."""
@@ -69,8 +74,6 @@ class Tape:
     """Every value that a program computes in some episodes.
 
     `signals` is indexed by sample, signal and episode; `parameters` by parameter and episode.
-
-    A given sample calls the entry points that restart, and any other sample calls the rest in their order.
     """
 
     def __init__(
@@ -80,12 +83,14 @@ class Tape:
         self._widened_at, self._widening = schedule.widened_at, widening
         self.calls: list[Call] = []
         self._pushers: list[int] = []  # for each sample, the call that pushed
+        self._revisers: dict[int, int] = {}  # for such a call, the one that overwrote some of its values
         self._checks: list[tuple[int, int]] = []  # a call and a node
         checked, age = set(schedule.checked), 0
         for sample, is_given in enumerate(schedule.given):
-            for entry in program.entries.values():
-                if entry.restarts == is_given:
-                    self._run(entry, sample, age, sample in checked)
+            for entry in schedule.calls(program, sample):
+                # What a filter predicted shows in its innovation, or else in its mean.
+                is_prediction = entry.moves_on and sample in schedule.updated
+                self._run(entry, sample, age, sample in checked and not is_prediction)
             age = 0 if is_given else age + 1
         episodes = signals.shape[2]
         values = [self.calls[call].values[node] for call, node in self._checks]
@@ -106,7 +111,7 @@ class Tape:
                 if slope is None:
                     continue
                 self._pass_back(sweep, number, index, slope)
-                error = _roundings(node) * (unit * np.abs(call.values[index]) + tiny)
+                error = _roundings(node) * (unit * np.abs(_unless_skipped(call.values[index], call)) + tiny)
                 rounding += np.abs(slope) * error
         return Derivatives(rounding, list(sweep.effects.values()))
 
@@ -121,8 +126,8 @@ class Tape:
                 # Only rounding made it negative, and that may as well have gone the other way.
                 factors = tuple(np.where(x < 0, 1.0, f) for x, f in zip(operands, factors, strict=True))
             for operand, factor in zip(node.operands, factors, strict=True):
-                sweep.add(number, operand, slope * factor, user=index)
-        elif isinstance(node, Past) and (source := self._pusher(call.pushes_before, node)) is not None:
+                sweep.add(number, operand, slope * _unless_skipped(factor, call), user=index)
+        elif isinstance(node, Past) and (source := self._pusher(call, node)) is not None:
             pushed = self.calls[source].block.pushes[node.line]
             sweep.add(source, pushed, slope * self._scale(call, node), user=pushed)
         if isinstance(node, Apply) and FUNCTIONS[node.function].branches_at_zero:
@@ -139,11 +144,13 @@ class Tape:
                 sweep.effects[id(call.block), index, side, share] += np.abs(slope) * is_near
 
     def _run(self, entry: Entry[Machine], sample: int, age: int, is_checked: bool) -> None:
-        call = Call(entry.block_at(age), sample, len(self._pushers), [])
+        number = len(self.calls)
+        call = Call(entry.block_at(age), sample, len(self._pushers), [], number, entry.kind is Kind.REVISES)
         for node in call.block.nodes:
             call.values.append(self._value(node, call))
-        number = len(self.calls)
         self.calls.append(call)
+        if call.revises:
+            self._revisers[self._pushers[-1]] = number
         if entry.moves_on:
             self._pushers.append(number)
         if is_checked:
@@ -163,14 +170,18 @@ class Tape:
         if isinstance(node, Argument):
             first = 0 if node.port == INPUTS else len(self._program.inputs)
             return self._signals[call.sample, first + node.position]
-        return real(self._pushed(call.pushes_before, node) * self._scale(call, node))
+        return real(self._pushed(call, node) * self._scale(call, node))
 
-    def _pusher(self, pushes_before: int, read: Past) -> int | None:
-        """The call that pushed what is read, unless that is from before the first sample."""
-        return self._pushers[pushes_before - read.lag] if read.lag <= pushes_before else None
+    def _pusher(self, reader: Call, read: Past) -> int | None:
+        """The call that last stored what is read, unless that is from before the first sample."""
+        if read.lag > reader.pushes_before:
+            return None
+        pusher = self._pushers[reader.pushes_before - read.lag]
+        reviser = self._revisers.get(pusher, reader.number)
+        return reviser if reviser < reader.number and read.line in self.calls[reviser].block.pushes else pusher
 
-    def _pushed(self, pushes_before: int, read: Past) -> Any:
-        source = self._pusher(pushes_before, read)
+    def _pushed(self, reader: Call, read: Past) -> Any:
+        source = self._pusher(reader, read)
         if source is None:
             return self._program.at_rest.get(read.line, 0.0)
         call = self.calls[source]
@@ -182,6 +193,11 @@ class Tape:
             return 1.0
         was_in_line = call.pushes_before - read.lag < self._widened_at <= call.sample
         return self._widening if was_in_line else 1.0
+
+
+def _unless_skipped(value: Any, call: Call) -> Any:
+    """What an update computes from a measurement that it skips is not finite, and has no effect."""
+    return np.where(np.isfinite(value), value, 0.0) if call.revises else value
 
 
 def _function(name: str, *arguments: Any) -> Any:

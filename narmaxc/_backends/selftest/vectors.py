@@ -17,16 +17,20 @@ from ..._model.bounds import signal_bounds
 from ..._plant.point import Point, rest
 from ..._plant.ranges import is_within, likely_point
 from ..._program.numbers import Real
+from ..._reference.filter import ReferenceFilter
 from ..._reference.predictor import ReferencePredictor
 from ..._reference.simulator import Reference
-from ..job import PREDICTOR, Job
+from ..job import PREDICTOR, SIMULATOR, Job
 from . import held
 from .choice import choose
 from .operating import operating_point, values_at, with_centres_of
-from .schedule import Array, Episode, Schedule, schedules, signals
+from .schedule import Array, Episode, Schedule, filter_schedules, schedules, signals
 
+# The episodes in which a simulator that filters is updated.
+_FILTER = "filter"
 # An Arduino Uno keeps constants in its 2 kB of RAM.
-_MOST_EPISODES, _MOST_PREDICTOR_EPISODES = 4, 2
+_MOST_EPISODES = {SIMULATOR: 4, PREDICTOR: 2}
+_MOST_EPISODES_WITH_FILTER = {SIMULATOR: 2, _FILTER: 3, PREDICTOR: 2}
 Pair = tuple[str, str]
 
 
@@ -62,12 +66,16 @@ class Vectors(NamedTuple):
     held: HeldCase | None
 
 
-def vectors(job: Job, role: str) -> Vectors:
-    """For the job's simulator or its predictor."""
-    model, real, program = job.model, job.real, job.programs[role]
+def vectors(job: Job) -> dict[str, Vectors]:
+    """For each program of the job, and for a filter's updates."""
+    return {role: _vectors(job, role) for role in (*job.programs, *[_FILTER] * job.origin.filters)}
+
+
+def _vectors(job: Job, role: str) -> Vectors:
+    model, real, program = job.model, job.real, job.programs.get(role, job.simulator)
     predicts = role == PREDICTOR
     depth = 0 if predicts else job.origin.depth
-    most = _MOST_PREDICTOR_EPISODES if predicts else _MOST_EPISODES
+    most = (_MOST_EPISODES_WITH_FILTER if job.origin.filters else _MOST_EPISODES)[role]
     if (model.max_lag + 10) * sum(program.lengths.values()) > limits.SELFTEST_WORK:
         raise NarmaxError(
             "a self-test would take the reference implementation too long: the largest lag times the "
@@ -78,13 +86,15 @@ def vectors(job: Job, role: str) -> Vectors:
     # The predictor holds past signals as they are, whatever the form of the simulator.
     origin = replace(job.origin, conditioning=None) if predicts else job.origin
     tried = schedules(origin, program, depth, has_offset=_has_offset(job, point))
+    if role == _FILTER:
+        tried = filter_schedules(origin, program)
     with progress("test vectors", None, "samples") as report:
-        reference = partial(_expected, job, predicts, report)
+        reference = partial(_expected, job, role, report)
         choice = choose(model, program, tried, point, real, most, reference)
     chosen = zip(choice.episodes, choice.expected, choice.tolerances, strict=True)
     cases = [_case(real, episode, expected, tolerances) for episode, expected, tolerances in chosen]
-    # The predictor feeds measurements back, so it has no gain of its own to settle at.
-    return Vectors(choice.schedule, cases, None if predicts else _held_case(job))
+    # The others feed measurements back, so they have no gain of their own to settle at.
+    return Vectors(choice.schedule, cases, _held_case(job) if role == SIMULATOR else None)
 
 
 def _offset_point(job: Job) -> Point | None:
@@ -135,18 +145,18 @@ def _held_case(job: Job) -> HeldCase | None:
 
 
 def _expected(
-    job: Job, predicts: bool, report: Callable[[int], object], schedule: Schedule, episode: Episode
+    job: Job, role: str, report: Callable[[int], object], schedule: Schedule, episode: Episode
 ) -> Array:
     """The reference's values at the checked samples of a short episode."""
     origin, model = job.origin, job.model
     params, inputs = episode.parameters(model), len(model.inputs)
-    machine = (
-        ReferencePredictor(model, params)
-        if predicts
-        else Reference(model, origin.method, origin.depth, params)
-    )
+    machine: Reference | ReferencePredictor
+    if role == SIMULATOR:
+        machine = Reference(model, origin.method, origin.depth, params)
+    else:
+        machine = (ReferenceFilter if role == _FILTER else ReferencePredictor)(model, params)
     results = {}
-    for k, row in enumerate(signals(episode, schedule).tolist()):
+    for k, row in enumerate(signals(episode, schedule, len(model.outputs)).tolist()):
         if k == schedule.widened_at and isinstance(machine, Reference):
             machine.widen(episode.widening)
         if schedule.given[k]:
@@ -154,6 +164,9 @@ def _expected(
         elif isinstance(machine, ReferencePredictor):
             with np.errstate(all="ignore"):
                 results[k] = machine.step(row[:inputs], row[inputs:])
+        elif isinstance(machine, ReferenceFilter) and k in schedule.updated:
+            machine.step(row[:inputs])
+            results[k] = machine.update(row[inputs:]) + machine.mean() + machine.variance()
         else:
             results[k] = machine.step(row[:inputs])
             results[k] += machine.variance() if job.simulator.gives_variance else []

@@ -15,15 +15,15 @@ if TYPE_CHECKING:
 class Target(NamedTuple):
     """What a user can ask of a target."""
 
-    options: tuple[str, ...]  # those of predictor, selftest and sample_time that it takes
+    options: tuple[str, ...]  # those of predictor, filter, selftest and sample_time that it takes
     dtype: str = "float64"  # its default
 
 
 TARGETS = {
-    "c": Target(("predictor", "selftest")),
-    "python": Target(("predictor",)),
-    "cffi": Target(()),
-    "arduino": Target(("predictor", "selftest"), "float32"),
+    "c": Target(("predictor", "filter", "selftest")),
+    "python": Target(("predictor", "filter")),
+    "cffi": Target(("filter",)),
+    "arduino": Target(("predictor", "filter", "selftest"), "float32"),
     "fmu": Target(("sample_time",)),
 }
 

@@ -42,6 +42,6 @@ def files(job: Job) -> Files:
         written[manifest] = render(f"arduino/{manifest}.j2", **context)
     for file, text in sources.items():
         written[f"src/{file}"] = text
-    for example in ["Simulate", "SelfTest"] if job.selftest else ["Simulate"]:
+    for example in ["Simulate", *["Filter"] * job.origin.filters, *["SelfTest"] * job.selftest]:
         written[f"examples/{example}/{example}.ino"] = render(f"arduino/{example}.ino.j2", **context)
     return written

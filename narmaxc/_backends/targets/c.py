@@ -57,7 +57,7 @@ def files(job: Job) -> Files:
     }
     written: Files = {f"{api.name}.{kind}": render(f"c/model.{kind}.j2", **context) for kind in ("h", "c")}
     if job.selftest:
-        context |= {"generator": schedule, "vectors": {role: vectors(job, role) for role in job.programs}}
+        context |= {"generator": schedule, "vectors": vectors(job)}
         for kind in ("h", "c"):
             written[f"{api.name}_selftest.{kind}"] = render(f"c/selftest.{kind}.j2", **context)
     return written

@@ -49,7 +49,7 @@ BOARDS = {
 
 
 class Footprint(NamedTuple):
-    flash: int  # init and step, with the library routines that they call
+    flash: int  # init, step and any update, with the library routines that they call
     ram: int
     stack: int
     instructions: int
@@ -73,6 +73,21 @@ typedef const float *input;
 static const float u[] = {%(u)s};
 static plant_state s;
 static uint32_t stack;
+
+#if %(filters)d
+static const float y[] = {%(y)s};
+static const float *measured;
+
+static float sample(plant_state *state, input x)
+{
+    plant_step(state, x);
+    return plant_update(state, *measured++);
+}
+#define REWIND measured = y
+#else
+#define sample plant_step
+#define REWIND
+#endif
 
 /* Of one instruction, and of 1,001: they give the cost of the loop, and the instructions in a tick. */
 __attribute__((naked)) static float nothing(plant_state *state, input x) { __asm__("bx lr"); }
@@ -99,8 +114,10 @@ int main(void)
     SYSTICK[2] = 0u;
     SYSTICK[0] = 5u;
     plant_init(&s);
-    ticks(plant_step); /* the start-up counts towards the stack, but not the time */
-    board_print_word(ticks(plant_step));
+    REWIND;
+    ticks(sample); /* the start-up counts towards the stack, but not the time */
+    REWIND;
+    board_print_word(ticks(sample));
     board_print_word(ticks(nothing));
     board_print_word(ticks(thousand));
     board_print_word(sizeof s);
@@ -111,16 +128,34 @@ int main(void)
 
 
 def measure(model: narmaxc.Model, method: str, board: Board) -> Footprint:
-    u = ", ".join(f"{value!r}f" for value in _finite_input(model, method).ravel().tolist())
+    """The method "filter" is gaussian with an update after each step."""
+    filters = method == "filter"
+    method = "gaussian" if filters else method
+    u = _finite_input(model, method)
+    y = _measurements(model, u) if filters else np.empty(0)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        narmaxc.generate(model, folder, name="plant", method=method, dtype="float32")
-        board.compile(folder, "plant.c", "-Wl,--entry=plant_step,--undefined=plant_init")
+        narmaxc.generate(model, folder, name="plant", method=method, dtype="float32", filter=filters)
+        board.compile(
+            folder, "plant.c", "-Wl,--entry=plant_step,--undefined=plant_init,--undefined=plant_update"
+        )
         flash = int(_run(folder, "arm-none-eabi-size", "image.elf").splitlines()[1].split()[0])
-        (folder / "main.c").write_text(_MAIN % {"u": u, "samples": SAMPLES})
+        (folder / "main.c").write_text(
+            _MAIN % {"u": _literals(u), "y": _literals(y), "samples": SAMPLES, "filters": filters}
+        )
         printed = board.execute(folder, "main.c", "plant.c")
     step, nothing, thousand, ram, stack = (int(word, 16) for word in printed.split())
     return Footprint(flash, ram, stack, 1 + round(1000 * (step - nothing) / (thousand - nothing)))
+
+
+def _literals(values: np.ndarray) -> str:
+    return ", ".join(f"{value!r}f" for value in values.ravel().tolist())
+
+
+def _measurements(model: narmaxc.Model, u: np.ndarray) -> np.ndarray:
+    """Near the free run, so that the filter stays finite, but off it, so that no innovation is zero."""
+    mean, std = narmaxc.compile(model, "gaussian", backend="python").simulate(u, return_std=True)
+    return np.asarray(mean + 0.1 * std)
 
 
 def _finite_input(model: narmaxc.Model, method: str) -> np.ndarray:
@@ -149,7 +184,7 @@ def table() -> str:
     columns = [f"{board} {what}" for board in BOARDS for what in ("flash", "stack", "instructions")]
     lines = [f"| Model | Method | RAM | {' | '.join(columns)} |", "|---|---|" + "--:|" * (1 + len(columns))]
     for path in sorted((ROOT / "examples" / "models").glob("*.narmax")):
-        for method in ("l-stable", "gaussian"):
+        for method in ("l-stable", "gaussian", "filter"):
             found = [measure(narmaxc.load(path), method, board) for board in BOARDS.values()]
             cells = [found[0].ram, *(n for one in found for n in (one.flash, one.stack, one.instructions))]
             lines.append(f"| `{path.stem}` | `{method}` | {' | '.join(f'{n:,}' for n in cells)} |")

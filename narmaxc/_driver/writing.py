@@ -92,7 +92,9 @@ def _job(model: Model, request: Request) -> tuple[Job, int]:
     """The job, and the simulator's operations before it was optimised."""
     _check(request)
     real = real_named(TARGETS[request.target].dtype if request.dtype is None else request.dtype)
-    derived = programs.derived_simulation(model, request.method, request.depth, request.max_ops, filter=request.filter)
+    derived = programs.derived_simulation(
+        model, request.method, request.depth, request.max_ops, filter=request.filter
+    )
     simulation = programs.conditioned(derived, request.max_ops, real, request.survey)
     warn_of_domains(simulation.origin)
     scheduled = {SIMULATOR: simulation.program}

@@ -28,7 +28,8 @@ def agreement(job: Job, trial: Trial, runs: Runs, samples: int) -> Finding:
     """How the first `samples` of the float64 run compare with the reference."""
     given, outputs = trial.signals.given, len(job.model.outputs)
     rows = trial.signals.rows[: given + samples]
-    reference = Run(replay(job.origin, rows, given, job.simulator.gives_variance), outputs)
+    variances = job.simulator.gives_variance
+    reference = Run(replay(job.origin, rows, given, variances, trial.signals.updates), outputs)
     count, note = reference.finite, ""
     if count < len(reference.values):
         note = f"; the model stops being finite at sample {given + count:,}"

@@ -48,15 +48,19 @@ class Build:
         self._state_bytes = Layout(self.job.simulator).size(self.job.real)
         self._ffi: Any = cffi.FFI()
 
-    def run(self, signals: Signals) -> Run:
-        """Observe the given samples, and simulate the rest."""
+    def run(self, signals: Signals, draws: bool = False) -> Run:
+        """Observe the given samples, and simulate the rest. A filter's run holds its predictions.
+
+        With `draws`, `signals` holds innovations, and the float64 C overwrites them with their measurements.
+        """
         outputs = len(self.job.model.outputs)
         width = 2 * outputs if self.job.simulator.gives_variance else outputs
         rows = np.ascontiguousarray(signals.rows, self.dtype)
         results: Array = np.empty((signals.samples, width), self.dtype)
         state = np.empty(self._state_bytes // 8 + 1)
         buffer = self._ffi.from_buffer
-        self._library.verify_drive(buffer(state), buffer(rows), signals.given, buffer(results), len(rows))
+        arrays = buffer(state), buffer(rows), buffer(results)
+        self._library.verify_drive(*arrays, signals.given, len(rows), signals.updates, draws)
         return Run(results.astype(float, copy=False), outputs)
 
     def selftest(self) -> Finding:
@@ -89,9 +93,9 @@ class Build:
 
     @cached_property
     def _library(self) -> Any:
-        variances = self.job.simulator.gives_variance
-        driver = render("c/verify.c.j2", api=Interface(self.job), variances=variances)
-        self._ffi.cdef("void verify_drive(void *, void *, size_t, void *, size_t);")
+        variances, filters = self.job.simulator.gives_variance, self.job.origin.filters
+        driver = render("c/verify.c.j2", api=Interface(self.job), variances=variances, filters=filters)
+        self._ffi.cdef("void verify_drive(void *, void *, void *, size_t, size_t, int, int);")
         if self.request.selftest:
             self._ffi.cdef("int model_selftest(void);")
         return load_library(self._ffi, self._files | {"verify_drive.c": driver}, _FLAGS)

@@ -16,6 +16,7 @@ from ..._runtime.arrays import Array
 from .agreement import agreement
 from .build import Build
 from .made_up import made_up_trial
+from .measurements import with_measurements
 from .recorded import recorded_trial
 from .runs import Finding, Runs
 from .trial import Trial
@@ -74,20 +75,30 @@ def _compared(
     samples: int | None,
     max_drift: float | None,
 ) -> list[Finding]:
-    """The rows about a long run of both types."""
-    survey = double.request.survey
-    region = region_of(double.job.model, survey)
+    """The rows about a long run of both types, and for a filter about one with updates."""
+    region = region_of(double.job.model, double.request.survey)
     if u is None:
         trial = made_up_trial(double, region, samples or _FIRST_SAMPLES)
     else:
         trial = recorded_trial(double, region, u, y0)
+    findings = _tried(double, single, trial, samples, max_drift)
+    if double.job.origin.filters:
+        filtering = _tried(double, single, with_measurements(double, trial), samples, max_drift)
+        findings += [found._replace(subject=f"filtering, {found.subject}") for found in filtering]
+    return findings
+
+
+def _tried(
+    double: Build, single: Build | None, trial: Trial, samples: int | None, max_drift: float | None
+) -> list[Finding]:
+    """The rows about one trial."""
     runs = _runs(double, single, trial)
 
     findings = list(trial.findings)
     need = DataNeed()
-    if not runs.wide.diverges:
+    if not runs.wide.diverges and not trial.signals.updates:
         findings += _shortfall(trial)
-        if survey is not None:
+        if double.request.survey is not None:
             builds = [double] if single is None else [single, double]
             need = data_need(builds, trial.signals, runs.wide, max_drift)
     findings.append(agreement(double.job, trial, runs, samples or _reference_samples(double, trial)))

@@ -41,6 +41,7 @@ class Signals(NamedTuple):
 
     rows: Array  # for each sample: the inputs, and then the measured outputs
     given: int  # how many first samples are observed
+    updates: bool = False  # whether a filter takes the later measured outputs
 
     @property
     def samples(self) -> int:
@@ -51,7 +52,7 @@ class Signals(NamedTuple):
         """With some columns rounded to float32."""
         rows = self.rows.copy()
         rows[:, columns] = rows[:, columns].astype(np.float32)
-        return Signals(rows, self.given)
+        return self._replace(rows=rows)
 
     def nudged(self, run: Run) -> Signals:
         """With each signal changed by a millionth of its variation. `run` is the response to these."""
@@ -62,7 +63,7 @@ class Signals(NamedTuple):
         offsets = np.where(lowest < highest, np.clip(0.0, lowest, highest), 0.0)
         u += _NUDGE * (u - offsets)
         given += _NUDGE * (np.abs(given) if run.diverges else run.variations[: run.outputs])
-        return Signals(rows, self.given)
+        return self._replace(rows=rows)
 
 
 class Run:

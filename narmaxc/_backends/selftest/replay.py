@@ -9,6 +9,7 @@ import numpy as np
 from ..._base.progress import progress
 from ..._program.program import Scheduled
 from ..._program.simulation import Origin
+from ..._reference.filter import ReferenceFilter
 from ..._reference.simulator import Reference
 from .schedule import Array
 
@@ -16,14 +17,16 @@ from .schedule import Array
 _MICROSECONDS = 2_000_000
 
 
-def replay(origin: Origin, signals: Array, given: int, with_variances: bool) -> Array:
+def replay(origin: Origin, signals: Array, given: int, with_variances: bool, updates: bool = False) -> Array:
     """The outputs, and then the variances, of each sample after the first `given`.
 
     A row of `signals` holds the inputs and then the measured outputs. The run ends with the first sample
-    that is not finite.
+    that is not finite. With `updates`, a filter takes the measured outputs after each of these predictions.
     """
     inputs = len(origin.model.inputs)
-    reference = Reference(origin.model, origin.method, origin.depth)
+    reference = (
+        ReferenceFilter(origin.model) if updates else Reference(origin.model, origin.method, origin.depth)
+    )
     for row in signals[:given]:
         reference.observe(row[:inputs], row[inputs:])
     results = []
@@ -33,6 +36,8 @@ def replay(origin: Origin, signals: Array, given: int, with_variances: bool) -> 
             if with_variances:
                 values += reference.variance()
             results.append(values)
+            if isinstance(reference, ReferenceFilter):
+                reference.update(row[inputs:])
             report(1)
             if not all(map(math.isfinite, values)):
                 break

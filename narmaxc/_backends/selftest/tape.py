@@ -178,7 +178,9 @@ class Tape:
             return None
         pusher = self._pushers[reader.pushes_before - read.lag]
         reviser = self._revisers.get(pusher, reader.number)
-        return reviser if reviser < reader.number and read.line in self.calls[reviser].block.pushes else pusher
+        return (
+            reviser if reviser < reader.number and read.line in self.calls[reviser].block.pushes else pusher
+        )
 
     def _pushed(self, reader: Call, read: Past) -> Any:
         source = self._pusher(reader, read)

@@ -8,7 +8,7 @@ import sys
 import unicodedata
 from collections.abc import Iterable
 
-from .._program.lines import OUTPUT, Line
+from .._program.lines import DIAGONAL, LOWER, NOISE, OUTPUT, Line
 
 _LONGEST = 48
 # NAME.h would hide one of these headers, or NAME_init would clash with the C library's own function.
@@ -74,6 +74,16 @@ def lagged_name(line: Line, lag: int) -> str:
     if line.kind == OUTPUT and line.offset:
         return f"{identifier(line.signal)}_k{line.offset + lag}_at_k{lag}"
     return f"{identifier(line.name)}_k{lag}"
+
+
+def estimate_name(line: Line, lag: int) -> str:
+    """The same for a filter, whose estimates are all the latest: d_y_k2 is the entry of D for y[k-2]."""
+    signal = f"{identifier(line.signal)}_k{line.offset + lag}"
+    if line.kind == LOWER:
+        return f"l_{signal}_{identifier(line.other)}_k{line.other_offset + lag}"
+    if line.kind == DIAGONAL:
+        return f"d_{signal}"
+    return signal if line.kind in (OUTPUT, NOISE) else lagged_name(line, lag)
 
 
 class Scope:

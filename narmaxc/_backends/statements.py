@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Container, Iterable, Sequence
 from typing import NamedTuple, Protocol
 
+from .._model.functions import FINITE
 from .._program.block import Block
 from .._program.lines import Line
 from .._program.nodes import (
@@ -24,7 +25,7 @@ from .._program.nodes import (
 )
 from .._program.program import INPUTS, Entry, Kind, Port
 from .layout import Layout
-from .names import Scope, identifier, lagged_name
+from .names import Scope, estimate_name, identifier, lagged_name
 
 _LONGEST_INLINE = 60
 _MOST_TERMS = 24
@@ -103,15 +104,21 @@ def statements(
     """
     # What is read gets a name before anything is stored, unless no store could change it.
     writer = _Writer(entry, dialect, Scope(reserved), names_reads=entry.kind is not Kind.READS)
-    root_names = {index: f"next_{identifier(line.name)}" for line, index in block.pushes.items()}
+    revises = entry.kind is Kind.REVISES
+    root_names = {
+        index: f"new_{estimate_name(line, 0)}" if revises else f"next_{identifier(line.name)}"
+        for line, index in block.pushes.items()
+    }
     for index, signal in zip(block.results, entry.result.signals if entry.result else (), strict=True):
-        root_names[index] = f"{identifier(signal)}_k0"
+        root_names[index] = f"innovation_{identifier(signal)}" if revises else f"{identifier(signal)}_k0"
     unchanged = dialect.layout.settled if entry.start and block is entry.block else ()
     texts: list[_Text] = []
     for index, node in enumerate(block.nodes):
         text = writer.text(node, [texts[operand] for operand in node.operands])
         if node.operands and (index in root_names or index in hoisted or block.uses[index] > 1):
-            text = writer.named(text, root_names.get(index, ""))
+            is_screened = isinstance(node, Apply) and node.function == FINITE
+            name = f"finite_{texts[node.operands[0]]}" if is_screened else ""
+            text = writer.named(text, root_names.get(index, identifier(name)))
         texts.append(text)
     return Statements(
         [writer.loads[leaf] for leaf in sorted(writer.loads, key=reading_order)],
@@ -188,6 +195,9 @@ class _Writer:
         return f"({text})" if self._dialect.brackets_products else str(text)
 
     def _leaf_name(self, leaf: Read) -> str:
+        if isinstance(leaf, Past) and self._dialect.layout.program.filters:
+            # An update belongs to the sample that was last pushed.
+            return estimate_name(leaf.line, leaf.lag - (self._entry.kind is Kind.REVISES))
         if isinstance(leaf, Past):
             return lagged_name(leaf.line, leaf.lag)
         if isinstance(leaf, Param):

@@ -67,9 +67,7 @@ def run(arguments: Namespace) -> None:
         say(f"functions:  {calls}")
     if written.job.origin.filters:
         update = written.job.simulator.entries[UPDATE].block
-        say(
-            f"update:     {', '.join(filter(None, [f'{update.operations:,} operations', calls_text(update)]))}"
-        )
+        say(f"update:     {update.operations:,} operations, {calls_text(update)}")
     if conditioning := written.job.origin.conditioning:
         dtype, plain = written.job.real.dtype, conditioning.plain_operations
         say(f"form:       rewritten for {dtype}, which loses digits in the {plain:,} operations as written:")

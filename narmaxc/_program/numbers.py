@@ -39,6 +39,11 @@ class Real:
         """The nearest value of this type, for a number that fits."""
         return float(np.array(float(number), self.dtype))
 
+    @property
+    def least_variance(self) -> float:
+        """A filter takes a variance up to this as zero, which keeps it out of the subnormal numbers."""
+        return 1e-36 if self.dtype == "float32" else 1e-290
+
     def literal(self, number: Number) -> str:
         value = float(number)
         if self.size == 8:

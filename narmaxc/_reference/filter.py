@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .._model.model import Model
 from .._model.polynomial import Signal
-from .arithmetic import NAN, ZERO, high_precision
+from .arithmetic import NAN, ZERO, exactly, high_precision
 from .estimates import Estimate
 from .history import named
 from .polynomials import Variable
@@ -19,15 +19,19 @@ from .unmeasured import completed
 
 # A variance that is this share of the largest one is what rounding leaves of zero.
 _NEGLIGIBLE = Decimal("1e-50")
-# What an innovation is scaled by in place of a variance of zero.
-_LEAST_VARIANCE = Decimal("1e-36")
 
 
 class ReferenceFilter(Reference):
-    """An assumed-density filter in covariance form. With no `update`, it is `gaussian`."""
+    """An assumed-density filter in covariance form. With no `update`, it is `gaussian`.
 
-    def __init__(self, model: Model, params: Mapping[str, float] | None = None) -> None:
+    A variance up to `least_variance` counts as zero, and an innovation is then scaled by that.
+    """
+
+    def __init__(
+        self, model: Model, params: Mapping[str, float] | None = None, least_variance: float = 1e-290
+    ) -> None:
         super().__init__(model, "gaussian", 0, params)
+        (self._least,) = exactly(least_variance)
         self._before = self._estimates.back(1)  # the estimate that the latest sample was computed from
 
     def observe(self, u: ArrayLike, measured: ArrayLike) -> None:
@@ -45,23 +49,29 @@ class ReferenceFilter(Reference):
     def update(self, measured: ArrayLike) -> list[float]:
         """Take the latest sample's measurements, of which any that is not finite is skipped.
 
-        Returns the normalised innovation of each output, which is 0 for one that is skipped.
+        Returns the normalised innovation of each output, which is 0 for a NaN.
         """
         k, outputs = self._history.k, self.model.outputs
-        values = {name: value for name, value in named(outputs, measured).items() if value.is_finite()}
+        passed = named(outputs, measured)
+        values = {name: value for name, value in passed.items() if value.is_finite()}
         random = [name for name in values if name in self._structure.random_outputs]
         with high_precision():
             estimate = self._estimates.back(1)
-            negligible = _NEGLIGIBLE * max(map(_largest_variance, (estimate, self._before)))
-            innovations = {
-                name: _innovation(estimate, (k, name), y, negligible) for name, y in values.items()
-            }
+            largest = max(map(_largest_variance, (estimate, self._before)))
+            negligible = max(_NEGLIGIBLE * largest, self._least)
+            innovations = [self._innovation((k, name), y, negligible) for name, y in passed.items()]
             mean = estimate.mean | self._certain_outputs(values)
             estimate = Estimate(self._noise_means() | mean if random else mean, estimate.covariance)
             for name in random:
                 estimate = _conditioned(estimate, (k, name), values[name], negligible)
         self._estimates.revise(estimate)
-        return [float(innovations.get(name, ZERO)) for name in outputs]
+        return innovations
+
+    def _innovation(self, output: Variable, value: Decimal, negligible: Decimal) -> float:
+        mean, covariance = self._estimates.back(1)
+        variance = covariance.get((output, output), ZERO)
+        std = (self._least if variance <= negligible else variance).sqrt()
+        return 0.0 if value.is_nan() else float((value - mean.get(output, ZERO)) / std)
 
     def _means(self) -> dict[str, Decimal]:
         mean = self._estimates.back(1).mean
@@ -94,12 +104,6 @@ class ReferenceFilter(Reference):
 
 def _largest_variance(estimate: Estimate) -> Decimal:
     return max((value for (a, b), value in estimate.covariance.items() if a == b), default=ZERO)
-
-
-def _innovation(estimate: Estimate, output: Variable, value: Decimal, negligible: Decimal) -> Decimal:
-    variance = estimate.covariance.get((output, output), ZERO)
-    error = value - estimate.mean.get(output, ZERO)
-    return error / (_LEAST_VARIANCE if variance <= negligible else max(variance, _LEAST_VARIANCE)).sqrt()
 
 
 def _conditioned(estimate: Estimate, output: Variable, value: Decimal, negligible: Decimal) -> Estimate:

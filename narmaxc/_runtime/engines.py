@@ -17,6 +17,7 @@ from .._base.progress import steps
 from .._program.numbers import Real
 from .._program.program import MEASURED, STEP, Scheduled
 from .._program.simulation import Origin
+from .._reference.filter import ReferenceFilter
 from .._reference.simulator import Reference
 from .arrays import Array, finite_rows, natural
 from .kernels import Kernel
@@ -164,6 +165,8 @@ class ReferenceEngine:
     def start(self, params: Sequence[float]) -> Run:
         origin = self._origin
         named = dict(zip(origin.model.params, params, strict=True))
+        if origin.filters:
+            return _Stepper(ReferenceFilter(origin.model, named), step_measures=False)
         return _Stepper(Reference(origin.model, origin.method, origin.depth, named), step_measures=False)
 
 

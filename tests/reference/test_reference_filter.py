@@ -62,7 +62,7 @@ def test_with_nothing_measured_it_is_gaussian(nothing):
     machine, gaussian = ReferenceFilter(model), Reference(model, "gaussian", 0)
     for u in np.linspace(0, 0.5, 8):
         assert machine.step(u) == gaussian.step(u)
-        assert machine.update(nothing) == [0]
+        assert machine.update(nothing) == [0 if np.isnan(nothing) else nothing]
         assert machine.variance() == gaussian.variance()
 
 

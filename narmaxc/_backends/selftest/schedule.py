@@ -75,7 +75,7 @@ class Schedule:
     def calls(self, program: Scheduled, sample: int) -> list[Entry[Machine]]:
         """The entry points that a sample calls, in their order."""
         entries = program.entries
-        if self.given[sample] or MEAN not in entries:
+        if self.given[sample] or not program.filters:
             return [entry for entry in entries.values() if entry.restarts == self.given[sample]]
         names = (STEP, UPDATE, MEAN, VARIANCE) if sample in self.updated else (STEP, VARIANCE)
         return [entries[name] for name in names]

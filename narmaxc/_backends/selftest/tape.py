@@ -93,7 +93,7 @@ class Tape:
                 self._run(entry, sample, age, sample in checked and not is_prediction)
             age = 0 if is_given else age + 1
         episodes = signals.shape[2]
-        values = [self.calls[call].values[node] for call, node in self._checks]
+        values = [_unless_skipped(self.calls[n].values[node], self.calls[n]) for n, node in self._checks]
         self.checked = np.array([np.broadcast_to(value, episodes) for value in values])
 
     def derivatives(self, unit: float, tiny: float) -> Derivatives:

@@ -153,8 +153,10 @@ def _expected(
     machine: Reference | ReferencePredictor
     if role == SIMULATOR:
         machine = Reference(model, origin.method, origin.depth, params)
+    elif role == _FILTER:
+        machine = ReferenceFilter(model, params, job.real.least_variance)
     else:
-        machine = (ReferenceFilter if role == _FILTER else ReferencePredictor)(model, params)
+        machine = ReferencePredictor(model, params)
     results = {}
     for k, row in enumerate(signals(episode, schedule, len(model.outputs)).tolist()):
         if k == schedule.widened_at and isinstance(machine, Reference):
@@ -166,7 +168,9 @@ def _expected(
                 results[k] = machine.step(row[:inputs], row[inputs:])
         elif isinstance(machine, ReferenceFilter) and k in schedule.updated:
             machine.step(row[:inputs])
-            results[k] = machine.update(row[inputs:]) + machine.mean() + machine.variance()
+            # The C checks by itself that an infinite measurement has an infinite innovation.
+            innovations = np.where(np.isinf(row[inputs:]), 0.0, machine.update(row[inputs:]))
+            results[k] = [*innovations, *machine.mean(), *machine.variance()]
         else:
             results[k] = machine.step(row[:inputs])
             results[k] += machine.variance() if job.simulator.gives_variance else []

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from ..._model.functions import AT_LEAST, BRACKET, RECIPROCAL
 from ..._program.graph import ONE, UNIT, ZERO, Graph, Term
-from ..._program.numbers import FLOAT32, Real
+from ..._program.numbers import Real
 
 # To divide a column by a smaller constant could take its weight out of the type's range.
 _LEAST_DIVISOR = 1e-3
@@ -32,8 +32,7 @@ class Factoring:
 
     def __init__(self, graph: Graph, real: Real) -> None:
         self.graph = graph
-        # A variance up to this counts as zero. That keeps a decaying one out of the subnormal numbers.
-        self.least = graph.constant(1e-36 if real == FLOAT32 else 1e-290)
+        self.least = graph.constant(real.least_variance)
         self.rounding = graph.constant(_ROUNDINGS * real.unit)
 
     def whole(self, term: Term) -> Term:

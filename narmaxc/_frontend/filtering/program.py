@@ -18,10 +18,7 @@ from .factors import Factoring
 from .revising import Revising
 from .state import FilterState, Place, places_of
 
-_UPDATE = (
-    "Correct the state with the latest sample's measurement. A NaN is skipped. "
-    "Gives (measured - mean)/std, or 0 for a NaN."
-)
+_UPDATE = "Correct the latest sample, and give (measured - mean)/std. A NaN is skipped, and gives 0."
 
 
 def derive_filter(structure: Structure, real: Real, max_ops: int | None = None) -> Derived:

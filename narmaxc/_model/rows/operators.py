@@ -121,7 +121,7 @@ OPERATORS = {
         sympy=lambda sympy, x: x,
         latex=latex_call(""),
         identifier="finite",
-        noun="test for infinity",
+        noun="infinity test",
     ),
     OR_ELSE: Function(
         value=lambda a, b: a if a == a else b,
@@ -135,5 +135,6 @@ OPERATORS = {
         latex=latex_call(r"\operatorname{or\_else}"),
         arguments=("a", "b"),
         identifier="or_else",
+        noun="NaN test",
     ),
 }

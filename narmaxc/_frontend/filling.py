@@ -33,7 +33,7 @@ def filled(
     # The limit on operations is for what a method's depth adds. This work is of the model's own size.
     graph.budget = Budget()
     try:
-        values = Completion(sample.structure.model, sensors).of(measured, arithmetic)
+        values = Completion(sample.structure.linked.model, sensors).of(measured, arithmetic)
     finally:
         graph.budget = budget
     return {name: value for name, value in values.items() if value is not None}
@@ -73,7 +73,7 @@ class _Plain(Sample):
     """One output's equation, with a number for each link, past output and noise."""
 
     def __init__(self, sample: Sample, output: str, links: Mapping[str, Term], noise: NoiseValue) -> None:
-        super().__init__(sample.structure, sample.graph)
+        super().__init__(sample.structure.linked, sample.graph)
         self._sample, self._output, self._links, self._noise = sample, output, links, noise
         self._values: dict[str, Random] = {}
 

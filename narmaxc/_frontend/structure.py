@@ -18,8 +18,12 @@ from .._model.realisation import Realisation
 class Structure:
     """A model's equations by name, and the facts about them that the methods ask for."""
 
-    def __init__(self, model: Model, realisation: Realisation | None = None) -> None:
+    def __init__(
+        self, model: Model, realisation: Realisation | None = None, linked: Structure | None = None
+    ) -> None:
         self.model = model
+        # Where a method has written links out: the model that still has them, which a given sample follows.
+        self.linked = linked or self
         self.stated = dict(model._equations)
         self.is_realised = realisation is not None
         # What programs are derived from. The facts below are those of the stated equations.

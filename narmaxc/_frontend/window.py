@@ -107,7 +107,7 @@ class Window(Sample):
 
     @cached_property
     def _filled(self) -> dict[str, Term]:
-        model = self.structure.model
+        model = self.structure.linked.model
         passed = {name: Sample.measured(self, name) for name in model.outputs}
         return filled(self, passed, sensors_of(model), lambda *noise: self.moments.expect(self.noise(*noise)))
 

@@ -30,6 +30,10 @@ def completed(
     equations, states = dict(model._equations), {sensor.state for sensor in sensors}
 
     def right_side(output: str, present: Mapping[str, Decimal]) -> Decimal:
+        offset = before[output] - equation(output, before) if before else ZERO
+        return equation(output, present) + offset
+
+    def equation(output: str, present: Mapping[str, Decimal]) -> Decimal:
         def signal_power(signal: Signal, power: int, term: Term) -> Value:
             return (present[signal.name] if model._chains.is_link(signal) else value_of(signal)) ** power
 
@@ -39,8 +43,6 @@ def completed(
         for output in model._chains.order:
             if values[output].is_nan() and output not in except_for:
                 values[output] = right_side(output, values)
-                if before:
-                    values[output] += before[output] - right_side(output, before)
         return values
 
     with high_precision():

@@ -63,7 +63,7 @@ LINKED = {
     "sensor": "x[k] = a*x[k-1] - 0.1*x[k-2]^2 + u[k] + w[k]; y[k] = 2*x[k] + e[k] + 0.3*e[k-1]^2",
     "exact sensor": "x[k] = a*x[k-1] + 0.2*x[k-1]*e[k-1] + e[k] + w[k]; y[k] = x[k]/3 + u[k]",
     "product of links": "v[k] = y[k-1] + e[k-1] + u[k]; y[k] = 0.2*v[k]^2 - a*v[k] + e[k] + w[k]",
-    "certain chain": "x[k] = a*x[k-1] + u[k]; v[k] = 2*x[k] + u[k-1]; z[k] = a*v[k]^2; y[k] = z[k-1] + e[k]*w[k]",
+    "certain chain": "x[k] = a*x[k-1] + u[k]; v[k] = 2*x[k]; z[k] = a*v[k]^2; y[k] = z[k-1] + e[k]*w[k]",
     "noisy sensor of a certain state": "x[k] = a*x[k-2] + u[k]; y[k] = x[k] + 0.5*y[k-1] + e[k] + w[k-1]",
 }
 

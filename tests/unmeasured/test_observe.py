@@ -130,3 +130,11 @@ def test_a_misspelt_name_and_a_sample_with_nothing_measured_are_refused(measured
         simulator.stream().observe(0.0, measured)
     with pytest.raises(narmaxc.NarmaxError, match=message):
         simulator.simulate([0.0, 0.0], {name: [value] for name, value in measured.items()})
+
+
+@pytest.mark.parametrize("backend", ["python", "reference"])
+def test_gaussian_fills_in_from_a_measured_link_that_holds_a_lagged_noise(backend):
+    text = "v[k] = y[k-1] + e[k-1] + u[k]; y[k] = 0.2*v[k]^2 - 0.5*v[k] + e[k]; e ~ Uniform(-0.2, 0.4)"
+    stream = narmaxc.compile(narmaxc.parse(text), "gaussian", backend=backend).stream()
+    stream.observe(0.0, [2.0, np.nan])
+    assert stream.step(0.0)[0] == pytest.approx(0.2 * 2**2 - 0.5 * 2)

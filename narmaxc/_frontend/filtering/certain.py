@@ -9,7 +9,7 @@ from ..._model.polynomial import Polynomial, signals_in
 from ..._plant.unmeasured.completion import Completion
 from ..._plant.unmeasured.sensors import Sensor, sensors_of
 from ..._program.graph import ZERO, Graph, Term
-from ..._program.lines import Line
+from ..._program.lines import PARAMETER, Line
 from ..algebra import TAIL, Random, Variable, around, known, random_part
 from ..sample import Sample
 from ..structure import Structure
@@ -94,6 +94,10 @@ class _Latest(_Noiseless):
     def equation(self, name: str, lag: int) -> Random:
         value = self.graph.add([self._state.mean(self.graph, name), self._changes.get(name, ZERO)])
         return known(self.graph.call(BRACKET, [value]))
+
+    def parameter(self, name: str, lag: int) -> Term:
+        """One that was changed since the step acts only from the next sample on."""
+        return self.graph.past(Line(PARAMETER, name), lag + 1)
 
     def _input(self, name: str, lag: int) -> Term:
         return super()._input(name, lag + 1)

@@ -44,7 +44,7 @@ class Gaussian(LStable):
         model = with_lagged_powers_shown(structure.model)
         if model is structure.model:
             return structure
-        return Structure(model, structure.realisation if structure.is_realised else None)
+        return Structure(model, structure.realisation if structure.is_realised else None, linked=structure)
 
     @classmethod
     def depth_needed(cls, structure: Structure, depth: int) -> int:

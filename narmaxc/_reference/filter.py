@@ -67,6 +67,11 @@ class ReferenceFilter(Reference):
         self._estimates.revise(estimate)
         return innovations
 
+    def widen(self, factor: float) -> None:
+        """Multiply every covariance by `factor`, those of the noises too."""
+        with high_precision():
+            self._estimates.widen((*self.model.outputs, *self.model.noises), *exactly(factor))
+
     def _innovation(self, output: Variable, value: Decimal, negligible: Decimal) -> float:
         mean, covariance = self._estimates.back(1)
         variance = covariance.get((output, output), ZERO)

@@ -41,6 +41,36 @@ int main(void)
 _RARELY_RUN = re.compile(r"start\d+|init|observe")
 
 
+_FILTER_MAIN = """
+#include <stdio.h>
+#include "plant_selftest.h"
+int altered = -1;
+int main(void)
+{
+    if (plant_selftest() != 0) return 1;
+    for (altered = 0; altered < %d; altered++) if (plant_selftest() == 0) printf("%%d\\n", altered);
+    return 0;
+}
+"""
+_STATEMENT = re.compile(r"^ +(const \w+ \w+ =|s->\S+ =|\w+\[\d+\] =|return) ([^;]+);", re.M)
+
+
+def surviving_statements(folder, compiler, share, functions=("update", "mean", "variance")):
+    """How many statements these functions have, and those that pass the self-test when off by `share`."""
+    statements = []
+
+    def switched(match):
+        statements.append(" ".join(match[0].split()))
+        return f"{match[1]} ({match[2]}) * (altered == {len(statements) - 1} ? {1 + share} : 1);"
+
+    bodies = rf"^\w+ plant_({'|'.join(functions)})\(.*?^}}"
+    source = (folder / "plant.c").read_text()
+    source = re.sub(bodies, lambda body: _STATEMENT.sub(switched, body[0]), source, flags=re.M | re.S)
+    (folder / "mutants.c").write_text(f"extern int altered;\n{source}{_FILTER_MAIN % len(statements)}")
+    run(compiler, "mutants.c", "plant_selftest.c", "-lm", "-o", "mutants", cwd=folder)
+    return len(statements), [statements[int(i)] for i in run(folder / "mutants").stdout.split()]
+
+
 def survivors(folder, compiler, share):
     """The literals of plant.c whose change by `share` passes the self-test: (function, literal, line)."""
     literals, lines, function = [], ["extern int altered;"], ""

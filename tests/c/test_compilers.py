@@ -91,6 +91,8 @@ def test_misra_findings_are_the_documented_deviations(generated):
         "shifted_32",
         "table_functions_64",
         "table_lags_32",
+        "filter_32",
+        "table_filter_64",
     )
     files = [f"{name}{part}.c" for name in forms for part in ("", "_selftest")]
     options = ["--quiet", "--std=c99", "--addon=misra", "--enable=style,portability", "--template={id}"]

@@ -38,6 +38,9 @@ SHIFTED = "y[k] = " + " + ".join(f"{0.9**lag:.3f}*u[k-{lag}]" for lag in range(2
 # Conditioning rewrites these two in float32.
 SLOW = "y[k] = 1.99*y[k-1] - 0.99005*y[k-2] - 1e-5*y[k-1]^3 + 5e-5*u[k-1] + 1e-4*e[k]" + NOISE
 OFFSET = "param a = 0.5; y[k] = 300 + a*(y[k-1] - 300) - 1e-6*(y[k-1] - 300)^3 + u[k-1] + e[k]" + NOISE
+SENSOR = (
+    "w ~ Normal(0, 0.1); e ~ Normal(0, 0.3); y[k] = x[k] + e[k]; x[k] = x[k-1] - 0.5*x[k-2] + u[k] + w[k]"
+)
 AWKWARD = "int[k] = 0.5*int[k-1] + I[k] + class[k-1]*Δp[k]; y1[k] = 0.2*y1[k-1]*int[k-1] + s[k] + NULL[k-1]"
 
 
@@ -47,6 +50,7 @@ class Case(NamedTuple):
     depth: int | None = None
     table: bool = False  # printed as tables, which takes a far larger model otherwise
     libm: str = ""  # the functions that it calls
+    filter: bool = False
 
 
 _LIBM, _QUOTIENTS_LIBM = "sin cos tanh exp log sqrt", "tan atan sinh cosh erf exp pow floor"
@@ -79,6 +83,8 @@ _CASES = {
     "table_quotients": Case(QUOTIENTS, table=True, libm=_QUOTIENTS_LIBM),
     "table_rings": Case("y[k] = 0.4*y[k-1] - 0.1*y[k-22]^2 + u[k-20] + e[k]" + NOISE, "gaussian", table=True),
     "table_no_rows": Case("y[k] = u[k-20]; z[k] = u[k-1]", table=True),
+    "filter": Case(COLOURED, "gaussian", libm="sqrt", filter=True),
+    "table_filter": Case(SENSOR + " + 0.1*u[k-20]", "gaussian", table=True, libm="sqrt", filter=True),
     "table_lags": Case(SHIFTED + " + 0.2*y[k-1]*u[k-200]", table=True),
 }
 CASES = {f"{name}_{bits}": case for name, case in _CASES.items() for bits in (64, 32)}
@@ -175,7 +181,12 @@ def generate(folder, names):
         table_above = 2 if case.table else c_blocks.TABLE_ABOVE
         with mock.patch.object(c_blocks, "TABLE_ABOVE", table_above), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "l-approx at depth")
-            options = {"method": case.method, "depth": case.depth, "dtype": dtype_of(name)}
+            options = {
+                "method": case.method,
+                "depth": case.depth,
+                "dtype": dtype_of(name),
+                "filter": case.filter,
+            }
             files = narmaxc.generate(model, folder, name=name, predictor=True, selftest=True, **options)
             drivers.append(_driver(name, simulator(name)))
         sources += [file.name for file in files if file.suffix == ".c"]

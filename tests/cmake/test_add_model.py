@@ -83,7 +83,7 @@ def test_an_installed_wheel_finds_its_own_python_and_registers_selftests(project
         "more/CMakeLists.txt",
         'narmaxc_add_model(2nd-plant MODEL "../the plant.narmax" METHOD gaussian DEPTH 1 DTYPE float32\n'
         "  MAX_OPS 1000 PREDICTOR SELFTEST)\n"
-        'narmaxc_add_model(math MODEL "../the plant.narmax")\n',
+        'narmaxc_add_model(math MODEL "../the plant.narmax" FILTER)\n',
     )
     project.configure("Unix Makefiles", f"-Dnarmaxc_DIR={folder}")
     assert f"NARMAXC_PYTHON:FILEPATH={installed}/python" in (project.binary / "CMakeCache.txt").read_text()
@@ -91,6 +91,7 @@ def test_an_installed_wheel_finds_its_own_python_and_registers_selftests(project
     (header,) = project.binary.rglob("model_2nd_plant.h")
     assert "float model_2nd_plant_variance(" in header.read_text()
     assert "float model_2nd_plant_predict(" in header.read_text()
+    assert "double math_model_update(" in next(project.binary.rglob("math_model.h")).read_text()
     assert ctest(project.binary) == {"plant_selftest": "Passed", "2nd-plant_selftest": "Passed"}
 
     (code,) = project.binary.rglob("plant.c")

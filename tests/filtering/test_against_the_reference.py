@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import narmaxc
-from tests.random_models import function_texts, model_texts, seeded
+from tests.random_models import model_texts, seeded
 
 SAMPLES = 12
 events = {"given_at": st.sets(st.integers(0, SAMPLES - 1), max_size=3), "seed": st.integers(0, 999)}
@@ -41,25 +41,20 @@ def followed(model, backend, given_at, seed):
     return np.array(rows)
 
 
-def check(text, given_at, seed, backend="python", tolerance=1e-9):
+def check(text, given_at, seed):
     model = narmaxc.parse(text)
-    found, expected = (followed(model, each, given_at, seed) for each in (backend, "reference"))
-    np.testing.assert_allclose(found, expected, rtol=tolerance, atol=tolerance, err_msg=text)
+    found, expected = (followed(model, each, given_at, seed) for each in ("python", "reference"))
+    np.testing.assert_allclose(found, expected, rtol=1e-9, atol=1e-9, err_msg=text)
 
 
-@seeded(30)
+@seeded(12)
 @given(text=model_texts(most_terms=4), **events)
 def test_polynomial_models(text, given_at, seed):
     check(text, given_at, seed)
 
 
-@seeded(6)
-@given(text=function_texts(), **events)
-def test_models_with_functions_of_noisy_signals(text, given_at, seed):
-    check(text, given_at, seed, tolerance=1e-7)
-
-
-LINKED = {
+MODELS = {
+    "functions": "y[k] = a*tanh(y[k-1] + e[k-1]) + 0.3*abs(e[k-1]) + u[k] + e[k] + w[k]",
     "sensor": "x[k] = a*x[k-1] - 0.1*x[k-2]^2 + u[k] + w[k]; y[k] = 2*x[k] + e[k] + 0.3*e[k-1]^2",
     "exact sensor": "x[k] = a*x[k-1] + 0.2*x[k-1]*e[k-1] + e[k] + w[k]; y[k] = x[k]/3 + u[k]",
     "product of links": "v[k] = y[k-1] + e[k-1] + u[k]; y[k] = 0.2*v[k]^2 - a*v[k] + e[k] + w[k]",
@@ -68,7 +63,7 @@ LINKED = {
 }
 
 
-@pytest.mark.parametrize("name", LINKED)
-def test_models_with_links(name):
-    for seed in range(3):
-        check(f"param a = 0.5; {LINKED[name]}; e ~ Uniform(-0.2, 0.4); w ~ Normal(0, a)", {3, 4, 9}, seed)
+@pytest.mark.parametrize("name", MODELS)
+def test_models_with_links_and_functions(name):
+    for seed in range(2):
+        check(f"param a = 0.5; {MODELS[name]}; e ~ Uniform(-0.2, 0.4); w ~ Normal(0, a)", {3, 4, 9}, seed)

@@ -1,4 +1,4 @@
-"""The generated C of each method, kept for review. `--update-golden` rewrites it."""
+"""The generated C of each method and of the filter, kept for review. `--update-golden` rewrites it."""
 
 import numpy as np
 import pytest
@@ -20,15 +20,27 @@ int main(void) {
 """
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", [*METHODS, "filter"])
 def test_the_output_is_the_golden_file_which_compiles_and_is_right(method, tmp_path, request):
     name, model = method.replace("-", "_"), example("coloured")
+    method, filters = ("gaussian", True) if method == "filter" else (method, False)
     if request.config.getoption("--update-golden"):
-        narmaxc.generate(model, GOLDEN, name=name, method=method)
-    for path in narmaxc.generate(model, tmp_path, name=name, method=method):
+        narmaxc.generate(model, GOLDEN, name=name, method=method, filter=filters)
+    for path in narmaxc.generate(model, tmp_path, name=name, method=method, filter=filters):
         assert path.read_text() == (GOLDEN / path.name).read_text(), "if this is meant, pass --update-golden"
         path.unlink()
     (tmp_path / "main.c").write_text(MAIN.replace("NAME", name))
-    run(need_tool("cc"), *STRICT, "-I", GOLDEN, GOLDEN / f"{name}.c", "main.c", "-o", "main", cwd=tmp_path)
+    run(
+        need_tool("cc"),
+        *STRICT,
+        "-I",
+        GOLDEN,
+        GOLDEN / f"{name}.c",
+        "main.c",
+        "-lm",
+        "-o",
+        "main",
+        cwd=tmp_path,
+    )
     expected = narmaxc.compile(model, method, backend="reference").simulate(0.25 * (np.arange(12) % 5))
     np.testing.assert_allclose(np.array(run(tmp_path / "main").stdout.split(), float), expected, rtol=1e-12)

@@ -98,6 +98,19 @@ def test_the_self_test_passes_on_the_uno_until_a_coefficient_is_altered(library,
     assert serial_lines(build("SelfTest"), 1) == ["self-test FAILED"]
 
 
+def test_the_filters_example_prints_its_estimates_and_a_fault_and_its_self_test_passes(library, build):
+    narmaxc.generate(example("duffing"), library, "arduino", filter=True, selftest=True)
+    sketch = library / "examples" / "Filter" / "Filter.ino"
+    sensor = "static int k; const float y[] = {0.2, NAN, 9}; measured[0] = y[k++ % 3];"
+    sketch.write_text(sketch.read_text().replace("measured[0] = NAN;", sensor))
+    assert serial_lines(build("Filter"), 3) == [
+        "y:0.200000,y_std:0.000000,fault:0",
+        f"y:{1.5 * 0.2 - 0.02 * 0.2**3 + 0.4 * 0.1:.6f},y_std:0.100000,fault:0",
+        "y:9.000000,y_std:0.000000,fault:1",
+    ]
+    assert serial_lines(build("SelfTest"), 1) == ["self-test passed"]
+
+
 def test_float64_stops_the_build_where_double_has_four_bytes(library, build):
     narmaxc.generate(example("quadratic"), library, "arduino", dtype="float64")
     assert "generate it with --dtype float32" in build("Simulate", check=False)

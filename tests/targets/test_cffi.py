@@ -9,6 +9,8 @@ import numpy as np
 import pytest
 
 import narmaxc
+from tests.c.zoo import SENSOR
+from tests.filtering.truths import filtered, with_gaps
 from tests.support import NARMAXC, need_module, run
 from tests.targets.models import (
     AWKWARD,
@@ -167,3 +169,17 @@ def test_changing_the_public_names_cannot_shrink_what_the_c_reads(awkward, monke
 def test_a_second_compile_replaces_every_file(tmp_path):
     first = narmaxc.generate(narmaxc.parse(LAGGED), tmp_path, "cffi", name="x" * 100)
     assert narmaxc.generate(narmaxc.parse(NO_INPUT), tmp_path, "cffi", name="x" * 100) == first
+
+
+def test_estimate_filters_and_then_forecasts(tmp_path):
+    model, package = narmaxc.parse(SENSOR), build(tmp_path, SENSOR, "follower", filter=True)
+    u, y = inputs(model, 20), with_gaps(np.random.default_rng(2).normal(size=(20, 2)), 0.5)
+    y[15:] = np.nan
+    truth = filtered(narmaxc.compile(model, backend="reference"), u, y)[2:]
+    np.testing.assert_allclose(package.estimate(u, y[:15]), truth, atol=1e-12)
+    started = package.estimate(u, {"y": []}, y0=[[1.0, 2.0]])[:2]
+    np.testing.assert_array_equal(started, package.simulate(u, y0=[[1.0, 2.0]], return_std=True))
+    with pytest.raises(ValueError, match="y has 20 samples"):
+        package.estimate(u[:3], y)
+    with pytest.raises(OverflowError, match="at sample 1"):
+        package.estimate([1.5e308] * 3, [])

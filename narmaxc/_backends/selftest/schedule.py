@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from ..._model.bounds import bounds_of
 from ..._model.model import Model
 from ..._model.realisation import is_hidden
-from ..._program.lines import COVARIANCE, Line
+from ..._program.lines import COVARIANCE, DIAGONAL, Line
 from ..._program.nodes import Machine
 from ..._program.program import MEAN, STEP, UPDATE, VARIANCE, Entry, Scheduled
 from ..._program.simulation import Origin
@@ -82,7 +82,12 @@ class Schedule:
 
 
 def is_widened(line: Line, program: Scheduled) -> bool:
-    """Whether a line holds a covariance of two outputs, or of hidden signals that stand for outputs."""
+    """Whether a line holds a covariance of two outputs, or of hidden signals that stand for outputs.
+
+    A filter's covariance is scaled as a whole, through its factor D.
+    """
+    if program.filters:
+        return line.kind == DIAGONAL
     pair = (line.signal, line.other)
     return line.kind == COVARIANCE and all(name in program.outputs or is_hidden(name) for name in pair)
 
@@ -159,7 +164,7 @@ def filter_schedules(origin: Origin, program: Scheduled) -> Iterator[Schedule]:
     observed = Stretch(max(lag, 1), given=True)
     coasting, updates = min(lag, affordable), max(min(lag + EDGE, affordable), 2 * EDGE)
     while updates:
-        updated = Stretch(updates, updated=True)
+        updated = Stretch(updates, widened=_can_widen(origin, program), updated=True)
         yield Schedule(observed, Stretch(coasting), updated)
         yield Schedule(Stretch(coasting), updated)
         coasting, updates = coasting // 2, updates // 2
@@ -180,8 +185,10 @@ def _can_widen(origin: Origin, program: Scheduled) -> bool:
 
     It is while each hidden signal is made of past outputs and inputs. A running sum may hold past noise too.
     """
+    if program.filters:
+        return any(is_widened(line, program) for line in program.lines)
     has_lagged_noise = any(origin.model._lags[name] for name in origin.model.noises)
-    return program.gives_variance and not origin.filters and not (_has_sums(origin) and has_lagged_noise)
+    return program.gives_variance and not (_has_sums(origin) and has_lagged_noise)
 
 
 def signals(episode: Episode, schedule: Schedule, outputs: int) -> Array:

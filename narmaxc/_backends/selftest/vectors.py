@@ -151,12 +151,12 @@ def _expected(
     origin, model = job.origin, job.model
     params, inputs = episode.parameters(model), len(model.inputs)
     machine: Reference | ReferencePredictor
-    if role == SIMULATOR:
-        machine = Reference(model, origin.method, origin.depth, params)
-    elif role == _FILTER:
+    if role == PREDICTOR:
+        machine = ReferencePredictor(model, params)
+    elif origin.filters:
         machine = ReferenceFilter(model, params, job.real.least_variance)
     else:
-        machine = ReferencePredictor(model, params)
+        machine = Reference(model, origin.method, origin.depth, params)
     results = {}
     for k, row in enumerate(signals(episode, schedule, len(model.outputs)).tolist()):
         if k == schedule.widened_at and isinstance(machine, Reference):

@@ -1,4 +1,4 @@
-"""Flash, RAM, stack and instructions a step of the example models, on a Cortex-M4F and a Cortex-M0.
+"""Flash, RAM, stack and instructions a step of the example models with one output, on a Cortex-M4F and M0.
 
     python benchmarks/footprint.py            prints the table
     python benchmarks/footprint.py --update   also puts it in docs/cortex-m.md
@@ -184,8 +184,10 @@ def table() -> str:
     columns = [f"{board} {what}" for board in BOARDS for what in ("flash", "stack", "instructions")]
     lines = [f"| Model | Method | RAM | {' | '.join(columns)} |", "|---|---|" + "--:|" * (1 + len(columns))]
     for path in sorted((ROOT / "examples" / "models").glob("*.narmax")):
-        for method in ("l-stable", "gaussian", "filter"):
-            found = [measure(narmaxc.load(path), method, board) for board in BOARDS.values()]
+        model = narmaxc.load(path)
+        # The program that counts passes one output, by value.
+        for method in ("l-stable", "gaussian", "filter") if len(model.outputs) == 1 else ():
+            found = [measure(model, method, board) for board in BOARDS.values()]
             cells = [found[0].ram, *(n for one in found for n in (one.flash, one.stack, one.instructions))]
             lines.append(f"| `{path.stem}` | `{method}` | {' | '.join(f'{n:,}' for n in cells)} |")
     return "\n".join(lines) + "\n"

@@ -12,9 +12,13 @@ from ._base.version import __version__
 
 if _TYPE_CHECKING:
     from ._analysis.compare import compare
+    from ._analysis.forecast import forecast
     from ._analysis.monte_carlo import monte_carlo
+    from ._analysis.operating.linearize import linearize
+    from ._analysis.operating.steady_state import steady_state
     from ._analysis.predict import predict
     from ._analysis.validate import validate
+    from ._driver.control import to_casadi
     from ._driver.loading import compile
     from ._driver.writing import generate
     from ._equations.derive import derive
@@ -39,16 +43,20 @@ __all__ = [
     "compile",
     "derive",
     "fit",
+    "forecast",
     "from_fastcan",
     "from_linear",
     "from_sympy",
     "from_sysidentpy",
     "generate",
     "identify",
+    "linearize",
     "load",
     "monte_carlo",
     "parse",
     "predict",
+    "steady_state",
+    "to_casadi",
     "validate",
 ]
 
@@ -59,16 +67,20 @@ _HOMES = {
     "compile": "_driver.loading",
     "derive": "_equations.derive",
     "fit": "_fitting.fit",
+    "forecast": "_analysis.forecast",
     "from_fastcan": "_importers.estimators.fastcan",
     "from_linear": "_importers.linear.systems",
     "from_sympy": "_language.symbolic",
     "from_sysidentpy": "_importers.estimators.sysidentpy",
     "generate": "_driver.writing",
     "identify": "_fitting.identifying.identify",
+    "linearize": "_analysis.operating.linearize",
     "load": "_language.reader",
     "monte_carlo": "_analysis.monte_carlo",
     "parse": "_language.reader",
     "predict": "_analysis.predict",
+    "steady_state": "_analysis.operating.steady_state",
+    "to_casadi": "_driver.control",
     "validate": "_analysis.validate",
 }
 

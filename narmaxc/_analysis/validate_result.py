@@ -31,6 +31,15 @@ class Scores:
     missing: int = 0  # how many measurements are
 
 
+@dataclass(frozen=True, kw_only=True)
+class ScoresAhead(Scores):
+    """With those of the filter's prediction `steps` ahead."""
+
+    steps_rmse: float
+    steps_fit: float
+    steps_coverage: float  # the share of measurements inside its 95% band
+
+
 class ResidualShape(NamedTuple):
     """What a picture shows of one output's residuals."""
 
@@ -54,6 +63,7 @@ class Validation:
     notes: tuple[str, ...]
     experiments: int
     missing: int
+    steps: int | None
     _label: str
     _sketch: Sketch = field(compare=False)
     _shapes: list[ResidualShape] = field(compare=False)
@@ -64,10 +74,18 @@ class Validation:
             values = (getattr(scores, name) for scores in self.outputs.values())
             return [label, *("-" if math.isnan(value) else f"{value:{form}}{unit}" for value in values)]
 
+        def rows_ahead(steps: int) -> list[list[str]]:
+            return [
+                row(f"{steps:,}-step prediction by the filter: RMSE", "steps_rmse"),
+                row("  fit", "steps_fit", ".4g", "%"),
+                row("  share of measurements in its 95% band", "steps_coverage", ".3f"),
+            ]
+
         table = [
             ["", *self.outputs],
             row("One-step prediction: RMSE", "one_step_rmse"),
             row("  fit", "one_step_fit", ".4g", "%"),
+            *(rows_ahead(self.steps) if self.steps else []),
             row(f"Free run, {self._label}: RMSE", "free_run_rmse"),
             row("  fit", "free_run_fit", ".4g", "%"),
             row("  RMSE with the noise set to zero", "noise_free_rmse"),

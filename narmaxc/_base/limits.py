@@ -41,13 +41,25 @@ NODES = 1_000
 DOMAIN_SEARCH = 500_000
 # Values of unmeasured outputs that are fitted together, to start a run.
 FITTED_VALUES = 1_000
+# The equilibria that a search lists, and the states of a linearisation's matrices.
+EQUILIBRIA = 12
+LINEARISED_STATES = 2_000
+# The delay lines of a simulator whose fixed state is solved for.
+FIXED_LINES = 1_000
 STATE_VALUES = 4_000_000
+# The same for `to_casadi`, where each value is a symbol.
+CASADI_STATE = 500_000
 # The largest lag times the values in the state, which is what test vectors cost.
 SELFTEST_WORK = 20_000_000
 
 # Values in one array that narmaxc allocates for a result.
 ARRAY_VALUES = 1_000_000_000
 RUNS = 10**12
+# How far a prediction looks ahead, and that times the rows that it is made from.
+STEPS = 1_000_000
+STEPS_IN_ALL = 1_000_000_000
+# The rows that `forecast --horizon` adds to an experiment.
+HORIZON = 10_000_000
 CACHE_BYTES = 256 * 2**20
 
 # Characters in one line of a data file, and lines above its first sample.

@@ -11,10 +11,11 @@ import numpy as np
 from ..._runtime.arrays import Array
 from ..band_chance import is_inside
 from ..statistics import Autocorrelation, Moments
-from ..validate_result import ResidualShape, Scores
-from .runs import BAND, FOURTH_MOMENT, FREE_RUN, NOISE_FREE, RESIDUALS, VARIANCE
+from ..validate_result import ResidualShape, Scores, ScoresAhead
+from .runs import AHEAD, BAND, FOURTH_MOMENT, FREE_RUN, NOISE_FREE, RESIDUALS, VARIANCE
 
 _MOST_KEPT = 100_000
+_INSIDE_AHEAD = "inside the band ahead"
 
 
 class Tally:
@@ -25,7 +26,7 @@ class Tally:
         self.measured = Moments()
         self._of_run: dict[str, Moments] = defaultdict(Moments)
         self._correlation = Autocorrelation()
-        self._band_has_width = False
+        self._band_has_width = self._ahead_has_width = False
         # Evenly spaced residuals, for a histogram.
         self._kept, self._spacing = np.empty(0), 1
 
@@ -39,6 +40,11 @@ class Tally:
         if BAND in runs:
             self._of_run[BAND].add(is_inside(measured, runs[BAND])[~np.isnan(measured)].astype(float))
             self._band_has_width |= bool(runs[BAND][1].any())
+        if AHEAD in runs:
+            errors = runs[AHEAD][0] - measured
+            self._of_run[AHEAD].add(errors)
+            self._of_run[_INSIDE_AHEAD].add(is_inside(measured, runs[AHEAD])[~np.isnan(errors)].astype(float))
+            self._ahead_has_width |= bool((runs[AHEAD][1] > 0).any())
         if RESIDUALS in runs:
             self._correlation.add(runs[RESIDUALS], starts_experiment)
             is_scored = ~np.isnan(runs[RESIDUALS])
@@ -50,6 +56,7 @@ class Tally:
         """Forget the runs that did not get through all of the data."""
         for name in failed:
             self._of_run.pop(name, None)
+        self._ahead_has_width &= AHEAD not in failed
         if RESIDUALS in failed:
             self._correlation, self._kept = Autocorrelation(), np.empty(0)
 
@@ -59,17 +66,22 @@ class Tally:
         return self._correlation.samples
 
     @property
+    def predicted_ahead(self) -> int:
+        """How many predictions of several steps are scored."""
+        return self._of_run[AHEAD].count
+
+    @property
     def shape(self) -> ResidualShape:
         return ResidualShape(self._kept, self._correlation.by_lag(), self.predicted)
 
-    def scores(self) -> Scores:
+    def scores(self, with_steps: bool) -> Scores:
         of_run, spread = self._of_run, self.measured.std
         residuals, variance = of_run[RESIDUALS], np.float64(of_run[VARIANCE].mean)
 
         def fit(errors: Moments) -> float:
             return 100 * (1 - errors.rms / spread) if spread else math.nan
 
-        return Scores(
+        scores = Scores(
             one_step_rmse=residuals.rms,
             one_step_fit=fit(residuals),
             free_run_rmse=of_run[FREE_RUN].rms,
@@ -83,6 +95,14 @@ class Tally:
             whiteness=self._correlation.whiteness(),
             coverage=of_run[BAND].mean if self._band_has_width else math.nan,
             missing=self.missing,
+        )
+        if not with_steps:
+            return scores
+        return ScoresAhead(
+            **vars(scores),
+            steps_rmse=of_run[AHEAD].rms,
+            steps_fit=fit(of_run[AHEAD]),
+            steps_coverage=of_run[_INSIDE_AHEAD].mean if self._ahead_has_width else math.nan,
         )
 
     def _keep(self, residuals: Array) -> None:

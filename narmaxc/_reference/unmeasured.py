@@ -19,13 +19,21 @@ def completed(
     sensors: Sequence[Sensor],
     params: Mapping[str, Decimal],
     value_of: Callable[[Signal], Decimal],
+    before: Mapping[str, Decimal] | None = None,
 ) -> dict[str, Decimal]:
-    """With a number for each NaN. `value_of` gives the inputs, the noises and the past outputs."""
+    """With a number for each NaN. `value_of` gives the inputs, the noises and the past outputs.
+
+    If the outputs had values `before`, an equation gives only its change since then.
+    """
     if len(measured) == 1 or not any(value.is_nan() for value in measured.values()):
         return dict(measured)
     equations, states = dict(model._equations), {sensor.state for sensor in sensors}
 
     def right_side(output: str, present: Mapping[str, Decimal]) -> Decimal:
+        offset = before[output] - equation(output, before) if before else ZERO
+        return equation(output, present) + offset
+
+    def equation(output: str, present: Mapping[str, Decimal]) -> Decimal:
         def signal_power(signal: Signal, power: int, term: Term) -> Value:
             return (present[signal.name] if model._chains.is_link(signal) else value_of(signal)) ** power
 

@@ -128,7 +128,7 @@ OPERATORS = {
         casadi=lambda casadi, x: casadi.if_else(casadi.fabs(x) < math.inf, x, math.nan),
         latex=latex_call(""),
         identifier="finite",
-        noun="test for infinity",
+        noun="infinity test",
     ),
     OR_ELSE: Function(
         value=lambda a, b: a if a == a else b,
@@ -143,5 +143,6 @@ OPERATORS = {
         latex=latex_call(r"\operatorname{or\_else}"),
         arguments=("a", "b"),
         identifier="or_else",
+        noun="NaN test",
     ),
 }

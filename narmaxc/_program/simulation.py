@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Generic, NamedTuple
 
@@ -49,6 +49,9 @@ class Origin:
     left_aside: str = ""  # why `compare` never recommends it, if so
     freedom: Freedom = Freedom.STATE
     conditioning: Conditioning | None = None
+    # Guides, from the operating point: the samples that the plant takes to settle, and how far outputs move.
+    settling: float = field(default=0.0, compare=False)
+    spans: tuple[float, ...] = field(default=(), compare=False)
     filters: bool = False  # whether measurements can correct its state
 
     @property

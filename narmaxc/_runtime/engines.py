@@ -17,10 +17,11 @@ from .._base.progress import steps
 from .._program.numbers import Real
 from .._program.program import MEASURED, STEP, Scheduled
 from .._program.simulation import Origin
+from .._reference.filter import ReferenceFilter
 from .._reference.simulator import Reference
 from .arrays import Array, finite_rows, natural
 from .kernels import Kernel
-from .state import State, state_in_c, state_in_python
+from .state import State, restore_in_c, restore_in_python, state_in_c, state_in_python
 
 # What a sample costs beside its arithmetic, in operations.
 _OVERHEAD = 10
@@ -59,6 +60,9 @@ class Run(Protocol):
 
     def state(self, layout: Layout) -> State:
         """A copy, to look into. The reference implementation has none of this form."""
+
+    def restore(self, layout: Layout, state: State) -> None:
+        """Go on from a state of the same program, with the present parameters."""
 
 
 class Engine(Protocol):
@@ -101,6 +105,9 @@ class CRun:
 
     def state(self, layout: Layout) -> State:
         return state_in_c(layout, *self._state(layout))
+
+    def restore(self, layout: Layout, state: State) -> None:
+        restore_in_c(layout, state, *self._state(layout))
 
     def _state(self, layout: Layout) -> tuple[Array, Array]:
         """The memory starts with the state's values, and after those come its counters."""
@@ -164,6 +171,8 @@ class ReferenceEngine:
     def start(self, params: Sequence[float]) -> Run:
         origin = self._origin
         named = dict(zip(origin.model.params, params, strict=True))
+        if origin.filters:
+            return _Stepper(ReferenceFilter(origin.model, named), step_measures=False)
         return _Stepper(Reference(origin.model, origin.method, origin.depth, named), step_measures=False)
 
 
@@ -179,6 +188,9 @@ class _Stepper:
 
     def state(self, layout: Layout) -> State:
         return state_in_python(layout, self._machine)
+
+    def restore(self, layout: Layout, state: State) -> None:
+        restore_in_python(layout, state, self._machine)
 
     def bind(
         self, u: Array, measured: Array, given: int, y: Array, variance: Array | None

@@ -9,6 +9,8 @@ import numpy as np
 import pytest
 
 import narmaxc
+from tests.c.zoo import SENSOR
+from tests.filtering.truths import filtered, with_gaps
 from tests.support import NARMAXC, need_module, run
 from tests.targets.models import (
     AWKWARD,
@@ -60,6 +62,15 @@ def test_the_wheel_simulates_in_an_environment_without_narmaxc(tmp_path):
     )
     printed = run(python, "-I", "-c", script, input=json.dumps([u.tolist(), OPTIONS])).stdout
     np.testing.assert_allclose(json.loads(printed), expected(model, u, **OPTIONS), atol=1e-12)
+
+
+def test_a_run_starts_at_an_operating_point(awkward):
+    model = narmaxc.parse(AWKWARD)
+    options = {"start": {"int": 0.2, "Δp": 0.4, "y1": 0.5}, "params": {"class": 0.3}, "return_std": True}
+    u, simulator = inputs(model, 30), narmaxc.compile(model, "gaussian", backend="python")
+    np.testing.assert_allclose(awkward.simulate(u, **options), simulator.simulate(u, **options), atol=1e-12)
+    with pytest.raises(ValueError, match="every input"):
+        awkward.simulate(u, start={"y1": 0.5})
 
 
 @pytest.mark.parametrize("samples_a_call", [1, 7, 1000])
@@ -167,3 +178,17 @@ def test_changing_the_public_names_cannot_shrink_what_the_c_reads(awkward, monke
 def test_a_second_compile_replaces_every_file(tmp_path):
     first = narmaxc.generate(narmaxc.parse(LAGGED), tmp_path, "cffi", name="x" * 100)
     assert narmaxc.generate(narmaxc.parse(NO_INPUT), tmp_path, "cffi", name="x" * 100) == first
+
+
+def test_estimate_filters_and_then_forecasts(tmp_path):
+    model, package = narmaxc.parse(SENSOR), build(tmp_path, SENSOR, "follower", filter=True)
+    u, y = inputs(model, 20), with_gaps(np.random.default_rng(2).normal(size=(20, 2)), 0.5)
+    y[15:] = np.nan
+    truth = filtered(narmaxc.compile(model, backend="reference"), u, y)[2:]
+    np.testing.assert_allclose(package.estimate(u, y[:15]), truth, atol=1e-12)
+    started = package.estimate(u, {"y": []}, y0=[[1.0, 2.0]])[:2]
+    np.testing.assert_array_equal(started, package.simulate(u, y0=[[1.0, 2.0]], return_std=True))
+    with pytest.raises(ValueError, match="y has 20 samples"):
+        package.estimate(u[:3], y)
+    with pytest.raises(OverflowError, match="at sample 1"):
+        package.estimate([1.5e308] * 3, [])

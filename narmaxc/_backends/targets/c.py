@@ -9,6 +9,7 @@ from ..layout import Layout
 from ..render import render
 from ..selftest import schedule
 from ..selftest.vectors import vectors
+from ..start import start_plan
 
 # A function is NAME_entry in the simulator and NAME_program_entry elsewhere, but for these.
 _SHORT_NAMES = {(PREDICTOR, "predict"): "predict"}
@@ -22,6 +23,7 @@ class _Unit:
         self.program = job.programs[role]
         self.c = CBlocks(Layout(self.program), job.real, api.name)
         self.routines = self.c.routines()
+        self.start = start_plan(job.origin, self.program, job.real)
         self.prefix = api.name if role == SIMULATOR else f"{api.name}_{role}"
         self.state_type = f"{api.name}_state" if role == SIMULATOR else self.prefix
         self._api = api
@@ -57,7 +59,7 @@ def files(job: Job) -> Files:
     }
     written: Files = {f"{api.name}.{kind}": render(f"c/model.{kind}.j2", **context) for kind in ("h", "c")}
     if job.selftest:
-        context |= {"generator": schedule, "vectors": {role: vectors(job, role) for role in job.programs}}
+        context |= {"generator": schedule, "vectors": vectors(job)}
         for kind in ("h", "c"):
             written[f"{api.name}_selftest.{kind}"] = render(f"c/selftest.{kind}.j2", **context)
     return written

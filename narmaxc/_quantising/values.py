@@ -142,7 +142,7 @@ class Builder(NodeList[Machine]):
         return self.called(name, [a, b], Format(bits, low, high), error)
 
     def limited(self, x: Value, held: Format, flags: bool = True) -> Value:
-        """In a format, and saturated to its range if it could leave that. With `flags`, that sets the flag."""
+        """In a format, and saturated if it could leave the range. With `flags`, that sets the flag."""
         flags, n = flags and self.flags, held.bits - x.bits
         if n <= 0 or x.spare >= n:
             return self._within(self.rescaled(x, held.bits), held.low, held.high, flags)

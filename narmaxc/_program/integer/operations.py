@@ -1,6 +1,6 @@
 """The operations that a quantised program calls, beside adding, subtracting and multiplying.
 
-Each has a definition on Python's integers, and a C function in `templates/c/integer/` that gives the same bits.
+Each has a definition on Python's integers, and C in `templates/c/integer/` that gives the same bits.
 """
 
 from __future__ import annotations

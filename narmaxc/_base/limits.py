@@ -26,6 +26,8 @@ RECORDS_TEXT = 1_000_000
 DEPTH = 64
 # Operations in a derivation before it is optimised, start-up included. Users can raise this one.
 OPERATIONS = 300_000
+# Operations in one sample of int32, whose code is always straight.
+INTEGER_OPERATIONS = 8_000
 # The derivatives that a run holds of its state.
 STATE_DERIVATIVES = 20_000_000
 # The parameters of a fit, and the starting values of its unmeasured outputs.

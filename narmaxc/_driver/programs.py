@@ -11,7 +11,7 @@ from functools import lru_cache, partial
 from .._base.errors import NarmaxError, warn
 from .._base.log import stage
 from .._conditioning.choice import Choice, choose, is_clearly_fine
-from .._conditioning.forms import Form, about_the_point
+from .._conditioning.forms import Form, about_the_point, forms
 from .._conditioning.region import Region, region_of
 from .._conditioning.survey import Survey
 from .._conditioning.verdict import flushed, shortcomings
@@ -24,12 +24,16 @@ from .._frontend.structure import Structure
 from .._model.model import Model
 from .._model.polynomial import Signal
 from .._optimizer.optimize import optimize
+from .._optimizer.split import split_at_measurement
 from .._plant.unmeasured.feedback import feedback_of
 from .._program import check
 from .._program.nodes import Algebraic, Machine
-from .._program.numbers import FLOAT64, Real
+from .._program.numbers import FLOAT64, INT32, Real
 from .._program.program import Derived, Scheduled
 from .._program.simulation import Conditioning, Freedom, Origin, Simulation
+from .._quantising import choice as integers
+from .._quantising.ranges import ranges_of
+from .._quantising.trial import Trial
 
 # What derives one kind of program, from the model as it is written or from another realisation of it.
 Recipe = Callable[[Structure], Derived]
@@ -119,17 +123,28 @@ def conditioned(
 ) -> Simulation[Machine]:
     """A derived simulator in the form that suits the type. It warns if none does."""
     origin, region = plain.origin, _region(plain.origin.model, survey)
-    chosen, as_written = _choice(plain, max_ops, region, real)
-    for shortcoming in shortcomings(chosen, region, real):
-        warn(shortcoming)
-    program = flushed(chosen.program, region, real)
+    if real == INT32 and origin.filters:
+        raise NarmaxError(
+            "int32 has no filter: a measurement shrinks a variance by more than one binary point can follow",
+            "use float32, or the one-step predictor (--predictor)",
+        )
+    chosen, as_written = _choice(plain, max_ops, region, FLOAT64 if real == INT32 else real)
+    if real == INT32:
+        trial = Trial(chosen.program, region, ranges_of(region, chosen.program))
+        others = list(forms(origin.model, FLOAT64, region, origin.freedom))
+        best = integers.choose(as_written.program, others, partial(_in_form, origin, max_ops, FLOAT64), trial)
+        program, form = best.program, best.form
+    else:
+        for shortcoming in shortcomings(chosen, region, real):
+            warn(shortcoming)
+        program, form = flushed(chosen.program, region, real), chosen.form
     spans = tuple(region.spans[output] for output in origin.model.outputs)
     origin = replace(origin, settling=region.linear.settling, spans=spans)
-    if chosen.form is None:
+    if form is None:
         return Simulation(origin, program)
     conditioning = Conditioning(
-        description=tuple(chosen.form.description),
-        order=max(chosen.form.orders.values(), default=0),
+        description=tuple(form.description),
+        order=max(form.orders.values(), default=0),
         plain_operations=as_written.program.step.operations,
     )
     return Simulation(replace(origin, conditioning=conditioning), program)
@@ -181,10 +196,27 @@ def predictor(
         )
     # It feeds no output back, so only an offset can harm it.
     region = _region(model, survey)
+    recipe = partial(derive_predictor, order=order, bridges=bridges, unmeasured=unmeasured)
+    if real == INT32:
+        return _integer_predictor(recipe, region)
     if not is_clearly_fine(region, real, Freedom.ARGUMENTS, with_variance=False):
         structure = Structure(model, about_the_point(model, real, region, Freedom.ARGUMENTS).realisation)
-    recipe = partial(derive_predictor, order=order, bridges=bridges, unmeasured=unmeasured)
     return lowered(derived("the predictor", recipe, structure))
+
+
+def _integer_predictor(recipe: Recipe, region: Region) -> Scheduled:
+    """It is split at the measurement already, since only the half that may write can set the flag."""
+    model = region.model
+
+    def build(form: Form | None) -> Scheduled:
+        structure = Structure(model, form.realisation if form else None)
+        return split_at_measurement(lowered(derived("the predictor", recipe, structure)))
+
+    plant = _choice(derived_simulation(model, "noise-free", 0), None, region, FLOAT64).chosen.program
+    centred = about_the_point(model, FLOAT64, region, Freedom.ARGUMENTS)
+    return integers.choose(
+        build(None), [centred], build, Trial(plant, region, ranges_of(region, plant))
+    ).program
 
 
 def noisy(model: Model) -> Scheduled:
@@ -239,6 +271,14 @@ def _region(model: Model, survey: Survey | None) -> Region:
         return region_of(model, survey)
 
 
+def _in_form(origin: Origin, max_ops: int | None, real: Real, form: Form) -> Scheduled | None:
+    try:
+        structure = Structure(origin.model, form.realisation)
+        return lowered(derived(origin.label, _recipe(origin, max_ops, real), structure))
+    except NarmaxError:  # this form is over a limit that the plain one is within
+        return None
+
+
 def _choice(plain: Simulation[Algebraic], max_ops: int | None, region: Region, real: Real) -> Choice:
     """The choice of a form. One that took a trial is remembered, unless it rests on a user's data."""
     origin = plain.origin
@@ -247,16 +287,10 @@ def _choice(plain: Simulation[Algebraic], max_ops: int | None, region: Region, r
     is_general = region.data is None
     if is_general and (known := _TRIED.get(key)):
         return known
-    recipe, as_written = _recipe(origin, max_ops, real), plain.program
+    as_written = plain.program
     if origin.filters and real != FLOAT64:  # a filter's constants depend on the type
-        as_written = derived(origin.label, recipe, Structure(origin.model))
-
-    def build(form: Form) -> Scheduled | None:
-        try:
-            return lowered(derived(origin.label, recipe, Structure(origin.model, form.realisation)))
-        except NarmaxError:  # this form is over a limit that the plain one is within
-            return None
-
+        as_written = derived(origin.label, _recipe(origin, max_ops, real), Structure(origin.model))
+    build = partial(_in_form, origin, max_ops, real)
     choice = choose(lowered(as_written), build, region, real, origin.freedom)
     if is_general and choice.plain.trial:
         if len(_TRIED) >= _MOST_TRIED:

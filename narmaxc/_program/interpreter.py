@@ -9,6 +9,7 @@ from typing import Any
 from .._model.functions import apply
 from .block import Block
 from .integer.table import INTEGER_OPERATIONS
+from .lines import Line
 from .nodes import Apply, Argument, Constant, Machine, Operator, Param, Past
 from .program import INPUTS, STEP, VARIANCE, Scheduled
 
@@ -40,6 +41,11 @@ class Interpreter:
         if entry.moves_on:
             self._age = 0 if entry.restarts else self._age + 1
         return function(arguments)
+
+    def line(self, line: Line) -> Sequence[Any]:
+        """A line's values, the newest first. They change as the run goes on."""
+        values: Sequence[Any] = self._names[self._line_names[line]]
+        return values
 
     def simulate(self, inputs: Iterable[Sequence[Any]]) -> list[Any]:
         """What `call` would give for a step on each row of inputs, each with any variances, in one list."""

@@ -1,4 +1,4 @@
-"""The two floating-point types, and literals that read back exactly."""
+"""The types that a program can compute in, and literals that read back exactly."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ class RangeError(NarmaxError):
 
 @dataclass(frozen=True)
 class Real:
-    """A floating-point type, by its names in NumPy and in C."""
+    """A type, by its names in NumPy and in C. Only `literal` serves INT32 too."""
 
     dtype: str
     c_type: str
@@ -45,6 +45,8 @@ class Real:
         return 1e-36 if self.dtype == "float32" else 1e-290
 
     def literal(self, number: Number) -> str:
+        if self == INT32:
+            return str(int(number))
         value = float(number)
         if self.size == 8:
             return repr(value)
@@ -60,7 +62,8 @@ class Real:
 
 
 FLOAT64, FLOAT32 = Real("float64", "double", "", 8), Real("float32", "float", "f", 4)
-REALS = {real.dtype: real for real in (FLOAT64, FLOAT32)}
+INT32 = Real("int32", "int32_t", "", 4)
+REALS = {real.dtype: real for real in (FLOAT64, FLOAT32, INT32)}
 
 
 def real_named(dtype: object) -> Real:

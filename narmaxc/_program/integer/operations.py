@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 PRODUCT, ROUNDED_PRODUCT, SHIFT, ROUNDED_SHIFT = "product", "rounded_product", "shift", "rounded_shift"
 SATURATE, CLIP, SELECT, IS_UNMEASURED = "saturate", "clip", "select", "is_unmeasured"
+LOW_BITS = "low_bits"
 
 
 class IntegerOperation(NamedTuple):
@@ -36,6 +37,8 @@ BASIC = {
     # x / 2^n, for a constant n from 1 to 31.
     SHIFT: IntegerOperation(lambda x, n: x >> n, ("x", "n")),
     ROUNDED_SHIFT: IntegerOperation(lambda x, n: ((x >> (n - 1)) + 1) >> 1, ("x", "n"), needs=(SHIFT,)),
+    # What SHIFT drops.
+    LOW_BITS: IntegerOperation(lambda x, n: x & (2**n - 1), ("x", "n")),
     # For constant ends. x may be any int32.
     SATURATE: IntegerOperation(
         _clip, ("x", "low", "high"), saturates=lambda x, low, high: not low <= x <= high

@@ -1,0 +1,207 @@
+"""One scheduled block as integer code."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+from typing import NamedTuple
+
+from .._domains import intervals
+from .._model.bounds import Bounds
+from .._model.functions import DIVIDE, NONZERO, OR_ELSE, RECIPROCAL
+from .._program.block import Block
+from .._program.integer.formats import Format
+from .._program.nodes import Apply, Constant, Machine, Operation, Operator
+from .edges import Edges
+from .functions import function, quotient
+from .pending import PendingQuotient, PendingSum
+from .remainders import Remainder, total_with_remainder
+from .sums import total
+from .values import Value
+from .watching import Watch
+
+# An interval counts as loose if it is this many times what a trial saw. It is then cut to the second figure.
+_LOOSE, _HEADROOM = 256, 16
+# A division is done at once if its divisor varies by no more than this factor.
+_NARROW = 64
+
+_Pending = PendingSum | PendingQuotient
+
+
+class Care(NamedTuple):
+    """What is spent on accuracy. Each costs instructions."""
+
+    rounds: bool = False  # to the nearest, and with remainders for small increments
+    tightens: bool = False  # it saturates inner values whose intervals are loose
+
+
+class Lowering:
+    """`values` has each node that became an integer. Its error takes the earlier such nodes as exact."""
+
+    def __init__(
+        self, block: Block[Machine], edges: Edges, watch: Watch, care: Care, is_steady: bool
+    ) -> None:
+        self._block, self._edges, self._watch, self._care = block, edges, watch, care
+        self._builder, self._keeps_remainders = edges.builder, care.rounds and is_steady
+        self.values: dict[int, Value] = {}
+        self.remainders: dict[int, Remainder] = {}
+        self._pending: list[_Pending] = []
+        for index, node in enumerate(block.nodes):
+            self._pending.append(self._lowered(index, node))
+            if index in edges.roots or (block.uses[index] > 1 and self._is_sum(index)):
+                self.value(index)
+
+    def value(self, index: int) -> Value:
+        """A node as one integer."""
+        if index not in self.values:
+            pending = self._pending[index]
+            if isinstance(pending, PendingQuotient):
+                value = self._divided(index, pending)
+            else:
+                value = self._added_up(index, pending)
+            is_loose = self._care.tightens and 0 < _LOOSE * self._sizes[index] < value.size
+            if is_loose and self._block.nodes[index].operands:
+                value = self._builder.limited(value, Format.holding(*self._as_seen(index, value.bounds)))
+            self.values[index] = self._edges.limited(index, value)
+        return self.values[index]._replace(error=0.0)
+
+    def _lowered(self, index: int, node: Machine) -> _Pending:
+        if isinstance(node, Constant):
+            return PendingSum((), float(node.value))
+        if isinstance(node, Apply):
+            return self._call(index, node)
+        if not isinstance(node, Operation):
+            return PendingSum.of(self._edges.read(node))
+        first, second = node.operands[0], node.operands[-1]
+        if node.operator is Operator.NEGATE:
+            return self._scaled(first, -1.0)
+        if node.operator is Operator.MULTIPLY:
+            return self._product(first, second)
+        sign = 1.0 if node.operator is Operator.ADD else -1.0
+        left, right = self._quotient_at(first), self._quotient_at(second)
+        if left and right and left.below == right.below:
+            return left._replace(above=left.above.plus(right.above.times(sign)))
+        return self._sum_at(first).plus(self._sum_at(second).times(sign))
+
+    def _product(self, first: int, second: int) -> _Pending:
+        for factor, other in ((first, second), (second, first)):
+            if (number := self._number_at(factor)) is not None:
+                return self._scaled(other, number)
+        deferred = [index for index in (first, second) if self._quotient_at(index)]
+        if not deferred or first == second:
+            return PendingSum.of(self._builder.product(self.value(first), self.value(second)))
+        kept = max(deferred, key=lambda index: self._sizes[index]) if len(deferred) > 1 else deferred[0]
+        fraction, value = self._quotient_at(kept), self.value(first + second - kept)
+        assert fraction
+        if not fraction.above.terms:
+            return fraction._replace(above=PendingSum.of(value).times(fraction.above.constant))
+        return fraction._replace(
+            above=PendingSum.of(self._builder.product(self._plain(fraction.above), value))
+        )
+
+    def _scaled(self, index: int, factor: float) -> _Pending:
+        if fraction := self._quotient_at(index):
+            above = (
+                fraction.above if fraction.above.takes(factor) else PendingSum.of(self._plain(fraction.above))
+            )
+            return fraction._replace(above=above.times(factor))
+        is_open = self._is_sum(index) and self._sum_at(index).takes(factor)
+        return (self._sum_at(index) if is_open else PendingSum.of(self.value(index))).times(factor)
+
+    def _call(self, index: int, node: Apply) -> _Pending:
+        name, first, last = node.function, node.operands[0], node.operands[-1]
+        if name == NONZERO:
+            return self._sum_at(first)
+        if name == OR_ELSE:
+            return PendingSum.of(self._edges.either(first, self.value(first), self.value(last)))
+        if name in (RECIPROCAL, DIVIDE):
+            if name == DIVIDE and (number := self._number_at(last)):
+                return self._scaled(first, 1 / number)
+            above = self._sum_at(first) if name == DIVIDE else PendingSum((), 1.0)
+            divisor = self._block.nodes[last]
+            is_hazard = bool(node.note.hazard or (isinstance(divisor, Apply) and divisor.function == NONZERO))
+            return PendingQuotient(above, self.value(last), is_hazard)
+        for limited, other in ((first, last), (last, first)) if name in ("min", "max") else ():
+            fraction, end = self._pending[limited], self._number_at(other)
+            if isinstance(fraction, PendingQuotient) and end is not None and limited not in self._edges.roots:
+                pick = min if name == "min" else max
+                return fraction._replace(low=pick(fraction.low, end), high=pick(fraction.high, end))
+        arguments = [self.value(operand) for operand in node.operands]
+        ends = intervals.function(name, [argument.bounds for argument in arguments]) or intervals.WHOLE_LINE
+        size = max(-ends[0], ends[1])
+        is_wide = size > _LOOSE and size > _LOOSE**2 * self._sizes[index]
+        useful = self._as_seen(index, Bounds(*ends), _LOOSE) if is_wide else None
+        return PendingSum.of(function(self._builder, name, arguments, useful))
+
+    def _added_up(self, index: int, pending: PendingSum) -> Value:
+        if self._keeps_remainders and index in self._edges.fed_back:
+            number = len(self.remainders)
+            if kept := total_with_remainder(self._builder, pending.terms, pending.constant, number):
+                value, self.remainders[index] = kept
+                return value
+        return self._plain(pending)
+
+    def _plain(self, pending: PendingSum) -> Value:
+        return total(self._builder, pending.terms, pending.constant)
+
+    def _divided(self, index: int, fraction: PendingQuotient) -> Value:
+        above, below = self._plain(fraction.above), fraction.below
+        # A divisor of 0 counts as one unit.
+        inverse = intervals.function(RECIPROCAL, [below.bounds]) or intervals.WHOLE_LINE
+        low, high = intervals.product(
+            above.bounds, (max(inverse[0], -1 / below.unit), min(inverse[1], 1 / below.unit))
+        )
+        ends = Bounds(*(min(max(end, fraction.low), fraction.high) for end in (low, high)))
+        is_sure = _is_narrow(below) or math.isfinite(fraction.high - fraction.low)
+        result = ends if is_sure else self._as_seen(index, ends)
+        value = quotient(
+            self._builder,
+            above,
+            below,
+            result,
+            result != ends and not fraction.is_limited,
+            fraction.is_hazard,
+        )
+        if result != ends and fraction.is_limited:
+            # One end is the model's own, and sets no flag. The other is only what the trial saw.
+            halves = (end if end == own else end / 2 for end, own in zip(result, ends, strict=True))
+            value = self._builder.limited(value, Format(value.bits, *map(_format_of(value).integer, halves)))
+        return value
+
+    def _as_seen(self, index: int, ends: Bounds, headroom: float = _HEADROOM) -> Bounds:
+        size = headroom * (self._sizes[index] or 1.0)
+        return Bounds(*(min(max(end, -size), size) for end in ends))
+
+    def _sum_at(self, index: int) -> PendingSum:
+        """A node as terms of a longer sum. One that is used elsewhere too is a single term."""
+        pending = self._pending[index]
+        if isinstance(pending, PendingSum) and (index not in self.values or not pending.terms):
+            return pending
+        return PendingSum.of(self.value(index))
+
+    def _quotient_at(self, index: int) -> PendingQuotient | None:
+        """A division that is still worth putting off."""
+        pending = self._pending[index]
+        if not isinstance(pending, PendingQuotient) or pending.is_limited or index in self._edges.roots:
+            return None
+        return None if _is_narrow(pending.below) else pending
+
+    def _number_at(self, index: int) -> float | None:
+        pending = self._pending[index]
+        return pending.constant if isinstance(pending, PendingSum) and not pending.terms else None
+
+    def _is_sum(self, index: int) -> bool:
+        return isinstance(self._pending[index], PendingSum)
+
+    @cached_property
+    def _sizes(self) -> list[float]:
+        return self._watch.node_sizes(self._block)
+
+
+def _is_narrow(divisor: Value) -> bool:
+    least, most = sorted(map(abs, (divisor.low, divisor.high)))
+    return divisor.low * divisor.high > 0 and most <= _NARROW * least
+
+
+def _format_of(value: Value) -> Format:
+    return Format(value.bits, value.low, value.high)

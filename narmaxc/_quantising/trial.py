@@ -1,0 +1,160 @@
+"""Runs within the ranges, on which a program's inner values are watched and its rounding is measured."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+
+import numpy as np
+
+from .._conditioning.probes import Probe, hold_for, leading, probes, recorded_probe
+from .._conditioning.region import Region
+from .._conditioning.survey import Array
+from .._conditioning.trial import Error
+from .._model.bounds import Bounds, bounds_of
+from .._program.integer.formats import Format
+from .._program.program import STEP, Scheduled
+from .ranges import with_rest
+from .runs import Record, respond
+
+# The sizes of input that are tried in turn, until the outputs keep to their ranges.
+_SIZES = (1.0, 0.5, 0.2, 0.05)
+_SHORTEST_HOLD = 100
+# Integers cost Python several times what floats do.
+_LONGEST_HOLD = 8_000
+_MOST_PARAMETERS_MOVED = 4
+# A run counts for as long as a nudge of this share of the ranges is not amplified this many times.
+_NUDGE, _CHAOTIC = 1e-9, 1e3
+
+
+class Trial:
+    """`simulator` is accurate in float64. Its responses are the truth, and a predictor's measurements."""
+
+    def __init__(self, simulator: Scheduled, region: Region, ranges: Mapping[str, Bounds]) -> None:
+        self._simulator, self._region, self.ranges = simulator, region, ranges
+        self._model = model = region.model
+        self._hold = min(max(hold_for(region, simulator), _SHORTEST_HOLD), _LONGEST_HOLD)
+        tried: list[list[Record]] = []
+        for size in _SIZES:
+            shapes = self._probes(size)
+            tried = tried or [[] for _ in shapes]
+            for records, probe in zip(tried, shapes, strict=True):
+                if not records or len(records[-1].u) < len(probe.u):
+                    records.append(self._within(probe, model.params))
+        self.records = [max(records, key=lambda record: len(record.u)) for records in tried]
+        if recorded := recorded_probe(region, self._hold):
+            self.records.append(self._within(recorded, model.params))
+        self.records = [record for record in self.records if len(record.u) > record.given + 1]
+
+    @cached_property
+    def from_rest(self) -> Record | None:
+        """The way from rest to the operating point, unless it leaves the ranges other than through 0."""
+        model = self._model
+        u = np.tile(self._region.centres_of(model.inputs), (self._hold, 1))
+        record = self._within(Probe(u, np.empty((0, len(model.outputs)))), model.params, passes_rest=True)
+        return record if len(record.u) == len(u) else None
+
+    @cached_property
+    def at_other_parameters(self) -> list[Record]:
+        """The first run again, with a parameter at an end of the range that the model gives it."""
+        model, ranges = self._model, bounds_of(self._model, self._model.params)
+        moved = [{name: end} for name, ends in ranges.items() for end in ends]
+        if len(ranges) > _MOST_PARAMETERS_MOVED:
+            moved = [{name: ends[side] for name, ends in ranges.items()} for side in (0, 1)]
+        starts = [Probe(record.u, record.y[: record.given]) for record in self.records[:1]]
+        return [self._within(probe, {**model.params, **each}) for probe in starts for each in moved]
+
+    @cached_property
+    def unused_share(self) -> float:
+        """How many times as far the outputs may move as they did in these runs."""
+        shares = [1.0]
+        for j, name in enumerate(self._model.outputs):
+            moved = max((float(np.ptp(record.y[:, j])) for record in self.records), default=0.0)
+            shares += [2 * self.ranges[name].half_width / moved] if moved else []
+        return max(shares)
+
+    def error(self, quantised: Scheduled, unrounded: Scheduled, negligible: float) -> Error:
+        """The worst RMS error, less a last place, over an output's std; and that of a std over its size."""
+        worst = Error()
+        for index, record in enumerate(self.records):
+            rows = respond(quantised, record).rows
+            truth = record.truth if STEP in unrounded.entries else respond(unrounded, record).rows
+            error = self._distance(quantised, rows, truth)
+            if error.output > negligible and STEP in unrounded.entries:
+                error = self._distance(quantised, rows, truth[: self._predictable[index]])
+            worst = worst.worst(error)
+        return worst
+
+    def _distance(self, quantised: Scheduled, rows: Array, truth: Array) -> Error:
+        assert quantised.formats
+        outputs = quantised.outputs
+        if not len(truth):
+            return Error()
+        (y, variance), (true_y, true_variance) = (
+            np.hsplit(each[: len(truth)], [len(outputs)]) for each in (rows, truth)
+        )
+        rms = np.sqrt(np.mean((y - true_y) ** 2, axis=0)) - [
+            quantised.formats.signals[o].unit for o in outputs
+        ]
+        # An output that this run hardly moves is judged by its range.
+        spread = np.maximum(true_y.std(axis=0), [self.ranges[name].half_width / 1000 for name in outputs])
+        std, true_std = np.sqrt(np.abs(variance)), np.sqrt(true_variance)
+        of_std = np.sqrt(np.mean((std - true_std) ** 2, axis=0)) / np.maximum(
+            true_std.max(axis=0), math.ulp(0)
+        )
+        return Error(float(np.max(rms / spread, initial=0.0)), float(np.max(of_std, initial=0.0)))
+
+    @cached_property
+    def _predictable(self) -> list[int]:
+        """For each run, the rows before chaos has made it meaningless to compare two of them."""
+        model, counts = self._model, []
+        of_u, of_y = (
+            np.array([self.ranges[name].half_width for name in names])
+            for names in (model.inputs, model.outputs)
+        )
+        for record in self.records:
+            nudged = respond(
+                self._simulator, record._replace(u=record.u + _NUDGE * of_u, y=record.y + _NUDGE * of_y)
+            )
+            distance = np.abs(nudged.rows - record.truth)[:, : len(of_y)]
+            counts.append(leading((distance <= _CHAOTIC * _NUDGE * of_y).all(axis=1)))
+        return counts
+
+    def _probes(self, size: float) -> list[Probe]:
+        """Steps and white noise, and then jumps between the extremes at every time scale."""
+        region, inputs = self._region, self._model.inputs
+        found = probes(region, self._hold, size)
+        if inputs:
+            steps, (given, _) = found[0], found[0].y0.shape
+            signs = np.column_stack([list(_telegraph(self._hold, seed)) for seed in range(len(inputs))])
+            u = region.centres_of(inputs) + size * region.spans_of(inputs) * signs
+            found.append(Probe(np.vstack([steps.u[:given], u]), steps.y0))
+        return found
+
+    def _within(self, probe: Probe, parameters: Mapping[str, float], passes_rest: bool = False) -> Record:
+        """The probe with its response, for as long as that keeps to the ranges."""
+        model = self._model
+        u, y0 = self._representable(probe.u, model.inputs), self._representable(probe.y0, model.outputs)
+        record = Record(u, np.vstack([y0, np.zeros((probe.simulated, y0.shape[1]))]), len(y0), parameters)
+        with np.errstate(all="ignore"):
+            rows = respond(self._simulator, record).rows
+        y = record.y[record.given :] = rows[:, : y0.shape[1]]
+        ranges = [self.ranges[name] for name in model.outputs]
+        low, high = np.transpose(list(map(with_rest, ranges)) if passes_rest else ranges)
+        inside = leading(((low <= y) & (y <= high)).all(axis=1) & np.isfinite(rows).all(axis=1))
+        return record.as_far_as(rows[:inside])
+
+    def _representable(self, rows: Array, names: tuple[str, ...]) -> Array:
+        held = [Format.holding(*self.ranges[name]) for name in names]
+        units, lows, highs = ([getattr(each, field) for each in held] for field in ("unit", "low", "high"))
+        return np.asarray(np.clip(np.rint(rows / units), lows, highs) * units)
+
+
+def _telegraph(hold: int, seed: int) -> Iterator[float]:
+    """Twice `hold` samples of 1 and -1, each held for a time that is uniform in its logarithm."""
+    random, sign, left = np.random.RandomState(seed), 1.0, 2 * hold
+    while left:
+        length = min(left, int((hold / 2) ** random.uniform()))
+        yield from [sign] * length
+        sign, left = -sign, left - length

@@ -76,6 +76,10 @@ class Edges:
             )
         return builder.passed(node, held)
 
+    def limit_of(self, index: int) -> float:
+        """The size beyond which a root is saturated."""
+        return max(max(-held.low, held.high) * held.unit for held, _ in self.roots[index])
+
     def limited(self, index: int, value: Value) -> Value:
         """A root, saturated to the widest of its ranges. The rest of the block then gains from that."""
         if index not in self.roots:

@@ -15,8 +15,8 @@ from .._program.nodes import Apply, Constant, Machine, Operation, Operator
 from .edges import Edges
 from .functions import function, quotient
 from .pending import PendingQuotient, PendingSum
-from .remainders import Remainder, total_with_remainder
 from .sums import total
+from .uneven_sums import Remainder, UnevenSum
 from .values import Value
 from .watching import Watch
 
@@ -42,7 +42,7 @@ class Lowering:
         self, block: Block[Machine], edges: Edges, watch: Watch, care: Care, is_steady: bool
     ) -> None:
         self._block, self._edges, self._watch, self._care = block, edges, watch, care
-        self._builder, self._keeps_remainders = edges.builder, care.rounds and is_steady
+        self._builder, self._is_steady = edges.builder, is_steady
         self.values: dict[int, Value] = {}
         self.remainders: dict[int, Remainder] = {}
         self._pending: list[_Pending] = []
@@ -134,11 +134,14 @@ class Lowering:
         return PendingSum.of(function(self._builder, name, arguments, useful))
 
     def _added_up(self, index: int, pending: PendingSum) -> Value:
-        if self._keeps_remainders and index in self._edges.fed_back:
-            number = len(self.remainders)
-            if kept := total_with_remainder(self._builder, pending.terms, pending.constant, number):
-                value, self.remainders[index] = kept
-                return value
+        builder, edges = self._builder, self._edges
+        uneven = UnevenSum.of(builder, pending) if self._care.rounds and index in edges.roots else None
+        if uneven and (value := uneven.within(builder, edges.limit_of(index))):
+            return value
+        comes_back = self._is_steady and index in edges.fed_back
+        if uneven and comes_back and (kept := uneven.with_remainder(builder, len(self.remainders))):
+            value, self.remainders[index] = kept
+            return value
         return self._plain(pending)
 
     def _plain(self, pending: PendingSum) -> Value:

@@ -44,7 +44,10 @@ class Trial:
                     records.append(self._within(probe, model.params))
         self.records = [max(records, key=lambda record: len(record.u)) for records in tried]
         if recorded := recorded_probe(region, self._hold):
-            self.records.append(self._within(recorded, model.params))
+            # From one held sample, since a slow plant amplifies the rounding of measured ones in any type.
+            given = len(recorded.y0)
+            u = np.vstack([np.tile(recorded.u[0], (given, 1)), recorded.u[given:]])
+            self.records.append(self._within(Probe(u, np.tile(recorded.y0[:1], (given, 1))), model.params))
         self.records = [record for record in self.records if len(record.u) > record.given + 1]
 
     @cached_property

@@ -8,13 +8,14 @@ from .._model.functions import OR_ELSE
 from .._program.block import Block
 from .._program.integer.formats import Format
 from .._program.integer.operations import IS_UNMEASURED, SELECT
-from .._program.lines import Line
+from .._program.lines import COVARIANCE, OUTPUT, Line
 from .._program.nodes import Apply, Argument, Machine, Param, Past, Read
 from .._program.program import MEASURED, VARIANCE, Entry, Scheduled
 from .state_ranges import StateRanges
 from .values import Builder, Value
 
 _FLAG = Format(0, 0, 1)
+_FEEDBACK = (OUTPUT, COVARIANCE)
 
 
 class Edges:
@@ -40,6 +41,8 @@ class Edges:
             self.roots[index].append(self.target(line))
         # The nodes whose rounding comes back in later samples.
         self.fed_back = _fed_back(block)
+        # A method with a depth runs this many recursions in turn, which must not swap their remainders.
+        self.period = min((read.lag for read in block.reads if read.line.kind in _FEEDBACK), default=1)
         self._is_missing = self._missing_flags() if OR_ELSE in block.functions else {}
 
     def target(self, line: Line) -> tuple[Format, bool]:
@@ -121,9 +124,14 @@ class Edges:
 
 
 def _fed_back(block: Block[Machine]) -> set[int]:
-    """The nodes that are pushed into a line, and that read a line which does not merely hold an input."""
-    reads_state: list[bool] = []
-    for node in block.nodes:
-        is_state = isinstance(node, Past) and bool(block.nodes[block.pushes.get(node.line, 0)].operands)
-        reads_state.append(is_state or any(reads_state[operand] for operand in node.operands))
-    return {index for index in block.pushes.values() if reads_state[index]}
+    """The nodes on a way from the state back into it."""
+    from_state: set[int] = set()
+    for index, node in enumerate(block.nodes):
+        is_state = isinstance(node, Past) and node.line.kind in _FEEDBACK
+        if is_state or not from_state.isdisjoint(node.operands):
+            from_state.add(index)
+    into_state = set(block.pushes.values())
+    for index in reversed(range(len(block.nodes))):
+        if index in into_state:
+            into_state.update(block.nodes[index].operands)
+    return from_state & into_state

@@ -135,11 +135,15 @@ class Lowering:
 
     def _added_up(self, index: int, pending: PendingSum) -> Value:
         builder, edges = self._builder, self._edges
-        uneven = UnevenSum.of(builder, pending) if self._care.rounds and index in edges.roots else None
-        if uneven and (value := uneven.within(builder, edges.limit_of(index))):
+        uneven = UnevenSum.of(builder, pending) if self._care.rounds else None
+        if uneven and index in edges.roots and (value := uneven.within(builder, edges.limit_of(index))):
             return value
         comes_back = self._is_steady and index in edges.fed_back
-        if uneven and comes_back and (kept := uneven.with_remainder(builder, len(self.remainders))):
+        if (
+            uneven
+            and comes_back
+            and (kept := uneven.with_remainder(builder, len(self.remainders), edges.period))
+        ):
             value, self.remainders[index] = kept
             return value
         return self._plain(pending)

@@ -19,8 +19,8 @@ from .ranges import with_rest
 from .runs import Record, respond
 
 # The sizes of input that are tried in turn, until the outputs keep to their ranges.
-_SIZES = (1.0, 0.5, 0.2, 0.05)
-_SHORTEST_HOLD = 100
+_SIZES = (1.0, 0.5, 0.2, 0.05, 0.01, 0.002)
+_SHORTEST_HOLD, _SHORTEST_RUN = 100, 10
 # Integers cost Python several times what floats do.
 _LONGEST_HOLD = 8_000
 _MOST_PARAMETERS_MOVED = 4
@@ -48,7 +48,7 @@ class Trial:
             given = len(recorded.y0)
             u = np.vstack([np.tile(recorded.u[0], (given, 1)), recorded.u[given:]])
             self.records.append(self._within(Probe(u, np.tile(recorded.y0[:1], (given, 1))), model.params))
-        self.records = [record for record in self.records if len(record.u) > record.given + 1]
+        self.records = [record for record in self.records if len(record.truth) >= _SHORTEST_RUN]
 
     @cached_property
     def from_rest(self) -> Record | None:

@@ -53,8 +53,8 @@ class UnevenSum(NamedTuple):
         exact = total(builder, [Weighted(_nearest_shift(weight), value) for weight, value in large], whole)
         return UnevenSum(exact, small, part, size)
 
-    def with_remainder(self, builder: Builder, number: int) -> tuple[Value, Remainder] | None:
-        """The increment's dropped bits are kept for the next sample, and the value's error leaves them out.
+    def with_remainder(self, builder: Builder, number: int, lag: int) -> tuple[Value, Remainder] | None:
+        """The increment's dropped bits are added `lag` samples later, and the value's error leaves them out.
 
         Without that, a slow plant stops short of its goal once its increments fall below the last place.
         """
@@ -65,7 +65,7 @@ class UnevenSum(NamedTuple):
             return None
         line, held = Line(REMAINDER, "", number), Format(fine, 0, 2**n - 1)
         increment = builder.rescaled(total(builder, self.small, self.constant, fine), fine)
-        increment = builder.added(increment, builder.stored(Past(line, 1), held))
+        increment = builder.added(increment, builder.stored(Past(line, lag), held))
         coarse = Format(bits, increment.low >> n, increment.high >> n)
         taken = builder.called(SHIFT, [increment, n], coarse, increment.error)
         remainder = Remainder(line, held, builder.called(LOW_BITS, [increment, n], held))

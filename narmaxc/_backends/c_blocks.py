@@ -17,6 +17,7 @@ from .._program.nodes import Argument, Machine, Number, Operator, Param, Past, R
 from .._program.numbers import Real
 from .._program.program import Entry, Port
 from . import tables
+from .c_standard import C99, Standard
 from .layout import SHORT, Layout, Member
 from .statements import Assignment, read, statements
 
@@ -67,6 +68,13 @@ class Body:
     work: list[Assignment] = field(default_factory=list)
     loop: Loop | None = None
 
+    @property
+    def counts(self) -> bool:
+        """Whether it needs a counter, to load many values or to push or shift them."""
+        if self.loop and (self.loop.ring_pushes or any(count > 1 for _, count, _ in self.loop.loads)):
+            return True
+        return any(member.start is None and member.length > SHORT for member, _ in self.pushes)
+
 
 class Routine(NamedTuple):
     """An entry point, with a body for each of its blocks."""
@@ -85,11 +93,12 @@ class CBlocks:
 
     brackets_products = True
 
-    def __init__(self, layout: Layout, real: Real, prefix: str) -> None:
+    def __init__(self, layout: Layout, real: Real, prefix: str, std: Standard = C99) -> None:
         self.layout = layout
         self.real = real
         self.prefix = prefix
-        self.value_type = real.c_type
+        self.std = std
+        self.value_type = std.type(real.c_type)
         self.functions: set[str] = set()
 
     def routines(self) -> dict[str, Routine]:
@@ -132,12 +141,12 @@ class CBlocks:
         row = FUNCTIONS[function]
         if row.c or (function == "erf" and self.wraps_erf):
             return f"{self.prefix}_{row.identifier or function}"
-        return function + self.real.suffix
+        return self.std.libm_prefix(self.real.suffix) + function + self.real.suffix
 
     @property
     def wraps_erf(self) -> bool:
-        """The C library of an AVR has no erf, so code in float32, its only type, brings one."""
-        return self.real.dtype == "float32"
+        """The C library of an AVR has no erf, so code in float32, its only type, brings one. So does C90."""
+        return self.real.dtype == "float32" or self.std.is_c90
 
     def in_ring(self, place: str) -> str:
         return f"s->ring[{self.prefix}_ring(s->head, {place}, {self.layout.ring_length}u)]"
@@ -195,10 +204,11 @@ class CBlocks:
         arrays = []
         for name, values in indices.items():
             if values:
-                c_type = "uint16_t" if max(values) < 2**16 else "uint32_t"
+                c_type = self.std.type("uint16_t" if max(values) < 2**16 else "uint32_t")
                 arrays.append((c_type, name, [f"{value}u" for value in values]))
         if table.constants:
-            arrays.append((self.real.c_type, "constants", [self.literal(value) for value in table.constants]))
+            literals = [self.literal(value) for value in table.constants]
+            arrays.append((self.std.type(self.real.c_type), "constants", literals))
         cases = [(text, _CONSTANT in text) for text in expressions]
         return Loop(table.slots, arrays, loads, len(table.runs), cases, len(ring_pushes))
 

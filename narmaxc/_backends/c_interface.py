@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from .._program.nodes import Machine
+from .._program.numbers import FLOAT32, FLOAT64
 from .._program.program import Entry, Port
+from .c_standard import Standard
 from .job import Job
 from .names import Scope, c_name, identifier
 
@@ -13,7 +15,12 @@ class Interface:
 
     def __init__(self, job: Job) -> None:
         self.name = c_name(job.name)
-        self.real = job.real.c_type
+        self.std = Standard(job.c90, self.name)
+        self.real = self.std.type(job.real.c_type)
+        seconds = job.sample_time or 0.0
+        self.sample_time = (FLOAT32 if job.real == FLOAT32 and FLOAT32.fits(seconds) else FLOAT64).literal(
+            seconds
+        )
         self.inputs = len(job.model.inputs)
         self.outputs = len(job.model.outputs)
         # Where there are several inputs or outputs, a macro for each one's index.

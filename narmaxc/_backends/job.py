@@ -20,6 +20,7 @@ from .names import ascii_text, comment
 Files = dict[str, str | bytes]
 # The programs that a job can hold.
 SIMULATOR, PREDICTOR = "simulator", "predictor"
+SAMPLE_TIME_HINT = "give the seconds between two samples with --sample-time T (sample_time=T in Python)"
 _MOST_HAZARDS, _SUSPECTS_LENGTH = 12, 110
 _UNSAFE = r"[^][A-Za-z0-9_ ()*/^+,.<=>-]"
 _MOST_MODEL_LINES = 60
@@ -42,6 +43,7 @@ class Job:
     selftest: bool = False
     sample_time: float | None = None
     choice: tuple[str, ...] = ()  # why `--method auto` took this method
+    c90: bool = False
 
     @property
     def model(self) -> Model:

@@ -12,6 +12,7 @@ from .._base.resources import resource_folder
 from .._base.version import __version__
 from .._model.functions import FUNCTIONS
 from .._program.program import STEP
+from .c_standard import C99
 from .layout import SHORT
 from .names import comment
 from .statements import wrapped
@@ -35,7 +36,7 @@ def _environment() -> jinja2.Environment:
         optimized=False,  # Folding constants takes longer than the one rendering that it would speed up.
     )
     environment.globals.update(
-        banner=f"{MARK} {__version__}. Do not edit.", SHORT=SHORT, STEP=STEP, FUNCTIONS=FUNCTIONS
+        banner=f"{MARK} {__version__}. Do not edit.", SHORT=SHORT, STEP=STEP, FUNCTIONS=FUNCTIONS, std=C99
     )
     environment.filters.update(comment=comment, wrapped=wrapped, rows=_rows)
     return environment

@@ -50,6 +50,7 @@ def run(arguments: Namespace) -> None:
         predictor=arguments.predictor,
         filter=arguments.filter,
         selftest=arguments.selftest,
+        c90=arguments.c90,
         sample_time=arguments.sample_time,
         max_ops=arguments.max_ops,
         survey=data,

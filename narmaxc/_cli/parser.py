@@ -192,7 +192,9 @@ def _compile(parser: argparse.ArgumentParser) -> None:
     help = "add NAME_update(), which corrects the state by measurements; the method is then gaussian"
     parser.add_argument("--filter", action="store_true", help=help)
     parser.add_argument("--selftest", action="store_true", help="add NAME_selftest() and its test vectors")
-    parser.add_argument("--sample-time", type=float, metavar="T", help="seconds a sample, for --target fmu")
+    parser.add_argument("--c90", action="store_true", help="write C90, for a compiler that has no C99")
+    help = "the seconds between two samples, which the header then states; --target fmu needs it"
+    parser.add_argument("--sample-time", type=float, metavar="T", help=help)
     _force(parser)
 
 

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import math
+import numbers
 import os
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .._backends.job import PREDICTOR, SIMULATOR, Files, Job
+from .._backends.job import PREDICTOR, SAMPLE_TIME_HINT, SIMULATOR, Files, Job
 from .._backends.layout import Layout
 from .._backends.targets import TARGETS, files_of
 from .._base.errors import NarmaxError, check_choice
 from .._base.files import as_path, write_generated
 from .._base.log import stage
 from .._conditioning.survey import Survey
+from .._model.functions import as_float
 from .._model.model import Model, check_model
 from .._optimizer.split import split_at_measurement
 from .._program.numbers import real_named
@@ -36,6 +39,7 @@ class Request(NamedTuple):
     survey: Survey | None = None  # of the data
     choice: tuple[str, ...] = ()  # why `--method auto` took this method
     filter: bool = False
+    c90: bool = False
 
 
 class Written(NamedTuple):
@@ -62,6 +66,7 @@ def generate(
     predictor: bool = False,
     filter: bool = False,
     selftest: bool = False,
+    c90: bool = False,
     sample_time: float | None = None,
     max_ops: int | None = None,
     force: bool = False,
@@ -73,7 +78,7 @@ def generate(
     """
     survey = survey_of(check_model(model), data)
     request = Request(target, name, method, depth, dtype, predictor, selftest, sample_time, max_ops, survey)
-    return write(model, as_path(out_dir), request._replace(filter=filter), force).files
+    return write(model, as_path(out_dir), request._replace(filter=filter, c90=c90), force).files
 
 
 def write(model: Model, folder: Path, request: Request, force: bool = False) -> Written:
@@ -91,6 +96,7 @@ def sources(model: Model, request: Request) -> tuple[Job, Files]:
 def _job(model: Model, request: Request) -> tuple[Job, int]:
     """The job, and the simulator's operations before it was optimised."""
     _check(request)
+    seconds = None if request.sample_time is None else _seconds(request.sample_time)
     real = real_named(TARGETS[request.target].dtype if request.dtype is None else request.dtype)
     derived = programs.derived_simulation(
         model, request.method, request.depth, request.max_ops, filter=request.filter
@@ -101,23 +107,34 @@ def _job(model: Model, request: Request) -> tuple[Job, int]:
     if request.predictor:
         scheduled[PREDICTOR] = split_at_measurement(programs.predictor(model, 0, real, request.survey))
     name = model.name if request.name is None else request.name
-    job = Job(simulation.origin, scheduled, name, real, request.selftest, request.sample_time, request.choice)
+    job = Job(
+        simulation.origin, scheduled, name, real, request.selftest, seconds, request.choice, request.c90
+    )
     return job, derived.program.step.operations
 
 
 def _check(request: Request) -> None:
     target = TARGETS[check_choice("target", request.target, TARGETS)]
-    for option in ("predictor", "filter", "selftest", "sample_time"):
+    for option in ("predictor", "filter", "selftest", "c90"):
         value = getattr(request, option)
         is_given = value is not None and value is not False
         if is_given and option not in target.options:
             takers = [name for name, other in TARGETS.items() if option in other.options]
             raise NarmaxError(
-                f"the target {request.target} has no {option.replace('_', ' ')}",
+                f"the target {request.target} has no {option}",
                 f"that option is for: {', '.join(takers)}",
             )
     if not isinstance(request.name, str | None):
         raise NarmaxError(f"name must be text, not {type(request.name).__name__}")
+
+
+def _seconds(sample_time: Any) -> float:
+    if isinstance(sample_time, bool) or not issubclass(type(sample_time), numbers.Real):
+        raise NarmaxError(f"the sample time must be a number, not {sample_time!r:.40}", SAMPLE_TIME_HINT)
+    seconds = as_float(sample_time)
+    if not 0 < seconds < math.inf:
+        raise NarmaxError(f"the sample time must be finite and above 0, not {seconds:g}", SAMPLE_TIME_HINT)
+    return seconds
 
 
 def _printed(target: str, job: Job) -> Files:

@@ -173,19 +173,20 @@ def signals(model):
     return [random.integers(-256, 257, shape) / 256 for shape in shapes]
 
 
-def generate(folder, names):
+def generate(folder, names, c90=False):
     """Write each model with its predictor and self-test, `main.c`, and `all.c`, which includes the rest."""
     drivers, sources = [], []
     for name in names:
         case, model = CASES[name], narmaxc.parse(CASES[name].text)
         table_above = 2 if case.table else c_blocks.TABLE_ABOVE
         with mock.patch.object(c_blocks, "TABLE_ABOVE", table_above), warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "l-approx at depth")
+            warnings.filterwarnings("ignore", "l-approx at depth|.* agree in their first 31")
             options = {
                 "method": case.method,
                 "depth": case.depth,
                 "dtype": dtype_of(name),
                 "filter": case.filter,
+                "c90": c90,
             }
             files = narmaxc.generate(model, folder, name=name, predictor=True, selftest=True, **options)
             drivers.append(_driver(name, simulator(name)))

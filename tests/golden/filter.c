@@ -7,7 +7,17 @@
  */
 #include "filter.h"
 
+#include <float.h>
 #include <math.h>
+
+/* Define NARMAXC_ALLOW_SHORT_DOUBLE to silence this, or NARMAXC_REQUIRE_FLOAT64 to make it an error. */
+#if DBL_MANT_DIG < 53
+#if defined(NARMAXC_REQUIRE_FLOAT64)
+#error "filter was generated for float64, but double is shorter here: generate it with --dtype float32"
+#elif defined(__GNUC__) && !defined(NARMAXC_ALLOW_SHORT_DOUBLE)
+#pragma message("filter was generated for float64, but double is shorter here: generate it with --dtype float32")
+#endif
+#endif
 
 /* An infinity becomes a NaN, and so is skipped as one. -ffast-math breaks this. */
 static inline double filter_finite(double x)
@@ -31,6 +41,18 @@ static inline double filter_or_else(double a, double b)
 static inline double filter_max(double a, double b)
 {
     return (b > a) ? b : ((a >= b) ? a : (a + b));
+}
+
+/* How many of the values are infinite, or NaN, which fails both comparisons. */
+static size_t filter_not_finite(const double *values, size_t count)
+{
+    size_t found = 0u;
+    size_t i;
+
+    for (i = 0u; i < count; i++) {
+        found += ((values[i] >= -DBL_MAX) && (values[i] <= DBL_MAX)) ? 0u : 1u;
+    }
+    return found;
 }
 
 /* One sample: 121 operations. */
@@ -181,15 +203,24 @@ double filter_step(filter_state *s, double u)
 void filter_run(filter_state *s, const double *u, double *y, size_t n)
 {
     size_t k = 0u;
-
-    /* A store to y cannot change this copy, so the compiler may keep it in registers. */
+#if defined(__LP64__) || defined(_WIN64)
+    /* A second copy of the step is faster, and a 64-bit machine has room for it.
+     * A store to y cannot change this copy of the state, so the compiler may keep it in registers. */
     filter_state local;
+
     local = *s;
     while (k < n) {
         y[k] = filter_steady(&local, u[k]);
         k++;
     }
     *s = local;
+#else
+
+    while (k < n) {
+        y[k] = filter_step(s, u[k]);
+        k++;
+    }
+#endif
 }
 
 double filter_update(filter_state *s, double measured)
@@ -258,10 +289,34 @@ double filter_variance(const filter_state *s)
     return y_k0;
 }
 
+int filter_is_finite(const filter_state *s)
+{
+    size_t found = 0u;
+
+    found += filter_not_finite(s->past_u, 2u);
+    found += filter_not_finite(s->past_y, 1u);
+    found += filter_not_finite(s->past_y_lag1, 1u);
+    found += filter_not_finite(s->past_e, 1u);
+    found += filter_not_finite(s->past_e_lag1, 1u);
+    found += filter_not_finite(s->past_d_e, 1u);
+    found += filter_not_finite(s->past_d_e_lag1, 1u);
+    found += filter_not_finite(s->past_d_y, 1u);
+    found += filter_not_finite(s->past_d_y_lag1, 1u);
+    found += filter_not_finite(s->past_l_e_lag1_e, 1u);
+    found += filter_not_finite(s->past_l_e_lag1_y, 1u);
+    found += filter_not_finite(s->past_l_y_e, 1u);
+    found += filter_not_finite(s->past_l_y_lag1_e, 1u);
+    found += filter_not_finite(s->past_l_y_lag1_e_lag1, 1u);
+    found += filter_not_finite(s->past_l_y_lag1_y, 1u);
+    return (found == 0u) ? 1 : 0;
+}
+
 /* So many samples that they leave no trace of what came before. */
 static void filter_observe_long(filter_state *s, double u, double y)
 {
-    for (uint32_t k = 0u; k < 5u; k++) {
+    uint32_t k;
+
+    for (k = 0u; k < 5u; k++) {
         filter_observe(s, u, y);
     }
 }
@@ -299,28 +354,29 @@ static void filter_set_lines(filter_state *s, const double lines[15])
     static const uint32_t lengths[15] = {
         1u, 1u, 2u, 1u, 1u, 1u, 1u, 1u, 1u, 1u, 1u, 1u, 1u, 1u, 1u
     };
-    double *const places[15] = {
-        s->past_y,
-        s->past_y_lag1,
-        s->past_u,
-        s->past_e,
-        s->past_e_lag1,
-        s->past_d_e,
-        s->past_d_e_lag1,
-        s->past_d_y,
-        s->past_d_y_lag1,
-        s->past_l_e_lag1_e,
-        s->past_l_e_lag1_y,
-        s->past_l_y_e,
-        s->past_l_y_lag1_e,
-        s->past_l_y_lag1_e_lag1,
-        s->past_l_y_lag1_y,
-    };
+    double *places[15];
+    size_t i;
 
-    for (size_t i = 0u; i < 15u; i++) {
+    places[0] = s->past_y;
+    places[1] = s->past_y_lag1;
+    places[2] = s->past_u;
+    places[3] = s->past_e;
+    places[4] = s->past_e_lag1;
+    places[5] = s->past_d_e;
+    places[6] = s->past_d_e_lag1;
+    places[7] = s->past_d_y;
+    places[8] = s->past_d_y_lag1;
+    places[9] = s->past_l_e_lag1_e;
+    places[10] = s->past_l_e_lag1_y;
+    places[11] = s->past_l_y_e;
+    places[12] = s->past_l_y_lag1_e;
+    places[13] = s->past_l_y_lag1_e_lag1;
+    places[14] = s->past_l_y_lag1_y;
+    for (i = 0u; i < 15u; i++) {
         double *const line = places[i];
+        uint32_t k;
 
-        for (uint32_t k = 0u; k < lengths[i]; k++) {
+        for (k = 0u; k < lengths[i]; k++) {
             line[k] = lines[i];
         }
     }
@@ -345,20 +401,26 @@ static int filter_settle(filter_state *s, double u, double last[2])
         const uint32_t stretch = (done == 0u) ? 32u : done;
         double first[2] = {0};
         double moved[2] = {0};
+        uint32_t k;
+        size_t i;
 
-        for (uint32_t k = 0u; k < stretch; k++) {
+        for (k = 0u; k < stretch; k++) {
             last[0] = filter_step(s, u);
             last[1] = filter_variance(s);
-            for (size_t i = 0u; i < 2u; i++) {
+            for (i = 0u; i < 2u; i++) {
+                double distance;
+
                 first[i] = (k == 0u) ? last[i] : first[i];
-                const double distance = filter_size(last[i] - first[i]);
+                distance = filter_size(last[i] - first[i]);
                 moved[i] = (distance <= moved[i]) ? moved[i] : distance;
             }
         }
         unsettled = 0;
-        for (size_t i = 0u; i < 2u; i++) {
+        for (i = 0u; i < 2u; i++) {
+            double allowed;
+
             moved_most[i] = (moved[i] > moved_most[i]) ? moved[i] : moved_most[i];
-            const double allowed = (1e-06 * moved_most[i]) + (1e-11 * filter_size(last[i]))
+            allowed = (1e-06 * moved_most[i]) + (1e-11 * filter_size(last[i]))
                 + ((done > 32u) ? jitter[i] : 0.0);
             /* Written so that a value that is not finite has not settled. */
             unsettled = ((moved[i] - allowed) <= 0.0) ? unsettled : 1;
@@ -380,6 +442,7 @@ static int filter_settle_at(filter_state *s, double u, double y)
         double lines[15];
         double at_end[15];
         double at_y[15];
+        size_t i;
 
         filter_get_lines(s, lines);
         filter_set_lines(s, lines);
@@ -388,7 +451,7 @@ static int filter_settle_at(filter_state *s, double u, double y)
         filter_set_lines(s, lines);
         filter_observe_long(s, u, y);
         filter_get_lines(s, at_y);
-        for (size_t i = 0u; i < 2u; i++) {
+        for (i = 0u; i < 2u; i++) {
             lines[i] = at_y[i] + (lines[i] - at_end[i]);
         }
         filter_set_lines(s, lines);

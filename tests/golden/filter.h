@@ -19,7 +19,7 @@
  *          To forecast, copy the state and run it with no update.
  * State:   128 bytes, in float64
  *
- * The functions use no heap and no global state, and do not check that values are finite.
+ * The functions use no heap and no global state, and only _is_finite checks that values are finite.
  * Link with the maths library (-lm).
  */
 #ifndef NARMAXC_FILTER_H
@@ -81,6 +81,10 @@ double filter_mean(const filter_state *s);
 
 /* The variance of the latest sample's output; never negative. */
 double filter_variance(const filter_state *s);
+
+/* 1 if every value in the state is finite, and 0 if one is NaN or infinite, though no output may show it yet.
+ * It takes 32 comparisons. -ffast-math breaks this. */
+int filter_is_finite(const filter_state *s);
 
 #ifdef __cplusplus
 }

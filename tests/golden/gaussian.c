@@ -4,10 +4,33 @@
  */
 #include "gaussian.h"
 
+#include <float.h>
+
+/* Define NARMAXC_ALLOW_SHORT_DOUBLE to silence this, or NARMAXC_REQUIRE_FLOAT64 to make it an error. */
+#if DBL_MANT_DIG < 53
+#if defined(NARMAXC_REQUIRE_FLOAT64)
+#error "gaussian was generated for float64, but double is shorter here: generate it with --dtype float32"
+#elif defined(__GNUC__) && !defined(NARMAXC_ALLOW_SHORT_DOUBLE)
+#pragma message("gaussian was generated for float64, but double is shorter here: generate it with --dtype float32")
+#endif
+#endif
+
 /* A NaN in either argument is passed on: it fails both comparisons, and makes the sum a NaN. */
 static inline double gaussian_max(double a, double b)
 {
     return (b > a) ? b : ((a >= b) ? a : (a + b));
+}
+
+/* How many of the values are infinite, or NaN, which fails both comparisons. */
+static size_t gaussian_not_finite(const double *values, size_t count)
+{
+    size_t found = 0u;
+    size_t i;
+
+    for (i = 0u; i < count; i++) {
+        found += ((values[i] >= -DBL_MAX) && (values[i] <= DBL_MAX)) ? 0u : 1u;
+    }
+    return found;
 }
 
 /* Start-up, until sample 2: some lags still reach back before sample 1, where there was no noise. */
@@ -174,19 +197,28 @@ double gaussian_step(gaussian_state *s, double u)
 void gaussian_run(gaussian_state *s, const double *u, double *y, size_t n)
 {
     size_t k = 0u;
+#if defined(__LP64__) || defined(_WIN64)
+    /* A second copy of the step is faster, and a 64-bit machine has room for it.
+     * A store to y cannot change this copy of the state, so the compiler may keep it in registers. */
+    gaussian_state local;
 
     while ((k < n) && (s->age < 2u)) {
         y[k] = gaussian_step(s, u[k]);
         k++;
     }
-    /* A store to y cannot change this copy, so the compiler may keep it in registers. */
-    gaussian_state local;
     local = *s;
     while (k < n) {
         y[k] = gaussian_steady(&local, u[k]);
         k++;
     }
     *s = local;
+#else
+
+    while (k < n) {
+        y[k] = gaussian_step(s, u[k]);
+        k++;
+    }
+#endif
 }
 
 double gaussian_variance(const gaussian_state *s)
@@ -194,10 +226,26 @@ double gaussian_variance(const gaussian_state *s)
     return s->past_var_y[0];
 }
 
+int gaussian_is_finite(const gaussian_state *s)
+{
+    size_t found = 0u;
+
+    found += gaussian_not_finite(s->past_u, 2u);
+    found += gaussian_not_finite(s->past_y, 2u);
+    found += gaussian_not_finite(s->past_simulated, 2u);
+    found += gaussian_not_finite(s->past_cov_y_e, 2u);
+    found += gaussian_not_finite(s->past_cov_y_e_lag1, 1u);
+    found += gaussian_not_finite(s->past_var_y, 2u);
+    found += gaussian_not_finite(s->past_cov_y_y_lag1, 1u);
+    return (found == 0u) ? 1 : 0;
+}
+
 /* So many samples that they leave no trace of what came before. */
 static void gaussian_observe_long(gaussian_state *s, double u, double y)
 {
-    for (uint32_t k = 0u; k < 5u; k++) {
+    uint32_t k;
+
+    for (k = 0u; k < 5u; k++) {
         gaussian_observe(s, u, y);
     }
 }
@@ -227,20 +275,21 @@ static void gaussian_set_lines(gaussian_state *s, const double lines[7])
     static const uint32_t lengths[7] = {
         2u, 2u, 2u, 2u, 1u, 2u, 1u
     };
-    double *const places[7] = {
-        s->past_y,
-        s->past_u,
-        s->past_simulated,
-        s->past_cov_y_e,
-        s->past_cov_y_e_lag1,
-        s->past_var_y,
-        s->past_cov_y_y_lag1,
-    };
+    double *places[7];
+    size_t i;
 
-    for (size_t i = 0u; i < 7u; i++) {
+    places[0] = s->past_y;
+    places[1] = s->past_u;
+    places[2] = s->past_simulated;
+    places[3] = s->past_cov_y_e;
+    places[4] = s->past_cov_y_e_lag1;
+    places[5] = s->past_var_y;
+    places[6] = s->past_cov_y_y_lag1;
+    for (i = 0u; i < 7u; i++) {
         double *const line = places[i];
+        uint32_t k;
 
-        for (uint32_t k = 0u; k < lengths[i]; k++) {
+        for (k = 0u; k < lengths[i]; k++) {
             line[k] = lines[i];
         }
     }
@@ -266,20 +315,26 @@ static int gaussian_settle(gaussian_state *s, double u, double last[2])
         const uint32_t stretch = (done == 0u) ? 32u : done;
         double first[2] = {0};
         double moved[2] = {0};
+        uint32_t k;
+        size_t i;
 
-        for (uint32_t k = 0u; k < stretch; k++) {
+        for (k = 0u; k < stretch; k++) {
             last[0] = gaussian_step(s, u);
             last[1] = gaussian_variance(s);
-            for (size_t i = 0u; i < 2u; i++) {
+            for (i = 0u; i < 2u; i++) {
+                double distance;
+
                 first[i] = (k == 0u) ? last[i] : first[i];
-                const double distance = gaussian_size(last[i] - first[i]);
+                distance = gaussian_size(last[i] - first[i]);
                 moved[i] = (distance <= moved[i]) ? moved[i] : distance;
             }
         }
         unsettled = 0;
-        for (size_t i = 0u; i < 2u; i++) {
+        for (i = 0u; i < 2u; i++) {
+            double allowed;
+
             moved_most[i] = (moved[i] > moved_most[i]) ? moved[i] : moved_most[i];
-            const double allowed = (1e-06 * moved_most[i]) + (1e-11 * gaussian_size(last[i]))
+            allowed = (1e-06 * moved_most[i]) + (1e-11 * gaussian_size(last[i]))
                 + ((done > 32u) ? jitter[i] : 0.0);
             /* Written so that a value that is not finite has not settled. */
             unsettled = ((moved[i] - allowed) <= 0.0) ? unsettled : 1;
@@ -301,6 +356,7 @@ static int gaussian_settle_at(gaussian_state *s, double u, double y)
         double lines[7];
         double at_end[7];
         double at_y[7];
+        size_t i;
 
         gaussian_get_lines(s, lines);
         gaussian_set_lines(s, lines);
@@ -309,7 +365,7 @@ static int gaussian_settle_at(gaussian_state *s, double u, double y)
         gaussian_set_lines(s, lines);
         gaussian_observe_long(s, u, y);
         gaussian_get_lines(s, at_y);
-        for (size_t i = 0u; i < 1u; i++) {
+        for (i = 0u; i < 1u; i++) {
             lines[i] = at_y[i] + (lines[i] - at_end[i]);
         }
         gaussian_set_lines(s, lines);

@@ -12,7 +12,7 @@
  *          and 1 max
  * State:   104 bytes, in float64
  *
- * The functions use no heap and no global state, and do not check that values are finite.
+ * The functions use no heap and no global state, and only _is_finite checks that values are finite.
  */
 #ifndef NARMAXC_GAUSSIAN_H
 #define NARMAXC_GAUSSIAN_H
@@ -60,6 +60,10 @@ void gaussian_run(gaussian_state *s, const double *u, double *y, size_t n);
 
 /* The variance of the latest sample's output; never negative. */
 double gaussian_variance(const gaussian_state *s);
+
+/* 1 if every value in the state is finite, and 0 if one is NaN or infinite, though no output may show it yet.
+ * It takes 24 comparisons. -ffast-math breaks this. */
+int gaussian_is_finite(const gaussian_state *s);
 
 #ifdef __cplusplus
 }

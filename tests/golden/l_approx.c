@@ -4,6 +4,29 @@
  */
 #include "l_approx.h"
 
+#include <float.h>
+
+/* Define NARMAXC_ALLOW_SHORT_DOUBLE to silence this, or NARMAXC_REQUIRE_FLOAT64 to make it an error. */
+#if DBL_MANT_DIG < 53
+#if defined(NARMAXC_REQUIRE_FLOAT64)
+#error "l_approx was generated for float64, but double is shorter here: generate it with --dtype float32"
+#elif defined(__GNUC__) && !defined(NARMAXC_ALLOW_SHORT_DOUBLE)
+#pragma message("l_approx was generated for float64, but double is shorter here: generate it with --dtype float32")
+#endif
+#endif
+
+/* How many of the values are infinite, or NaN, which fails both comparisons. */
+static size_t l_approx_not_finite(const double *values, size_t count)
+{
+    size_t found = 0u;
+    size_t i;
+
+    for (i = 0u; i < count; i++) {
+        found += ((values[i] >= -DBL_MAX) && (values[i] <= DBL_MAX)) ? 0u : 1u;
+    }
+    return found;
+}
+
 /* Start-up, sample 1: the outputs before sample 1 were given or at rest, so their equations are not used. */
 static double l_approx_start1(l_approx_state *s, double u)
 {
@@ -142,25 +165,46 @@ double l_approx_step(l_approx_state *s, double u)
 void l_approx_run(l_approx_state *s, const double *u, double *y, size_t n)
 {
     size_t k = 0u;
+#if defined(__LP64__) || defined(_WIN64)
+    /* A second copy of the step is faster, and a 64-bit machine has room for it.
+     * A store to y cannot change this copy of the state, so the compiler may keep it in registers. */
+    l_approx_state local;
 
     while ((k < n) && (s->age < 3u)) {
         y[k] = l_approx_step(s, u[k]);
         k++;
     }
-    /* A store to y cannot change this copy, so the compiler may keep it in registers. */
-    l_approx_state local;
     local = *s;
     while (k < n) {
         y[k] = l_approx_steady(&local, u[k]);
         k++;
     }
     *s = local;
+#else
+
+    while (k < n) {
+        y[k] = l_approx_step(s, u[k]);
+        k++;
+    }
+#endif
+}
+
+int l_approx_is_finite(const l_approx_state *s)
+{
+    size_t found = 0u;
+
+    found += l_approx_not_finite(s->past_u, 3u);
+    found += l_approx_not_finite(s->past_y, 3u);
+    found += l_approx_not_finite(s->past_simulated, 3u);
+    return (found == 0u) ? 1 : 0;
 }
 
 /* So many samples that they leave no trace of what came before. */
 static void l_approx_observe_long(l_approx_state *s, double u, double y)
 {
-    for (uint32_t k = 0u; k < 6u; k++) {
+    uint32_t k;
+
+    for (k = 0u; k < 6u; k++) {
         l_approx_observe(s, u, y);
     }
 }
@@ -186,16 +230,17 @@ static void l_approx_set_lines(l_approx_state *s, const double lines[3])
     static const uint32_t lengths[3] = {
         3u, 3u, 3u
     };
-    double *const places[3] = {
-        s->past_y,
-        s->past_u,
-        s->past_simulated,
-    };
+    double *places[3];
+    size_t i;
 
-    for (size_t i = 0u; i < 3u; i++) {
+    places[0] = s->past_y;
+    places[1] = s->past_u;
+    places[2] = s->past_simulated;
+    for (i = 0u; i < 3u; i++) {
         double *const line = places[i];
+        uint32_t k;
 
-        for (uint32_t k = 0u; k < lengths[i]; k++) {
+        for (k = 0u; k < lengths[i]; k++) {
             line[k] = lines[i];
         }
     }
@@ -207,13 +252,15 @@ static void l_approx_fill_in(l_approx_state *s, double u)
 {
     double observed[3];
     double lines[3];
+    size_t i;
+    uint32_t k;
 
     l_approx_get_lines(s, observed);
-    for (uint32_t k = 0u; k < 6u; k++) {
+    for (k = 0u; k < 6u; k++) {
         (void)l_approx_step(s, u);
     }
     l_approx_get_lines(s, lines);
-    for (size_t i = 0u; i < 1u; i++) {
+    for (i = 0u; i < 1u; i++) {
         lines[i] = observed[i];
     }
     l_approx_set_lines(s, lines);

@@ -11,7 +11,7 @@
  * Cost:    16 additions, subtractions and multiplications a sample
  * State:   80 bytes, in float64
  *
- * The functions use no heap and no global state, and do not check that values are finite.
+ * The functions use no heap and no global state, and only _is_finite checks that values are finite.
  */
 #ifndef NARMAXC_L_APPROX_H
 #define NARMAXC_L_APPROX_H
@@ -51,6 +51,10 @@ double l_approx_step(l_approx_state *s, double u);
 
 /* Simulate n samples. u holds n values, and y receives n values. */
 void l_approx_run(l_approx_state *s, const double *u, double *y, size_t n);
+
+/* 1 if every value in the state is finite, and 0 if one is NaN or infinite, though no output may show it yet.
+ * It takes 18 comparisons. -ffast-math breaks this. */
+int l_approx_is_finite(const l_approx_state *s);
 
 #ifdef __cplusplus
 }

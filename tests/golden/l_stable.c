@@ -5,6 +5,29 @@
  */
 #include "l_stable.h"
 
+#include <float.h>
+
+/* Define NARMAXC_ALLOW_SHORT_DOUBLE to silence this, or NARMAXC_REQUIRE_FLOAT64 to make it an error. */
+#if DBL_MANT_DIG < 53
+#if defined(NARMAXC_REQUIRE_FLOAT64)
+#error "l_stable was generated for float64, but double is shorter here: generate it with --dtype float32"
+#elif defined(__GNUC__) && !defined(NARMAXC_ALLOW_SHORT_DOUBLE)
+#pragma message("l_stable was generated for float64, but double is shorter here: generate it with --dtype float32")
+#endif
+#endif
+
+/* How many of the values are infinite, or NaN, which fails both comparisons. */
+static size_t l_stable_not_finite(const double *values, size_t count)
+{
+    size_t found = 0u;
+    size_t i;
+
+    for (i = 0u; i < count; i++) {
+        found += ((values[i] >= -DBL_MAX) && (values[i] <= DBL_MAX)) ? 0u : 1u;
+    }
+    return found;
+}
+
 /* Start-up, sample 1: the outputs before sample 1 were given or at rest, so their equations are not used. */
 static double l_stable_start1(l_stable_state *s, double u)
 {
@@ -158,25 +181,48 @@ double l_stable_step(l_stable_state *s, double u)
 void l_stable_run(l_stable_state *s, const double *u, double *y, size_t n)
 {
     size_t k = 0u;
+#if defined(__LP64__) || defined(_WIN64)
+    /* A second copy of the step is faster, and a 64-bit machine has room for it.
+     * A store to y cannot change this copy of the state, so the compiler may keep it in registers. */
+    l_stable_state local;
 
     while ((k < n) && (s->age < 3u)) {
         y[k] = l_stable_step(s, u[k]);
         k++;
     }
-    /* A store to y cannot change this copy, so the compiler may keep it in registers. */
-    l_stable_state local;
     local = *s;
     while (k < n) {
         y[k] = l_stable_steady(&local, u[k]);
         k++;
     }
     *s = local;
+#else
+
+    while (k < n) {
+        y[k] = l_stable_step(s, u[k]);
+        k++;
+    }
+#endif
+}
+
+int l_stable_is_finite(const l_stable_state *s)
+{
+    size_t found = 0u;
+
+    found += l_stable_not_finite(s->past_u, 3u);
+    found += l_stable_not_finite(s->past_y, 2u);
+    found += l_stable_not_finite(s->past_y_lag1, 2u);
+    found += l_stable_not_finite(s->past_simulated, 3u);
+    found += l_stable_not_finite(s->past_reused0, 1u);
+    return (found == 0u) ? 1 : 0;
 }
 
 /* So many samples that they leave no trace of what came before. */
 static void l_stable_observe_long(l_stable_state *s, double u, double y)
 {
-    for (uint32_t k = 0u; k < 6u; k++) {
+    uint32_t k;
+
+    for (k = 0u; k < 6u; k++) {
         l_stable_observe(s, u, y);
     }
 }
@@ -204,18 +250,19 @@ static void l_stable_set_lines(l_stable_state *s, const double lines[5])
     static const uint32_t lengths[5] = {
         2u, 2u, 3u, 3u, 1u
     };
-    double *const places[5] = {
-        s->past_y,
-        s->past_y_lag1,
-        s->past_u,
-        s->past_simulated,
-        s->past_reused0,
-    };
+    double *places[5];
+    size_t i;
 
-    for (size_t i = 0u; i < 5u; i++) {
+    places[0] = s->past_y;
+    places[1] = s->past_y_lag1;
+    places[2] = s->past_u;
+    places[3] = s->past_simulated;
+    places[4] = s->past_reused0;
+    for (i = 0u; i < 5u; i++) {
         double *const line = places[i];
+        uint32_t k;
 
-        for (uint32_t k = 0u; k < lengths[i]; k++) {
+        for (k = 0u; k < lengths[i]; k++) {
             line[k] = lines[i];
         }
     }
@@ -241,19 +288,25 @@ static int l_stable_settle(l_stable_state *s, double u, double last[1])
         const uint32_t stretch = (done == 0u) ? 32u : done;
         double first[1] = {0};
         double moved[1] = {0};
+        uint32_t k;
+        size_t i;
 
-        for (uint32_t k = 0u; k < stretch; k++) {
+        for (k = 0u; k < stretch; k++) {
             last[0] = l_stable_step(s, u);
-            for (size_t i = 0u; i < 1u; i++) {
+            for (i = 0u; i < 1u; i++) {
+                double distance;
+
                 first[i] = (k == 0u) ? last[i] : first[i];
-                const double distance = l_stable_size(last[i] - first[i]);
+                distance = l_stable_size(last[i] - first[i]);
                 moved[i] = (distance <= moved[i]) ? moved[i] : distance;
             }
         }
         unsettled = 0;
-        for (size_t i = 0u; i < 1u; i++) {
+        for (i = 0u; i < 1u; i++) {
+            double allowed;
+
             moved_most[i] = (moved[i] > moved_most[i]) ? moved[i] : moved_most[i];
-            const double allowed = (1e-06 * moved_most[i]) + (1e-11 * l_stable_size(last[i]))
+            allowed = (1e-06 * moved_most[i]) + (1e-11 * l_stable_size(last[i]))
                 + ((done > 32u) ? jitter[i] : 0.0);
             /* Written so that a value that is not finite has not settled. */
             unsettled = ((moved[i] - allowed) <= 0.0) ? unsettled : 1;
@@ -275,6 +328,7 @@ static int l_stable_settle_at(l_stable_state *s, double u, double y)
         double lines[5];
         double at_end[5];
         double at_y[5];
+        size_t i;
 
         l_stable_get_lines(s, lines);
         l_stable_set_lines(s, lines);
@@ -283,7 +337,7 @@ static int l_stable_settle_at(l_stable_state *s, double u, double y)
         l_stable_set_lines(s, lines);
         l_stable_observe_long(s, u, y);
         l_stable_get_lines(s, at_y);
-        for (size_t i = 0u; i < 2u; i++) {
+        for (i = 0u; i < 2u; i++) {
             lines[i] = at_y[i] + (lines[i] - at_end[i]);
         }
         l_stable_set_lines(s, lines);

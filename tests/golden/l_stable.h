@@ -11,7 +11,7 @@
  * Cost:    16 additions, subtractions and multiplications a sample
  * State:   96 bytes, in float64
  *
- * The functions use no heap and no global state, and do not check that values are finite.
+ * The functions use no heap and no global state, and only _is_finite checks that values are finite.
  */
 #ifndef NARMAXC_L_STABLE_H
 #define NARMAXC_L_STABLE_H
@@ -54,6 +54,10 @@ double l_stable_step(l_stable_state *s, double u);
 
 /* Simulate n samples. u holds n values, and y receives n values. */
 void l_stable_run(l_stable_state *s, const double *u, double *y, size_t n);
+
+/* 1 if every value in the state is finite, and 0 if one is NaN or infinite, though no output may show it yet.
+ * It takes 22 comparisons. -ffast-math breaks this. */
+int l_stable_is_finite(const l_stable_state *s);
 
 #ifdef __cplusplus
 }

@@ -4,6 +4,29 @@
  */
 #include "noise_free.h"
 
+#include <float.h>
+
+/* Define NARMAXC_ALLOW_SHORT_DOUBLE to silence this, or NARMAXC_REQUIRE_FLOAT64 to make it an error. */
+#if DBL_MANT_DIG < 53
+#if defined(NARMAXC_REQUIRE_FLOAT64)
+#error "noise_free was generated for float64, but double is shorter here: generate it with --dtype float32"
+#elif defined(__GNUC__) && !defined(NARMAXC_ALLOW_SHORT_DOUBLE)
+#pragma message("noise_free was generated for float64, but double is shorter here: generate it with --dtype float32")
+#endif
+#endif
+
+/* How many of the values are infinite, or NaN, which fails both comparisons. */
+static size_t noise_free_not_finite(const double *values, size_t count)
+{
+    size_t found = 0u;
+    size_t i;
+
+    for (i = 0u; i < count; i++) {
+        found += ((values[i] >= -DBL_MAX) && (values[i] <= DBL_MAX)) ? 0u : 1u;
+    }
+    return found;
+}
+
 /* One sample: 9 operations. */
 static inline double noise_free_steady(noise_free_state *s, double u)
 {
@@ -49,21 +72,41 @@ double noise_free_step(noise_free_state *s, double u)
 void noise_free_run(noise_free_state *s, const double *u, double *y, size_t n)
 {
     size_t k = 0u;
-
-    /* A store to y cannot change this copy, so the compiler may keep it in registers. */
+#if defined(__LP64__) || defined(_WIN64)
+    /* A second copy of the step is faster, and a 64-bit machine has room for it.
+     * A store to y cannot change this copy of the state, so the compiler may keep it in registers. */
     noise_free_state local;
+
     local = *s;
     while (k < n) {
         y[k] = noise_free_steady(&local, u[k]);
         k++;
     }
     *s = local;
+#else
+
+    while (k < n) {
+        y[k] = noise_free_step(s, u[k]);
+        k++;
+    }
+#endif
+}
+
+int noise_free_is_finite(const noise_free_state *s)
+{
+    size_t found = 0u;
+
+    found += noise_free_not_finite(s->past_u, 2u);
+    found += noise_free_not_finite(s->past_y, 2u);
+    return (found == 0u) ? 1 : 0;
 }
 
 /* So many samples that they leave no trace of what came before. */
 static void noise_free_observe_long(noise_free_state *s, double u, double y)
 {
-    for (uint32_t k = 0u; k < 5u; k++) {
+    uint32_t k;
+
+    for (k = 0u; k < 5u; k++) {
         noise_free_observe(s, u, y);
     }
 }

@@ -11,7 +11,7 @@
  * Cost:    9 additions, subtractions and multiplications a sample
  * State:   32 bytes, in float64
  *
- * The functions use no heap and no global state, and do not check that values are finite.
+ * The functions use no heap and no global state, and only _is_finite checks that values are finite.
  */
 #ifndef NARMAXC_NOISE_FREE_H
 #define NARMAXC_NOISE_FREE_H
@@ -49,6 +49,10 @@ double noise_free_step(noise_free_state *s, double u);
 
 /* Simulate n samples. u holds n values, and y receives n values. */
 void noise_free_run(noise_free_state *s, const double *u, double *y, size_t n);
+
+/* 1 if every value in the state is finite, and 0 if one is NaN or infinite, though no output may show it yet.
+ * It takes 8 comparisons. -ffast-math breaks this. */
+int noise_free_is_finite(const noise_free_state *s);
 
 #ifdef __cplusplus
 }

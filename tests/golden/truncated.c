@@ -4,6 +4,29 @@
  */
 #include "truncated.h"
 
+#include <float.h>
+
+/* Define NARMAXC_ALLOW_SHORT_DOUBLE to silence this, or NARMAXC_REQUIRE_FLOAT64 to make it an error. */
+#if DBL_MANT_DIG < 53
+#if defined(NARMAXC_REQUIRE_FLOAT64)
+#error "truncated was generated for float64, but double is shorter here: generate it with --dtype float32"
+#elif defined(__GNUC__) && !defined(NARMAXC_ALLOW_SHORT_DOUBLE)
+#pragma message("truncated was generated for float64, but double is shorter here: generate it with --dtype float32")
+#endif
+#endif
+
+/* How many of the values are infinite, or NaN, which fails both comparisons. */
+static size_t truncated_not_finite(const double *values, size_t count)
+{
+    size_t found = 0u;
+    size_t i;
+
+    for (i = 0u; i < count; i++) {
+        found += ((values[i] >= -DBL_MAX) && (values[i] <= DBL_MAX)) ? 0u : 1u;
+    }
+    return found;
+}
+
 /* Start-up, sample 1: the outputs before sample 1 were given or at rest, so their equations are not used. */
 static double truncated_start1(truncated_state *s, double u)
 {
@@ -140,25 +163,47 @@ double truncated_step(truncated_state *s, double u)
 void truncated_run(truncated_state *s, const double *u, double *y, size_t n)
 {
     size_t k = 0u;
+#if defined(__LP64__) || defined(_WIN64)
+    /* A second copy of the step is faster, and a 64-bit machine has room for it.
+     * A store to y cannot change this copy of the state, so the compiler may keep it in registers. */
+    truncated_state local;
 
     while ((k < n) && (s->age < 3u)) {
         y[k] = truncated_step(s, u[k]);
         k++;
     }
-    /* A store to y cannot change this copy, so the compiler may keep it in registers. */
-    truncated_state local;
     local = *s;
     while (k < n) {
         y[k] = truncated_steady(&local, u[k]);
         k++;
     }
     *s = local;
+#else
+
+    while (k < n) {
+        y[k] = truncated_step(s, u[k]);
+        k++;
+    }
+#endif
+}
+
+int truncated_is_finite(const truncated_state *s)
+{
+    size_t found = 0u;
+
+    found += truncated_not_finite(s->past_u, 3u);
+    found += truncated_not_finite(s->past_given_y, 3u);
+    found += truncated_not_finite(s->past_simulated, 3u);
+    found += truncated_not_finite(s->past_reused0, 1u);
+    return (found == 0u) ? 1 : 0;
 }
 
 /* So many samples that they leave no trace of what came before. */
 static void truncated_observe_long(truncated_state *s, double u, double y)
 {
-    for (uint32_t k = 0u; k < 6u; k++) {
+    uint32_t k;
+
+    for (k = 0u; k < 6u; k++) {
         truncated_observe(s, u, y);
     }
 }
@@ -173,7 +218,9 @@ static void truncated_observe_anew(truncated_state *s, double u, double y)
 /* Observed samples have no noise. Simulated ones take their place, with the means left as they are. */
 static void truncated_fill_in(truncated_state *s, double u)
 {
-    for (uint32_t k = 0u; k < 6u; k++) {
+    uint32_t k;
+
+    for (k = 0u; k < 6u; k++) {
         (void)truncated_step(s, u);
     }
 }

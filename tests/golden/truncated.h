@@ -11,7 +11,7 @@
  * Cost:    8 additions, subtractions and multiplications a sample
  * State:   88 bytes, in float64
  *
- * The functions use no heap and no global state, and do not check that values are finite.
+ * The functions use no heap and no global state, and only _is_finite checks that values are finite.
  */
 #ifndef NARMAXC_TRUNCATED_H
 #define NARMAXC_TRUNCATED_H
@@ -52,6 +52,10 @@ double truncated_step(truncated_state *s, double u);
 
 /* Simulate n samples. u holds n values, and y receives n values. */
 void truncated_run(truncated_state *s, const double *u, double *y, size_t n);
+
+/* 1 if every value in the state is finite, and 0 if one is NaN or infinite, though no output may show it yet.
+ * It takes 20 comparisons. -ffast-math breaks this. */
+int truncated_is_finite(const truncated_state *s);
 
 #ifdef __cplusplus
 }

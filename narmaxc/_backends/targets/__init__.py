@@ -15,16 +15,16 @@ if TYPE_CHECKING:
 class Target(NamedTuple):
     """What a user can ask of a target."""
 
-    options: tuple[str, ...]  # those of predictor, filter, selftest and sample_time that it takes
+    options: tuple[str, ...]  # those of predictor, filter, selftest and c90 that it takes
     dtype: str = "float64"  # its default
 
 
 TARGETS = {
-    "c": Target(("predictor", "filter", "selftest")),
+    "c": Target(("predictor", "filter", "selftest", "c90")),
     "python": Target(("predictor", "filter")),
     "cffi": Target(("filter",)),
     "arduino": Target(("predictor", "filter", "selftest"), "float32"),
-    "fmu": Target(("sample_time",)),
+    "fmu": Target(()),
 }
 
 

@@ -1,9 +1,12 @@
-"""Portable C99: NAME.h and NAME.c, and on request NAME_selftest.h and NAME_selftest.c."""
+"""Portable C99 or C90: NAME.h and NAME.c, and on request NAME_selftest.h and NAME_selftest.c."""
 
 from __future__ import annotations
 
+from ..._model.functions import FUNCTIONS
+from ..._program.numbers import INT32
 from ..c_blocks import CBlocks, libm_calls
 from ..c_interface import Interface
+from ..c_standard import warn_of_long_names
 from ..job import PREDICTOR, SIMULATOR, Files, Job
 from ..layout import Layout
 from ..render import render
@@ -21,7 +24,7 @@ class _Unit:
     def __init__(self, job: Job, role: str, api: Interface) -> None:
         self.role = role
         self.program = job.programs[role]
-        self.c = CBlocks(Layout(self.program), job.real, api.name)
+        self.c = CBlocks(Layout(self.program), job.real, api.name, api.std)
         self.routines = self.c.routines()
         self.start = start_plan(job.origin, self.program, job.real)
         self.prefix = api.name if role == SIMULATOR else f"{api.name}_{role}"
@@ -50,11 +53,19 @@ def files(job: Job) -> Files:
         "job": job,
         "api": api,
         "name": api.name,
+        "std": api.std,
+        "is_floating": job.real != INT32,
         "program": job.simulator,
         "units": units,
         "work_slots": max((body.loop.slots for body in bodies if body.loop), default=0),
         "functions": functions,
         "needs_libm": any(map(libm_calls, functions)),
+        # With their arguments. The only erf that C90 can have is the source's own, which calls exp.
+        "libm": {
+            "exp" if call == "erf" else call: FUNCTIONS[function].arguments
+            for function in functions
+            for call in libm_calls(function)
+        },
         "needs_ring": any(unit.c.layout.rings for unit in units.values()),
     }
     written: Files = {f"{api.name}.{kind}": render(f"c/model.{kind}.j2", **context) for kind in ("h", "c")}
@@ -62,4 +73,6 @@ def files(job: Job) -> Files:
         context |= {"generator": schedule, "vectors": vectors(job)}
         for kind in ("h", "c"):
             written[f"{api.name}_selftest.{kind}"] = render(f"c/selftest.{kind}.j2", **context)
+    if job.c90:
+        warn_of_long_names(map(str, written.values()))
     return written

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import io
-import math
-import numbers
 import stat
 import sys
 import tempfile
@@ -12,16 +10,15 @@ import uuid
 import zipfile
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..._base.errors import NarmaxError
 from ..._base.toolchain import find_compiler
 from ..._base.version import __version__
 from ..._model.bounds import Bounds, bounds_of
-from ..._model.functions import as_float
 from ..._model.model import Model
 from ..c_interface import Interface
-from ..job import Files, Job
+from ..job import SAMPLE_TIME_HINT, Files, Job
 from ..layout import Layout
 from ..names import c_name
 from ..render import render
@@ -52,7 +49,9 @@ def files(job: Job) -> Files:
     name = c_name(job.name)
     if name.lower() in _STANDARD_HEADERS:
         name = f"{name}_model"
-    job = replace(job, name=name, sample_time=_checked(job.sample_time))
+    if job.sample_time is None:
+        raise NarmaxError("an FMU needs a sample time", SAMPLE_TIME_HINT)
+    job = replace(job, name=name)
     api, model = Interface(job), job.model
     sources = c.files(job)
     start = start_of(job)
@@ -77,18 +76,6 @@ def files(job: Job) -> Files:
         **{f"sources/{file}": text for file, text in sources.items()},
     }
     return {f"{api.name}.fmu": _archive(members)}
-
-
-def _checked(sample_time: Any) -> float:
-    hint = "give the seconds between two samples with --sample-time T (sample_time=T in Python)"
-    if sample_time is None:
-        raise NarmaxError("an FMU needs a sample time", hint)
-    if isinstance(sample_time, bool) or not issubclass(type(sample_time), numbers.Real):
-        raise NarmaxError(f"the sample time must be a number, not {sample_time!r:.40}", hint)
-    seconds = as_float(sample_time)
-    if not 0 < seconds < math.inf:
-        raise NarmaxError(f"the sample time must be finite and above 0, not {seconds:g}", hint)
-    return seconds
 
 
 def _has_feedthrough(model: Model) -> bool:

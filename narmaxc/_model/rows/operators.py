@@ -45,7 +45,7 @@ OPERATORS = {
         value=lambda a, b: math.pow(a, b) if a == a and b == b else math.nan,
         slopes=_power_slopes,
         bounds=ANY,
-        c="((a <= b) || (a >= b)) ? pow{f}(a, b) : (a + b)",
+        c="((a <= b) || (a >= b)) ? {m}pow{f}(a, b) : (a + b)",
         c_calls=("pow",),
         remark="A NaN in either argument is passed on, which pow does not always do.",
         python=_POWER_IN_PYTHON,

@@ -35,8 +35,8 @@ class Function:
     slopes: Callable[..., tuple[Any, ...]]
     # The least and the greatest value.
     bounds: tuple[float, float]
-    # A C expression, with {0} and {1} for the literals 0 and 1 and {f} for the suffix of a function of
-    # math.h; or nothing, if math.h has the function.
+    # A C expression, with {0} and {1} for the literals 0 and 1 and {m} and {f} around the name of a
+    # function of math.h; or nothing, if math.h has the function.
     c: str
     # A Python expression that never raises; or, if it has several lines, the body of such a function.
     python: str

@@ -9,13 +9,12 @@ from dataclasses import dataclass, replace
 from .._domains.outlook import fails_at_rest
 from .._model.model import Model
 from .._model.printing import range_text
-from .._program.block import Block
-from .._program.cost import calls_text
-from .._program.nodes import Machine
 from .._program.numbers import Real
-from .._program.program import UPDATE, Scheduled
+from .._program.program import Scheduled
 from .._program.simulation import Origin
+from .figures import cost_lines, rounding_lines
 from .names import ascii_text, comment
+from .provenance import equations, path_word, source_lines
 
 Files = dict[str, str | bytes]
 # The programs that a job can hold.
@@ -44,6 +43,7 @@ class Job:
     sample_time: float | None = None
     choice: tuple[str, ...] = ()  # why `--method auto` took this method
     c90: bool = False
+    derive_options: tuple[str, ...] = ()  # what `narmaxc derive` needs beside the method and the type
 
     @property
     def model(self) -> Model:
@@ -64,16 +64,19 @@ class Job:
             "Model:",
             *(f"  {line}" for line in model),
             "",
+            *source_lines(self.model),
             f"Method:  {self.origin.summary}",
             *(f"         {line}" for line in self.choice),
             *self._form,
             f"Inputs:  {', '.join(self.model.inputs) or 'none'}",
             f"Outputs: {', '.join(self.model.outputs)}",
+            *([f"Sample:  every {self.sample_time!r} s"] if self.sample_time else []),
             *self._ranges,
-            *_cost("Cost:", self.simulator.step, "a step" if self.origin.filters else "a sample"),
+            *self._trace,
+            *rounding_lines(self.origin.rounding),
+            *cost_lines(self.simulator, self.programs.get(PREDICTOR)),
         ]
         if self.origin.filters:
-            lines += _cost("", self.simulator.entries[UPDATE].block, "an update")
             lines += _FILTER.splitlines()
         return [comment(line) for line in (*lines, *self._domains)]
 
@@ -86,6 +89,24 @@ class Job:
         terms = ascii_text(" or ".join(hazard.term for hazard in hazards))
         terms = terms if len(terms) <= _SUSPECTS_LENGTH else f"{terms[: _SUSPECTS_LENGTH - 3]}..."
         return f"; check the domain of {re.sub(_UNSAFE, ' ', terms)}"
+
+    @property
+    def _trace(self) -> list[str]:
+        """Where the code's constants come from."""
+        origin, file = self.origin, self.model._file
+        words = ["narmaxc derive", path_word(file.name, "MODEL") if file else "MODEL"]
+        words += ["--filter"] if origin.filters else ["--method", origin.method]
+        words += ["--depth", str(origin.depth)] * (origin.has_depth and not origin.filters)
+        words += ["--form program --optimised --dtype", self.real.dtype]
+        words += ["--predictor"] * (PREDICTOR in self.programs)
+        lines = [f"  {line}" for line in equations(self.simulator, self.real)]
+        if lines:
+            lines.insert(
+                0, "After the start-up, it computes" if self.simulator.settled_age else "It computes"
+            )
+        lines += ["This command prints the operations and constants of each entry point:"]
+        lines += [f"  {' '.join([*words, *self.derive_options])}"]
+        return [f"{'' if number else 'Step:':9}{line}" for number, line in enumerate(lines)]
 
     @property
     def _domains(self) -> list[str]:
@@ -129,10 +150,3 @@ class Job:
             )
             lines.append("         Start it at rest, or at one constant operating point.")
         return lines
-
-
-def _cost(label: str, block: Block[Machine], each: str) -> list[str]:
-    lines = [f"{label:9}{block.operations:,} additions, subtractions and multiplications {each}"]
-    if calls := calls_text(block):
-        lines += textwrap.wrap(f"and {calls}", 100, initial_indent=" " * 9, subsequent_indent=" " * 9)
-    return lines

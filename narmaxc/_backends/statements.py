@@ -5,7 +5,7 @@ The text keeps the block's order of operations exactly, so it has the block's co
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from typing import NamedTuple, Protocol
 
 from .._model.functions import FINITE
@@ -97,10 +97,11 @@ def statements(
     dialect: Dialect,
     hoisted: Container[int] = (),
     reserved: Iterable[str] = (),
+    names: Mapping[int, str] | None = None,
 ) -> Statements:
     """The nodes in `hoisted` get a statement of their own, and so are computed before what is inline.
 
-    No value is given a name in `reserved`.
+    No value is given a name in `reserved`. `names` replaces the usual ones of results and pushes.
     """
     # What is read gets a name before anything is stored, unless no store could change it.
     writer = _Writer(entry, dialect, Scope(reserved), names_reads=entry.kind is not Kind.READS)
@@ -111,6 +112,7 @@ def statements(
     }
     for index, signal in zip(block.results, entry.result.signals if entry.result else (), strict=True):
         root_names[index] = f"innovation_{identifier(signal)}" if revises else f"{identifier(signal)}_k0"
+    root_names |= names or {}
     unchanged = dialect.layout.settled if entry.start and block is entry.block else ()
     texts: list[_Text] = []
     for index, node in enumerate(block.nodes):

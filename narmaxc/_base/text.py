@@ -57,6 +57,11 @@ def _decode_line(line: bytes) -> str:
 
 def read_text(path: Path) -> str:
     """The text of a model file or a printed table."""
+    return decode(read_content(path), str(path))
+
+
+def read_content(path: Path) -> bytes:
+    """The bytes of such a file."""
     if path.suffix.lower() == ".syspy":
         raise NarmaxError(
             f"{path} is a pickle, which can run any code, so narmaxc does not open it",
@@ -70,7 +75,7 @@ def read_text(path: Path) -> str:
         raise NarmaxError(f"cannot read {path}: {error.strerror}") from error
     if len(content) > limits.MODEL_BYTES:
         raise NarmaxError(f"{path} is larger than the limit for a model, {limits.MODEL_BYTES:,} bytes")
-    return decode(content, str(path))
+    return content
 
 
 def printable(text: str) -> str:

@@ -6,11 +6,12 @@ import warnings
 from argparse import Namespace
 from pathlib import Path
 
+from .._backends.provenance import command_word, path_word
 from .._base.errors import NarmaxError, NarmaxWarning, warn
 from .._base.files import as_path
 from .._base.text import printable
-from .._conditioning.survey import survey
 from .._data.names import listed
+from .._data.signal_files import file_and_column
 from .._data.sources import Sources
 from .._driver.remarks import remarks, rest_remarks
 from .._driver.writing import Request, write
@@ -18,7 +19,7 @@ from .._language.reader import load
 from .._model.model import Model
 from .._program.cost import calls_text
 from .._program.program import UPDATE
-from .options import say, sources
+from .options import say, sources, surveyed
 
 
 def run(arguments: Namespace) -> None:
@@ -35,8 +36,7 @@ def run(arguments: Namespace) -> None:
         with warnings.catch_warnings():
             if method == "auto":
                 warnings.simplefilter("ignore", NarmaxWarning)
-            pieces = given.experiments(model.inputs, model.outputs, None)
-            data = survey(model, ((piece.u, piece.y) for piece in pieces))
+            data = surveyed(model, given)
     if method == "auto":
         method, depth, choice = _choose(model, given, arguments.depth)
     elif arguments.column and not given:
@@ -55,6 +55,7 @@ def run(arguments: Namespace) -> None:
         max_ops=arguments.max_ops,
         survey=data,
         choice=choice,
+        data_options=_data_options(given) if given else (),
     )
     written = write(model, as_path(arguments.output), request, arguments.force)
     before, after = written.derived_operations, written.job.simulator.step.operations
@@ -81,6 +82,19 @@ def run(arguments: Namespace) -> None:
         say(f"note:       {remark}")
     for remark in rest_remarks(model, arguments.target):
         say(f"note:       {remark}")
+
+
+def _data_options(data: Sources) -> tuple[str, ...]:
+    """The options that name the data again, with no folder, so that the files are the same anywhere."""
+    words = ["--data", *(path_word(Path(file).name, "DATA") for file in data.files)] if data.files else []
+    for option in data.columns:
+        signal, _, chosen = option.partition("=")
+        if place := file_and_column(chosen.strip()):
+            option = f"{signal}={chosen.strip().replace(place[0], Path(place[0]).name, 1)}"
+        words += ["--column", command_word(option, "SIGNAL=NAME")]
+    if data.time is not None:
+        words.append(f"--time-column={command_word(data.time, 'NAME')}")
+    return tuple(words)
 
 
 def _choose(model: Model, data: Sources | None, depth: int | None) -> tuple[str, int, tuple[str, ...]]:

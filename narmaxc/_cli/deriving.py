@@ -4,10 +4,11 @@ from argparse import Namespace
 
 from .._base.errors import NarmaxError, check_choice
 from .._driver import programs
+from .._driver.writing import Request, job_of
 from .._language.reader import load
 from .._model.model import Model
 from .._program.listing import listing
-from .._program.numbers import real_named
+from .options import sources, surveyed
 from .parser import FORMS
 
 
@@ -16,11 +17,15 @@ def run(arguments: Namespace) -> None:
     model = load(arguments.model)
     if arguments.dtype and not arguments.optimised:
         raise NarmaxError("--dtype is for --form program --optimised", "the equations have no type")
+    for option in ("predictor", "data", "column", "time_column"):
+        if getattr(arguments, option) and not arguments.optimised:
+            raise NarmaxError(f"--{option.replace('_', '-')} is for --form program --optimised")
     if check_choice("form", arguments.form, FORMS) == "program":
         print(_program(model, arguments))
         return
-    if arguments.optimised:
-        raise NarmaxError("--optimised is for --form program")
+    for option in ("optimised", "filter"):
+        if getattr(arguments, option):
+            raise NarmaxError(f"--{option} is for --form program")
     from .._equations.derive import derive  # it needs SymPy, which a program does not
 
     equations = derive(
@@ -32,8 +37,20 @@ def run(arguments: Namespace) -> None:
 def _program(model: Model, arguments: Namespace) -> str:
     if arguments.format != "text":
         raise NarmaxError("a program is printed as text only", "leave out --format")
-    derived = programs.derived_simulation(model, arguments.method, arguments.depth, arguments.max_ops)
-    if arguments.optimised:
-        real = real_named(arguments.dtype or "float64")
-        return listing(programs.conditioned(derived, arguments.max_ops, real, None).program)
-    return listing(derived.program)
+    method, depth, max_ops = arguments.method, arguments.depth, arguments.max_ops
+    if not arguments.optimised:
+        return listing(programs.derived_simulation(model, method, depth, max_ops, arguments.filter).program)
+    data = sources(arguments)
+    if arguments.column and not data:
+        raise NarmaxError("--column names a column of the data, but there is no --data")
+    request = Request(
+        method=method,
+        depth=depth,
+        dtype=arguments.dtype,
+        predictor=arguments.predictor,
+        filter=arguments.filter,
+        max_ops=max_ops,
+        survey=surveyed(model, data) if data else None,
+    )
+    job, _ = job_of(model, request)
+    return "\n\n".join(listing(program, job.real) for program in job.programs.values())

@@ -8,8 +8,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from .._base.errors import NarmaxError
+from .._conditioning.survey import Survey, survey
 from .._data.reader import is_file
 from .._data.sources import Sources
+from .._model.model import Model
 
 _NOT_RESULTS = (".narmax", ".xlsx", ".xlsm", ".xls", ".ods", ".mat", ".h5", ".npy", ".npz", ".parquet")
 
@@ -42,6 +44,12 @@ def sources(arguments: Namespace) -> Sources | None:
     """The data that the command was given, if any. --column alone can name each signal's file."""
     given = Sources(arguments.data or [], arguments.column, arguments.time_column)
     return None if given.is_empty else given
+
+
+def surveyed(model: Model, data: Sources) -> Survey | None:
+    """What the data shows of the operating point."""
+    pieces = data.experiments(model.inputs, model.outputs, None)
+    return survey(model, ((piece.u, piece.y) for piece in pieces))
 
 
 def result_path(name: str | None, arguments: Namespace) -> Path | None:

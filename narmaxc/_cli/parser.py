@@ -16,7 +16,7 @@ FORMS = ("simulation", "hermite", "program")
 _DATA = "a CSV, TSV, JSON, .npy, .npz, .mat or .xlsx file, or - for standard input"
 _SEVERAL = "several are a file for each experiment, or for each signal"
 # --data takes every name that follows it, so these commands' own argument may be among those.
-_BESIDE_DATA = {"compile": "model", "import": "file"}
+_BESIDE_DATA = {"compile": "model", "derive": "model", "import": "file"}
 
 
 class _PrintCMakeDir(argparse.Action):
@@ -199,7 +199,7 @@ def _compile(parser: argparse.ArgumentParser) -> None:
 
 
 def _derive(parser: argparse.ArgumentParser) -> None:
-    _model(parser)
+    parser.add_argument("model", metavar="MODEL", nargs="?", help="a .narmax model file (required)")
     _method(parser)
     help = (
         "simulation; hermite for the prediction model in orthogonal polynomials; "
@@ -209,6 +209,11 @@ def _derive(parser: argparse.ArgumentParser) -> None:
     help = "with --form program: print it after optimising, not before"
     parser.add_argument("--optimised", "--optimized", action="store_true", help=help)
     parser.add_argument("--dtype", help="with --optimised: the type to condition it for (default: float64)")
+    parser.add_argument("--filter", action="store_true", help="with --form program: print the filter")
+    parser.add_argument("--predictor", action="store_true", help="with --optimised: print the predictor too")
+    help = "with --optimised: the signals that compile was given"
+    parser.add_argument("--data", nargs="+", action="append", default=[], help=help)
+    _columns(parser)
     parser.add_argument("--format", choices=("text", "latex"), default="text", help="(default: text)")
 
 

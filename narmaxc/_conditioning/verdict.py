@@ -9,6 +9,7 @@ from decimal import Decimal
 from .._base.errors import warn
 from .._program.numbers import FLOAT32, Real
 from .._program.program import Scheduled
+from .._program.simulation import Rounding
 from .choice import LIMIT, Candidate
 from .doubt import Doubt, doubt_about
 from .estimate import float64_coefficient_error, parameter_error
@@ -21,6 +22,13 @@ from .underflow import underflowing, without_underflow
 _UNSEEN = 1e-9
 # It must do so too for inputs this many times the expected size, or the user is told.
 _LARGER = (1e3, 1e6)
+
+
+def rounding_of(chosen: Candidate, region: Region, real: Real) -> Rounding:
+    """What to expect of the program, with the warnings that the user must get."""
+    output, std = _expected(chosen, region, real)
+    warnings = tuple(shortcomings(chosen, region, real))
+    return Rounding(output, std, chosen.trial is not None, region.linear.is_stable, region.is_guess, warnings)
 
 
 def shortcomings(chosen: Candidate, region: Region, real: Real) -> Iterator[str]:
@@ -39,10 +47,7 @@ def shortcomings(chosen: Candidate, region: Region, real: Real) -> Iterator[str]
         )
     if chosen.trial is None:
         return
-    error = chosen.error
-    if real != FLOAT32 and region.linear.is_stable and _has_own_poles(chosen):
-        # A program's constants are float64 already, so no trial shows what that has cost.
-        error = error.worst(Error(float64_coefficient_error(region)))
+    error = _expected(chosen, region, real)
     is_too_large = error.output > LIMIT.output or error.std > LIMIT.std
     becomes_unstable = _becomes_unstable(chosen, region, real)
     if is_too_large or becomes_unstable:
@@ -84,6 +89,13 @@ def flushed(program: Scheduled, region: Region, real: Real) -> Scheduled:
             )
             break
     return shorter
+
+
+def _expected(chosen: Candidate, region: Region, real: Real) -> Error:
+    if chosen.trial and real != FLOAT32 and region.linear.is_stable and _has_own_poles(chosen):
+        # A program's constants are float64 already, so no trial shows what that has cost.
+        return chosen.error.worst(Error(float64_coefficient_error(region)))
+    return chosen.error
 
 
 def _becomes_unstable(chosen: Candidate, region: Region, real: Real) -> bool:

@@ -14,7 +14,7 @@ from .._conditioning.choice import Choice, choose, is_clearly_fine
 from .._conditioning.forms import Form, about_the_point, forms
 from .._conditioning.region import Region, region_of
 from .._conditioning.survey import Survey
-from .._conditioning.verdict import flushed, shortcomings
+from .._conditioning.verdict import flushed, rounding_of
 from .._frontend.filtering.program import derive_filter
 from .._frontend.methods import DEFAULT_METHOD, METHODS, SUBSTITUTES
 from .._frontend.noisy import derive_noisy
@@ -135,8 +135,10 @@ def conditioned(
         best = integers.choose(as_written.program, others, partial(_in_form, origin, max_ops, FLOAT64), trial)
         program, form = best.program, best.form
     else:
-        for shortcoming in shortcomings(chosen, region, real):
+        rounding = rounding_of(chosen, region, real)
+        for shortcoming in rounding.warnings:
             warn(shortcoming)
+        origin = replace(origin, rounding=rounding)
         program, form = flushed(chosen.program, region, real), chosen.form
     spans = tuple(region.spans[output] for output in origin.model.outputs)
     origin = replace(origin, settling=region.linear.settling, spans=spans)

@@ -40,6 +40,7 @@ class Request(NamedTuple):
     choice: tuple[str, ...] = ()  # why `--method auto` took this method
     filter: bool = False
     c90: bool = False
+    data_options: tuple[str, ...] = ("--data", "DATA")  # how a command would name the data of `survey`
 
 
 class Written(NamedTuple):
@@ -83,17 +84,17 @@ def generate(
 
 def write(model: Model, folder: Path, request: Request, force: bool = False) -> Written:
     """Write all of a target's files into `folder`, or none."""
-    job, derived_operations = _job(model, request)
+    job, derived_operations = job_of(model, request)
     return Written(write_generated(folder, _printed(request.target, job), force), job, derived_operations)
 
 
 def sources(model: Model, request: Request) -> tuple[Job, Files]:
     """A target's files, without writing them."""
-    job, _ = _job(model, request)
+    job, _ = job_of(model, request)
     return job, _printed(request.target, job)
 
 
-def _job(model: Model, request: Request) -> tuple[Job, int]:
+def job_of(model: Model, request: Request) -> tuple[Job, int]:
     """The job, and the simulator's operations before it was optimised."""
     _check(request)
     seconds = None if request.sample_time is None else _seconds(request.sample_time)
@@ -107,8 +108,17 @@ def _job(model: Model, request: Request) -> tuple[Job, int]:
     if request.predictor:
         scheduled[PREDICTOR] = split_at_measurement(programs.predictor(model, 0, real, request.survey))
     name = model.name if request.name is None else request.name
+    options = ("--max-ops", str(request.max_ops)) if request.max_ops is not None else ()
     job = Job(
-        simulation.origin, scheduled, name, real, request.selftest, seconds, request.choice, request.c90
+        simulation.origin,
+        scheduled,
+        name,
+        real,
+        selftest=request.selftest,
+        sample_time=seconds,
+        choice=request.choice,
+        c90=request.c90,
+        derive_options=options + (request.data_options if request.survey else ()),
     )
     return job, derived.program.step.operations
 

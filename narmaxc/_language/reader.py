@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import hashlib
 import os
 import re
+from dataclasses import replace
 
 from .._base import limits
 from .._base.errors import NarmaxError, warn
 from .._base.files import as_path
-from .._base.text import read_text
-from .._model.model import Model
+from .._base.text import decode, read_content
+from .._model.model import Model, SourceFile
 from .builder import Builder
 from .source import Source
 
@@ -31,7 +33,9 @@ def parse(text: str) -> Model:
 def load(path: str | os.PathLike[str]) -> Model:
     """Read a model file. The model is named after the file's stem."""
     file = as_path(path)
-    return parse_named(read_text(file), str(file), file.stem)
+    content = read_content(file)
+    model = parse_named(decode(content, str(file)), str(file), file.stem)
+    return replace(model, _loaded=SourceFile(file.name, hashlib.sha256(content).hexdigest(), model))
 
 
 def parse_named(text: str, origin: str, name: str, *, quiet: bool = False) -> Model:

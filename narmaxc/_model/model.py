@@ -34,6 +34,14 @@ class SourceText(NamedTuple):
     meaning: Model
 
 
+class SourceFile(NamedTuple):
+    """The file that a model was loaded from, without its folder, and the model that it held."""
+
+    name: str
+    sha256: str
+    meaning: Model
+
+
 @dataclass(frozen=True, repr=False)
 class Model:
     """A polynomial NARMAX model. It is immutable; `parse`, `load` and the `from_` functions make one."""
@@ -49,6 +57,8 @@ class Model:
     _centres: tuple[tuple[str, float], ...] = field(default=(), compare=False)
     # The ranges that the text states, of inputs, outputs and parameters, sorted by name.
     _ranges: tuple[tuple[str, Range], ...] = ()
+    # Read it through `_file`, as for `_source`.
+    _loaded: SourceFile | None = field(default=None, compare=False)
 
     @cached_property
     def outputs(self) -> tuple[str, ...]:
@@ -92,6 +102,13 @@ class Model:
         if self._source is None or self._source.meaning != self:
             return None
         return self._source.text
+
+    @property
+    def _file(self) -> SourceFile | None:
+        """The file that holds this very model, if there is one."""
+        loaded = self._loaded
+        is_unchanged = loaded and loaded.meaning == self and loaded.meaning._text == self._text
+        return loaded if is_unchanged else None
 
     @property
     def _fitted_for(self) -> FittedFor | None:

@@ -9,9 +9,14 @@ from .block import Block
 from .nodes import Apply, Machine
 
 
-def calls_text(block: Block[Machine]) -> str:
-    """Such as "7 tanh, 2 divisions", the most frequent first. It is empty for a polynomial."""
-    names = [node.function for node in block.nodes if isinstance(node, Apply)]
-    counts = Counter(FUNCTIONS[name].noun or name for name in names)
+def calls_text(*blocks: Block[Machine]) -> str:
+    """Such as "7 tanh, 2 divisions", the most frequent first. It is empty for a polynomial.
+
+    Of several blocks, it gives the most that any has of each.
+    """
+    counts: Counter[str] = Counter()
+    for block in blocks:
+        names = [node.function for node in block.nodes if isinstance(node, Apply)]
+        counts |= Counter(FUNCTIONS[name].noun or name for name in names)
     ordered = sorted(counts.items(), key=lambda item: (-item[1], item[0]))
     return ", ".join(f"{n:,} {noun}{'s' if n > 1 and noun not in FUNCTIONS else ''}" for noun, n in ordered)

@@ -29,6 +29,17 @@ class Conditioning(NamedTuple):
     plain_operations: int  # what a sample would cost without
 
 
+class Rounding(NamedTuple):
+    """What conditioning expects of a simulator's rounding error. It is no proof."""
+
+    output: float  # as a share of an output's range
+    std: float  # as a share of a standard deviation
+    was_tried: bool  # if not, it is an estimate from the linearised model
+    is_stable: bool  # at the operating point
+    is_guess: bool  # whether that point was assumed
+    warnings: tuple[str, ...]
+
+
 @dataclass(frozen=True)
 class Origin:
     """A model and a method. `depth` is the one used, which is 0 where more would change nothing."""
@@ -53,6 +64,7 @@ class Origin:
     settling: float = field(default=0.0, compare=False)
     spans: tuple[float, ...] = field(default=(), compare=False)
     filters: bool = False  # whether measurements can correct its state
+    rounding: Rounding | None = field(default=None, compare=False)
 
     @property
     def label(self) -> str:

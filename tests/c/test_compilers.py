@@ -75,7 +75,7 @@ def test_each_file_stands_alone_with_no_heap_no_globals_and_libm_only_for_functi
         assert ("-lm" in (generated / f"{name}.h").read_text()) == bool(case.libm)
 
 
-def test_misra_findings_are_the_documented_deviations(generated):
+def test_misra_findings_are_the_documented_deviations(generated, tmp_path):
     forms = (
         "l_stable_32",
         "coupled_gaussian_64",
@@ -95,6 +95,7 @@ def test_misra_findings_are_the_documented_deviations(generated):
         "table_filter_64",
     )
     files = [f"{name}{part}.c" for name in forms for part in ("", "_selftest")]
+    files += [tmp_path / file for file in zoo.generate(tmp_path, ["quotients_64", "filter_32"], c90=True)]
     options = ["--quiet", "--std=c99", "--addon=misra", "--enable=style,portability", "--template={id}"]
     found = set(run(need_tool("cppcheck"), *options, *files, cwd=generated).stderr.split())
     listed = re.findall(r"^\| (\d+\.\d+) ", (ROOT / "docs" / "generated-c.md").read_text(), re.M)

@@ -56,7 +56,11 @@ static size_t filter_not_finite(const double *values, size_t count)
 }
 
 /* One sample: 121 operations. */
+#if defined(__LP64__) || defined(_WIN64)
 static inline double filter_steady(filter_state *s, double u)
+#else
+static double filter_steady(filter_state *s, double u)
+#endif
 {
     const double u_k0 = u;
     const double d_e_k1 = s->past_d_e[0];

@@ -5,13 +5,24 @@
  *        + 0.1*e[k-1]*y[k-1] + 0.15*e[k-2]^2 + e[k]
  *   e ~ Normal(0, 0.5)
  *
+ * Source:  coloured.narmax
+ * SHA-256: 92077630dea917dabce531a7457bbb04cd2a3c18934395514bc51e64925a4cbf
  * Method:  gaussian, as a filter
  * Inputs:  u
  * Outputs: y
+ * Step:    This command prints the operations and constants of each entry point:
+ *            narmaxc derive coloured.narmax --filter --form program --optimised --dtype float64
+ * Error:   Expect rounding to move an output by up to about 3e-16 of its range, plus a unit in its last
+ *          place, and a standard deviation by about 2e-17 of its size. That is from an estimate of step
+ *          near the operating point, with any input that has no range taken to be about 0. It is not a
+ *          proven bound: narmaxc verify measures the error.
  * Cost:    121 additions, subtractions and multiplications a step
  *          and 5 comparisons, 2 divisions, 1 max
- *          40 additions, subtractions and multiplications an update
- *          and 4 NaN tests, 3 comparisons, 2 divisions, 1 infinity test, 1 max, 1 sqrt
+ *          observe: 0 operations
+ *          update: 40 operations, and 4 NaN tests, 3 comparisons, 2 divisions, 1 infinity test, 1 max, 1
+ *          sqrt
+ *          mean: 0 operations
+ *          variance: 3 operations
  * Filter:  for each sample call step, which predicts it, and then update with what was measured.
  *          After that, mean and variance give the corrected estimate. Pass NaN for a missing measurement.
  *          update gives the normalised innovation: the prediction's error in standard deviations.

@@ -94,7 +94,11 @@ static double gaussian_start1(gaussian_state *s, double u)
 }
 
 /* One sample after the start-up: 54 operations. */
+#if defined(__LP64__) || defined(_WIN64)
 static inline double gaussian_steady(gaussian_state *s, double u)
+#else
+static double gaussian_steady(gaussian_state *s, double u)
+#endif
 {
     const double u_k0 = u;
     const double cov_y_e_k1 = s->past_cov_y_e[0];

@@ -5,11 +5,22 @@
  *        + 0.1*e[k-1]*y[k-1] + 0.15*e[k-2]^2 + e[k]
  *   e ~ Normal(0, 0.5)
  *
+ * Source:  coloured.narmax
+ * SHA-256: 92077630dea917dabce531a7457bbb04cd2a3c18934395514bc51e64925a4cbf
  * Method:  gaussian at depth 0
  * Inputs:  u
  * Outputs: y
+ * Step:    This command prints the operations and constants of each entry point:
+ *            narmaxc derive coloured.narmax --method gaussian --depth 0 --form program --optimised --dtype float64
+ * Error:   Expect rounding to move an output by up to about 3e-16 of its range, plus a unit in its last
+ *          place, and a standard deviation by about 2e-17 of its size. That is from an estimate of step
+ *          near the operating point, with any input that has no range taken to be about 0. It is not a
+ *          proven bound: narmaxc verify measures the error.
  * Cost:    54 additions, subtractions and multiplications a sample
  *          and 1 max
+ *          each of the first 2 steps after init or observe: at most 62 operations, and 1 max
+ *          observe: 0 operations
+ *          variance: 0 operations
  * State:   104 bytes, in float64
  *
  * The functions use no heap and no global state, and only _is_finite checks that values are finite.

@@ -5,10 +5,27 @@
  *        + 0.1*e[k-1]*y[k-1] + 0.15*e[k-2]^2 + e[k]
  *   e ~ Normal(0, 0.5)
  *
+ * Source:  coloured.narmax
+ * SHA-256: 92077630dea917dabce531a7457bbb04cd2a3c18934395514bc51e64925a4cbf
  * Method:  l-approx at depth 1
  * Inputs:  u
  * Outputs: y
+ * Step:    After the start-up, it computes
+ *            y[k] = 0.53125
+ *                + 0.5 * u[k-3]
+ *                + u[k-1] * (0.1 * u[k-1])
+ *                + u[k-2] * (1.0 + 0.05 * u[k-2])
+ *                - y[k-3] * (0.025 * y[k-3])
+ *                + y[k-2] * (0.25 - 0.05 * y[k-2])
+ *            simulated[k] = 1.0
+ *          This command prints the operations and constants of each entry point:
+ *            narmaxc derive coloured.narmax --method l-approx --depth 1 --form program --optimised --dtype float64
+ * Error:   Expect rounding to move an output by up to about 3e-16 of its range, plus a unit in its last
+ *          place. That is from an estimate of step near the operating point, with any input that has no
+ *          range taken to be about 0. It is not a proven bound: narmaxc verify measures the error.
  * Cost:    16 additions, subtractions and multiplications a sample
+ *          each of the first 3 steps after init or observe: at most 20 operations
+ *          observe: 0 operations
  * State:   80 bytes, in float64
  *
  * The functions use no heap and no global state, and only _is_finite checks that values are finite.

@@ -101,7 +101,11 @@ static double l_stable_start2(l_stable_state *s, double u)
 }
 
 /* One sample after the start-up: 16 operations. */
+#if defined(__LP64__) || defined(_WIN64)
 static inline double l_stable_steady(l_stable_state *s, double u)
+#else
+static double l_stable_steady(l_stable_state *s, double u)
+#endif
 {
     const double u_k0 = u;
     const double u_k1 = s->past_u[0];

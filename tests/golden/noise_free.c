@@ -28,7 +28,11 @@ static size_t noise_free_not_finite(const double *values, size_t count)
 }
 
 /* One sample: 9 operations. */
+#if defined(__LP64__) || defined(_WIN64)
 static inline double noise_free_steady(noise_free_state *s, double u)
+#else
+static double noise_free_steady(noise_free_state *s, double u)
+#endif
 {
     const double u_k0 = u;
     const double u_k1 = s->past_u[0];

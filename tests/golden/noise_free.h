@@ -5,10 +5,20 @@
  *        + 0.1*e[k-1]*y[k-1] + 0.15*e[k-2]^2 + e[k]
  *   e ~ Normal(0, 0.5)
  *
+ * Source:  coloured.narmax
+ * SHA-256: 92077630dea917dabce531a7457bbb04cd2a3c18934395514bc51e64925a4cbf
  * Method:  noise-free
  * Inputs:  u
  * Outputs: y
+ * Step:    It computes
+ *            y[k] = 0.3 + u[k-2] + u[k-1] * (0.1 * u[k-1]) - y[k-2] * (0.05 * y[k-2]) + 0.5 * y[k-1]
+ *          This command prints the operations and constants of each entry point:
+ *            narmaxc derive coloured.narmax --method noise-free --form program --optimised --dtype float64
+ * Error:   Expect rounding to move an output by up to about 3e-16 of its range, plus a unit in its last
+ *          place. That is from an estimate of step near the operating point, with any input that has no
+ *          range taken to be about 0. It is not a proven bound: narmaxc verify measures the error.
  * Cost:    9 additions, subtractions and multiplications a sample
+ *          observe: 0 operations
  * State:   32 bytes, in float64
  *
  * The functions use no heap and no global state, and only _is_finite checks that values are finite.

@@ -94,7 +94,11 @@ static double truncated_start2(truncated_state *s, double u)
 }
 
 /* One sample after the start-up: 8 operations. */
+#if defined(__LP64__) || defined(_WIN64)
 static inline double truncated_steady(truncated_state *s, double u)
+#else
+static double truncated_steady(truncated_state *s, double u)
+#endif
 {
     const double u_k0 = u;
     const double u_k1 = s->past_u[0];

@@ -170,14 +170,14 @@ class CBlocks:
         if is_short and ring_reads + ring_pushes <= _MOST_RING_ACCESSES:
             text = statements(block, entry, self, self.hoisted(block), map(self.function_name, FUNCTIONS))
             pushes = [(members[line], value) for line, value in text.pushes.items()]
-            unused = _unused(block, entry, writes_state=bool(pushes))
+            unused = unused_parameters(block, entry, writes_state=bool(pushes))
             return Body(unused, moves_on, text.results, pushes, text.loads, text.work)
         table = tables.tabulate(block, self._source)
         results = [f"work[{table.slot_of[index]}]" for index in block.results]
         slots = [(members[line], table.slot_of[index]) for line, index in block.pushes.items()]
         pushes = [(member, f"work[{slot}]") for member, slot in slots if member.start is None]
         in_ring = {member.start: slot for member, slot in slots if member.start is not None}
-        unused = _unused(block, entry, writes_state=bool(block.pushes))
+        unused = unused_parameters(block, entry, writes_state=bool(block.pushes))
         return Body(unused, moves_on, results, pushes, loop=self._loop(table, entry, in_ring))
 
     def _source(self, leaf: Read) -> str:
@@ -251,7 +251,8 @@ def _as_operand(expression: str) -> str:
     return f"({expression})" if " " in outer else expression
 
 
-def _unused(block: Block[Machine], entry: Entry[Machine], writes_state: bool) -> list[str]:
+def unused_parameters(block: Block[Machine], entry: Entry[Machine], writes_state: bool) -> list[str]:
+    """Those of an entry point's function that a block does not need."""
     used = {node.port for node in block.nodes if isinstance(node, Argument)}
     if writes_state or any(isinstance(node, Param | Past) for node in block.nodes):
         used.add("s")

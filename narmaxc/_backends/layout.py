@@ -70,9 +70,10 @@ class Layout:
 
     def size(self, real: Real) -> int:
         """sizeof the state in the portable C."""
+        flags = 1 if self.program.formats else 0
         if not self.values:
-            return _COUNTER_BYTES
-        return real.size * (self.values + math.ceil(self.counters * _COUNTER_BYTES / real.size))
+            return _COUNTER_BYTES + flags * real.size
+        return real.size * (self.values + flags + math.ceil(self.counters * _COUNTER_BYTES / real.size))
 
 
 def _is_settled(program: Scheduled, member: Member) -> bool:

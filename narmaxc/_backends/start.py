@@ -20,7 +20,7 @@ from typing import NamedTuple
 
 from .._base import limits
 from .._program.lines import GIVEN, INPUT, NOISE, OUTPUT, PARAMETER, REUSED, SIMULATED, Line
-from .._program.numbers import Real
+from .._program.numbers import INT32, Real
 from .._program.program import STEP, Scheduled
 from .._program.simulation import Freedom, Origin
 
@@ -93,5 +93,5 @@ def start_plan(origin: Origin, program: Scheduled, real: Real, settling: float |
         most=most,
         share=_SHARES[real.size],
         floor=_FLOORS[real.size],
-        jitters=[jitter if real.fits(jitter) else 0.0 for jitter in jitters],
+        jitters=[jitter if real == INT32 or real.fits(jitter) else 0.0 for jitter in jitters],
     )

@@ -106,7 +106,8 @@ def job_of(model: Model, request: Request) -> tuple[Job, int]:
     warn_of_domains(simulation.origin)
     scheduled = {SIMULATOR: simulation.program}
     if request.predictor:
-        scheduled[PREDICTOR] = split_at_measurement(programs.predictor(model, 0, real, request.survey))
+        predictor = programs.predictor(model, 0, real, request.survey)
+        scheduled[PREDICTOR] = predictor if predictor.formats else split_at_measurement(predictor)
     name = model.name if request.name is None else request.name
     options = ("--max-ops", str(request.max_ops)) if request.max_ops is not None else ()
     job = Job(

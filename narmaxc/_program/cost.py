@@ -6,7 +6,8 @@ from collections import Counter
 
 from .._model.functions import FUNCTIONS
 from .block import Block
-from .nodes import Apply, Machine
+from .integer.table import INTEGER_OPERATIONS
+from .nodes import Apply, Machine, Stage
 
 
 def calls_text(*blocks: Block[Machine]) -> str:
@@ -17,6 +18,9 @@ def calls_text(*blocks: Block[Machine]) -> str:
     counts: Counter[str] = Counter()
     for block in blocks:
         names = [node.function for node in block.nodes if isinstance(node, Apply)]
-        counts |= Counter(FUNCTIONS[name].noun or name for name in names)
+        if block.stage is Stage.QUANTISED:
+            counts |= Counter(filter(None, (INTEGER_OPERATIONS[name].noun for name in names)))
+        else:
+            counts |= Counter(FUNCTIONS[name].noun or name for name in names)
     ordered = sorted(counts.items(), key=lambda item: (-item[1], item[0]))
     return ", ".join(f"{n:,} {noun}{'s' if n > 1 and noun not in FUNCTIONS else ''}" for noun, n in ordered)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from ..._model.functions import FUNCTIONS
 from ..._program.numbers import INT32
 from ..c_blocks import CBlocks, libm_calls
+from ..c_integers import IntegerBlocks
 from ..c_interface import Interface
 from ..c_standard import warn_of_long_names
 from ..job import PREDICTOR, SIMULATOR, Files, Job
@@ -24,10 +25,15 @@ class _Unit:
     def __init__(self, job: Job, role: str, api: Interface) -> None:
         self.role = role
         self.program = job.programs[role]
-        self.c = CBlocks(Layout(self.program), job.real, api.name, api.std)
+        self.prefix = api.name if role == SIMULATOR else f"{api.name}_{role}"
+        layout = Layout(self.program)
+        self.c = (
+            IntegerBlocks(layout, api.name, self.prefix, api.std)
+            if job.real == INT32
+            else CBlocks(layout, job.real, api.name, api.std)
+        )
         self.routines = self.c.routines()
         self.start = start_plan(job.origin, self.program, job.real)
-        self.prefix = api.name if role == SIMULATOR else f"{api.name}_{role}"
         self.state_type = f"{api.name}_state" if role == SIMULATOR else self.prefix
         self._api = api
 

@@ -24,6 +24,7 @@ _SHORTEST_HOLD, _SHORTEST_RUN = 100, 10
 # Integers cost Python several times what floats do.
 _LONGEST_HOLD = 8_000
 _MOST_PARAMETERS_MOVED = 4
+_STILL, _LEAST_SHARE = 1e-12, 0.02
 # A run counts for as long as a nudge of this share of the ranges is not amplified this many times.
 _NUDGE, _CHAOTIC = 1e-9, 1e3
 
@@ -100,13 +101,19 @@ class Trial:
         rms = np.sqrt(np.mean((y - true_y) ** 2, axis=0)) - [
             quantised.formats.signals[o].unit for o in outputs
         ]
-        # An output that this run hardly moves is judged by its range.
-        spread = np.maximum(true_y.std(axis=0), [self.ranges[name].half_width / 1000 for name in outputs])
+        spread = np.maximum(true_y.std(axis=0), self._least_spreads)
         std, true_std = np.sqrt(np.abs(variance)), np.sqrt(true_variance)
         of_std = np.sqrt(np.mean((std - true_std) ** 2, axis=0)) / np.maximum(
             true_std.max(axis=0), math.ulp(0)
         )
         return Error(float(np.max(rms / spread, initial=0.0)), float(np.max(of_std, initial=0.0)))
+
+    @cached_property
+    def _least_spreads(self) -> Array:
+        """An output that one run hardly moves is judged by the others; and if none does, by its range."""
+        widths = np.array([self.ranges[name].half_width for name in self._model.outputs])
+        most = np.max([record.y[record.given :].std(axis=0) for record in self.records], axis=0)
+        return np.where(most > _STILL * widths, _LEAST_SHARE * most, widths)
 
     @cached_property
     def _predictable(self) -> list[int]:

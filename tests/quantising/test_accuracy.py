@@ -1,0 +1,129 @@
+"""Integer code against the truth, on inputs that the compiler's own trial never saw."""
+
+import numpy as np
+import pytest
+
+import narmaxc
+from narmaxc._driver import programs
+from narmaxc._program.numbers import INT32
+from narmaxc._quantising.runs import Record, respond
+from tests.quantising.support import in_float64, quantised, relative_error, run, steps, table
+from tests.slow_plants import NUMERICS, low_pass, model_text, true_run, true_std
+from tests.support import example
+
+NOISE = np.random.default_rng(5).normal(size=1500)
+INPUTS = {
+    "duffing": 0.5 * NOISE,
+    "silverbox": 0.02 * NOISE,
+    "coloured": NOISE,
+    "tank": steps(0.2, 2, 600, 100),
+    "pendulum": steps(-5, 5, 600, 50),
+    "servo": steps(-0.8, 0.8, 600, 50),
+}
+
+
+@pytest.mark.parametrize("method", ["noise-free", "l-stable", "gaussian"])
+@pytest.mark.parametrize("name", INPUTS)
+def test_the_examples(name, method):
+    model, u = example(name), INPUTS[name]
+    truth = in_float64(model, method, u, return_std=method == "gaussian")
+    y, std = truth if method == "gaussian" else (truth, None)
+    program = quantised(model, method, data=(u[:400], y[:400]))
+    found = run(program, model, u)
+    assert not found.saturated
+    assert relative_error(program, found.rows, y) < 1e-5
+    if std is not None:
+        np.testing.assert_allclose(
+            np.sqrt(found.rows[:, len(model.outputs) :]), table(std), atol=2e-3 * std.max()
+        )
+
+
+@pytest.mark.parametrize(("method", "depth"), [("truncated", 2), ("l-approx", 3), ("gaussian", 1)])
+def test_methods_with_a_depth_from_given_samples(method, depth):
+    model, y0 = narmaxc.parse(f"{example('quadratic')}\nu in [-4, 4]\ny in [-8, 6]"), [0.5, -1.0]
+    u = np.clip(NOISE[:500], -2, 2)
+    program = quantised(model, method, depth)
+    assert (
+        relative_error(
+            program, run(program, model, u, y0).rows, in_float64(model, method, u, depth, y0=y0)[2:]
+        )
+        < 1e-5
+    )
+
+
+@pytest.mark.parametrize(
+    "plant", [("butterworth", 2, 0.001), ("butterworth", 4, 0.01), ("chebyshev", 6, 0.02)]
+)
+def test_slow_plants(plant):
+    model = narmaxc.parse("u in [-1, 1]\ny in [-2, 2]\n" + model_text(*low_pass(*plant)))
+    program = quantised(model)
+    for u in (steps(-1, 1, 4000, 1000), np.clip(0.3 * NOISE, -1, 1)):
+        assert relative_error(program, run(program, model, u).rows, true_run(model, u)) < 1e-6
+
+
+def test_the_band_of_a_slow_plant():
+    b, a = low_pass("butterworth", 3, 0.01)
+    model = narmaxc.parse("u in [-1, 1]\ny in [-2, 2]\n" + model_text(b, a, noise="Normal(0, 1e-5)"))
+    rows, truth = run(quantised(model, "gaussian"), model, np.zeros(1500)).rows, true_std([1], a, 1e-5, 1500)
+    np.testing.assert_allclose(np.sqrt(rows[:, 1]), truth, atol=2e-4 * truth.max())
+
+
+def test_a_slow_plant_with_an_offset_is_right_to_its_last_place_and_can_start_from_rest():
+    model = narmaxc.parse("p in [101300, 101350]\ny in [101290, 101360]\ny[k] = 0.995*y[k-1] + 0.005*p[k]")
+    program, u = quantised(model), steps(101300, 101350, 4000, 1000)
+    for y0 in ([101325.0], []):
+        found = run(program, model, u, y0)
+        error = found.rows[:, 0] - true_run(model, u, y0)[len(y0) :]
+        assert np.abs(error).max() < 2 * program.formats.signals["y"].unit and not found.saturated
+
+
+def test_a_plant_that_diverges_from_rest_is_held_about_its_point():
+    model = narmaxc.parse((NUMERICS / "kelvin.narmax").read_text() + "\nu in [-2, 2]\ny in [294, 306]")
+    program, u = quantised(model), steps(-2, 2, 600, 30)
+    assert not program.formats.holds_rest
+    assert (
+        relative_error(program, run(program, model, u, [301.0]).rows, true_run(model, u, [301.0])[1:]) < 1e-7
+    )
+
+
+@pytest.mark.parametrize("scale", [1e-12, 1e12])
+def test_any_units(scale):
+    text = f"y[k] = 0.9*y[k-1] - {0.05 / scale**2}*y[k-1]^3 + 0.3*u[k]"
+    model = narmaxc.parse(f"u in [{-scale}, {scale}]\ny in [{-2 * scale}, {2 * scale}]\n{text}")
+    program, u = quantised(model), scale * steps(-1, 1, 300, 10)
+    assert relative_error(program, run(program, model, u).rows, true_run(model, u)) < 1e-6
+
+
+def test_parameters_anywhere_in_their_ranges():
+    model = narmaxc.parse("""
+        param a = 0.5 in [-0.9, 0.9]
+        param g = 1
+        param s = 0.1 in [0, 0.5]
+        u in [-1, 1]
+        y in [-12, 12]
+        y[k] = a*y[k-1] - 0.002*y[k-1]^2 + u[k]/(g^2 + 0.5) + e[k]
+        e ~ Normal(0, s)""")
+    program, u = quantised(model, "gaussian"), steps(-1, 1, 300, 10)
+    for params in ({"a": -0.9, "g": -2.0}, {"s": 0.5, "g": 0.1}):
+        found, (y, std) = (
+            run(program, model, u, params=params),
+            in_float64(model, "gaussian", u, params=params, return_std=True),
+        )
+        assert relative_error(program, found.rows, y) < 1e-5 and not found.saturated
+        np.testing.assert_allclose(np.sqrt(found.rows[:, 1]), std, rtol=1e-3)
+
+
+def test_a_quotient_whose_divisor_varies_widely():
+    model = narmaxc.parse(
+        "u in [-30, 30]\ny in [-40, 40]\ny[k] = y[k-1]*y[k-2]/(1 + y[k-1]^2 + y[k-2]^2) + u[k]"
+    )
+    program, u = quantised(model), 3 * NOISE[:500]
+    assert relative_error(program, run(program, model, u).rows, true_run(model, u)) < 1e-5
+
+
+def test_the_predictor():
+    model = narmaxc.parse(f"{example('coloured')}\nu in [-5, 5]\ny in [-20, 20]")
+    program, u = programs.predictor(model, real=INT32), NOISE[:300]
+    y = in_float64(model, "noise-free", u) + 0.2 * NOISE[300:600]
+    found = respond(program, Record(table(u), table(y), model.max_lag, {}))
+    assert relative_error(program, found.rows, narmaxc.predict(model, u, y)[model.max_lag :]) < 1e-6

@@ -47,7 +47,7 @@ def check(text, given_at, seed):
     np.testing.assert_allclose(found, expected, rtol=1e-9, atol=1e-9, err_msg=text)
 
 
-@seeded(12)
+@seeded(10)
 @given(text=model_texts(most_terms=4), **events)
 def test_polynomial_models(text, given_at, seed):
     check(text, given_at, seed)

@@ -26,6 +26,8 @@ _MARGIN, _LOOSEST_ROUNDINGS = 2.0, 2.0**13
 _SHOWN_ROUNDINGS = 2.0**12
 _MOST_PRODUCTS, _FEWEST_CANDIDATES, _MOST_CANDIDATES = 10**8, 12, 400
 _MOST_TRIES = 50
+# Where an update takes a std to 0, so many roundings of it may be left. No slope of the variance shows that.
+_LEFT_OF_A_STD = 256
 # No episode is added to show a coefficient by only so many more bits.
 _NEGLIGIBLE_BITS = 2
 
@@ -99,14 +101,18 @@ def _measure(
     unit = _UNIT[real.dtype]
     tape = Tape(program, schedule, *arrays)
     rounding, effects = tape.derivatives(unit, float(np.finfo(real.dtype).tiny))
+    by_sample = (len(schedule.checked), -1, len(episodes))
+    values = tape.checked.reshape(by_sample)
+    if schedule.updated:
+        variances = slice(-len(program.outputs), None)
+        left = np.square(_LEFT_OF_A_STD * unit) * values[:, variances].max(axis=0)
+        rounding.reshape(by_sample)[:, variances] += left
     tolerances = _MARGIN * rounding
 
     # A run in the real type shows an overflow, and a sign() that rounding flips.
     rounded = Tape(program, schedule, *(array.astype(real.dtype) for array in arrays)).checked
     usable = (np.abs(rounded - tape.checked) <= rounding).all(axis=0)
     usable &= is_clear_of_jumps(program, schedule, arrays, tape, unit, rounding)
-    by_sample = (len(schedule.checked), -1, len(episodes))
-    values = tape.checked.reshape(by_sample)
     tight = len(program.outputs) * (2 if schedule.updated else 1)  # a filter's innovations and means
     usable &= _is_telling(values, tolerances.reshape(by_sample), tight, real)
 

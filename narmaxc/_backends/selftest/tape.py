@@ -125,6 +125,8 @@ class Tape:
             if _floors_a_variance(call.block, index):
                 # Only rounding made it negative, and that may as well have gone the other way.
                 factors = tuple(np.where(x < 0, 1.0, f) for x, f in zip(operands, factors, strict=True))
+            if call.revises and isinstance(node, Apply) and node.function == "sqrt":
+                factors = (np.where(_is_floored(call, node.operands[0]), 0.0, factors[0]),)
             for operand, factor in zip(node.operands, factors, strict=True):
                 sweep.add(number, operand, slope * _unless_skipped(factor, call), user=index)
         elif isinstance(node, Past) and (source := self._pusher(call, node)) is not None:
@@ -210,6 +212,15 @@ def _floors_a_variance(block: Block[Machine], index: int) -> bool:
     node = block.nodes[index]
     is_max = isinstance(node, Apply) and node.function == "max"
     return is_max and any(line.kind == COVARIANCE and at == index for line, at in block.pushes.items())
+
+
+def _is_floored(call: Call, index: int) -> Any:
+    """Where a variance of 0 was raised to the least that counts. Slopes at so small a value would overflow."""
+    node = call.block.nodes[index]
+    if not (isinstance(node, Apply) and node.function == "max"):
+        return False
+    floors = [call.values[each] for each in node.operands if isinstance(call.block.nodes[each], Constant)]
+    return call.values[index] == max(floors, default=math.nan)
 
 
 def _slopes(node: Apply | Operation, value: Any, operands: list[Any]) -> tuple[Any, ...]:

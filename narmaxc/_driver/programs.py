@@ -123,6 +123,8 @@ def conditioned(
     for shortcoming in shortcomings(chosen, region, real):
         warn(shortcoming)
     program = flushed(chosen.program, region, real)
+    spans = tuple(region.spans[output] for output in origin.model.outputs)
+    origin = replace(origin, settling=region.linear.settling, spans=spans)
     if chosen.form is None:
         return Simulation(origin, program)
     conditioning = Conditioning(

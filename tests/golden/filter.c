@@ -257,3 +257,147 @@ double filter_variance(const filter_state *s)
     const double y_k0 = s->past_d_y[0] + (s->past_l_y_e[0] * (s->past_l_y_e[0] * s->past_d_e[0]));
     return y_k0;
 }
+
+/* So many samples that they leave no trace of what came before. */
+static void filter_observe_long(filter_state *s, double u, double y)
+{
+    for (uint32_t k = 0u; k < 5u; k++) {
+        filter_observe(s, u, y);
+    }
+}
+
+/* The same from rest. */
+static void filter_observe_anew(filter_state *s, double u, double y)
+{
+    filter_init(s);
+    filter_observe_long(s, u, y);
+}
+
+/* The newest value of each delay line. The first 2 are means. */
+static void filter_get_lines(const filter_state *s, double lines[15])
+{
+    lines[0] = s->past_y[0];
+    lines[1] = s->past_y_lag1[0];
+    lines[2] = s->past_u[0];
+    lines[3] = s->past_e[0];
+    lines[4] = s->past_e_lag1[0];
+    lines[5] = s->past_d_e[0];
+    lines[6] = s->past_d_e_lag1[0];
+    lines[7] = s->past_d_y[0];
+    lines[8] = s->past_d_y_lag1[0];
+    lines[9] = s->past_l_e_lag1_e[0];
+    lines[10] = s->past_l_e_lag1_y[0];
+    lines[11] = s->past_l_y_e[0];
+    lines[12] = s->past_l_y_lag1_e[0];
+    lines[13] = s->past_l_y_lag1_e_lag1[0];
+    lines[14] = s->past_l_y_lag1_y[0];
+}
+
+/* The state in which each delay line has held one value for ever. */
+static void filter_set_lines(filter_state *s, const double lines[15])
+{
+    static const uint32_t lengths[15] = {
+        1u, 1u, 2u, 1u, 1u, 1u, 1u, 1u, 1u, 1u, 1u, 1u, 1u, 1u, 1u
+    };
+    double *const places[15] = {
+        s->past_y,
+        s->past_y_lag1,
+        s->past_u,
+        s->past_e,
+        s->past_e_lag1,
+        s->past_d_e,
+        s->past_d_e_lag1,
+        s->past_d_y,
+        s->past_d_y_lag1,
+        s->past_l_e_lag1_e,
+        s->past_l_e_lag1_y,
+        s->past_l_y_e,
+        s->past_l_y_lag1_e,
+        s->past_l_y_lag1_e_lag1,
+        s->past_l_y_lag1_y,
+    };
+
+    for (size_t i = 0u; i < 15u; i++) {
+        double *const line = places[i];
+
+        for (uint32_t k = 0u; k < lengths[i]; k++) {
+            line[k] = lines[i];
+        }
+    }
+}
+
+static double filter_size(double x)
+{
+    return (x < 0.0) ? -x : x;
+}
+
+/* Simulates until a stretch, as long as all before it, hardly moves any output or variance.
+ * Those are left in `last`. Returns 1 if that does not happen. */
+static int filter_settle(filter_state *s, double u, double last[2])
+{
+    /* How far rounding may keep each of them astir. */
+    static const double jitter[2] = {2e-08, 0.0};
+    double moved_most[2] = {0};
+    uint32_t done = 0u;
+    int unsettled = 1;
+
+    while ((unsettled != 0) && (done < 16384u)) {
+        const uint32_t stretch = (done == 0u) ? 32u : done;
+        double first[2] = {0};
+        double moved[2] = {0};
+
+        for (uint32_t k = 0u; k < stretch; k++) {
+            last[0] = filter_step(s, u);
+            last[1] = filter_variance(s);
+            for (size_t i = 0u; i < 2u; i++) {
+                first[i] = (k == 0u) ? last[i] : first[i];
+                const double distance = filter_size(last[i] - first[i]);
+                moved[i] = (distance <= moved[i]) ? moved[i] : distance;
+            }
+        }
+        unsettled = 0;
+        for (size_t i = 0u; i < 2u; i++) {
+            moved_most[i] = (moved[i] > moved_most[i]) ? moved[i] : moved_most[i];
+            const double allowed = (1e-06 * moved_most[i]) + (1e-11 * filter_size(last[i]))
+                + ((done > 32u) ? jitter[i] : 0.0);
+            /* Written so that a value that is not finite has not settled. */
+            unsettled = ((moved[i] - allowed) <= 0.0) ? unsettled : 1;
+        }
+        done += stretch;
+    }
+    return unsettled;
+}
+
+/* Lets the plant settle, and moves its means from where they end to y. */
+static int filter_settle_at(filter_state *s, double u, double y)
+{
+    double last[2] = {0};
+    const int unsettled = filter_settle(s, u, last);
+
+    if (unsettled != 0) {
+        filter_observe_anew(s, u, y);
+    } else {
+        double lines[15];
+        double at_end[15];
+        double at_y[15];
+
+        filter_get_lines(s, lines);
+        filter_set_lines(s, lines);
+        filter_observe_long(s, u, last[0]);
+        filter_get_lines(s, at_end);
+        filter_set_lines(s, lines);
+        filter_observe_long(s, u, y);
+        filter_get_lines(s, at_y);
+        for (size_t i = 0u; i < 2u; i++) {
+            lines[i] = at_y[i] + (lines[i] - at_end[i]);
+        }
+        filter_set_lines(s, lines);
+    }
+    return unsettled;
+}
+
+int filter_init_at(filter_state *s, double u, double y)
+{
+    filter_observe_anew(s, u, y);
+    return filter_settle_at(s, u, y);
+}

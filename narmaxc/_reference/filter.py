@@ -17,7 +17,7 @@ from .polynomials import Variable
 from .simulator import Reference
 from .unmeasured import completed
 
-# A variance that is this share of the largest one is what rounding leaves of zero.
+# A variance that is this share of those that it came from is what rounding leaves of zero.
 _NEGLIGIBLE = Decimal("1e-50")
 
 
@@ -32,6 +32,9 @@ class ReferenceFilter(Reference):
     ) -> None:
         super().__init__(model, "gaussian", 0, params)
         (self._least,) = exactly(least_variance)
+        self._random = self._structure.random_outputs
+        # Whether a measurement was ever fixed by others of its update. If they conflict, their order matters.
+        self.was_overdetermined = False
         self._before = self._estimates.back(1)  # the estimate that the latest sample was computed from
 
     def observe(self, u: ArrayLike, measured: ArrayLike) -> None:
@@ -54,16 +57,17 @@ class ReferenceFilter(Reference):
         k, outputs = self._history.k, self.model.outputs
         passed = named(outputs, measured)
         values = {name: value for name, value in passed.items() if value.is_finite()}
-        random = [name for name in values if name in self._structure.random_outputs]
+        random = [name for name in self._structure.equations if name in values and name in self._random]
         with high_precision():
             estimate = self._estimates.back(1)
-            largest = max(map(_largest_variance, (estimate, self._before)))
-            negligible = max(_NEGLIGIBLE * largest, self._least)
-            innovations = [self._innovation((k, name), y, negligible) for name, y in passed.items()]
+            negligible = self._negligible_variances()
+            innovations = [self._innovation((k, name), y, negligible[name]) for name, y in passed.items()]
             mean = estimate.mean | self._certain_outputs(values)
             estimate = Estimate(self._noise_means() | mean if random else mean, estimate.covariance)
+            uncertain = [name for name in random if _variance(estimate, (k, name)) > negligible[name]]
             for name in random:
-                estimate = _conditioned(estimate, (k, name), values[name], negligible)
+                self.was_overdetermined |= name in uncertain and not _variance(estimate, (k, name))
+                estimate = _conditioned(estimate, (k, name), values[name], negligible[name])
         self._estimates.revise(estimate)
         return innovations
 
@@ -73,10 +77,21 @@ class ReferenceFilter(Reference):
             self._estimates.widen((*self.model.outputs, *self.model.noises), *exactly(factor))
 
     def _innovation(self, output: Variable, value: Decimal, negligible: Decimal) -> float:
-        mean, covariance = self._estimates.back(1)
-        variance = covariance.get((output, output), ZERO)
+        estimate = self._estimates.back(1)
+        mean, variance = estimate.mean, _variance(estimate, output)
         std = (self._least if variance <= negligible else variance).sqrt()
         return 0.0 if value.is_nan() else float((value - mean.get(output, ZERO)) / std)
+
+    def _negligible_variances(self) -> dict[str, Decimal]:
+        """For each output of the latest sample. The terms of its equation may have cancelled."""
+        k, negligible = self._history.k, dict[str, Decimal]()
+        for name in self._structure.equations:
+            reads = self.model._chains.reads[name]
+            past = (_variance(self._before, (k - signal.lag, signal.name)) for signal in reads)
+            of_links = (negligible[link] for link in self.model._chains.links[name])
+            largest = max([_variance(self._estimates.back(1), (k, name)), *past])
+            negligible[name] = max(_NEGLIGIBLE * largest, self._least, *of_links)
+        return negligible
 
     def _means(self) -> dict[str, Decimal]:
         mean = self._estimates.back(1).mean
@@ -90,7 +105,7 @@ class ReferenceFilter(Reference):
 
     def _certain_outputs(self, values: Mapping[str, Decimal]) -> dict[Variable, Decimal]:
         """The new values of the outputs that no noise reaches. A noisy sensor says nothing about them."""
-        history, random, old = self._history, self._structure.random_outputs, self._means()
+        history, random, old = self._history, self._random, self._means()
         if values.keys() <= random:
             return {}
 
@@ -107,8 +122,8 @@ class ReferenceFilter(Reference):
         return {(history.k, name): value for name, value in new.items()}
 
 
-def _largest_variance(estimate: Estimate) -> Decimal:
-    return max((value for (a, b), value in estimate.covariance.items() if a == b), default=ZERO)
+def _variance(estimate: Estimate, variable: Variable) -> Decimal:
+    return estimate.covariance.get((variable, variable), ZERO)
 
 
 def _conditioned(estimate: Estimate, output: Variable, value: Decimal, negligible: Decimal) -> Estimate:
@@ -117,7 +132,7 @@ def _conditioned(estimate: Estimate, output: Variable, value: Decimal, negligibl
     v is the output's variance, and c holds its covariances.
     """
     mean, covariance = dict(estimate.mean), dict(estimate.covariance)
-    variance = covariance.get((output, output), ZERO)
+    variance = _variance(estimate, output)
     certain = {output}
     if not variance <= negligible:
         shared = {a if b == output else b: c for (a, b), c in covariance.items() if output in (a, b)}
@@ -126,6 +141,6 @@ def _conditioned(estimate: Estimate, output: Variable, value: Decimal, negligibl
             mean[variable] = mean.get(variable, ZERO) + c * error / variance
         for a, b in combinations_with_replacement(sorted(shared), 2):
             covariance[a, b] = covariance.get((a, b), ZERO) - shared[a] * shared[b] / variance
-        certain |= {variable for variable in shared if covariance[variable, variable] <= negligible}
+        certain |= {x for x in shared if covariance[x, x] <= _NEGLIGIBLE * _variance(estimate, x)}
     mean[output] = value
     return Estimate(mean, {pair: c for pair, c in covariance.items() if certain.isdisjoint(pair)})

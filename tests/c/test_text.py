@@ -141,6 +141,7 @@ def test_ops_is_the_count_in_the_emitted_step(generated, tmp_path):
     for name, case in zoo.CASES.items():
         if not case.table:
             sim = zoo.simulator(name, "c", "float32") if name.endswith("32") else zoo.simulator(name)
+            sim = sim._filter if case.filter else sim
             assert steady_operations((generated / f"{name}.c").read_text()) == sim.ops, name
     narmaxc.generate(example("duffing"), tmp_path, method="l-approx", depth=3)
     sim = narmaxc.compile(example("duffing"), "l-approx", 3, backend="reference")

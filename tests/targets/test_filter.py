@@ -117,7 +117,7 @@ def test_it_passes_in_float32_on_a_slow_plant_or_an_offset(tmp_path, name):
 
 @pytest.mark.parametrize("dtype", ["float32", "float64"])
 def test_it_runs_in_full_where_a_measurement_leaves_another_output_certain(tmp_path, dtype):
-    text = "x[k] = 0.5*x[k-1] + 0.2*x[k-1]*e[k-1] + e[k]; y[k] = x[k]/3; z[k] = x[k-1]; e ~ Normal(0, 0.3)"
+    text = "y[k] = x[k]/3; z[k] = x[k-1]; x[k] = 0.5*x[k-1] + 0.4*e[k-1] + e[k]; e ~ Normal(0, 0.3)"
     write(narmaxc.parse(text), tmp_path, filter=True, dtype=dtype)
     assert "plant_test_update(&s, &test, 10u)" in (tmp_path / "plant_selftest.c").read_text()
     assert passes(tmp_path)

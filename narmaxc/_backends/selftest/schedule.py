@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -32,8 +33,16 @@ VARIATION = 0.5
 _MOST_WORK = 50_000
 # The smallest coefficients of a chain of running sums show only after about this many samples.
 _SLOW_STRETCH = 100
-# A filter's measurements have these added in turn, so that some are skipped. Each output is further along.
-GAPS, GAP_STRIDE = (0.0, math.nan, 0.0, 0.0, math.nan, math.inf, math.nan), 2
+
+
+class Gaps(NamedTuple):
+    """A filter's measurements have these values added in turn, so that some are skipped."""
+
+    values: tuple[float, ...]
+    stride: int  # how much further along each output is than the one before
+
+
+_MIXED_GAPS = Gaps((0.0, math.nan, 0.0, 0.0, math.nan, math.inf, math.nan), stride=2)
 
 
 class Stretch(NamedTuple):
@@ -54,7 +63,8 @@ class Schedule:
     If any stretch is updated, only such stretches are checked.
     """
 
-    def __init__(self, *stretches: Stretch) -> None:
+    def __init__(self, *stretches: Stretch, gaps: Gaps = _MIXED_GAPS) -> None:
+        self.gaps = gaps
         self.stretches = [stretch for stretch in stretches if stretch.samples]
         self.given: list[bool] = []  # for each sample
         self.updated: dict[int, int] = {}  # for each such sample, its place in its stretch
@@ -163,10 +173,12 @@ def filter_schedules(origin: Origin, program: Scheduled) -> Iterator[Schedule]:
     lag, affordable = origin.model.max_lag, _affordable(program, 0)
     observed = Stretch(max(lag, 1), given=True)
     coasting, updates = min(lag, affordable), max(min(lag + EDGE, affordable), 2 * EDGE)
+    # Outputs that fix each other cannot be given unrelated measurements in one update.
+    one_at_a_time = Gaps((0.0, *[math.nan] * (len(origin.model.outputs) - 1), math.inf), stride=1)
     while updates:
         updated = Stretch(updates, widened=_can_widen(origin, program), updated=True)
-        yield Schedule(observed, Stretch(coasting), updated)
-        yield Schedule(Stretch(coasting), updated)
+        for start, gaps in product([observed, Stretch(0)], [_MIXED_GAPS, one_at_a_time]):
+            yield Schedule(start, Stretch(coasting), updated, gaps=gaps)
         coasting, updates = coasting // 2, updates // 2
 
 
@@ -197,8 +209,9 @@ def signals(episode: Episode, schedule: Schedule, outputs: int) -> Array:
     numbers = _first_numbers(episode.seed, schedule.length * len(lows))
     draws = numbers.astype(np.int64).reshape(schedule.length, -1) >> SHIFT
     rows: Array = lows + steps * draws
+    gaps, stride = schedule.gaps
     for sample, place in schedule.updated.items():
-        rows[sample, -outputs:] += np.take(GAPS, place + GAP_STRIDE * np.arange(outputs), mode="wrap")
+        rows[sample, -outputs:] += np.take(gaps, place + stride * np.arange(outputs), mode="wrap")
     return rows
 
 

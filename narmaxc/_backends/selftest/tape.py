@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._model.functions import FUNCTIONS
+from ..._model.functions import FUNCTIONS, OR_ELSE
 from ..._program.arithmetic import OPERATORS
 from ..._program.block import Block
 from ..._program.lines import COVARIANCE
@@ -215,7 +215,7 @@ def _floors_a_variance(block: Block[Machine], index: int) -> bool:
 
 
 def _is_floored(call: Call, index: int) -> Any:
-    """Where a variance of 0 was raised to the least that counts. Slopes at so small a value would overflow."""
+    """Where a variance of 0 was raised to the least that counts. Slopes at so small a value overflow."""
     node = call.block.nodes[index]
     if not (isinstance(node, Apply) and node.function == "max"):
         return False
@@ -234,4 +234,6 @@ def _slopes(node: Apply | Operation, value: Any, operands: list[Any]) -> tuple[A
 def _roundings(node: Machine) -> int:
     if isinstance(node, Apply) and libm_calls(node.function):
         return _LIBM_ROUNDINGS
+    if isinstance(node, Apply) and node.function == OR_ELSE:
+        return 0
     return 1 if isinstance(node, Apply | Operation | Constant | Param | Past) else 0

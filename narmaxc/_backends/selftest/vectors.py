@@ -147,7 +147,7 @@ def _held_case(job: Job) -> HeldCase | None:
 def _expected(
     job: Job, role: str, report: Callable[[int], object], schedule: Schedule, episode: Episode
 ) -> Array:
-    """The reference's values at the checked samples of a short episode."""
+    """The reference's values at the checked samples of a short episode, or NaN if it has none."""
     origin, model = job.origin, job.model
     params, inputs = episode.parameters(model), len(model.inputs)
     machine: Reference | ReferencePredictor
@@ -175,7 +175,9 @@ def _expected(
             results[k] = machine.step(row[:inputs])
             results[k] += machine.variance() if job.simulator.gives_variance else []
         report(1)
-    return np.array([results[k] for k in schedule.checked])
+    expected = np.array([results[k] for k in schedule.checked])
+    is_ambiguous = isinstance(machine, ReferenceFilter) and machine.was_overdetermined
+    return np.full_like(expected, np.nan) if is_ambiguous else expected
 
 
 def _rows(real: Real, expected: Array, tolerances: Array) -> list[list[Pair]]:

@@ -123,6 +123,12 @@ def test_it_runs_in_full_where_a_measurement_leaves_another_output_certain(tmp_p
     assert passes(tmp_path)
 
 
+@pytest.mark.slow
+def test_it_passes_where_a_clip_is_far_into_saturation(tmp_path):
+    write(example("servo"), tmp_path, filter=True)
+    assert passes(tmp_path)
+
+
 def test_verify_notices_a_wrong_update(capsys, monkeypatch):
     command = [
         "verify",

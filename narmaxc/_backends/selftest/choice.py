@@ -28,6 +28,9 @@ _MOST_PRODUCTS, _FEWEST_CANDIDATES, _MOST_CANDIDATES = 10**8, 12, 400
 _MOST_TRIES = 50
 # Where an update takes a std to 0, so many roundings of it may be left. No slope of the variance shows that.
 _LEFT_OF_A_STD = 256
+# A closed form and the reference cut a normal's tails in different ways. A clip that is far into saturation
+# has a variance that comes from there alone, and is below this share of the others.
+_FAR_TAIL = 1e-25
 # No episode is added to show a coefficient by only so many more bits.
 _NEGLIGIBLE_BITS = 2
 
@@ -113,6 +116,9 @@ def _measure(
     rounded = Tape(program, schedule, *(array.astype(real.dtype) for array in arrays)).checked
     usable = (np.abs(rounded - tape.checked) <= rounding).all(axis=0)
     usable &= is_clear_of_jumps(program, schedule, arrays, tape, unit, rounding)
+    if program.gives_variance and "erf" in program.step.functions:
+        every = tape.variances()
+        usable &= ~((every > 0) & (every < _FAR_TAIL * every.max(axis=0))).any(axis=0)
     tight = len(program.outputs) * (2 if schedule.updated else 1)  # a filter's innovations and means
     usable &= _is_telling(values, tolerances.reshape(by_sample), tight, real)
 

@@ -17,7 +17,7 @@ from ..._program.arithmetic import OPERATORS
 from ..._program.block import Block
 from ..._program.lines import COVARIANCE
 from ..._program.nodes import Apply, Argument, Constant, Machine, Operation, Param, Past
-from ..._program.program import INPUTS, Entry, Kind, Scheduled
+from ..._program.program import INPUTS, VARIANCE, Entry, Kind, Scheduled
 from ..c_blocks import libm_calls
 from .schedule import Array, Schedule, is_widened
 
@@ -96,6 +96,16 @@ class Tape:
         values = [_unless_skipped(self.calls[n].values[node], self.calls[n]) for n, node in self._checks]
         self.checked = np.array([np.broadcast_to(value, episodes) for value in values])
 
+    def variances(self) -> Array:
+        """A row for each variance that is read, or that an update takes the root of."""
+        reading, found = self._program.entries[VARIANCE].block, []
+        for call in self.calls:
+            if call.block is reading:
+                found += [call.values[index] for index in reading.results]
+            roots = (node.operands[0] for node in call.block.nodes if _is_std(node, call))
+            found += [np.where(_is_floored(call, index), 0.0, call.values[index]) for index in roots]
+        return np.array([np.broadcast_to(value, self._signals.shape[2]) for value in found])
+
     def derivatives(self, unit: float, tiny: float) -> Derivatives:
         """A rounding changes a value by at most the share `unit` of it, or flushes it from `tiny` to zero."""
         rounding = unit * np.abs(self.checked) + tiny
@@ -125,7 +135,7 @@ class Tape:
             if _floors_a_variance(call.block, index):
                 # Only rounding made it negative, and that may as well have gone the other way.
                 factors = tuple(np.where(x < 0, 1.0, f) for x, f in zip(operands, factors, strict=True))
-            if call.revises and isinstance(node, Apply) and node.function == "sqrt":
+            if _is_std(node, call):
                 factors = (np.where(_is_floored(call, node.operands[0]), 0.0, factors[0]),)
             for operand, factor in zip(node.operands, factors, strict=True):
                 sweep.add(number, operand, slope * _unless_skipped(factor, call), user=index)
@@ -212,6 +222,10 @@ def _floors_a_variance(block: Block[Machine], index: int) -> bool:
     node = block.nodes[index]
     is_max = isinstance(node, Apply) and node.function == "max"
     return is_max and any(line.kind == COVARIANCE and at == index for line, at in block.pushes.items())
+
+
+def _is_std(node: Machine, call: Call) -> bool:
+    return call.revises and isinstance(node, Apply) and node.function == "sqrt"
 
 
 def _is_floored(call: Call, index: int) -> Any:

@@ -12,12 +12,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._model.functions import FUNCTIONS
+from ..._model.functions import FUNCTIONS, OR_ELSE
 from ..._program.arithmetic import OPERATORS
 from ..._program.block import Block
 from ..._program.lines import COVARIANCE
 from ..._program.nodes import Apply, Argument, Constant, Machine, Operation, Param, Past
-from ..._program.program import INPUTS, Entry, Kind, Scheduled
+from ..._program.program import INPUTS, VARIANCE, Entry, Kind, Scheduled
 from ..c_blocks import libm_calls
 from .schedule import Array, Schedule, is_widened
 
@@ -96,6 +96,16 @@ class Tape:
         values = [_unless_skipped(self.calls[n].values[node], self.calls[n]) for n, node in self._checks]
         self.checked = np.array([np.broadcast_to(value, episodes) for value in values])
 
+    def variances(self) -> Array:
+        """A row for each variance that is read, or that an update takes the root of."""
+        reading, found = self._program.entries[VARIANCE].block, []
+        for call in self.calls:
+            if call.block is reading:
+                found += [call.values[index] for index in reading.results]
+            roots = (node.operands[0] for node in call.block.nodes if _is_std(node, call))
+            found += [np.where(_is_floored(call, index), 0.0, call.values[index]) for index in roots]
+        return np.array([np.broadcast_to(value, self._signals.shape[2]) for value in found])
+
     def derivatives(self, unit: float, tiny: float) -> Derivatives:
         """A rounding changes a value by at most the share `unit` of it, or flushes it from `tiny` to zero."""
         rounding = unit * np.abs(self.checked) + tiny
@@ -125,6 +135,8 @@ class Tape:
             if _floors_a_variance(call.block, index):
                 # Only rounding made it negative, and that may as well have gone the other way.
                 factors = tuple(np.where(x < 0, 1.0, f) for x, f in zip(operands, factors, strict=True))
+            if _is_std(node, call):
+                factors = (np.where(_is_floored(call, node.operands[0]), 0.0, factors[0]),)
             for operand, factor in zip(node.operands, factors, strict=True):
                 sweep.add(number, operand, slope * _unless_skipped(factor, call), user=index)
         elif isinstance(node, Past) and (source := self._pusher(call, node)) is not None:
@@ -212,6 +224,19 @@ def _floors_a_variance(block: Block[Machine], index: int) -> bool:
     return is_max and any(line.kind == COVARIANCE and at == index for line, at in block.pushes.items())
 
 
+def _is_std(node: Machine, call: Call) -> bool:
+    return call.revises and isinstance(node, Apply) and node.function == "sqrt"
+
+
+def _is_floored(call: Call, index: int) -> Any:
+    """Where a variance of 0 was raised to the least that counts. Slopes at so small a value overflow."""
+    node = call.block.nodes[index]
+    if not (isinstance(node, Apply) and node.function == "max"):
+        return False
+    floors = [call.values[each] for each in node.operands if isinstance(call.block.nodes[each], Constant)]
+    return call.values[index] == max(floors, default=math.nan)
+
+
 def _slopes(node: Apply | Operation, value: Any, operands: list[Any]) -> tuple[Any, ...]:
     if isinstance(node, Operation):
         return OPERATORS[node.operator].slopes(*operands)
@@ -223,4 +248,6 @@ def _slopes(node: Apply | Operation, value: Any, operands: list[Any]) -> tuple[A
 def _roundings(node: Machine) -> int:
     if isinstance(node, Apply) and libm_calls(node.function):
         return _LIBM_ROUNDINGS
+    if isinstance(node, Apply) and node.function == OR_ELSE:
+        return 0
     return 1 if isinstance(node, Apply | Operation | Constant | Param | Past) else 0

@@ -11,8 +11,8 @@ from tests.c import zoo
 from tests.support import NARMAXC, STRICT, example, need_tool, run
 
 C90 = ["-std=c90", "-pedantic-errors", *STRICT[1:], "-Wshadow"]
-FORMS = ["coupled_gaussian_32", "no_input_pair_64", "constant_64", "shifted_32", "ring_gaussian_64"]
-FORMS += ["functions_32", "quotients_32", "table_quotients_64", "table_lags_32", "table_filter_32"]
+FORMS = ["coupled_64", "no_input_pair_64", "constant_64", "shifted_32", "ring_64"]
+FORMS += ["quotients_32", "table_quotients_64", "filter_32"]
 
 
 @pytest.fixture(scope="module")

@@ -100,6 +100,13 @@ def test_an_installed_wheel_finds_its_own_python_and_registers_selftests(project
     assert ctest(project.binary) == {"plant_selftest": "Failed", "2nd-plant_selftest": "Passed"}
 
 
+def test_c90_and_a_sample_time_reach_the_library(project):
+    consumer(project, FIND, "C90 SAMPLE_TIME 1e-3")
+    project.write("main.c", MAIN.replace("plant_step(&s, 1)", "plant_step(&s, 1) + PLANT_SAMPLE_TIME"))
+    project.configure("Ninja", *FROM_CHECKOUT, "-DCMAKE_C_FLAGS=-pedantic-errors")
+    assert output(project) == "3.001"
+
+
 def test_max_drift_adds_a_test_that_can_fail_and_new_data_rebuilds(project):
     project.write("plant.narmax", "y[k] = 0.9*y[k-1] + 0.1*u[k]^2 - 199*u[k] + 99000")
     project.write("the data.csv", "u\n" + "999.3\n1000.1\n1000.6\n" * 50)
@@ -157,6 +164,7 @@ def test_the_shells_characters_in_a_path_stay_text(project, generator):
         ("plant MODEL [[$(touch hit).narmax]]", "cannot hold the path"),
         ('plant MODEL "a;b.narmax"', "cannot hold the path"),
         ("plant MODEL m.narmax MAX_DRIFT 0", "MAX_DRIFT must be a number above 0"),
+        ("plant MODEL m.narmax SAMPLE_TIME 1ms", "SAMPLE_TIME must be a number above 0"),
         ("plant MODEL m.narmax MAX_DRIFT 1%", "MAX_DRIFT must be a number above 0"),
         ("plant MODEL m.narmax DATA a:b.csv", "cannot hold the path"),
         ("plant MODEL a:b.narmax", "cannot hold the path"),

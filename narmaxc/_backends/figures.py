@@ -37,13 +37,14 @@ def rounding_lines(rounding: Rounding | None) -> list[str]:
     """The figure, where it comes from, and what it does not cover."""
     if rounding is None:
         return []
-    text = f"Expect rounding to {_effect(rounding)}. That is from "
+    text = "Expect"
+    if not rounding.is_stable:
+        text = "The plant is not stable at its operating point, so errors can grow for ever. At first, expect"
+    text += f" rounding to {_effect(rounding)}. That is from "
     text += "a trial run" if rounding.was_tried else "an estimate"
     text += " of step near the operating point"
     text += ", with any input that has no range taken to be about 0" * rounding.is_guess
     text += ". It is not a proven bound: narmaxc verify measures the error."
-    if not rounding.is_stable:
-        text += " The plant is not stable at that point, so the error may grow without limit."
     warnings = [line for warning in rounding.warnings for line in _wrapped(sentence(f"warning: {warning}"))]
     return [*_wrapped(text, "Error:"), *warnings]
 

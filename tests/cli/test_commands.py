@@ -136,7 +136,7 @@ def test_plot_draws_what_it_says(narmaxc, monkeypatch, command, legend):
         ("compile data.csv -o out", "data.csv:1:"),
         ("compile quadratic.narmax -o data.csv", "cannot write"),
         ("compile quadratic.narmax -o out --target rust", "unknown target"),
-        ("compile quadratic.narmax -o out --sample-time 0", "that option is for: fmu"),
+        ("compile quadratic.narmax -o out --sample-time 0", "must be finite and above 0"),
         ("compile quadratic.narmax -o out --method auto", "--data"),
         ("compile quadratic.narmax -o out --column u=volts", "--data"),
         ("simulate quadratic.narmax data.csv --method auto", "run compare"),

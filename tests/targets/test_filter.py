@@ -63,7 +63,7 @@ def test_the_command_reports_the_update_and_auto_takes_the_one_method(tmp_path, 
     assert main(["compile", str(DUFFING), "-o", str(tmp_path), "--filter", "--method", "auto"]) == 0
     printed, header = capsys.readouterr().err, (tmp_path / "duffing.h").read_text()
     operations = printed.split("update:")[1].split()[0]
-    assert f"{operations} additions, subtractions and multiplications an update" in header
+    assert f"update: {operations} operations" in header
     assert "gaussian, as a filter" in printed and "Chosen by --method auto" in header
 
 

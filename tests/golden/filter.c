@@ -11,7 +11,7 @@
 #include <math.h>
 
 /* Define NARMAXC_ALLOW_SHORT_DOUBLE to silence this, or NARMAXC_REQUIRE_FLOAT64 to make it an error. */
-#if DBL_MANT_DIG < 53
+#if defined(DBL_MANT_DIG) && (DBL_MANT_DIG < 53)
 #if defined(NARMAXC_REQUIRE_FLOAT64)
 #error "filter was generated for float64, but double is shorter here: generate it with --dtype float32"
 #elif defined(__GNUC__) && !defined(NARMAXC_ALLOW_SHORT_DOUBLE)
@@ -56,7 +56,7 @@ static size_t filter_not_finite(const double *values, size_t count)
 }
 
 /* One sample: 121 operations. */
-#if defined(__LP64__) || defined(_WIN64)
+#if defined(__LP64__) || defined(_WIN64) || defined(NARMAXC_FAST_RUN)
 static inline double filter_steady(filter_state *s, double u)
 #else
 static double filter_steady(filter_state *s, double u)
@@ -207,8 +207,8 @@ double filter_step(filter_state *s, double u)
 void filter_run(filter_state *s, const double *u, double *y, size_t n)
 {
     size_t k = 0u;
-#if defined(__LP64__) || defined(_WIN64)
-    /* A second copy of the step is faster, and a 64-bit machine has room for it.
+#if defined(__LP64__) || defined(_WIN64) || defined(NARMAXC_FAST_RUN)
+    /* A second copy of the step is faster. A 64-bit machine has room for it; elsewhere it is on request.
      * A store to y cannot change this copy of the state, so the compiler may keep it in registers. */
     filter_state local;
 

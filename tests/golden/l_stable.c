@@ -8,7 +8,7 @@
 #include <float.h>
 
 /* Define NARMAXC_ALLOW_SHORT_DOUBLE to silence this, or NARMAXC_REQUIRE_FLOAT64 to make it an error. */
-#if DBL_MANT_DIG < 53
+#if defined(DBL_MANT_DIG) && (DBL_MANT_DIG < 53)
 #if defined(NARMAXC_REQUIRE_FLOAT64)
 #error "l_stable was generated for float64, but double is shorter here: generate it with --dtype float32"
 #elif defined(__GNUC__) && !defined(NARMAXC_ALLOW_SHORT_DOUBLE)
@@ -101,7 +101,7 @@ static double l_stable_start2(l_stable_state *s, double u)
 }
 
 /* One sample after the start-up: 16 operations. */
-#if defined(__LP64__) || defined(_WIN64)
+#if defined(__LP64__) || defined(_WIN64) || defined(NARMAXC_FAST_RUN)
 static inline double l_stable_steady(l_stable_state *s, double u)
 #else
 static double l_stable_steady(l_stable_state *s, double u)
@@ -185,8 +185,8 @@ double l_stable_step(l_stable_state *s, double u)
 void l_stable_run(l_stable_state *s, const double *u, double *y, size_t n)
 {
     size_t k = 0u;
-#if defined(__LP64__) || defined(_WIN64)
-    /* A second copy of the step is faster, and a 64-bit machine has room for it.
+#if defined(__LP64__) || defined(_WIN64) || defined(NARMAXC_FAST_RUN)
+    /* A second copy of the step is faster. A 64-bit machine has room for it; elsewhere it is on request.
      * A store to y cannot change this copy of the state, so the compiler may keep it in registers. */
     l_stable_state local;
 

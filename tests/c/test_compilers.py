@@ -95,7 +95,10 @@ def test_misra_findings_are_the_documented_deviations(generated, tmp_path):
         "table_filter_64",
     )
     files = [f"{name}{part}.c" for name in forms for part in ("", "_selftest")]
-    files += [tmp_path / file for file in zoo.generate(tmp_path, ["quotients_64", "table_quotients_32", "filter_64"], c90=True)]
+    files += [
+        tmp_path / file
+        for file in zoo.generate(tmp_path, ["quotients_64", "table_quotients_32", "filter_64"], c90=True)
+    ]
     options = ["--quiet", "--std=c99", "--addon=misra", "--enable=style,portability", "--template={id}"]
     found = set(run(need_tool("cppcheck"), *options, *files, cwd=generated).stderr.split())
     listed = re.findall(r"^\| (\d+\.\d+) ", (ROOT / "docs" / "generated-c.md").read_text(), re.M)

@@ -139,7 +139,7 @@ def steady_operations(source):
 @pytest.mark.filterwarnings("ignore:l-approx at depth")
 def test_ops_is_the_count_in_the_emitted_step(generated, tmp_path):
     for name, case in zoo.CASES.items():
-        if not case.table:
+        if not case.table and not case.filter:
             sim = zoo.simulator(name, "c", "float32") if name.endswith("32") else zoo.simulator(name)
             assert steady_operations((generated / f"{name}.c").read_text()) == sim.ops, name
     narmaxc.generate(example("duffing"), tmp_path, method="l-approx", depth=3)

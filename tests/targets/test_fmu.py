@@ -276,7 +276,10 @@ def test_the_archive_is_the_same_from_run_to_run(tmp_path):
     command = [*NARMAXC, "compile", "plant.narmax", "-o", "out", "--target", "fmu", "--sample-time", T]
     run(*command, cwd=tmp_path)
     first = (tmp_path / "out" / "plant.fmu").read_bytes()
-    assert generate(tmp_path / "out", AWKWARD, name="plant").read_bytes() == first
+    (again,) = narmaxc.generate(
+        narmaxc.load(tmp_path / "plant.narmax"), tmp_path / "out", "fmu", sample_time=T
+    )
+    assert again.read_bytes() == first
     with zipfile.ZipFile(tmp_path / "out" / "plant.fmu") as archive:
         assert {member.date_time for member in archive.infolist()} == {(1980, 1, 1, 0, 0, 0)}
 

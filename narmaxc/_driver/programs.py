@@ -214,9 +214,9 @@ def _integer_predictor(recipe: Recipe, region: Region) -> Scheduled:
 
     plant = _choice(derived_simulation(model, "noise-free", 0), None, region, FLOAT64).chosen.program
     centred = about_the_point(model, FLOAT64, region, Freedom.ARGUMENTS)
-    return integers.choose(
-        build(None), [centred], build, Trial(plant, region, ranges_of(region, plant))
-    ).program
+    plain = build(None)
+    trial = Trial(plant, region, ranges_of(region, plant)).of_predictor(plain)
+    return integers.choose(plain, [centred], build, trial).program
 
 
 def noisy(model: Model) -> Scheduled:

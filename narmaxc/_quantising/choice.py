@@ -91,7 +91,7 @@ def _candidates(
                 quantised = quantise(program, state, watch, care)
             except OverflowError:  # the intervals have left float64
                 return
-            error = trial.error(quantised, program, _AIM.output)
+            error = trial.error(quantised, _AIM.output)
             outcome.remark = f"error {error.output:.1e}, of the std {error.std:.1e}"
         yield Candidate(quantised, error, form, program, state, watch, care)
 

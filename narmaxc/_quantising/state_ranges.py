@@ -51,7 +51,7 @@ def state_ranges(program: Scheduled, trial: Trial, watch: Watch, holds_rest: boo
     flow = _Flow(program, signals, known)
     exact = set(known)
     known |= flow.given_ranges()
-    settled, first = flow.settled()
+    settled = flow.settled()
     known |= settled
     estimated = frozenset(program.lines) - set(settled) - exact
     at_others = Watch(
@@ -60,12 +60,11 @@ def state_ranges(program: Scheduled, trial: Trial, watch: Watch, holds_rest: boo
     for line in estimated:
         size = max(watch.line_size(line), abs(program.at_rest.get(line, 0.0)) * holds_rest)
         if line.kind == COVARIANCE:
-            size = _COVARIANCE_HEADROOM * max(size, min(at_others.line_size(line), _MOST_SCALED * size))
-        elif line.kind == OUTPUT:
-            size *= _HEADROOM * min(trial.unused_share, _MOST_SCALED)
+            elsewhere = at_others.line_size(line)
+            size = _COVARIANCE_HEADROOM * (max(size, min(elsewhere, _MOST_SCALED * size)) or elsewhere)
         else:
-            size = _HEADROOM * max(size, first.get(line, 0.0) / 2)
-        size = size or _HEADROOM * first.get(line, 0.0) or 1.0
+            size *= _HEADROOM * min(trial.unused_share, _MOST_SCALED)
+        size = size or 1.0
         if line in known and max(-known[line][0], known[line][1]) <= size:
             estimated -= {line}
         else:
@@ -95,24 +94,22 @@ class _Flow:
         newest = {line: pushed.get(line._replace(offset=0), WHOLE_LINE) for line in hidden}
         return {line: ends for line, ends in newest.items() if 0 < ends[1] - ends[0] < math.inf}
 
-    def settled(self) -> tuple[dict[Line, Interval], dict[Line, float]]:
-        """The intervals that stop growing; and the size of each other line one sample after rest."""
+    def settled(self) -> dict[Line, Interval]:
+        """The intervals that stop growing."""
         program = self._program
         rest = {line: program.at_rest.get(line, 0.0) for line in program.lines if line not in self._known}
         found = {line: (value, value) for line, value in rest.items()}
         blocks = [block for entry in program.entries.values() if entry.moves_on for block in entry.blocks]
-        first: dict[Line, float] = {}
         growing = set(found)
         for _ in range(_ROUNDS):
             before = dict(found)
             for block in blocks if growing else ():
                 pushed = self._pushed(block, {**before, **self._known})
                 found = {line: _hull(ends, pushed[line]) for line, ends in found.items()}
-            first = first or {line: _finite_size(ends) for line, ends in found.items()}
             growing = {
                 line for line, ends in found.items() if ends != before[line] or math.isinf(ends[1] - ends[0])
             }
-        return {line: ends for line, ends in found.items() if line not in growing}, first
+        return {line: ends for line, ends in found.items() if line not in growing}
 
     def _pushed(self, block: Block[Machine], lines: Mapping[Line, Interval]) -> dict[Line, Interval]:
         program, values = self._program, list[Interval]()
@@ -154,13 +151,8 @@ def _hull(first: Interval, second: Interval) -> Interval:
 
 def _padded(ends: Interval) -> Interval:
     """An end at 0 stays, since rounding seldom crosses it."""
-    slack = _SLACK * _finite_size(ends)
+    slack = _SLACK * max(-ends[0], ends[1])
     return ends[0] - slack * bool(ends[0]), ends[1] + slack * bool(ends[1])
-
-
-def _finite_size(ends: Interval) -> float:
-    size = max(-ends[0], ends[1])
-    return size if math.isfinite(size) else 0.0
 
 
 def _is_variance(line: Line) -> bool:

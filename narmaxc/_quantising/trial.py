@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Mapping
+from copy import copy
 from functools import cached_property
 
 import numpy as np
@@ -14,7 +14,7 @@ from .._conditioning.survey import Array
 from .._conditioning.trial import Error
 from .._model.bounds import Bounds, bounds_of
 from .._program.integer.formats import Format
-from .._program.program import STEP, Scheduled
+from .._program.program import Scheduled
 from .ranges import with_rest
 from .runs import Record, respond
 
@@ -25,12 +25,14 @@ _SHORTEST_HOLD, _SHORTEST_RUN = 100, 10
 _LONGEST_HOLD = 8_000
 _MOST_PARAMETERS_MOVED = 4
 _STILL, _LEAST_SHARE = 1e-12, 0.02
+# Shares of an output's standard deviation: the most that a last place excuses, and a predictor's noise.
+_COARSEST, _MEASURED_NOISE = 1e-3, 0.25
 # A run counts for as long as a nudge of this share of the ranges is not amplified this many times.
 _NUDGE, _CHAOTIC = 1e-9, 1e3
 
 
 class Trial:
-    """`simulator` is accurate in float64. Its responses are the truth, and a predictor's measurements."""
+    """`simulator` is accurate in float64. Its responses are the truth."""
 
     def __init__(self, simulator: Scheduled, region: Region, ranges: Mapping[str, Bounds]) -> None:
         self._simulator, self._region, self.ranges = simulator, region, ranges
@@ -78,35 +80,48 @@ class Trial:
             shares += [2 * self.ranges[name].half_width / moved] if moved else []
         return max(shares)
 
-    def error(self, quantised: Scheduled, unrounded: Scheduled, negligible: float) -> Error:
+    def of_predictor(self, predictor: Scheduled) -> Trial:
+        """The same runs as measurements, with noise added so that the residuals are not 0."""
+        twin, random = copy(self), np.random.RandomState(0)
+        twin._simulator = predictor
+
+        def measured(record: Record) -> Record:
+            noise = _MEASURED_NOISE * self._spread(record) * random.uniform(-1, 1, record.y.shape)
+            noisy = record._replace(y=record.y + noise)
+            return twin._with_truth(noisy._replace(y=self._representable(noisy.y, predictor.outputs)))
+
+        twin.records = [
+            record for record in map(measured, self.records) if len(record.truth) >= _SHORTEST_RUN
+        ]
+        return twin
+
+    def error(self, quantised: Scheduled, negligible: float) -> Error:
         """The worst RMS error, less a last place, over an output's std; and that of a std over its size."""
         worst = Error()
         for index, record in enumerate(self.records):
             rows = respond(quantised, record).rows
-            truth = record.truth if STEP in unrounded.entries else respond(unrounded, record).rows
-            error = self._distance(quantised, rows, truth)
-            if error.output > negligible and STEP in unrounded.entries:
-                error = self._distance(quantised, rows, truth[: self._predictable[index]])
+            error = self._distance(quantised, rows, record)
+            if error.output > negligible:
+                error = self._distance(quantised, rows[: self._predictable[index]], record)
             worst = worst.worst(error)
         return worst
 
-    def _distance(self, quantised: Scheduled, rows: Array, truth: Array) -> Error:
+    def _distance(self, quantised: Scheduled, rows: Array, record: Record) -> Error:
         assert quantised.formats
-        outputs = quantised.outputs
-        if not len(truth):
+        if not len(rows):
             return Error()
-        (y, variance), (true_y, true_variance) = (
-            np.hsplit(each[: len(truth)], [len(outputs)]) for each in (rows, truth)
-        )
-        rms = np.sqrt(np.mean((y - true_y) ** 2, axis=0)) - [
-            quantised.formats.signals[o].unit for o in outputs
-        ]
-        spread = np.maximum(true_y.std(axis=0), self._least_spreads)
-        std, true_std = np.sqrt(np.abs(variance)), np.sqrt(true_variance)
-        of_std = np.sqrt(np.mean((std - true_std) ** 2, axis=0)) / np.maximum(
-            true_std.max(axis=0), math.ulp(0)
-        )
-        return Error(float(np.max(rms / spread, initial=0.0)), float(np.max(of_std, initial=0.0)))
+        count, truth, spread = len(quantised.outputs), record.truth[: len(rows)], self._spread(record)
+        units = [quantised.formats.signals[name].unit for name in quantised.outputs]
+        excess = _rms(rows[:, :count] - truth[:, :count]) - np.minimum(units, _COARSEST * spread)
+        error = Error(max(0.0, float(np.max(excess / spread))))
+        if not quantised.gives_variance:
+            return error
+        std, true_std = np.sqrt(rows[:, count:]), np.sqrt(truth[:, count:])
+        sizes = np.maximum(true_std.max(axis=0), _COARSEST * spread)
+        return error._replace(std=float(np.max(_rms(std - true_std) / sizes)))
+
+    def _spread(self, record: Record) -> Array:
+        return np.asarray(np.maximum(record.y[record.given :].std(axis=0), self._least_spreads))
 
     @cached_property
     def _least_spreads(self) -> Array:
@@ -147,18 +162,28 @@ class Trial:
         model = self._model
         u, y0 = self._representable(probe.u, model.inputs), self._representable(probe.y0, model.outputs)
         record = Record(u, np.vstack([y0, np.zeros((probe.simulated, y0.shape[1]))]), len(y0), parameters)
+        record = self._with_truth(record, passes_rest)
+        record.y[record.given :] = record.truth[:, : len(model.outputs)]
+        return record
+
+    def _with_truth(self, record: Record, passes_rest: bool = False) -> Record:
         with np.errstate(all="ignore"):
             rows = respond(self._simulator, record).rows
-        y = record.y[record.given :] = rows[:, : y0.shape[1]]
-        ranges = [self.ranges[name] for name in model.outputs]
+        ranges = [self.ranges[name] for name in self._model.outputs]
         low, high = np.transpose(list(map(with_rest, ranges)) if passes_rest else ranges)
-        inside = leading(((low <= y) & (y <= high)).all(axis=1) & np.isfinite(rows).all(axis=1))
-        return record.as_far_as(rows[:inside])
+        y = rows[:, : len(ranges)]
+        return record.as_far_as(
+            rows[: leading(((low <= y) & (y <= high)).all(axis=1) & np.isfinite(rows).all(axis=1))]
+        )
 
     def _representable(self, rows: Array, names: tuple[str, ...]) -> Array:
         held = [Format.holding(*self.ranges[name]) for name in names]
         units, lows, highs = ([getattr(each, field) for each in held] for field in ("unit", "low", "high"))
         return np.asarray(np.clip(np.rint(rows / units), lows, highs) * units)
+
+
+def _rms(errors: Array) -> Array:
+    return np.asarray(np.sqrt(np.mean(errors**2, axis=0)))
 
 
 def _telegraph(hold: int, seed: int) -> Iterator[float]:

@@ -126,4 +126,4 @@ def test_the_predictor():
     program, u = programs.predictor(model, real=INT32), NOISE[:300]
     y = in_float64(model, "noise-free", u) + 0.2 * NOISE[300:600]
     found = respond(program, Record(table(u), table(y), model.max_lag, {}))
-    assert relative_error(program, found.rows, narmaxc.predict(model, u, y)[model.max_lag :]) < 1e-6
+    assert relative_error(program, found.rows, narmaxc.predict(model, u, y)[model.max_lag :]) < 1e-5

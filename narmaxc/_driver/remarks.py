@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 from .._base.errors import warn
 from .._conditioning.doubt import Doubt, doubt_about
@@ -43,9 +44,10 @@ def remarks(origin: Origin, gives_variance: bool, real: Real, survey: Survey | N
     has_long_memory = _FAR_LONGER * seen < memory and 0 < region.linear.radius <= MARGINAL
     fitted = _fitted_origin(origin)
     if other := fitted_for_another(origin):
+        cure = "leave out --method and --depth, or fit again with them"
         yield (
             f"the coefficients were fitted for {other.label} and have absorbed its bias, so {origin.label} "
-            "may do worse; leave out --method and --depth, or fit again with them"
+            f"may do worse; {'fit again with --method gaussian' if origin.filters else cure}"
         )
     if is_noisy and has_point_tail and has_long_memory and not fitted:
         remembers = "never forgets" if math.isinf(memory) else f"remembers about {memory:,.0f}"
@@ -73,7 +75,8 @@ def remarks(origin: Origin, gives_variance: bool, real: Real, survey: Survey | N
 def fitted_for_another(origin: Origin) -> Origin | None:
     """The simulation that the model was fitted for, if it has another bias than this one."""
     fitted = _fitted_origin(origin)
-    return fitted if fitted and fitted.label != origin.label and not (fitted.exact and origin.exact) else None
+    own = replace(origin, filters=False).label
+    return fitted if fitted and fitted.label != own and not (fitted.exact and origin.exact) else None
 
 
 def _fitted_origin(origin: Origin) -> Origin | None:

@@ -64,7 +64,7 @@ class Forecaster:
         if self.starts.longest:
             yield from self.innovations.remarks()
         origin = self._simulator._origin
-        if (other := fitted_for_another(origin)) and other.method != origin.method:
+        if other := fitted_for_another(origin):
             yield (
                 f"the coefficients were fitted for {other.label} and have absorbed its bias, which a far "
                 f"forecast corrects again; to avoid that, fit them for {origin.method}"

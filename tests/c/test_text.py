@@ -77,7 +77,7 @@ def test_no_text_can_end_a_comment_or_continue_its_line(text):
     assert not re.search(r"\*/|/\*|//|\?\?|\\|[^ -~]", comment(text))
 
 
-@pytest.mark.parametrize("dtype", REALS)
+@pytest.mark.parametrize("dtype", ["float64", "float32"])
 def test_the_compiler_reads_every_literal_back_exactly(tmp_path, dtype):
     real, limits = REALS[dtype], np.finfo(dtype)
     values = np.frombuffer(np.random.default_rng(1).bytes(2000 * real.size), dtype)

@@ -28,7 +28,9 @@ from narmaxc._program import check as checker
 from narmaxc._program.check import MalformedError, compiler_pass
 from narmaxc._program.nodes import Constant, Stage
 from narmaxc._program.numbers import FLOAT32, FLOAT64
+from narmaxc._quantising.quantise import quantise
 from narmaxc._runtime.engines import CEngine, PythonEngine
+from tests.quantising.support import quantised
 from tests.support import example, run
 
 # For each pass: the stage that it takes, whether it takes a whole program, and its other arguments.
@@ -54,7 +56,8 @@ def at_each_stage(derived):
 
 @pytest.fixture(scope="module")
 def predictors():
-    return at_each_stage(derive_predictor(Structure(example("duffing")), 0))
+    integers = quantised(narmaxc.parse("y[k] = 0.3*u[k]\nu in [-1, 1]\ny in [-1, 1]"))
+    return {**at_each_stage(derive_predictor(Structure(example("duffing")), 0)), Stage.QUANTISED: integers}
 
 
 @pytest.fixture(scope="module")
@@ -74,7 +77,12 @@ def with_unused_node(block):
 def test_every_pass_is_listed_here():
     sources = "".join(path.read_text("utf-8") for path in Path(narmaxc.__file__).parent.rglob("*.py"))
     marked = re.findall(r"^@compiler_pass\(.*?^def (\w+)", sources, re.MULTILINE | re.DOTALL)
-    assert sorted(marked) == sorted(function.__name__ for function in PASSES)
+    assert sorted(marked) == sorted(function.__name__ for function in (*PASSES, quantise))
+
+
+def test_quantising_twice_is_refused(predictors):
+    with pytest.raises(MalformedError, match="quantise takes code that is scheduled, but this is quantised"):
+        quantise(predictors[Stage.QUANTISED], None, None, None)
 
 
 def test_optimising_twice_is_refused(simulation):
@@ -95,7 +103,7 @@ def test_a_pass_refuses_every_other_stage_even_with_the_checker_off(function, pr
 @pytest.mark.parametrize("stage", [Stage.DERIVED, Stage.SHARED], ids=lambda stage: stage.value)
 def test_what_follows_scheduling_refuses_code_that_is_not_scheduled(stage, simulation):
     program = at_each_stage(simulation.program)[stage]
-    message = f"takes code that is scheduled, but this is {stage.value}"
+    message = f"takes code that is scheduled( or quantised)?, but this is {stage.value}"
     with pytest.raises(MalformedError, match=message):
         reuse_inputs(program.step, program.inputs)
     for target in TARGETS:

@@ -56,7 +56,8 @@ def test_inputs_and_outputs_saturate_at_their_ranges_and_set_the_flag():
 
 def test_an_unmeasured_output_is_filled_in_and_sets_no_flag():
     model = narmaxc.parse(
-        "x[k] = 0.5*x[k-1] + u[k] + w[k]\ny[k] = 2*x[k] + 1\nw ~ Normal(0, 0.1)\nu in [-1, 1]\nx in [-3, 3]\ny in [-8, 8]"
+        "x[k] = 0.5*x[k-1] + u[k] + w[k]\ny[k] = 2*x[k] + 1\nw ~ Normal(0, 0.1)\n"
+        "u in [-1, 1]\nx in [-3, 3]\ny in [-8, 8]"
     )
     program = quantised(model)
     held, machine = program.formats.signals, Interpreter(program, int, [])

@@ -9,9 +9,13 @@ from .._model.functions import FUNCTIONS
 from .._program.block import Block
 from .._program.latency import arrivals
 from .._program.nodes import Machine, Operator, operator_of
-from .._program.numbers import Real
+from .._program.numbers import INT32, Real
 from .._program.program import MEASURED, STEP, Entry, Port, Scheduled
+from .._program.simulation import Simulation
 from .c_blocks import TABLE_ABOVE, CBlocks, libm_calls
+from .c_interface import Interface
+from .c_scales import scales_of
+from .job import SIMULATOR, Job
 from .layout import Layout
 from .render import render
 
@@ -78,4 +82,21 @@ def kernel_source(kernel: str, program: Scheduled, real: Real, **context: object
         small=is_small and not c.functions,
         step_measures=program.entries[STEP].takes(MEASURED),
         **context,
+    )
+
+
+def integer_kernel_source(simulation: Simulation[Machine]) -> str:
+    """For one run of a quantised program: the very C that a user gets, in one file with a wrapper."""
+    from .targets import c  # here, since it brings the self-test's many modules
+
+    program = simulation.program
+    job = Job(simulation.origin, {SIMULATOR: program}, "plant", INT32)
+    header, source = map(str, c.files(job).values())
+    return render(
+        "host/integers.c.j2",
+        portable=source.replace('#include "plant.h"\n', header),
+        api=Interface(job),
+        program=program,
+        layout=Layout(program),
+        scales=scales_of(program),
     )

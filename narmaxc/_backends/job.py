@@ -12,6 +12,7 @@ from .._model.printing import range_text
 from .._program.numbers import Real
 from .._program.program import Scheduled
 from .._program.simulation import Origin
+from .c_scales import range_lines
 from .figures import cost_lines, rounding_lines
 from .names import ascii_text, comment
 from .provenance import equations, path_word, source_lines
@@ -131,7 +132,9 @@ class Job:
         model, ranges = self.model, dict(self.model._ranges)
         names = [name for name in (*model.inputs, *model.outputs, *model.params) if name in ranges]
         lines = [f"{name} in {range_text(*ranges[name])}" for name in names]
-        if lines:
+        if self.simulator.formats:
+            lines = range_lines(self.simulator)
+        elif lines:
             lines.append("The code neither checks these nor clips to them.")
         return [f"{'' if number else 'Ranges:':9}{line}" for number, line in enumerate(lines)]
 

@@ -6,6 +6,7 @@ import warnings
 from argparse import Namespace
 from pathlib import Path
 
+from .._backends.c_scales import scales_of
 from .._backends.provenance import command_word, path_word
 from .._base.errors import NarmaxError, NarmaxWarning, warn
 from .._base.files import as_path
@@ -75,13 +76,21 @@ def run(arguments: Namespace) -> None:
         say(f"form:       rewritten for {dtype}, which loses digits in the {plain:,} operations as written:")
         for part in conditioning.description:
             say(f"            {part}")
+    formats = written.job.simulator.formats
+    if formats:
+        for number, scale in enumerate(scales_of(written.job.simulator).all):
+            held, label = scale.held, "" if number else "ranges:"
+            say(f"{label:12}{scale.meaning} in {held.range_text}, with {held.bits} fraction bits")
     say(f"state:      {written.state_bytes:,} bytes")
     for path in written.files:
         say(f"wrote       {path}")
     for remark in remarks(written.job.origin, written.job.simulator.gives_variance, written.job.real, data):
         say(f"note:       {remark}")
-    for remark in rest_remarks(model, arguments.target):
-        say(f"note:       {remark}")
+    if formats and not formats.holds_rest:
+        say("note:       the ranges do not hold the state at rest, so begin each run with init_at or observe")
+    else:
+        for remark in rest_remarks(model, arguments.target):
+            say(f"note:       {remark}")
 
 
 def _data_options(data: Sources) -> tuple[str, ...]:

@@ -183,7 +183,7 @@ def _compile(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--name", help="the name of the files and functions (default: the model file's stem)")
     parser.add_argument("--target", default="c", help=f"one of {', '.join(TARGETS)} (default: c)")
     dtypes = {name: target.dtype for name, target in TARGETS.items()}
-    parser.add_argument("--dtype", help=f"float64 or float32 ({_defaults(dtypes, 'c')})")
+    parser.add_argument("--dtype", help=f"float64, float32 or int32 ({_defaults(dtypes, 'c')})")
     _method(parser, ", or auto for the choice of compare")
     help = f"signals as in service, for their operating point and for --method auto: {_DATA}; {_SEVERAL}"
     parser.add_argument("--data", nargs="+", action="append", default=[], help=help)
@@ -237,7 +237,7 @@ def _simulate(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--std", action="store_true", help="add each output's standard deviation (gaussian only)"
     )
-    parser.add_argument("--dtype", default="float64", help="float64 or float32 (default: float64)")
+    parser.add_argument("--dtype", default="float64", help="float64, float32 or int32 (default: float64)")
     parser.add_argument("--backend", default="c", help="c, python or reference (default: c)")
     _plot(parser, "the simulated and the measured output")
 

@@ -11,9 +11,10 @@ from .._base.toolchain import NoCompilerError
 from .._frontend.structure import Structure
 from .._model.model import Model, check_model
 from .._program.nodes import Machine
-from .._program.numbers import FLOAT64, real_named
+from .._program.numbers import FLOAT64, INT32, real_named
 from .._program.simulation import Simulation
 from .._runtime.engines import CEngine, Engine, PythonEngine
+from .._runtime.integer.simulator import IntegerSimulator
 from .._runtime.sampler import Sampler
 from .._runtime.simulator import BACKENDS, Simulator
 from . import programs
@@ -38,13 +39,15 @@ def compile(
     functions. `depth` defaults to the method's own.
     `backend` is c, python or reference. `max_ops` raises the limit on the derivation's size.
     `data`, as the pair (u, y) or as a table, shows the operating point about which to hold the state.
+    `dtype` is float64, float32 or int32, for which `data` also gives the ranges that the model lacks.
     """
     real, backend = real_named(dtype), check_choice("backend", backend, BACKENDS)
     survey = survey_of(check_model(model), data)
     simulation = programs.simulation(model, method, depth, max_ops, real, survey)
     warn_of_domains(simulation.origin)
     as_filter = partial(programs.simulation, model, method, depth, max_ops, real, survey, filter=True)
-    return Simulator(simulation, real, backend, as_filter, _steady_outputs)
+    kind = IntegerSimulator if real == INT32 else Simulator
+    return kind(simulation, real, backend, as_filter, _steady_outputs)
 
 
 def filtering(model: Model, max_ops: int | None = None) -> Simulator:

@@ -27,6 +27,7 @@ from .._optimizer.optimize import optimize
 from .._optimizer.split import split_at_measurement
 from .._plant.unmeasured.feedback import feedback_of
 from .._program import check
+from .._program.integer.formats import Formats
 from .._program.nodes import Algebraic, Machine
 from .._program.numbers import FLOAT64, INT32, Real
 from .._program.program import Derived, Scheduled
@@ -183,8 +184,12 @@ def predictor(
     survey: Survey | None = None,
     bridges: bool = False,
     unmeasured: Collection[str] = (),
+    like: Formats | None = None,
 ) -> Scheduled:
-    """The one-step predictor. `order`, `bridges` and `unmeasured` are those of `derive_predictor`."""
+    """The one-step predictor. `order`, `bridges` and `unmeasured` are those of `derive_predictor`.
+
+    In int32, `like` has the formats of a simulator, with which it must share those of the signals.
+    """
     structure = Structure(model)
     # Where it knows a state only roughly, its caller says that.
     is_quiet = order or feedback_of(model, unmeasured).rough
@@ -200,13 +205,13 @@ def predictor(
     region = _region(model, survey)
     recipe = partial(derive_predictor, order=order, bridges=bridges, unmeasured=unmeasured)
     if real == INT32:
-        return _integer_predictor(recipe, region)
+        return _integer_predictor(recipe, region, like)
     if not is_clearly_fine(region, real, Freedom.ARGUMENTS, with_variance=False):
         structure = Structure(model, about_the_point(model, real, region, Freedom.ARGUMENTS).realisation)
     return lowered(derived("the predictor", recipe, structure))
 
 
-def _integer_predictor(recipe: Recipe, region: Region) -> Scheduled:
+def _integer_predictor(recipe: Recipe, region: Region, like: Formats | None) -> Scheduled:
     """It is split at the measurement already, since only the half that may write can set the flag."""
     model = region.model
 
@@ -217,8 +222,11 @@ def _integer_predictor(recipe: Recipe, region: Region) -> Scheduled:
     plant = _choice(derived_simulation(model, "noise-free", 0), None, region, FLOAT64).chosen.program
     centred = about_the_point(model, FLOAT64, region, Freedom.ARGUMENTS)
     plain = build(None)
-    trial = Trial(plant, region, ranges_of(region, plant)).of_predictor(plain)
-    return integers.choose(plain, [centred], build, trial).program
+    ranges = {name: held.bounds for name, held in like.signals.items()} if like else ranges_of(region, plant)
+    trial = Trial(plant, region, ranges).of_predictor(plain)
+    program = integers.choose(plain, [centred], build, trial, may_widen=not like or like.holds_rest).program
+    assert not like or (program.formats and program.formats.signals == like.signals)
+    return program
 
 
 def noisy(model: Model) -> Scheduled:

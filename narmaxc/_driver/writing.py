@@ -18,7 +18,7 @@ from .._conditioning.survey import Survey
 from .._model.functions import as_float
 from .._model.model import Model, check_model
 from .._optimizer.split import split_at_measurement
-from .._program.numbers import real_named
+from .._program.numbers import INT32, real_named
 from . import programs
 from .data import survey_of
 from .remarks import warn_of_domains
@@ -99,6 +99,8 @@ def job_of(model: Model, request: Request) -> tuple[Job, int]:
     _check(request)
     seconds = None if request.sample_time is None else _seconds(request.sample_time)
     real = real_named(TARGETS[request.target].dtype if request.dtype is None else request.dtype)
+    if real == INT32:
+        _check_int32(request)
     derived = programs.derived_simulation(
         model, request.method, request.depth, request.max_ops, filter=request.filter
     )
@@ -106,7 +108,7 @@ def job_of(model: Model, request: Request) -> tuple[Job, int]:
     warn_of_domains(simulation.origin)
     scheduled = {SIMULATOR: simulation.program}
     if request.predictor:
-        predictor = programs.predictor(model, 0, real, request.survey)
+        predictor = programs.predictor(model, 0, real, request.survey, like=simulation.program.formats)
         scheduled[PREDICTOR] = predictor if predictor.formats else split_at_measurement(predictor)
     name = model.name if request.name is None else request.name
     options = ("--max-ops", str(request.max_ops)) if request.max_ops is not None else ()
@@ -137,6 +139,17 @@ def _check(request: Request) -> None:
             )
     if not isinstance(request.name, str | None):
         raise NarmaxError(f"name must be text, not {type(request.name).__name__}")
+
+
+def _check_int32(request: Request) -> None:
+    if not TARGETS[request.target].has_int32:
+        takers = ", ".join(name for name, target in TARGETS.items() if target.has_int32)
+        raise NarmaxError(
+            f"the target {request.target} has no int32",
+            f"that type is for: {takers}; and narmaxc.compile(model, dtype='int32') runs it in Python",
+        )
+    if request.selftest:
+        raise NarmaxError("int32 has no self-test", "leave out --selftest")
 
 
 def _seconds(sample_time: Any) -> float:

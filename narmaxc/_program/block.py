@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Generic
 
 from .graph import ZERO, Graph, Term
+from .integer.operations import PRODUCT, ROUNDED_PRODUCT
 from .lines import Line
 from .nodes import (
     N2,
@@ -98,6 +99,8 @@ class Block(Generic[N]):
         for node in self.nodes:
             if isinstance(node, Operation) and node.operator is not Operator.NEGATE:
                 count += 1
+            elif isinstance(node, Apply):
+                count += node.function in (PRODUCT, ROUNDED_PRODUCT)
             elif isinstance(node, Product):
                 count += len(node.operands) - 1
             elif isinstance(node, Sum):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from .._model.functions import apply
@@ -26,7 +26,7 @@ class Interpreter:
 
     def __init__(self, program: Scheduled, number: Callable[[float], Any], parameters: Sequence[Any]) -> None:
         self._program, self._number = program, number
-        self._age, self.saturated = 0, False
+        self.age, self.saturated = 0, False
         self._line_names = {line: f"line{index}" for index, line in enumerate(program.lines)}
         self._names: dict[str, Any] = {"parameters": parameters, "call": self._function}
         for line, length in program.lengths.items():
@@ -39,7 +39,7 @@ class Interpreter:
         entry = self._program.entries[name]
         function = self._function_of(name)
         if entry.moves_on:
-            self._age = 0 if entry.restarts else self._age + 1
+            self.age = 0 if entry.restarts else self.age + 1
         return function(arguments)
 
     def line(self, line: Line) -> Sequence[Any]:
@@ -47,15 +47,21 @@ class Interpreter:
         values: Sequence[Any] = self._names[self._line_names[line]]
         return values
 
+    def restore(self, lines: Mapping[Line, Sequence[Any]], age: int) -> None:
+        """Go on from all the values of every line."""
+        self.age = age
+        for line, values in lines.items():
+            self._names[self._line_names[line]].extend(values)
+
     def simulate(self, inputs: Iterable[Sequence[Any]]) -> list[Any]:
         """What `call` would give for a step on each row of inputs, each with any variances, in one list."""
         values: list[Any] = []
         step, settled = self._function_of(STEP), self._program.settled_age
         variance = self._function_of(VARIANCE) if self._program.gives_variance else None
         for u in inputs:
-            if self._age <= settled:
+            if self.age <= settled:
                 step = self._function_of(STEP)
-            self._age += 1
+            self.age += 1
             values += step({INPUTS: u})
             if variance:
                 values += variance({})
@@ -63,7 +69,7 @@ class Interpreter:
 
     def _function_of(self, name: str) -> Callable[..., tuple[Any, ...]]:
         """The code of an entry point at the present age."""
-        block = self._program.entries[name].block_at(self._age)
+        block = self._program.entries[name].block_at(self.age)
         if id(block) not in self._functions:
             self._functions[id(block)] = self._compiled(block)
         return self._functions[id(block)]

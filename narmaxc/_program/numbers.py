@@ -17,12 +17,17 @@ class RangeError(NarmaxError):
 
 @dataclass(frozen=True)
 class Real:
-    """A type, by its names in NumPy and in C. Only `literal` serves INT32 too."""
+    """A type, by its names in NumPy and in C. Only `literal` and `array_dtype` serve INT32 too."""
 
     dtype: str
     c_type: str
     suffix: str  # of a literal, and of a function of math.h
     size: int
+
+    @property
+    def array_dtype(self) -> str:
+        """That of the arrays which a simulator takes and gives."""
+        return "float64" if self == INT32 else self.dtype
 
     @property
     def unit(self) -> float:

@@ -39,9 +39,16 @@ class Candidate(NamedTuple):
 
 
 def choose(
-    plain: Scheduled, forms: Sequence[Form], build: Callable[[Form], Scheduled | None], trial: Trial
+    plain: Scheduled,
+    forms: Sequence[Form],
+    build: Callable[[Form], Scheduled | None],
+    trial: Trial,
+    may_widen: bool = True,
 ) -> Candidate:
-    """`build` gives the floating-point program of a form, unless that would be too large."""
+    """`build` gives the floating-point program of a form, unless that would be too large.
+
+    With `may_widen`, the outputs' ranges may be widened to hold rest.
+    """
     if (operations := max(block.operations for block in plain.blocks)) > limits.INTEGER_OPERATIONS:
         raise NarmaxError(
             f"int32 takes up to {limits.INTEGER_OPERATIONS:,} operations a sample; this has {operations:,}",
@@ -63,7 +70,7 @@ def choose(
         return best
 
     is_rest_inside = all(trial.ranges[name].holds(0.0) for name in (*plain.inputs, *plain.outputs))
-    best = best_of(holds_rest=True) if is_rest_inside or trial.from_rest else None
+    best = best_of(holds_rest=True) if is_rest_inside or (may_widen and trial.from_rest) else None
     if not is_rest_inside and (best is None or _times(best.error, LIMIT) > 0.5):
         narrow = best_of(holds_rest=False)
         if narrow and (best is None or _times(narrow.error, LIMIT) < _times(best.error, LIMIT) / 2):

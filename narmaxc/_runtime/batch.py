@@ -27,14 +27,15 @@ _PATIENCE = 200_000
 _EXECUTOR_TASKS, _WIDEST_VECTOR = 64, 16
 
 
-def _results(batch: Batch) -> tuple[Array, Array]:
+def new_results(batch: Batch) -> tuple[Array, Array]:
+    """The arrays that a Runner fills."""
     shape = batch.runs, batch.u.shape[1], batch.y0.shape[2]
     return arrays.allocate(shape, batch.dtype, aligned=True), np.zeros(batch.runs, bool)
 
 
 def in_lanes(kernel: Kernel, cost: float, threads: int, batch: Batch) -> tuple[Array, Array]:
     """Run a batch across vector lanes and threads. A sample of one run takes about `cost` nanoseconds."""
-    y, flagged = _results(batch)
+    y, flagged = new_results(batch)
     runs, samples, given = batch.runs, y.shape[1], batch.y0.shape[1]
     total = cost * samples * runs
     # Each further thread needs four runs, and work that repays waking it.
@@ -79,7 +80,7 @@ def one_by_one(
     engine: Engine, cost: float, batch: Batch, starts: Sequence[Started] = ()
 ) -> tuple[Array, Array]:
     """Run a batch a run at a time, on this thread: from rest, or each from its entry in `starts`."""
-    y, flagged = _results(batch)
+    y, flagged = new_results(batch)
     with progress("simulating", batch.runs, "runs", cost * y.size) as report:
         for index in range(batch.runs):
             _, (u,), (given,), (params,), _ = batch.part(index, index + 1)
@@ -92,7 +93,7 @@ def one_by_one(
 
 def on_executor(runner: Runner, executor: Executor, batch: Batch) -> tuple[Array, Array]:
     """Cut a batch into parts, and have the executor call `runner` on each."""
-    y, flagged = _results(batch)
+    y, flagged = new_results(batch)
     vectors_per_task = 1 + batch.runs // (_EXECUTOR_TASKS * _WIDEST_VECTOR)
     size = vectors_per_task * _WIDEST_VECTOR
     with progress("simulating", batch.runs, "runs") as report:

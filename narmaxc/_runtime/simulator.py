@@ -44,6 +44,8 @@ _RUNS_LOOKED_INTO = 4
 class Simulator:
     """Made by `narmaxc.compile`. It holds no state of a run, so threads can share it; it also pickles."""
 
+    _stream_type = Stream
+
     def __init__(
         self,
         simulation: Simulation[Machine],
@@ -54,23 +56,25 @@ class Simulator:
     ) -> None:
         self._as_filter, self._steady_outputs = as_filter, steady_outputs
         self._simulation, self._real, self._backend = simulation, real, backend
-        self._origin, self._dtype = simulation.origin, real.dtype
-        self._engine: Engine
+        self._origin, self._dtype = simulation.origin, real.array_dtype
         conditioning = simulation.origin.conditioning
         self._starts_wide = (
             backend == "c" and real == FLOAT32 and bool(conditioning and conditioning.order > 1)
         )
         # The type in which given samples reach the engine.
-        self._given_dtype = "float64" if self._starts_wide else real.dtype
-        if self._starts_wide:
-            self._engine = WideStartEngine(simulation.program)
-        elif backend == "c":
-            self._engine = CEngine(simulation.program, real)
-        elif backend == "python":
-            self._engine = PythonEngine(simulation.program, real)
-        else:
-            self._engine = ReferenceEngine(simulation.origin, simulation.program, real)
+        self._given_dtype = "float64" if self._starts_wide else self._dtype
+        self._engine = self._new_engine()
         self._cost, self._nodes = self._engine.cost, NodeCheck(simulation.origin)
+
+    def _new_engine(self) -> Engine:
+        program = self._simulation.program
+        if self._starts_wide:
+            return WideStartEngine(program)
+        if self._backend == "c":
+            return CEngine(program, self._real)
+        if self._backend == "python":
+            return PythonEngine(program, self._real)
+        return ReferenceEngine(self._origin, program, self._real)
 
     @property
     def model(self) -> Model:
@@ -183,7 +187,7 @@ class Simulator:
         self._nodes.check(row)
         run, journal = self._engine.start(row), Journal.of(self._engine, row, self._dtype)
         dtypes = self._dtype, self._given_dtype
-        kind = FilterStream if filter else Stream
+        kind = FilterStream if filter else self._stream_type
         stream = kind(self._simulation, run, *dtypes, self._cost, row, journal, self._nodes)
         if start is not None:
             stream._start_at(self._started(start, row))
@@ -216,6 +220,9 @@ class Simulator:
         if np.isnan(outputs).all():
             assert self._steady_outputs is not None
             outputs = np.array(self._steady_outputs(self._simulation, inputs.tolist(), params))
+        return self._started_at(params, inputs, outputs)
+
+    def _started_at(self, params: list[float], inputs: Array, outputs: Array) -> Started:
         return started(self._origin, self._engine, self._real, params, inputs, outputs)
 
     def _starts(self, start: Any, runs: Batch, y0: Any) -> list[Started]:
@@ -263,8 +270,14 @@ class Simulator:
         warn(f"{lost} (run {run} at sample {sample}); {cure(self._simulation, from_rest)}")
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Simulator, (self._simulation, self._real, self._backend, self._as_filter, self._steady_outputs)
+        return type(self), (
+            self._simulation,
+            self._real,
+            self._backend,
+            self._as_filter,
+            self._steady_outputs,
+        )
 
     def __repr__(self) -> str:
         what = f"{self._origin.summary}, {self.ops:,} operations a sample"
-        return f"<Simulator {self.model.name}: {what}, {self._dtype}, {self._backend}>"
+        return f"<Simulator {self.model.name}: {what}, {self._real.dtype}, {self._backend}>"

@@ -49,6 +49,8 @@ def started(
         warn(
             f"{origin.label} does not settle from start, so the run begins as after observed "
             "samples, with no noise in its past; an integrator or an unstable plant never settles"
+            + ", nor one that leaves the ranges of int32"
+            * bool(engine.program.formats)
         )
     return result
 
@@ -68,7 +70,7 @@ class _Starter:
         self, origin: Origin, engine: Engine, real: Real, params: Sequence[float], u: Array, y: Array
     ) -> None:
         self._origin, self._engine, self._real, self._params = origin, engine, real, params
-        self._u, self._y = u.astype(real.dtype), y.astype(real.dtype)
+        self._u, self._y = u.astype(real.array_dtype), y.astype(real.array_dtype)
         self._layout, self._plan = Layout(engine.program), start_plan(origin, engine.program, real)
 
     def started(self) -> Started:
@@ -145,7 +147,7 @@ class _Starter:
 
     def _simulated(self, run: Run, count: int) -> Array | None:
         """The outputs and the variances of some steps, or None if they stop being finite."""
-        values = np.zeros((2, count, len(self._y)), self._real.dtype)
+        values = np.zeros((2, count, len(self._y)), self._real.array_dtype)
         variance = values[1] if self._engine.program.gives_variance else None
         u = np.tile(self._u, (count, 1))
         failed = advance(run, self._engine.cost, u, values[0, :0], 0, values[0], variance)

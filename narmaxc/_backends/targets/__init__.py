@@ -17,13 +17,14 @@ class Target(NamedTuple):
 
     options: tuple[str, ...]  # those of predictor, filter, selftest and c90 that it takes
     dtype: str = "float64"  # its default
+    has_int32: bool = False
 
 
 TARGETS = {
-    "c": Target(("predictor", "filter", "selftest", "c90")),
+    "c": Target(("predictor", "filter", "selftest", "c90"), has_int32=True),
     "python": Target(("predictor", "filter")),
     "cffi": Target(("filter",)),
-    "arduino": Target(("predictor", "filter", "selftest"), "float32"),
+    "arduino": Target(("predictor", "filter", "selftest"), "float32", has_int32=True),
     "fmu": Target(()),
 }
 

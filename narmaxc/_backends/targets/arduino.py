@@ -6,6 +6,7 @@ import re
 from dataclasses import replace
 
 from ..c_interface import Interface
+from ..c_scales import scales_of
 from ..job import Files, Job
 from ..layout import Layout
 from ..names import c_name
@@ -33,7 +34,10 @@ def files(job: Job) -> Files:
         "program": program,
         "layout": Layout(program),
     }
-    context |= {"wave": sketch.wave(job), "amplitude": sketch.AMPLITUDE}
+    if program.formats:
+        context |= {"wave": sketch.integer_wave(job), "scales": scales_of(program)}
+    else:
+        context |= {"wave": sketch.wave(job), "amplitude": sketch.AMPLITUDE}
     sources = c.files(job)
     header = f"{api.name}.h"
     sources[header] = render("arduino/header.h.j2", portable=sources[header], **context)
@@ -43,5 +47,6 @@ def files(job: Job) -> Files:
     for file, text in sources.items():
         written[f"src/{file}"] = text
     for example in ["Simulate", *["Filter"] * job.origin.filters, *["SelfTest"] * job.selftest]:
-        written[f"examples/{example}/{example}.ino"] = render(f"arduino/{example}.ino.j2", **context)
+        template = f"{example}_int32" if program.formats and example == "Simulate" else example
+        written[f"examples/{example}/{example}.ino"] = render(f"arduino/{template}.ino.j2", **context)
     return written

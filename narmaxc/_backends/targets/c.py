@@ -7,6 +7,7 @@ from ..._program.numbers import INT32
 from ..c_blocks import CBlocks, libm_calls
 from ..c_integers import IntegerBlocks
 from ..c_interface import Interface
+from ..c_scales import scales_of
 from ..c_standard import warn_of_long_names
 from ..job import PREDICTOR, SIMULATOR, Files, Job
 from ..layout import Layout
@@ -61,6 +62,7 @@ def files(job: Job) -> Files:
         "name": api.name,
         "std": api.std,
         "is_floating": job.real != INT32,
+        "scales": scales_of(job.simulator) if job.real == INT32 else None,
         "program": job.simulator,
         "units": units,
         "work_slots": max((body.loop.slots for body in bodies if body.loop), default=0),

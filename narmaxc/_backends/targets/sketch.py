@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,8 @@ from ..selftest.operating import operating_point, with_centres_of
 
 # How far the square wave takes an input that has no range. One that has goes this share of the way to an end.
 AMPLITUDE, _SHARE_OF_ROOM = 0.1, 0.5
+# In int32, it goes this share of the way to either end.
+_SWING = 0.125
 
 
 class Wave(NamedTuple):
@@ -21,6 +24,27 @@ class Wave(NamedTuple):
     lows: list[str]
     highs: list[str]
     start: list[str]  # the inputs and then the outputs that are observed first; none to start at rest
+
+
+class IntegerWave(NamedTuple):
+    """The same for int32, in real units and by the signal's name."""
+
+    lows: dict[str, float]
+    highs: dict[str, float]
+    start: dict[str, float]  # the operating point; none to start at rest
+
+
+def integer_wave(job: Job) -> IntegerWave:
+    """About the middle of each input's range."""
+    model, formats = job.model, job.simulator.formats
+    assert formats
+    ranges = {name: formats.signals[name].bounds for name in (*model.inputs, *model.outputs)}
+
+    def at(share: float, names: Iterable[str]) -> dict[str, float]:
+        return {name: float(f"{ranges[name].middle + share * ranges[name].half_width:.7g}") for name in names}
+
+    rests = formats.holds_rest and can_start_at_rest(model)
+    return IntegerWave(at(-_SWING, model.inputs), at(_SWING, model.inputs), {} if rests else at(0, ranges))
 
 
 def wave(job: Job) -> Wave | None:

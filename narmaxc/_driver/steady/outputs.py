@@ -21,7 +21,9 @@ def steady_outputs(
         model, dict(zip(model.inputs, inputs, strict=True)), dict(zip(model.params, params, strict=True)), {}
     )
     # With no measurement, a filter is its method's simulator, whose state is easier to solve for.
-    found = find(setting, origin.method, origin.depth, None if origin.filters else simulation)
+    # An integer program is not solved for either.
+    is_plain = not origin.filters and not simulation.program.formats
+    found = find(setting, origin.method, origin.depth, simulation if is_plain else None)
     # Only a stable one can be meant, so the others need no mention.
     stable = [each for each in found.equilibria if each.stability == STABLE and not each.outside]
     if len(stable) == 1:

@@ -37,6 +37,15 @@ class Format(NamedTuple):
     def bounds(self) -> Bounds:
         return Bounds(self.low * self.unit, self.high * self.unit)
 
+    @property
+    def range_text(self) -> str:
+        """With too few digits to show that the ends were rounded."""
+        return "[{:.7g}, {:.7g}]".format(*self.bounds)
+
+    def takes(self, value: float) -> bool:
+        """Whether a value rounds to an integer within the range."""
+        return self.bounds.low - self.unit / 2 <= value <= self.bounds.high + self.unit / 2
+
     def integer(self, value: float) -> int:
         """The nearest within the range."""
         low, high = self.bounds
@@ -46,6 +55,11 @@ class Format(NamedTuple):
 def nearest(value: float, bits: int) -> int:
     """value * 2^bits as an integer. A half is rounded away from zero."""
     return int(math.copysign(math.floor(abs(math.ldexp(value, bits)) + 0.5), value))
+
+
+def as_argument(value: float, bits: int) -> int:
+    """What the C's FROM_REAL macros give. It may be outside a range, so that the code sets the flag."""
+    return UNMEASURED if math.isnan(value) else Format(bits, -LARGEST, LARGEST).integer(value)
 
 
 def bits_for(size: float) -> int:

@@ -22,6 +22,13 @@ def cut(builder: Builder, x: Value, low: float, high: float, flags: bool = False
     return builder.limited(x, Format(x.bits, math.floor(low), math.ceil(high)), flags)
 
 
+def refined(builder: Builder, x: Value) -> Value:
+    """With 8 fraction bits or more, for a function that is flat or saturated beyond -512 and 512."""
+    if x.bits >= 8:
+        return x
+    return builder.rescaled(cut(builder, x._replace(bits=max(x.bits, -9)), -512, 512), 8)
+
+
 def exact(x: Value) -> Value:
     """Without its error, which the caller carries through the function by itself."""
     return x._replace(error=0.0)

@@ -9,7 +9,7 @@ from ..._program.integer.operations import SHIFT
 from ..._program.integer.reductions import SHIFT_DOWN, WRAPPED, signed
 from ..sums import Weighted, total
 from ..values import Builder, Value
-from .bounding import cut, exact, known_within
+from .bounding import cut, exact, known_within, refined
 from .division import positive, split
 from .series import always, fitted, fitted_even, fitted_odd
 
@@ -22,7 +22,7 @@ _LOWEST = -230.0
 
 def exp(builder: Builder, x: Value, most: float = math.inf) -> Value:
     """It saturates at about `most`."""
-    x = cut(builder, x, -math.inf, math.log(most), flags=True)
+    x = cut(builder, refined(builder, x), -math.inf, math.log(most), flags=True)
     inherited, x = x.error, exact(x)
     if x.bounds.high < _LOWEST:
         return builder.integer(0).off_by(math.exp(_LOWEST + inherited))

@@ -9,7 +9,7 @@ from ..._program.integer.formats import Format
 from ..._program.integer.kernels import ERF, ERF_END, ERF_ERROR
 from ..sums import Weighted, total
 from ..values import Builder, Value
-from .bounding import cut, exact, known_within
+from .bounding import exact, known_within, refined
 from .division import inverted, quotient
 from .growth import exp
 from .piecewise import absolute, minimum, sign
@@ -34,15 +34,10 @@ def erf(builder: Builder, x: Value) -> Value:
     """Beyond a polynomial's reach, it comes from a table of polynomials."""
     y = fitted_odd(builder, math.erf, x, 7) if x.size <= 2 else None
     if y is None:
-        size = absolute(builder, x)
-        if size.bits < 0:  # erf is flat from 8 on, so any coarser unit may count as that
-            size = builder.rescaled(cut(builder, size._replace(bits=max(size.bits, -3)), 0, 8), 0)
-        size = (
-            minimum(builder, size, builder.integer(math.ceil(4.5 / size.unit), size.bits))
-            if size.bits < 28
-            else size
-        )
-        size = minimum(builder, builder.rescaled(size, 28), builder.integer(ERF_END, 28))
+        size = refined(builder, absolute(builder, x))
+        if size.size > 4.499:
+            size = minimum(builder, size, builder.integer(ERF_END >> (28 - size.bits), size.bits))
+        size = builder.rescaled(size, 28)
         error = ERF_ERROR * 2.0**-30 + size.error * 2 / math.sqrt(math.pi)
         y = builder.product(
             builder.called(ERF, [size], Format(30, -ERF_ERROR, 2**30), error), sign(builder, x)

@@ -24,7 +24,7 @@ def _folded_angle(x: int, whole: int, part: int, start: int) -> int:
 
 def _scaled_product(a: int, b: int, n: int) -> int:
     """a*b / 2^n for b > 0, rounded towards 0 and saturated. With n < 1, any a but 0 saturates."""
-    size = min((abs(a) * b) >> n, LARGEST) if n > 0 or not a else LARGEST
+    size = min((abs(a) * b) >> n, LARGEST) if n > 0 else LARGEST if a else 0
     return -size if a < 0 else size
 
 

@@ -5,7 +5,8 @@ import re
 import pytest
 
 import narmaxc
-from benchmarks.footprint import BOARDS, measure
+from benchmarks.boards import BOARDS
+from benchmarks.counting import example_inputs, measure
 from tests.c import zoo
 from tests.support import example, need_tool, run
 
@@ -14,7 +15,7 @@ need_tool("qemu-system-arm")
 
 SINGLE = [name for name in zoo.CASES if zoo.dtype_of(name) == "float32"]
 DOUBLE_ROUTINE = re.compile(r"__aeabi_(d\w+|\w+2d)\b")
-boards = pytest.mark.parametrize("board", BOARDS.values(), ids=BOARDS)
+boards = pytest.mark.parametrize("board", [BOARDS["M4F"], BOARDS["M0"]], ids=["M4F", "M0"])
 
 
 @pytest.fixture(scope="module")
@@ -58,7 +59,7 @@ def test_only_a_float64_build_pulls_in_double_routines(tmp_path, board, dtype):
 
 
 def test_quadratic_fits_400_bytes_and_40_instructions():
-    found = measure(example("quadratic"), "l-stable", BOARDS["M4F"])
+    (found,) = measure(example("quadratic"), example_inputs()["quadratic"], "l-stable", "float32", ["M4F"])
     operations = narmaxc.compile(example("quadratic"), backend="python").ops
     assert 4 * operations < found.flash < 400
     assert operations < found.instructions < 40

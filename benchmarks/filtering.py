@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import tempfile
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,10 +14,28 @@ from filterpy.kalman import ExtendedKalmanFilter, MerweScaledSigmaPoints, Unscen
 import narmaxc
 
 from .measure import agree, heading, line, race, ratio
+from .peers import build
 
 PROCESS, SENSOR, CUBIC = 0.1, 0.3, 0.02
 ROWS, PEER_ROWS = 1_000_000, 2_000
 Array = Any
+FOLLOW = "void follow(const double *u, const double *y, double *rows, size_t n)"
+FOLLOW_BODY = """
+{
+    plant_state s;
+    plant_init(&s);
+    for (size_t k = 0; k < n; k++) {
+        double measured[2] = {NAN, y[k]}, predicted[2], innovation[2], mean[2], variance[2];
+        plant_step(&s, u[k], predicted);
+        plant_update(&s, measured, innovation);
+        plant_mean(&s, mean);
+        plant_variance(&s, variance);
+        rows[3 * k] = predicted[0];
+        rows[3 * k + 1] = mean[0];
+        rows[3 * k + 2] = sqrt(variance[0]);
+    }
+}
+"""
 
 
 def model(cubic: float) -> narmaxc.Model:
@@ -89,6 +109,22 @@ def streamed(simulator: narmaxc.Simulator, u: Array, y: Array) -> Array:
     return np.array(rows)
 
 
+def in_c(plant: narmaxc.Model) -> Callable[[Array, Array], Array]:
+    """What `streamed` does, by the C of `--filter` in a loop."""
+    with tempfile.TemporaryDirectory() as folder:
+        narmaxc.generate(plant, folder, name="plant", filter=True)
+        header, source = (Path(folder, f"plant.{suffix}").read_text() for suffix in "hc")
+    source = source.replace('#include "plant.h"', header)
+    ffi, library = build(f"#include <math.h>\n{source}\n{FOLLOW}{FOLLOW_BODY}", f"{FOLLOW};")
+
+    def follow(u: Array, y: Array) -> Array:
+        rows = np.empty((len(u), 3))
+        library.follow(*(ffi.from_buffer("double[]", each) for each in (u, y, rows)), len(u))
+        return rows
+
+    return follow
+
+
 def particles(u: Array, y: Array, count: int = 20_000) -> Array:
     """The corrected state alone. Each particle is drawn given the measurement, which is the best proposal."""
     random, total = np.random.default_rng(1), PROCESS**2 + SENSOR**2
@@ -116,11 +152,18 @@ def run() -> None:
     table = np.column_stack([np.full(ROWS, np.nan), y])
     works = {name: partial(peer, *few) for name, peer in peers.items()}
     works["stream"] = partial(streamed, narmaxc.compile(nonlinear, "gaussian"), *few)
-    works["forecast"] = partial(narmaxc.forecast, nonlinear, u, table, warmup=0)
+    follow = in_c(nonlinear)
+    agree("the generated C", follow(*few), works["stream"]())
+    long = {"c": partial(follow, u, y), "forecast": partial(narmaxc.forecast, nonlinear, u, table, warmup=0)}
     times = {
-        name: time / (ROWS if name == "forecast" else PEER_ROWS) for name, time in race(works, 7, 1).items()
+        name: time / (ROWS if name in long else PEER_ROWS) for name, time in race(works | long, 7, 1).items()
     }
-    for ours, label in (("forecast", f"forecast, {ROWS:,} samples"), ("stream", "a stream, from Python")):
+    labels = {
+        "c": "the C of --filter, in a loop",
+        "forecast": f"forecast on {ROWS:,} samples, with compiling",
+        "stream": "a stream, from Python",
+    }
+    for ours, label in labels.items():
         line(label, f"{times[ours] * 1e9:,.0f} ns", "a sample")
         for name in peers:
             ratio(f"  against filterpy's {name} filter", times[name] / times[ours])

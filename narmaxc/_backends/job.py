@@ -14,6 +14,7 @@ from .._program.program import Scheduled
 from .._program.simulation import Origin
 from .c_scales import range_lines
 from .figures import cost_lines, rounding_lines
+from .integer_errors import error_lines
 from .names import ascii_text, comment
 from .provenance import equations, path_word, source_lines
 
@@ -75,6 +76,7 @@ class Job:
             *self._ranges,
             *self._trace,
             *rounding_lines(self.origin.rounding),
+            *error_lines(self.origin.integer_errors, self.simulator),
             *cost_lines(self.simulator, self.programs.get(PREDICTOR)),
         ]
         if self.origin.filters:

@@ -33,6 +33,7 @@ from .._program.numbers import FLOAT64, INT32, Real
 from .._program.program import Derived, Scheduled
 from .._program.simulation import Conditioning, Freedom, Origin, Simulation
 from .._quantising import choice as integers
+from .._quantising.bounds.findings import errors_of
 from .._quantising.ranges import ranges_of
 from .._quantising.trial import Trial
 
@@ -134,6 +135,7 @@ def conditioned(
         trial = Trial(chosen.program, region, ranges_of(region, chosen.program))
         others = list(forms(origin.model, FLOAT64, region, origin.freedom))
         best = integers.choose(as_written.program, others, partial(_in_form, origin, max_ops, FLOAT64), trial)
+        origin = replace(origin, integer_errors=errors_of(best, trial))
         program, form = best.program, best.form
     else:
         rounding = rounding_of(chosen, region, real)

@@ -40,6 +40,33 @@ class Rounding(NamedTuple):
     warnings: tuple[str, ...]
 
 
+class ErrorBound(NamedTuple):
+    """How far each output of an integer run can be from exact arithmetic, while nothing saturates."""
+
+    errors: tuple[float, ...]
+    # The starts for which it holds.
+    from_rest: bool
+    from_given: bool
+    at_defaults: bool = False  # whether it holds only for the parameters' defaults
+
+
+class LimitCycle(NamedTuple):
+    """How far each output can stay from its value at rest, with the inputs held."""
+
+    errors: tuple[float, ...]
+    inputs: tuple[float, ...] | None = None  # None if it holds for any
+    is_proven: bool = True  # if not, it is what a trial showed
+
+
+class IntegerErrors(NamedTuple):
+    """What is known of a quantised simulator's rounding errors."""
+
+    measured: float | None  # the worst RMS error of the trial, over the output's standard deviation
+    bound: ErrorBound | None
+    why_no_bound: str
+    limit_cycle: LimitCycle | None  # None if the plant itself was not seen to come to rest
+
+
 @dataclass(frozen=True)
 class Origin:
     """A model and a method. `depth` is the one used, which is 0 where more would change nothing."""
@@ -65,6 +92,7 @@ class Origin:
     spans: tuple[float, ...] = field(default=(), compare=False)
     filters: bool = False  # whether measurements can correct its state
     rounding: Rounding | None = field(default=None, compare=False)
+    integer_errors: IntegerErrors | None = field(default=None, compare=False)
 
     @property
     def label(self) -> str:

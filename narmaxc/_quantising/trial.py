@@ -80,6 +80,19 @@ class Trial:
             shares += [2 * self.ranges[name].half_width / moved] if moved else []
         return max(shares)
 
+    def released(self) -> Record | None:
+        """The first run's first level, and then the inputs held: at 0, or else at the operating point."""
+        if not self.records:
+            return None
+        model, first = self._model, self.records[0]
+        centres, ranges = self._region.centres_of(model.inputs), [self.ranges[name] for name in model.inputs]
+        for held in (0 * centres, centres):
+            u = np.vstack([first.u[: first.given + self._hold], np.tile(held, (3 * self._hold, 1))])
+            record = self._within(Probe(u, first.y[: first.given]), model.params)
+            if len(record.u) == len(u) and all(map(Bounds.holds, ranges, held)):
+                return record
+        return None
+
     def of_predictor(self, predictor: Scheduled) -> Trial:
         """The same runs as measurements, with noise added so that the residuals are not 0."""
         twin, random = copy(self), np.random.RandomState(0)

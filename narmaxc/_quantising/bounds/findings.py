@@ -1,0 +1,74 @@
+"""What a header can say of a quantised simulator's errors."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+import numpy as np
+
+from ..._base.log import stage
+from ..._program.lines import PARAMETER, Line
+from ..._program.simulation import ErrorBound, IntegerErrors, LimitCycle
+from ..choice import Candidate
+from ..runs import respond
+from ..trial import Trial
+from .proof import Blocks, Proof
+from .slopes import NoBoundError
+from .spans import Span
+
+# How near to rest a plant is taken to be, as shares of its lines' sizes. The first that has a proof serves.
+_NEAR_REST = (1e-4, 1e-6)
+
+
+def errors_of(candidate: Candidate, trial: Trial) -> IntegerErrors:
+    """The trial's figure, the proven bound, and the limit cycle."""
+    measured, blocks = candidate.error.output if trial.records else None, Blocks(candidate)
+    with stage("bound the errors of int32"):
+        for narrowed in [{}, _default_parameters(blocks)] if blocks.program.parameters else [{}]:
+            proof = Proof(blocks, narrowed)
+            try:
+                bound = _for_each_start(proof, blocks.formats.holds_rest)._replace(at_defaults=bool(narrowed))
+            except NoBoundError as obstacle:
+                why_none = str(obstacle)
+            else:
+                return IntegerErrors(measured, bound, "", LimitCycle(proof.in_the_long_run()))
+        return IntegerErrors(measured, None, why_none, _near_rest(blocks, trial))
+
+
+def _for_each_start(proof: Proof, holds_rest: bool) -> ErrorBound:
+    """A slow plant amplifies the rounding of given outputs, and its bound then leaves those out."""
+    if not holds_rest:
+        return ErrorBound(proof.from_given(), from_rest=False, from_given=True)
+    at_rest = proof.from_rest()
+    with suppress(NoBoundError):
+        given = proof.from_given()
+        if all(wider <= 4 * narrower for wider, narrower in zip(given, at_rest, strict=True)):
+            return ErrorBound(given, from_rest=True, from_given=True)
+    return ErrorBound(at_rest, from_rest=True, from_given=False)
+
+
+def _default_parameters(blocks: Blocks) -> dict[Line | str, Span]:
+    defaults = {name: Span.of(value) for name, value in blocks.program.parameters.items()}
+    remembered = {line: defaults[line.signal] for line in blocks.lines if line.kind == PARAMETER}
+    return dict[Line | str, Span]([*defaults.items(), *remembered.items()])
+
+
+def _near_rest(blocks: Blocks, trial: Trial) -> LimitCycle | None:
+    """A stable plant damps its errors near its point of rest, even if it does not everywhere."""
+    program, record = blocks.program, trial.released()
+    if record is None:
+        return None
+    late, count = slice(-(len(record.truth) // 8 + 1), None), len(program.outputs)
+    sizes = [blocks.formats.signals[name].bounds.half_width for name in program.outputs]
+    moved = float(np.max(np.ptp(record.truth[late, :count], axis=0) / sizes))
+    if moved > _NEAR_REST[0]:
+        return None
+    inputs, pushed = tuple(record.u[-1].tolist()), respond(program, record, with_lines=True).pushed
+    narrowed = _default_parameters(blocks)
+    narrowed |= {name: Span.of(value) for name, value in zip(program.inputs, inputs, strict=True)}
+    narrowed |= {line: Span(min(pushed[line][late]), max(pushed[line][late])) for line in blocks.lines}
+    for margin in _NEAR_REST:
+        with suppress(NoBoundError):
+            return LimitCycle(Proof(blocks, narrowed, margin).in_the_long_run(), inputs)
+    apart = np.abs(respond(blocks.candidate.program, record).rows - record.truth)[late, :count]
+    return LimitCycle(tuple(apart.max(axis=0).tolist()), inputs, is_proven=False)

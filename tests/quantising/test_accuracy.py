@@ -28,7 +28,7 @@ def test_the_examples(name, method):
     model, u = example(name), INPUTS[name]
     truth = in_float64(model, method, u, return_std=method == "gaussian")
     y, std = truth if method == "gaussian" else (truth, None)
-    program = quantised(model, method, data=(u[:400], y[:400]))
+    program = quantised(model, method, data=(u[::-1], in_float64(model, "noise-free", u[::-1])))
     found = run(program, model, u)
     assert not found.saturated
     assert relative_error(program, found.rows, y) < 1e-5

@@ -15,9 +15,8 @@ from ..._model.functions import AT_LEAST, BRACKET, EQUAL, FINITE, GREATER, POWER
 from ..values import Builder, Value
 from . import angles, growth, piecewise, powers, sigmoids
 from .division import quotient
-from .piecewise import COMPARISONS, threshold
 
-__all__ = ["COMPARISONS", "function", "quotient", "threshold"]
+__all__ = ["function", "quotient"]
 
 _BOUNDED: dict[str, Callable[..., Value]] = {
     "sin": angles.sin,
@@ -53,7 +52,7 @@ _LARGEST_RESULT = 1e100
 
 def function(builder: Builder, name: str, arguments: Sequence[Value], useful: Bounds | None) -> Value:
     """A function of the table, but for a division. A result beyond `useful` may saturate, with the flag."""
-    if all(x.is_constant for x in arguments) and name not in COMPARISONS:
+    if all(x.is_constant for x in arguments):
         number = float(apply(name, *(x.bounds.low for x in arguments)))
         if abs(number) <= _LARGEST_RESULT:
             return builder.constant(number).off_by(math.ulp(number))

@@ -5,14 +5,12 @@ from __future__ import annotations
 import math
 from fractions import Fraction
 
-from ..._model.functions import AT_LEAST, EQUAL, GREATER
 from ..._program.integer import piecewise as operations
 from ..._program.integer.formats import Format
 from ..._program.integer.operations import SHIFT
 from ..._program.integer.table import INTEGER_OPERATIONS
 from ..values import Builder, Value
 
-COMPARISONS = (GREATER, AT_LEAST, EQUAL)
 # min and max may round a constant by this share of their result's size.
 _NEGLIGIBLE = 2.0**-29
 
@@ -49,7 +47,7 @@ def maximum(builder: Builder, a: Value, b: Value) -> Value:
     return _chosen(builder, operations.MAX, a, b)
 
 
-def threshold(builder: Builder, number: float, other: Value) -> Value:
+def _threshold(builder: Builder, number: float, other: Value) -> Value:
     """A constant to compare with, rounded as an equal input would be, so that a tie stays a tie."""
     is_near = other.size > 0 and abs(number) < (2**31 - 1) * math.ldexp(other.unit, -other.spare)
     return builder.constant(number, other.bits + other.spare if is_near else None)
@@ -101,8 +99,8 @@ def _with_threshold(builder: Builder, a: Value, b: Value) -> tuple[Value, Value]
     if a.is_constant == b.is_constant:
         return a, b
     if a.is_constant:
-        return threshold(builder, a.bounds.low, b), b
-    return a, threshold(builder, b.bounds.low, a)
+        return _threshold(builder, a.bounds.low, b), b
+    return a, _threshold(builder, b.bounds.low, a)
 
 
 def _in_units(constant: Value, of: Value) -> Fraction:

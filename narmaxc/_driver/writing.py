@@ -148,8 +148,6 @@ def _check_int32(request: Request) -> None:
             f"the target {request.target} has no int32",
             f"that type is for: {takers}; and narmaxc.compile(model, dtype='int32') runs it in Python",
         )
-    if request.selftest:
-        raise NarmaxError("int32 has no self-test", "leave out --selftest")
 
 
 def _seconds(sample_time: Any) -> float:

@@ -12,7 +12,7 @@ from ..c_standard import warn_of_long_names
 from ..job import PREDICTOR, SIMULATOR, Files, Job
 from ..layout import Layout
 from ..render import render
-from ..selftest import schedule
+from ..selftest import checksums, schedule
 from ..selftest.vectors import vectors
 from ..start import start_plan
 
@@ -78,9 +78,15 @@ def files(job: Job) -> Files:
     }
     written: Files = {f"{api.name}.{kind}": render(f"c/model.{kind}.j2", **context) for kind in ("h", "c")}
     if job.selftest:
-        context |= {"generator": schedule, "vectors": vectors(job)}
-        for kind in ("h", "c"):
-            written[f"{api.name}_selftest.{kind}"] = render(f"c/selftest.{kind}.j2", **context)
+        written[f"{api.name}_selftest.h"] = render("c/selftest.h.j2", **context)
+        written[f"{api.name}_selftest.c"] = _selftest(job, units, context)
     if job.c90:
         warn_of_long_names(map(str, written.values()))
     return written
+
+
+def _selftest(job: Job, units: dict[str, _Unit], context: dict[str, object]) -> str:
+    if job.real != INT32:
+        return render("c/selftest.c.j2", generator=schedule, vectors=vectors(job), **context)
+    episodes = {role: checksums.episodes_of(unit.c.layout, unit.start) for role, unit in units.items()}
+    return render("c/integer/parts/selftest.c.j2", generator=checksums, episodes=episodes, **context)

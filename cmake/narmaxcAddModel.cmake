@@ -61,9 +61,6 @@ function(narmaxc_add_model target)
   if("${arg_METHOD}" STREQUAL "auto")
     message(FATAL_ERROR "${where}: run 'narmaxc compare' on your data, and give the METHOD and DEPTH that it names")
   endif()
-  if("${arg_DTYPE}" STREQUAL "int32" AND DEFINED arg_MAX_DRIFT)
-    message(FATAL_ERROR "${where}: MAX_DRIFT is for floating point, so leave it out with DTYPE int32")
-  endif()
   set(options "")
   foreach(key METHOD DEPTH DTYPE MAX_OPS)
     if(DEFINED arg_${key})
@@ -80,9 +77,8 @@ function(narmaxc_add_model target)
     list(APPEND options --filter)
   endif()
 
-  # verify builds both types. The drift is that of the simulator, so it needs no predictor.
+  # The drift is that of the simulator, so verify needs no predictor.
   set(verify_options ${options})
-  list(FILTER verify_options EXCLUDE REGEX "^--dtype=")
 
   set(launch "${CMAKE_CURRENT_FUNCTION_LIST_DIR}/launch.py")
   execute_process(COMMAND "${NARMAXC_PYTHON}" "${launch}" name "${target}"
@@ -119,7 +115,7 @@ function(narmaxc_add_model target)
   target_include_directories("${target}" PUBLIC "$<BUILD_INTERFACE:${folder}>")
   set_target_properties("${target}" PROPERTIES C_STANDARD ${standard})
   # Whether the model calls a function is not known until it is compiled. Other toolchains have no separate libm.
-  if(NOT WIN32 AND (UNIX OR CMAKE_C_COMPILER_ID STREQUAL "GNU"))
+  if(NOT "${arg_DTYPE}" STREQUAL "int32" AND NOT WIN32 AND (UNIX OR CMAKE_C_COMPILER_ID STREQUAL "GNU"))
     target_link_libraries("${target}" PUBLIC m)
   endif()
 

@@ -185,7 +185,7 @@ def _compile(parser: argparse.ArgumentParser) -> None:
     dtypes = {name: target.dtype for name, target in TARGETS.items()}
     parser.add_argument("--dtype", help=f"float64, float32 or int32 ({_defaults(dtypes, 'c')})")
     _method(parser, ", or auto for the choice of compare")
-    help = f"signals as in service, for their operating point and for --method auto: {_DATA}; {_SEVERAL}"
+    help = f"signals as in service, for their operating point, int32's ranges and --method auto: {_DATA}; {_SEVERAL}"
     parser.add_argument("--data", nargs="+", action="append", default=[], help=help)
     _columns(parser)
     parser.add_argument("--predictor", action="store_true", help="add the one-step predictor")
@@ -357,7 +357,9 @@ def _verify(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--samples", type=int, metavar="N", help=help)
     parser.add_argument("--predictor", action="store_true", help="check the one-step predictor too")
     parser.add_argument("--filter", action="store_true", help="check the code of compile --filter")
-    help = "fail if float32 is ever off by more than this share of the output's range"
+    help = "int32 checks that in place of float32 (default: float32; float64 is always checked)"
+    parser.add_argument("--dtype", default="float32", help=help)
+    help = "fail if that type is ever off by more than this share of the output's range"
     parser.add_argument("--max-drift", type=float, metavar="SHARE", help=help)
 
 

@@ -19,6 +19,7 @@ from .._data.sources import Sources
 from .._driver.writing import Request
 from .._language.reader import load
 from .._model.model import Model
+from .._program.numbers import real_named
 from .._runtime.arrays import Array
 from .options import sources
 
@@ -32,6 +33,7 @@ def run(arguments: Namespace) -> None:
     request = Request(
         method=arguments.method,
         depth=arguments.depth,
+        dtype=real_named(arguments.dtype).dtype,
         predictor=arguments.predictor,
         filter=arguments.filter,
         max_ops=arguments.max_ops,

@@ -15,6 +15,7 @@ from ..._backends.layout import Layout
 from ..._backends.render import render
 from ..._driver.writing import Request, sources
 from ..._model.model import Model
+from ..._program.numbers import INT32
 from ..._runtime.arrays import Array
 from ..._runtime.cache import load_library
 from .runs import Failure, Finding, Run, Signals
@@ -66,7 +67,9 @@ class Build:
     def selftest(self) -> Finding:
         """The row of the self-test."""
         subject = f"{self.dtype} self-test"
-        if self._selftest_status & _SHORT_EPISODE_FAILED:
+        if self._selftest_status & _SHORT_EPISODE_FAILED or (
+            self._selftest_status and self.job.real == INT32
+        ):
             return Finding(subject, "FAILED", MISMATCH)
         if self.has_right_gain:
             return Finding(subject, "passed")

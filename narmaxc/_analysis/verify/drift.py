@@ -28,6 +28,10 @@ class Drift(NamedTuple):
         return float(self.errors.max())
 
     @property
+    def rms(self) -> float:
+        return float(np.sqrt(np.square(self.errors).mean()))
+
+    @property
     def good_share(self) -> float:
         """The share of the range that the manual promises."""
         return LIMIT.std if self.is_std else LIMIT.output

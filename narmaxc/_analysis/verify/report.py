@@ -11,10 +11,11 @@ from ..._base.errors import NarmaxWarning, warn
 from ..._conditioning.region import region_of
 from ..._driver.writing import Request
 from ..._model.model import Model
-from ..._program.numbers import RangeError
+from ..._program.numbers import INT32, RangeError
 from ..._runtime.arrays import Array
 from .agreement import agreement
 from .build import Build
+from .integers import judged_int32
 from .made_up import made_up_trial
 from .measurements import with_measurements
 from .recorded import recorded_trial
@@ -51,14 +52,18 @@ def verify(
 
 
 def _builds(model: Model, request: Request) -> tuple[Build, Build | RangeError]:
-    """In float64, and in float32 or else why not. A warning that both give is passed on once."""
+    """In float64, and in int32 if that is asked for, or in float32 or else why not.
+
+    A warning that both give is passed on once.
+    """
+    narrow = INT32.dtype if request.dtype == INT32.dtype else "float32"
     request = request._replace(selftest=True)
     single: Build | RangeError
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", NarmaxWarning)
         double = Build(model, request._replace(dtype="float64"))
         try:
-            single = Build(model, request._replace(dtype="float32"))
+            single = Build(model, request._replace(dtype=narrow))
         except RangeError as error:
             single = error
     for message in dict.fromkeys(str(warning.message) for warning in caught):
@@ -92,17 +97,20 @@ def _tried(
     double: Build, single: Build | None, trial: Trial, samples: int | None, max_drift: float | None
 ) -> list[Finding]:
     """The rows about one trial."""
-    runs = _runs(double, single, trial)
+    integer = single if single and single.job.real == INT32 else None
+    runs = _runs(double, None if integer else single, trial)
 
     findings = list(trial.findings)
     need = DataNeed()
     if not runs.wide.diverges and not trial.signals.updates:
         findings += _shortfall(trial)
-        if double.request.survey is not None:
+        if double.request.survey is not None and not integer:
             builds = [double] if single is None else [single, double]
             need = data_need(builds, trial.signals, runs.wide, max_drift)
     findings.append(agreement(double.job, trial, runs, samples or _reference_samples(double, trial)))
     findings += need.findings
+    if integer:
+        return findings + judged_int32(double, integer, trial.signals, runs, max_drift)
     if single is None:
         return findings + unusable("is not usable", max_drift)
     return findings + judged(double, single, trial.signals, runs, need, max_drift)

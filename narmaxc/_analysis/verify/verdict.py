@@ -12,7 +12,7 @@ from .ties import tie_at
 from .without_data import DataNeed
 
 # Rounding the data is named as a cause once it alone gives this share of the drift.
-_NOTABLE = 0.25
+NOTABLE = 0.25
 _VERDICT = "float32 is good enough"
 _USE_FLOAT64 = "use --dtype float64"
 _INPUTS, _GIVEN = "the inputs", "the given outputs"
@@ -41,16 +41,16 @@ def judged(
         sample = signals.given + narrow.finite
         findings.append(Finding("float32", f"stops being finite at sample {sample:,}, before float64"))
     if wide.diverges:
-        return [*findings, _diverging(max_drift)]
+        return [*findings, diverging(_VERDICT, max_drift)]
     if overflows:
         return findings + unusable("stops being finite", max_drift)
 
     measured = drifts(double.job.model.outputs, wide, narrow, "float32")
-    findings += [_drift_row(drift, signals.given) for drift in measured]
+    findings += [drift_row(drift, signals.given, "float32") for drift in measured]
     too_large = [drift for drift in measured if drift.exceeds(max_drift)]
     not_good = [drift for drift in measured if not drift.is_good]
     cure = _USE_FLOAT64
-    if tie := _first_tie(double, signals, wide, too_large + not_good):
+    if tie := first_tie(double, signals, wide, too_large + not_good):
         findings.append(Finding("at a jump", tie))
         cure = (
             "a value that is within rounding of a jump can fall on either side, in float64 too but less often"
@@ -72,36 +72,36 @@ def judged(
         verdict = _approval(measured, need)
     findings.append(Finding(_VERDICT, verdict))
     if max_drift is not None:
-        findings.append(_limit_row(max_drift, too_large, single.has_right_gain, cure))
+        findings.append(limit_row("float32", max_drift, too_large, single.has_right_gain, cure))
     return findings
 
 
-def _first_tie(double: Build, signals: Signals, wide: Run, bad: list[Drift]) -> str:
+def first_tie(double: Build, signals: Signals, wide: Run, bad: list[Drift]) -> str:
     """The row's text, if the first of these drifts arises all at once where a function jumps."""
     if not bad:
         return ""
     errors = bad[0].errors
     sample = int(np.argmax(errors >= min(bad[0].good_error, bad[0].largest)))
-    if sample and errors[:sample].max() > _NOTABLE * errors[sample]:
+    if sample and errors[:sample].max() > NOTABLE * errors[sample]:
         return ""
     tie = tie_at(double.job, signals, wide, sample, "float32")
     return tie and f"at sample {signals.given + sample:,}, rounding decides {tie}"
 
 
-def _diverging(max_drift: float | None) -> Finding:
+def diverging(subject: str, max_drift: float | None) -> Finding:
     """The range of a run that diverges says nothing, and so no drift is given."""
     hint = "give a DATA file on which the model stays bounded, with outputs to start from"
     failure = Failure("the run diverges, so --max-drift cannot be checked", hint)
     text = f"unknown: the run diverges in float64 too; {hint}"
-    return Finding(_VERDICT, text, None if max_drift is None else failure)
+    return Finding(subject, text, None if max_drift is None else failure)
 
 
-def _drift_row(drift: Drift, given: int) -> Finding:
-    rms = np.sqrt(np.square(drift.errors).mean())
-    text = f"RMS {rms:.2g}, at most {drift.largest:.2g}"
+def drift_row(drift: Drift, given: int, dtype: str) -> Finding:
+    """The RMS error and the largest."""
+    text = f"RMS {drift.rms:.2g}, at most {drift.largest:.2g}"
     if drift.largest and drift.variation:
         text += f" ({drift.described(drift.largest)}, at sample {given + drift.errors.argmax():,})"
-    return Finding(f"float32 drift of {drift.name}", text)
+    return Finding(f"{dtype} drift of {drift.name}", text)
 
 
 def _data_rounding(
@@ -116,7 +116,7 @@ def _data_rounding(
         return float(distances(run, on_rounded_data)[:, column].max())
 
     effects = {_INPUTS: distance(runs.wide, slice(inputs)), _GIVEN: distance(runs.wide, slice(inputs, None))}
-    notable = {cause: effect for cause, effect in effects.items() if effect >= _NOTABLE * worst.largest}
+    notable = {cause: effect for cause, effect in effects.items() if effect >= NOTABLE * worst.largest}
     if not notable:
         return [], _USE_FLOAT64
     findings = [
@@ -145,7 +145,10 @@ def _approval(measured: list[Drift], need: DataNeed) -> str:
     return text
 
 
-def _limit_row(max_drift: float, too_large: list[Drift], has_right_gain: bool, cure: str) -> Finding:
+def limit_row(
+    dtype: str, max_drift: float, too_large: list[Drift], has_right_gain: bool, cure: str
+) -> Finding:
+    """Whether a type meets --max-drift."""
     subject = f"limit of {max_drift:g}"
     if too_large:
         excess = too_large[0].summary
@@ -153,5 +156,5 @@ def _limit_row(max_drift: float, too_large: list[Drift], has_right_gain: bool, c
         excess = f"the code {_WRONG_GAIN}"
     else:
         return Finding(subject, "met")
-    failure = Failure(f"float32 does not meet --max-drift {max_drift:g}: {excess}", cure)
+    failure = Failure(f"{dtype} does not meet --max-drift {max_drift:g}: {excess}", cure)
     return Finding(subject, f"EXCEEDED: {excess}", failure)

@@ -14,18 +14,19 @@ from ..._program.integer.formats import LARGEST, UNMEASURED, Format
 from ..._program.interpreter import Interpreter
 from ..._program.lines import Line
 from ..._program.nodes import Constant
-from ..._program.program import INPUTS, MEASURED, OBSERVE, STEP, Kind, Scheduled
+from ..._program.program import INPUTS, MEASURED, OBSERVE, STEP, Kind
 from ..layout import Layout
 from ..start import StartPlan
 
 SEED, PHASES, BLOCK = 2_463_534_242, 3, 3
-# How a value is drawn: often at or beyond an end of its range; or else from its middle 1 / 4^(reach - 1).
+# A value is drawn from the middle 1 / 4^(reach - 1) of its range, or if WILD mostly from its ends.
+# Below GENTLE, some arguments are beyond their ranges.
 WILD, GENTLE, REACHES = 0, 2, 4
 # One in so many of the samples from a drawn state is observed. It has no factor in common with REACHES.
 OBSERVED_EVERY = 15
 _WORD = 2**32 - 1
 _SHORTEST_STRETCH = 16
-# A change in the last place of a small coefficient shows in few samples, so there are many, if they are cheap.
+# A change in the last place of a small term shows in few samples. So there are many, if they are cheap.
 _WORK, _WORK_OF_A_DRAW, _FEWEST_STATES, _MOST_STATES = 200_000, 3, 256, 2048
 
 
@@ -54,11 +55,11 @@ def episodes_of(layout: Layout, start: StartPlan) -> Episodes:
     stretch = _SHORTEST_STRETCH + program.settled_age + max(program.lengths.values(), default=0)
     states = min(max(_WORK // (work + 1), _FEWEST_STATES), _MOST_STATES)
     plan = Episodes(stretch, states, ranges, calls, {})
-    plan.checksums["gentle"] = _Test(program, plan, GENTLE).runs(start.observed)
-    plan.checksums["wild"] = _Test(program, plan, WILD).runs(start.observed)
-    plan.checksums["states"] = _Test(program, plan, WILD).states()
+    plan.checksums["gentle"] = _Test(layout, plan, GENTLE).runs(start.observed)
+    plan.checksums["wild"] = _Test(layout, plan, WILD).runs(start.observed)
+    plan.checksums["states"] = _Test(layout, plan, WILD).states()
     if not start.always_settles:
-        plan.checksums["start"] = _Test(program, plan, GENTLE).start(start)
+        plan.checksums["start"] = _Test(layout, plan, GENTLE).start(start)
     return plan
 
 
@@ -72,7 +73,8 @@ def _mixed(x: int) -> int:
 class _Test:
     """One episode, from rest. Each public method is one, and returns its checksum."""
 
-    def __init__(self, program: Scheduled, plan: Episodes, reach: int) -> None:
+    def __init__(self, layout: Layout, plan: Episodes, reach: int) -> None:
+        self._layout, program = layout, layout.program
         assert program.formats
         self._program, self._plan, self._held = program, plan, program.formats.signals
         self._seed, self._sum, self._reach = SEED, SEED, reach
@@ -128,7 +130,10 @@ class _Test:
         self._add_state()
 
     def _add_state(self) -> None:
-        self._add([*(self._run.line(line)[0] for line in self._plan.ranges), self._run.saturated])
+        for line, member in self._layout.members.items():
+            values = self._run.line(line)
+            self._add(values if member.start is None else [values[0]])
+        self._add([self._run.saturated])
         if self._random() % 4:
             self._run.saturated = False
 
@@ -147,7 +152,7 @@ class _Test:
 
     def _argument(self, held: Format) -> int:
         pick = self._random() % 16
-        if self._reach != WILD or pick > 3:
+        if self._reach >= GENTLE or pick > 3:
             return self._draw(held.low, held.high)
         return self._draw(-LARGEST, LARGEST) if pick else UNMEASURED
 

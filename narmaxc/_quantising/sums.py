@@ -39,15 +39,38 @@ def total(
     terms = [_prepared(builder, term) for term in terms if term.weight and not term.value.is_constant]
     if not terms:
         return builder.constant(constant).off_by(inherited)
-    # A positive term comes first, so that nothing is negated.
+    # A term that can be added comes first, so that nothing is negated.
     terms.sort(key=lambda term: term.is_shift and term.weight < 0)
     bits = _bits(terms, constant)
     bits = bits if most_bits is None else min(bits, most_bits)
     result = builder.constant(constant, bits).off_by(inherited)
-    for term in terms:
-        sign = -1 if term.weight < 0 and (term.is_shift or result.low or result.high) else 1
+    for term, sign in zip(terms, _signs(builder, terms, bits, has_constant=result.low != 0), strict=True):
         result = builder.added(result, _scaled(builder, Weighted(sign * term.weight, term.value), bits), sign)
     return result
+
+
+def _signs(builder: Builder, terms: Sequence[Weighted], bits: int, has_constant: bool) -> list[int]:
+    """Whether each term is added or subtracted. A product can be either, with the coefficient's sign to suit.
+
+    Each is rounded down, so the errors of those that are subtracted cancel those of the others on average.
+    """
+    signs = [-1 if term.weight < 0 else 1 for term in terms]
+    free = [i for i, term in enumerate(terms) if not term.is_shift]
+    if not has_constant and 0 in free:
+        signs[free.pop(0)] = 1
+    own = [builder.bias_of(_dropped(term, bits)) for term in terms]
+    bias = sum(sign * each for sign, each in zip(signs, own, strict=True))
+    bias += sum(weight * value.bias for weight, value in terms)
+    for i in reversed(free):
+        if abs(turned := bias - 2 * signs[i] * own[i]) < abs(bias):
+            signs[i], bias = -signs[i], turned
+    return signs
+
+
+def _dropped(term: Weighted, bits: int) -> float:
+    """The most that a term loses when it is rounded down for a sum with these bits."""
+    unit = math.ldexp(1.0, -min(bits, _unshifted_bits(term)))
+    return unit - term.value.unit if term.is_shift else unit
 
 
 def _prepared(builder: Builder, term: Weighted) -> Weighted:
@@ -55,7 +78,8 @@ def _prepared(builder: Builder, term: Weighted) -> Weighted:
     weight, value = term
     if not term.is_shift:
         return Weighted(weight, builder.normalised(value, _BITS_FOR_A_SHIFT + 1))
-    moved = value._replace(bits=value.bits + 1 - math.frexp(weight)[1], error=abs(weight) * value.error)
+    bits, size = value.bits + 1 - math.frexp(weight)[1], abs(weight)
+    moved = value._replace(bits=bits, error=size * value.error, bias=size * value.bias)
     return Weighted(math.copysign(1.0, weight), moved)
 
 

@@ -34,6 +34,8 @@ class Value(NamedTuple):
     high: int
     # How far the number can be from what exact arithmetic would give, unless something saturates.
     error: float = 0.0
+    # An estimate of the mean of that error, which comes of rounding down. Nothing is proved with it.
+    bias: float = 0.0
 
     @property
     def unit(self) -> float:
@@ -98,7 +100,8 @@ class Builder(NodeList[Machine]):
         return self.emitted(Apply(name, tuple(nodes)), *result, error)
 
     def negated(self, x: Value) -> Value:
-        return self.emitted(Operation(Operator.NEGATE, (x.node,)), x.bits, -x.high, -x.low, x.error)
+        node = Operation(Operator.NEGATE, (x.node,))
+        return self.emitted(node, x.bits, -x.high, -x.low, x.error)._replace(bias=-x.bias)
 
     def added(self, a: Value, b: Value, sign: int = 1) -> Value:
         """a + sign*b, for two values with the same bits, whose sum fits."""
@@ -109,7 +112,7 @@ class Builder(NodeList[Machine]):
             return (b if sign > 0 else self.negated(b)).off_by(a.error)
         low, high = (a.low + b.low, a.high + b.high) if sign > 0 else (a.low - b.high, a.high - b.low)
         node = Operation(Operator.ADD if sign > 0 else Operator.SUBTRACT, (a.node, b.node))
-        return self.emitted(node, a.bits, low, high, a.error + b.error)
+        return self.emitted(node, a.bits, low, high, a.error + b.error)._replace(bias=a.bias + sign * b.bias)
 
     def rescaled(self, x: Value, bits: int) -> Value:
         """The same number with other bits. It must fit."""
@@ -117,12 +120,13 @@ class Builder(NodeList[Machine]):
         if x.is_constant and n:
             return self.constant(x.low * x.unit, bits).off_by(x.error)
         if n <= 0:
-            return self._exact_product(x, self.integer(2**-n, -n)) if n else x
+            return self._exact_product(x, self.integer(2**-n, -n))._replace(bias=x.bias) if n else x
         unit, name = math.ldexp(1.0, -bits), ROUNDED_SHIFT if self.rounds else SHIFT
         if n > 31:
             return self.integer(0, bits).off_by(x.error + x.size)
         low, high = (INTEGER_OPERATIONS[name].value(end, n) for end in (x.low, x.high))
-        return self.called(name, [x, n], Format(bits, low, high), x.error + self._rounding(unit))
+        value = self.called(name, [x, n], Format(bits, low, high), x.error + self._rounding(unit))
+        return value._replace(bias=x.bias + self.bias_of(unit - x.unit))
 
     def normalised(self, x: Value, least_gain: int = 1) -> Value:
         """With no spare bit, if it has at least `least_gain`."""
@@ -139,7 +143,12 @@ class Builder(NodeList[Machine]):
         name, bits = ROUNDED_PRODUCT if self.rounds else PRODUCT, a.bits + b.bits - 32
         low, high = (INTEGER_OPERATIONS[name].value(end, 1) for end in _product_ends(a, b))
         error = _product_error(a, b) + self._rounding(math.ldexp(1.0, -bits))
-        return self.called(name, [a, b], Format(bits, low, high), error)
+        value = self.called(name, [a, b], Format(bits, low, high), error)
+        return value._replace(bias=self.bias_of(value.unit))
+
+    def bias_of(self, dropped: float) -> float:
+        """The mean error of a rounding that drops up to this much."""
+        return 0.0 if self.rounds else -dropped / 2
 
     def limited(self, x: Value, held: Format, flags: bool = True) -> Value:
         """In a format, and saturated if it could leave the range. With `flags`, that sets the flag."""

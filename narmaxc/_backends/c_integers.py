@@ -16,24 +16,28 @@ from .statements import statements
 
 
 class IntegerBlocks(CBlocks):
-    """Always straight-line code. An operation may take the state, so each program has its own `unit`."""
+    """Always straight-line code.
 
-    def __init__(self, layout: Layout, prefix: str, unit: str, std: Standard) -> None:
+    An operation that sets the flag takes the state, so each program has its own, named after `unit`. The
+    programs of a file collect the others in `shared`, and the one whose unit is `prefix` defines them.
+    """
+
+    def __init__(self, layout: Layout, prefix: str, unit: str, std: Standard, shared: set[str]) -> None:
         super().__init__(layout, INT32, prefix, std)
-        self._unit = unit
-        self._called: set[str] = set()
+        self._unit, self._shared = unit, shared
+        self._own = shared if unit == prefix else set()
 
     @property
     def operations(self) -> list[str]:
-        """Those that the bodies so far need, each after those that it calls."""
-        return with_needs(name for name in INTEGER_OPERATIONS if name in self._called)
+        """Those that it must define for the bodies so far, each after those that it calls."""
+        return with_needs(name for name in INTEGER_OPERATIONS if name in self._own)
 
     def function_name(self, function: str) -> str:
-        return f"{self._unit}_{function}"
+        return f"{self._unit if INTEGER_OPERATIONS[function].saturates else self.prefix}_{function}"
 
     def call(self, function: str, arguments: Sequence[str]) -> str:
-        self._called.add(function)
         state = ["s"] if INTEGER_OPERATIONS[function].saturates else []
+        (self._own if state else self._shared).add(function)
         return f"{self.function_name(function)}({', '.join([*state, *arguments])})"
 
     def hoisted(self, block: Block[Machine]) -> set[int]:

@@ -118,6 +118,8 @@ class Job:
         if not hazards:
             return []
         lines = ["Domain:  an output is NaN or infinite, and may stay so until a fresh start, once"]
+        if self.simulator.formats:
+            lines = ["Domain:  the flag is set, and the outputs are no longer the model's, once"]
         for hazard in hazards[:_MOST_HAZARDS]:
             text = f"- {hazard.subject} is {hazard.edge.value}"
             if fails_at_rest(self.model, hazard):

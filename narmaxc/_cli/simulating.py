@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+import warnings
 from argparse import Namespace
 from collections.abc import Collection, Iterator
 from contextlib import nullcontext
@@ -15,19 +16,21 @@ from .._analysis import plots
 from .._analysis.sketch import MEASURED, SIMULATED, Sketch, edges
 from .._analysis.starts import Starts
 from .._analysis.statistics import Moments
-from .._base.errors import DivergenceError, NarmaxError, check_count
+from .._base.errors import DivergenceError, NarmaxError, NarmaxWarning, check_count
 from .._base.files import replacing
 from .._base.progress import progress
 from .._data.block import Time
 from .._data.pieces import Piece, joined
+from .._data.reader import is_file
 from .._driver.loading import compile
 from .._language.reader import load
 from .._model.model import Model
+from .._program.numbers import INT32
 from .._runtime.arrays import Array
 from .._runtime.operating_point import STEADY
 from .._runtime.stream import Stream
 from . import result_table
-from .options import assignments, parameters, result_path, say, sources
+from .options import assignments, parameters, result_path, say, sources, surveyed
 
 _BLOCK = 65_536
 
@@ -89,7 +92,7 @@ def run(arguments: Namespace) -> None:
         arguments.dtype,
         arguments.backend,
         max_ops=arguments.max_ops,
-        data=(first.u, first.y) if _has_values(first) else None,  # it shows the operating point
+        data=_shown(model, first, arguments) if _has_values(first) else None,
     )
     stream = simulator.stream(parameters(arguments), start=_operating_point(model, first, arguments))
     score, sketch = _Score(model, first.absent), Sketch()
@@ -143,6 +146,16 @@ def _operating_point(model: Model, first: Piece, arguments: Namespace) -> object
     if arguments.start != STEADY:
         return assignments("--start", arguments.start.split(","), f"u=1.5,y=20, or --start {STEADY}")
     return dict(zip(model.inputs, first.u[0], strict=True)) if first.u.size else STEADY
+
+
+def _shown(model: Model, first: Piece, arguments: Namespace) -> object:
+    """The first rows show the operating point. The ranges of int32 need all, if they can be read twice."""
+    data = sources(arguments)
+    if arguments.dtype != INT32.dtype or data is None or not all(map(is_file, data.files)):
+        return first.u, first.y
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", NarmaxWarning)  # the run itself gives them
+        return surveyed(model, data)
 
 
 def _has_values(piece: Piece) -> bool:

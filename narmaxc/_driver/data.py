@@ -19,10 +19,10 @@ from .._runtime.given import with_all_outputs
 def survey_of(model: Model, data: Any) -> Survey | None:
     """`data` is the pair (u, y), of which either may be None, or a table with a column for each signal.
 
-    Each may be a list, with an item for each experiment.
+    Each may be a list, with an item for each experiment. A command may have made the survey already.
     """
-    if data is None:
-        return None
+    if data is None or isinstance(data, Survey):
+        return data
     columns = labels_of(data[0] if isinstance(data, list) and data else data)
     if columns is not None:
         u = data if model.inputs else None

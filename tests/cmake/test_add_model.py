@@ -126,6 +126,22 @@ def test_max_drift_adds_a_test_that_can_fail_and_new_data_rebuilds(project):
     assert code.read_text() != about_1000
 
 
+def test_int32_takes_its_ranges_from_the_data_and_needs_no_maths_library(project):
+    project.write("plant.narmax", "y[k] = 0.5*y[k-1] + tanh(u[k])")
+    project.write("data.csv", "u\n" + "-1\n0.3\n1\n" * 50)
+    common = "MODEL plant.narmax DTYPE int32 DATA data.csv"
+    project.lists(
+        f"{FIND}narmaxc_add_model(loose {common} MAX_DRIFT 1e-5 SELFTEST PREDICTOR C90)\n"
+        f"narmaxc_add_model(tight {common} MAX_DRIFT 1e-12)\n"
+    )
+    project.configure("Ninja", *FROM_CHECKOUT)
+    project.build()
+    assert "-lm" not in (project.binary / "build.ninja").read_text().split()
+    assert "/* The input u, in [-2, 2]. */" in next(project.binary.rglob("loose.h")).read_text()
+    results = {"loose_selftest": "Passed", "loose_drift": "Passed", "tight_drift": "Failed"}
+    assert ctest(project.binary) == results
+
+
 def test_fetch_content_works_from_a_git_repository(project, source, tmp_path):
     git = [need_tool("git"), f"--git-dir={tmp_path / 'narmaxc.git'}", f"--work-tree={source}"]
     run(git[0], "init", "--bare", "--initial-branch=main", tmp_path / "narmaxc.git")

@@ -44,3 +44,13 @@ def test_the_output_is_the_golden_file_which_compiles_and_is_right(method, tmp_p
     )
     expected = narmaxc.compile(model, method, backend="reference").simulate(0.25 * (np.arange(12) % 5))
     np.testing.assert_allclose(np.array(run(tmp_path / "main").stdout.split(), float), expected, rtol=1e-12)
+
+
+def test_the_int32_output_is_the_golden_file(tmp_path, request):
+    """tests/integers builds and runs such code."""
+    model = narmaxc.parse(f"{example('coloured')}\nu in [-2, 2]\ny in [-6, 6]")
+    options = {"name": "fixed", "dtype": "int32", "predictor": True}
+    if request.config.getoption("--update-golden"):
+        narmaxc.generate(model, GOLDEN, **options)
+    for path in narmaxc.generate(model, tmp_path, **options):
+        assert path.read_text() == (GOLDEN / path.name).read_text(), "if this is meant, pass --update-golden"

@@ -23,13 +23,13 @@ _SHORT_NAMES = {(PREDICTOR, "predict"): "predict"}
 class _Unit:
     """One program in C: a type for its state, and a function for each entry point."""
 
-    def __init__(self, job: Job, role: str, api: Interface) -> None:
+    def __init__(self, job: Job, role: str, api: Interface, shared: set[str]) -> None:
         self.role = role
         self.program = job.programs[role]
         self.prefix = api.name if role == SIMULATOR else f"{api.name}_{role}"
         layout = Layout(self.program)
         self.c = (
-            IntegerBlocks(layout, api.name, self.prefix, api.std)
+            IntegerBlocks(layout, api.name, self.prefix, api.std, shared)
             if job.real == INT32
             else CBlocks(layout, job.real, api.name, api.std)
         )
@@ -51,7 +51,8 @@ class _Unit:
 def files(job: Job) -> Files:
     """The header and the source of every program of the job, and their self-test if it is wanted."""
     api = Interface(job)
-    units = {role: _Unit(job, role, api) for role in job.programs}
+    integer_operations: set[str] = set()
+    units = {role: _Unit(job, role, api, integer_operations) for role in job.programs}
     functions = {function for unit in units.values() for function in unit.c.functions}
     bodies = [
         body for unit in units.values() for routine in unit.routines.values() for body in routine.bodies

@@ -14,12 +14,12 @@ from .slopes import Box, NoBoundError, Root, Slopes
 # The lines whose errors are followed with their signs. Of any other, only the size counts.
 _FOLLOWED = (OUTPUT, COVARIANCE, REMAINDER)
 _MOST_STATES = 300
-# Added to each rounding, as a share of its root's scale, so that a solution's sign shows if the loop contracts.
+# Added to each rounding, so that the sign of a solution shows whether the loop contracts.
 _TINY = 1e-18
 
 
 class Feedback:
-    """The error d of each root is the response of a fixed recurrence to w, where |w| <= rounding + spread |d|.
+    """The roots' errors d are the response of a fixed recurrence to w, where |w| <= rounding + spread |d|.
 
     `scales` has a typical size for each root, in which unit all of that is held.
     """
@@ -27,13 +27,14 @@ class Feedback:
     def __init__(self, slopes: Slopes, box: Box, scales: Mapping[Root, float]) -> None:
         passages = slopes.passages(box)
         # A remainder less half of its range is a root of its own, which nothing but its w moves.
-        self._halves = {each.line: each.held.bounds.high / 2 for each in slopes.remainders.values()}
+        halves = {each.line: each.held.bounds.high / 2 for each in slopes.remainders.values()}
+        self._halves = dict[Root, float](halves.items())
         self._roots: list[Root] = [*passages, *self._halves]
         scale = {**scales, **self._halves}
         self._scales = np.array([scale[root] for root in self._roots])
         row_of = {root: row for row, root in enumerate(self._roots)}
         reads = [source for each in passages.values() for source in each.slopes if isinstance(source, Past)]
-        self._states = states = _states([*reads, *(Past(line, slopes.period) for line in self._halves)])
+        self._states = states = _states([*reads, *(Past(line, slopes.period) for line in halves)])
 
         count = len(self._roots)
         c, e, self._spread = np.zeros((count, len(states))), np.eye(count), np.zeros((count, count))
@@ -64,7 +65,9 @@ class Feedback:
         driven, started = self._gains
         first = np.zeros(len(self._roots))
         if before is not None:
-            first = np.array([{**before, **self._halves}.get(root, 0.0) for root in self._roots]) / self._scales
+            first = (
+                np.array([{**before, **self._halves}.get(root, 0.0) for root in self._roots]) / self._scales
+            )
         forced = np.maximum(driven @ self._rounding + started @ first[self._state_rows], first)
         try:
             errors = np.linalg.solve(np.eye(len(forced)) - driven @ self._spread, forced)

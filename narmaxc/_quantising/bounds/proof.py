@@ -17,8 +17,8 @@ from .feedback import Feedback
 from .slopes import NoBoundError, Passage, Root, Slopes
 from .spans import Span
 
-# The exact run is taken to stay within this share of a line's size from the integer one, which is then checked.
-MARGIN = 1e-3
+# The two runs are taken to stay within this share of each line's size, which is then checked.
+_MARGIN = 1e-3
 _TOO_WIDE = "the worst case is above a thousandth of a range"
 # The proof is itself computed in float64, and on coefficients that were rounded to that.
 _SAFETY = 1.01
@@ -46,12 +46,12 @@ class Blocks:
 
 
 class Proof:
-    """It holds while each line, input and parameter of the integer run is in its range, or else in `narrowed`.
+    """It holds while each line, input and parameter is within its range, or what `narrowed` has for it.
 
     Each method gives a bound for each output, or raises NoBoundError.
     """
 
-    def __init__(self, blocks: Blocks, narrowed: Mapping[Line | str, Span], margin: float = MARGIN) -> None:
+    def __init__(self, blocks: Blocks, narrowed: Mapping[Line | str, Span], margin: float = _MARGIN) -> None:
         self._blocks, self._narrowed, self._margin = blocks, narrowed, margin
         self._program, self._formats = blocks.program, blocks.formats
         self._scales: dict[Root, float] = {line: _size(self._formats.lines[line]) for line in blocks.lines}

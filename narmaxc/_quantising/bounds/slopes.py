@@ -1,7 +1,7 @@
 """How the errors of what one block gives and stores follow from those of the state, and from its roundings.
 
 Between the exact run and the integer one lies a path, along which each error grows from 0 to its full size.
-By the mean value theorem, each error is passed on with a slope that the exact code has somewhere on that path.
+By the mean value theorem, each is passed on with a slope that the exact code has somewhere on that path.
 """
 
 from __future__ import annotations
@@ -104,7 +104,9 @@ class Slopes:
             elif isinstance(node, Apply):
                 value, function = call(node.function, *operands), FUNCTIONS[node.function]
                 if node.function == OR_ELSE or (function.past_jump and value.low < value.high):
-                    raise NoBoundError("a rounding can take a value across a jump, as of sign or a comparison")
+                    raise NoBoundError(
+                        "a rounding can take a value across a jump, as of sign or a comparison"
+                    )
                 slopes[index] = list(map(Span.of, function.slopes(call, value, *operands)))
             else:
                 value = Span.of(float(node.value)) if isinstance(node, Constant) else leaves[index]

@@ -124,6 +124,12 @@ def test_a_released_plant_ends_within_the_stated_limit_cycle(text, is_proven):
     assert apart.max() <= errors.limit_cycle.errors[0] * (1 if is_proven else 2) < 1e-5
 
 
+def test_a_plant_too_slow_to_settle_in_a_trial_has_a_limit_cycle_too():
+    text = RANGES + "y[k] = y[k-1] + 0.0001*(u[k] + 0.2 - y[k-1] - 0.3*y[k-1]^2*sign(y[k-1] + 1))"
+    errors = compiled(text)[2]
+    assert not errors.bound and errors.limit_cycle.is_proven and errors.limit_cycle.errors[0] < 1e-7
+
+
 def test_a_plant_that_never_rests_has_no_figure(tmp_path):
     text = RANGES + "y[k] = 0.8*y[k-1] - 0.05*sign(y[k-1]) + 0.3*u[k]"
     assert "At rest: no figure" in header(text, tmp_path)

@@ -7,10 +7,11 @@ from contextlib import suppress
 import numpy as np
 
 from ..._base.log import stage
+from ..._program.fixed.state import fixed_states
 from ..._program.lines import PARAMETER, Line
 from ..._program.simulation import ErrorBound, IntegerErrors, LimitCycle
 from ..choice import Candidate
-from ..runs import respond
+from ..runs import Record, respond
 from ..trial import Trial
 from .proof import Blocks, Proof
 from .slopes import NoBoundError
@@ -55,20 +56,28 @@ def _default_parameters(blocks: Blocks) -> dict[Line | str, Span]:
 
 def _near_rest(blocks: Blocks, trial: Trial) -> LimitCycle | None:
     """A stable plant damps its errors near its point of rest, even if it does not everywhere."""
-    program, record = blocks.program, trial.released()
+    program = blocks.program
+    record = trial.released()
     if record is None:
         return None
-    late, count = slice(-(len(record.truth) // 8 + 1), None), len(program.outputs)
-    sizes = [blocks.formats.signals[name].bounds.half_width for name in program.outputs]
-    moved = float(np.max(np.ptp(record.truth[late, :count], axis=0) / sizes))
-    if moved > _NEAR_REST[0]:
-        return None
-    inputs, pushed = tuple(record.u[-1].tolist()), respond(program, record, with_lines=True).pushed
+    inputs, held = tuple(record.u[-1].tolist()), blocks.formats.lines
     narrowed = _default_parameters(blocks)
     narrowed |= {name: Span.of(value) for name, value in zip(program.inputs, inputs, strict=True)}
-    narrowed |= {line: Span(min(pushed[line][late]), max(pushed[line][late])) for line in blocks.lines}
-    for margin in _NEAR_REST:
-        with suppress(NoBoundError):
-            return LimitCycle(Proof(blocks, narrowed, margin).in_the_long_run(), inputs)
-    apart = np.abs(respond(blocks.candidate.program, record).rows - record.truth)[late, :count]
-    return LimitCycle(tuple(apart.max(axis=0).tolist()), inputs, is_proven=False)
+    for rest in fixed_states(program, inputs, list(program.parameters.values()), record.y[-1].tolist()):
+        if all(held[line].takes(rest.lines[line]) for line in blocks.lines):
+            narrowed |= {line: Span.of(rest.lines[line]) for line in blocks.lines}
+            for margin in _NEAR_REST:
+                with suppress(NoBoundError):
+                    return LimitCycle(Proof(blocks, narrowed, margin).in_the_long_run(), inputs)
+    return _as_seen(blocks, record)
+
+
+def _as_seen(blocks: Blocks, released: Record) -> LimitCycle | None:
+    """The error at the end of a run, if the plant itself has come to rest by then."""
+    outputs, truth = blocks.program.outputs, released.truth
+    late = np.s_[-(len(truth) // 8 + 1) :, : len(outputs)]
+    sizes = np.array([blocks.formats.signals[name].bounds.half_width for name in outputs])
+    if (np.ptp(truth[late], axis=0) > _NEAR_REST[0] * sizes).any():
+        return None
+    apart = np.abs(respond(blocks.candidate.program, released).rows - truth)[late]
+    return LimitCycle(tuple(apart.max(axis=0).tolist()), tuple(released.u[-1].tolist()), is_proven=False)

@@ -105,7 +105,7 @@ class Slopes:
                 value, function = call(node.function, *operands), FUNCTIONS[node.function]
                 if node.function == OR_ELSE or (function.past_jump and value.low < value.high):
                     raise NoBoundError(
-                        "a rounding can take a value across a jump, as of sign or a comparison"
+                        "a rounding can take a value across a jump, such as that of a comparison"
                     )
                 slopes[index] = list(map(Span.of, function.slopes(call, value, *operands)))
             else:

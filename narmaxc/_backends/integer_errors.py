@@ -43,7 +43,9 @@ def _limit_cycle(cycle: LimitCycle | None, simulator: Scheduled) -> str:
         return "no figure for a limit cycle, since the plant itself did not come to rest in a trial run."
     held = "with any constant input, " if simulator.inputs else ""
     if cycle.inputs:
-        values = (f"{name} at {value:.6g}" for name, value in zip(simulator.inputs, cycle.inputs, strict=True))
+        values = (
+            f"{name} at {value:.6g}" for name, value in zip(simulator.inputs, cycle.inputs, strict=True)
+        )
         held = f"with {' and '.join(values)}, "
     basis = "That is proven" if cycle.is_proven else "That is what a trial run showed"
     basis += " near the point of rest" * (cycle.is_proven and cycle.inputs is not None)

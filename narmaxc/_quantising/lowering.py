@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from functools import cached_property
 from typing import NamedTuple
 
 from .._domains import intervals
@@ -15,6 +14,7 @@ from .._program.nodes import Apply, Constant, Machine, Operation, Operator
 from .edges import Edges
 from .functions import function, quotient
 from .pending import PendingQuotient, PendingSum
+from .sizes import Sizes
 from .sums import total
 from .uneven_sums import Remainder, UnevenSum
 from .values import Value
@@ -41,10 +41,11 @@ class Lowering:
     def __init__(
         self, block: Block[Machine], edges: Edges, watch: Watch, care: Care, is_steady: bool
     ) -> None:
-        self._block, self._edges, self._watch, self._care = block, edges, watch, care
+        self._block, self._edges, self._care = block, edges, care
         self._builder, self._is_steady = edges.builder, is_steady
         self.values: dict[int, Value] = {}
         self.remainders: dict[int, Remainder] = {}
+        self._sizes = Sizes(block, watch)
         self._pending: list[_Pending] = []
         for index, node in enumerate(block.nodes):
             self._pending.append(self._lowered(index, node))
@@ -54,16 +55,26 @@ class Lowering:
     def value(self, index: int) -> Value:
         """A node as one integer."""
         if index not in self.values:
-            pending = self._pending[index]
+            pending, inherited = self._pending[index], 0.0
             if isinstance(pending, PendingQuotient):
-                value = self._divided(index, pending)
+                above = self._plain(pending.above)
+                value = self._divided(index, above, pending)
+                inherited = above.error / (
+                    max(pending.below.low, -pending.below.high, 1) * pending.below.unit
+                )
             else:
                 value = self._added_up(index, pending)
-            is_loose = self._care.tightens and 0 < _LOOSE * self._sizes[index] < value.size
-            if is_loose and self._block.nodes[index].operands:
-                value = self._builder.limited(value, Format.holding(*self._as_seen(index, value.bounds)))
-            self.values[index] = self._edges.limited(index, value)
+            self._sizes.roundings[index] = value.error
+            if self._care.tightens and self._block.nodes[index].operands:
+                value = self._tightened(index, value)
+            self.values[index] = self._edges.limited(index, value.off_by(inherited))
         return self.values[index]._replace(error=0.0)
+
+    def _tightened(self, index: int, value: Value) -> Value:
+        size = self._sizes[index] + value.error
+        if not self._sizes[index] or not _LOOSE * size < value.size:
+            return value
+        return self._builder.limited(value, Format.holding(*_within(value.bounds, _HEADROOM * size)))
 
     def _lowered(self, index: int, node: Machine) -> _Pending:
         if isinstance(node, Constant):
@@ -89,15 +100,19 @@ class Lowering:
                 return self._scaled(other, number)
         deferred = [index for index in (first, second) if self._quotient_at(index)]
         if not deferred or first == second:
-            return PendingSum.of(self._builder.product(self.value(first), self.value(second)))
+            return PendingSum.of(self._multiplied(self.value(first), self.value(second)))
         kept = max(deferred, key=lambda index: self._sizes[index]) if len(deferred) > 1 else deferred[0]
         fraction, value = self._quotient_at(kept), self.value(first + second - kept)
         assert fraction
         if not fraction.above.terms:
             return fraction._replace(above=PendingSum.of(value).times(fraction.above.constant))
-        return fraction._replace(
-            above=PendingSum.of(self._builder.product(self._plain(fraction.above), value))
-        )
+        return fraction._replace(above=PendingSum.of(self._multiplied(self._plain(fraction.above), value)))
+
+    def _multiplied(self, a: Value, b: Value) -> Value:
+        """With care, no spare bit is left in a long factor. Each would be lost from the product."""
+        if self._care.rounds and a.spare + b.spare < 31:
+            a, b = self._builder.normalised(a), self._builder.normalised(b)
+        return self._builder.product(a, b)
 
     def _scaled(self, index: int, factor: float) -> _Pending:
         if fraction := self._quotient_at(index):
@@ -128,10 +143,19 @@ class Lowering:
                 return fraction._replace(low=pick(fraction.low, end), high=pick(fraction.high, end))
         arguments = [self.value(operand) for operand in node.operands]
         ends = intervals.function(name, [argument.bounds for argument in arguments]) or intervals.WHOLE_LINE
-        size = max(-ends[0], ends[1])
-        is_wide = size > _LOOSE and size > _LOOSE**2 * self._sizes[index]
-        useful = self._as_seen(index, Bounds(*ends), _LOOSE) if is_wide else None
-        return PendingSum.of(function(self._builder, name, arguments, useful))
+        return PendingSum.of(
+            function(self._builder, name, arguments, self._most(index, max(-ends[0], ends[1])))
+        )
+
+    def _most(self, index: int, size: float) -> float:
+        """Where a function that can reach `size` may saturate."""
+        if index in self._edges.roots:
+            return 1.01 * self._edges.limit_of(index)
+        if size <= _LOOSE and not self._care.tightens:
+            return math.inf
+        seen = self._sizes[index] or 1.0
+        loose, headroom = (_LOOSE, _HEADROOM) if self._care.tightens else (_LOOSE**2, _LOOSE)
+        return headroom * seen if size > loose * seen else math.inf
 
     def _added_up(self, index: int, pending: PendingSum) -> Value:
         builder, edges = self._builder, self._edges
@@ -151,8 +175,8 @@ class Lowering:
     def _plain(self, pending: PendingSum) -> Value:
         return total(self._builder, pending.terms, pending.constant)
 
-    def _divided(self, index: int, fraction: PendingQuotient) -> Value:
-        above, below = self._plain(fraction.above), fraction.below
+    def _divided(self, index: int, above: Value, fraction: PendingQuotient) -> Value:
+        below = fraction.below
         # A divisor of 0 counts as one unit.
         inverse = intervals.function(RECIPROCAL, [below.bounds]) or intervals.WHOLE_LINE
         low, high = intervals.product(
@@ -160,7 +184,7 @@ class Lowering:
         )
         ends = Bounds(*(min(max(end, fraction.low), fraction.high) for end in (low, high)))
         is_sure = _is_narrow(below) or math.isfinite(fraction.high - fraction.low)
-        result = ends if is_sure else self._as_seen(index, ends)
+        result = ends if is_sure else _within(ends, _HEADROOM * (self._sizes[index] or 1.0))
         value = quotient(
             self._builder,
             above,
@@ -174,10 +198,6 @@ class Lowering:
             halves = (end if end == own else end / 2 for end, own in zip(result, ends, strict=True))
             value = self._builder.limited(value, Format(value.bits, *map(_format_of(value).integer, halves)))
         return value
-
-    def _as_seen(self, index: int, ends: Bounds, headroom: float = _HEADROOM) -> Bounds:
-        size = headroom * (self._sizes[index] or 1.0)
-        return Bounds(*(min(max(end, -size), size) for end in ends))
 
     def _sum_at(self, index: int) -> PendingSum:
         """A node as terms of a longer sum. One that is used elsewhere too is a single term."""
@@ -200,9 +220,9 @@ class Lowering:
     def _is_sum(self, index: int) -> bool:
         return isinstance(self._pending[index], PendingSum)
 
-    @cached_property
-    def _sizes(self) -> list[float]:
-        return self._watch.node_sizes(self._block)
+
+def _within(ends: Bounds, size: float) -> Bounds:
+    return Bounds(*(min(max(end, -size), size) for end in ends))
 
 
 def _is_narrow(divisor: Value) -> bool:

@@ -25,7 +25,7 @@ from .watching import Watch
 
 # Such a line is saturated at half of its range, which leaves half of these.
 _HEADROOM, _COVARIANCE_HEADROOM = 8, 32
-# The most by which a trial's figure is scaled up, for wider outputs or for other parameters.
+# The most by which a trial's figure is scaled up, for wider outputs.
 _MOST_SCALED = 1024
 _ROUNDS = 12
 # Room for the rounding errors of a value whose interval is known.
@@ -54,14 +54,10 @@ def state_ranges(program: Scheduled, trial: Trial, watch: Watch, holds_rest: boo
     settled = flow.settled()
     known |= settled
     estimated = frozenset(program.lines) - set(settled) - exact
-    at_others = Watch(
-        program, trial.at_other_parameters if any(x.kind == COVARIANCE for x in estimated) else []
-    )
     for line in estimated:
         size = max(watch.line_size(line), abs(program.at_rest.get(line, 0.0)) * holds_rest)
         if line.kind == COVARIANCE:
-            elsewhere = at_others.line_size(line)
-            size = _COVARIANCE_HEADROOM * (max(size, min(elsewhere, _MOST_SCALED * size)) or elsewhere)
+            size *= _COVARIANCE_HEADROOM
         else:
             size *= _HEADROOM * min(trial.unused_share, _MOST_SCALED)
         size = size or 1.0

@@ -13,6 +13,7 @@ from .._conditioning.region import Region
 from .._conditioning.survey import Array
 from .._conditioning.trial import Error
 from .._model.bounds import Bounds, bounds_of
+from .._model.model import Model
 from .._program.integer.formats import Format
 from .._program.program import Scheduled
 from .ranges import with_rest
@@ -20,11 +21,12 @@ from .runs import Record, respond
 
 # The sizes of input that are tried in turn, until the outputs keep to their ranges.
 _SIZES = (1.0, 0.5, 0.2, 0.05, 0.01, 0.002)
+_GENTLE = 0.25
 _SHORTEST_HOLD, _SHORTEST_RUN = 100, 10
 # Integers cost Python several times what floats do.
 _LONGEST_HOLD = 8_000
 _MOST_PARAMETERS_MOVED = 4
-_STILL, _LEAST_SHARE = 1e-12, 0.02
+_STILL, _ROUNDED_START, _LEAST_SHARE = 1e-12, 1e-7, 0.02
 # Shares of an output's standard deviation: the most that a last place excuses, and a predictor's noise.
 _COARSEST, _MEASURED_NOISE = 1e-3, 0.25
 # A run counts for as long as a nudge of this share of the ranges is not amplified this many times.
@@ -38,20 +40,15 @@ class Trial:
         self._simulator, self._region, self.ranges = simulator, region, ranges
         self._model = model = region.model
         self._hold = min(max(hold_for(region, simulator), _SHORTEST_HOLD), _LONGEST_HOLD)
-        tried: list[list[Record]] = []
-        for size in _SIZES:
-            shapes = self._probes(size)
-            tried = tried or [[] for _ in shapes]
-            for records, probe in zip(tried, shapes, strict=True):
-                if not records or len(records[-1].u) < len(probe.u):
-                    records.append(self._within(probe, model.params))
-        self.records = [max(records, key=lambda record: len(record.u)) for records in tried]
+        count = len(self._probes(1.0, _SHORTEST_HOLD))
+        self.records = [self._longest(shape, self._hold, model.params) for shape in range(count)]
         if recorded := recorded_probe(region, self._hold):
             # From one held sample, since a slow plant amplifies the rounding of measured ones in any type.
             given = len(recorded.y0)
             u = np.vstack([np.tile(recorded.u[0], (given, 1)), recorded.u[given:]])
             self.records.append(self._within(Probe(u, np.tile(recorded.y0[:1], (given, 1))), model.params))
         self.records = [record for record in self.records if len(record.truth) >= _SHORTEST_RUN]
+        self.records += self._elsewhere() if self.records else []
 
     @cached_property
     def from_rest(self) -> Record | None:
@@ -60,16 +57,6 @@ class Trial:
         u = np.tile(self._region.centres_of(model.inputs), (self._hold, 1))
         record = self._within(Probe(u, np.empty((0, len(model.outputs)))), model.params, passes_rest=True)
         return record if len(record.u) == len(u) else None
-
-    @cached_property
-    def at_other_parameters(self) -> list[Record]:
-        """The first run again, with a parameter at an end of the range that the model gives it."""
-        model, ranges = self._model, bounds_of(self._model, self._model.params)
-        moved = [{name: end} for name, ends in ranges.items() for end in ends]
-        if len(ranges) > _MOST_PARAMETERS_MOVED:
-            moved = [{name: ends[side] for name, ends in ranges.items()} for side in (0, 1)]
-        starts = [Probe(record.u, record.y[: record.given]) for record in self.records[:1]]
-        return [self._within(probe, {**model.params, **each}) for probe in starts for each in moved]
 
     @cached_property
     def unused_share(self) -> float:
@@ -131,6 +118,8 @@ class Trial:
             return error
         std, true_std = np.sqrt(rows[:, count:]), np.sqrt(truth[:, count:])
         sizes = np.maximum(true_std.max(axis=0), _COARSEST * spread)
+        if record.parameters != self._model.params:  # they may leave no band at all
+            sizes = np.maximum(sizes, np.sqrt(self.records[0].truth[:, count:].max(axis=0)))
         return error._replace(std=float(np.max(_rms(std - true_std) / sizes)))
 
     def _spread(self, record: Record) -> Array:
@@ -140,8 +129,13 @@ class Trial:
     def _least_spreads(self) -> Array:
         """An output that one run hardly moves is judged by the others; and if none does, by its range."""
         widths = np.array([self.ranges[name].half_width for name in self._model.outputs])
-        most = np.max([record.y[record.given :].std(axis=0) for record in self.records], axis=0)
-        return np.where(most > _STILL * widths, _LEAST_SHARE * most, widths)
+        runs = [record for record in self.records if record.parameters == self._model.params] or self.records
+        most = np.max([record.y[record.given :].std(axis=0) for record in runs], axis=0)
+        # One that no input reaches still moves by the rounding of its start, and alike in all runs.
+        rows = min(len(record.y) for record in runs)
+        is_deaf = np.ptp([record.y[:rows] for record in runs[:2]], axis=0).max(axis=0) <= _STILL * widths
+        is_still = most <= np.where(is_deaf, _ROUNDED_START * np.abs(runs[0].y).max(axis=0), _STILL * widths)
+        return np.where(is_still, widths, _LEAST_SHARE * most)
 
     @cached_property
     def _predictable(self) -> list[int]:
@@ -159,13 +153,33 @@ class Trial:
             counts.append(leading((distance <= _CHAOTIC * _NUDGE * of_y).all(axis=1)))
         return counts
 
-    def _probes(self, size: float) -> list[Probe]:
+    def _elsewhere(self) -> list[Record]:
+        """Steps with other parameters, and smaller ones, on which a function may have far less gain."""
+        model, others = self._model, _other_parameters(self._model)
+        hold = max(2 * self._hold // max(len(others), 2), _SHORTEST_HOLD)
+        records = [self._longest(0, hold, {**model.params, **each}) for each in others]
+        if self._simulator.step.functions:
+            records.append(self._within(self._probes(_GENTLE, hold)[0], model.params))
+        # One that is cut short is of a plant that these parameters make unstable, or move out of its ranges.
+        return [record for record in records if len(record.truth) >= 3 * hold - record.given]
+
+    def _longest(self, shape: int, hold: int, parameters: Mapping[str, float]) -> Record:
+        """A probe at the largest size that keeps the outputs to their ranges, or else does so for longest."""
+        records = []
+        for size in _SIZES:
+            probe = self._probes(size, hold)[shape]
+            records.append(self._within(probe, parameters))
+            if len(records[-1].u) == len(probe.u):
+                break
+        return max(records, key=lambda record: len(record.u))
+
+    def _probes(self, size: float, hold: int) -> list[Probe]:
         """Steps and white noise, and then jumps between the extremes at every time scale."""
         region, inputs = self._region, self._model.inputs
-        found = probes(region, self._hold, size)
+        found = probes(region, hold, size)
         if inputs:
             steps, (given, _) = found[0], found[0].y0.shape
-            signs = np.column_stack([list(_telegraph(self._hold, seed)) for seed in range(len(inputs))])
+            signs = np.column_stack([list(_telegraph(hold, seed)) for seed in range(len(inputs))])
             u = region.centres_of(inputs) + size * region.spans_of(inputs) * signs
             found.append(Probe(np.vstack([steps.u[:given], u]), steps.y0))
         return found
@@ -193,6 +207,15 @@ class Trial:
         held = [Format.holding(*self.ranges[name]) for name in names]
         units, lows, highs = ([getattr(each, field) for each in held] for field in ("unit", "low", "high"))
         return np.asarray(np.clip(np.rint(rows / units), lows, highs) * units)
+
+
+def _other_parameters(model: Model) -> list[dict[str, float]]:
+    """Each at the ends of its range, or else at half and twice its default; and then all of them at once."""
+    ends = {name: (default / 2, 2 * default) for name, default in model.params.items()}
+    ends |= bounds_of(model, model.params)
+    together = [{name: pair[side] for name, pair in ends.items()} for side in (0, 1)]
+    alone = [{name: end} for name, pair in ends.items() for end in pair]
+    return alone * (len(ends) <= _MOST_PARAMETERS_MOVED) + together * (len(ends) > 1)
 
 
 def _rms(errors: Array) -> Array:

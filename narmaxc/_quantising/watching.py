@@ -1,80 +1,55 @@
-"""How large a program's values get in a trial. That serves where intervals give no useful bound."""
+"""The states that a floating-point program goes through in a trial."""
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from .._conditioning.survey import Array
-from .._model.functions import FUNCTIONS
-from .._program.block import Block
 from .._program.lines import Line
-from .._program.nodes import Apply, Argument, Constant, Machine, Operation, Operator, Param
+from .._program.nodes import Argument, Param, Read
 from .._program.program import INPUTS, Scheduled
 from .runs import Record, respond
 
-_OPERATORS: dict[Operator, Any] = {
-    Operator.ADD: operator.add,
-    Operator.SUBTRACT: operator.sub,
-    Operator.MULTIPLY: operator.mul,
-    Operator.NEGATE: operator.neg,
-}
 # Of each run, the first of these many samples are looked at, and as many from the rest.
 _SAMPLES = 300
 
 
 class Watch:
-    """The states that a floating-point program goes through on some records."""
+    """The records are run when something is first asked of them."""
 
     def __init__(self, program: Scheduled, records: Sequence[Record]) -> None:
         self._program, self._records = program, records
-        self._histories: list[dict[Line, Array]] = []
 
     def line_size(self, line: Line) -> float:
         """The largest value in a line. Given samples may put anything there, and so do not count."""
-        runs = zip(self._records, self._pushed(), strict=True)
-        return max((_size(pushed[line][record.given :]) for record, pushed in runs), default=0.0)
+        runs = zip(self._records, self._pushed, strict=True)
+        return max((size_of(pushed[line][record.given :]) for record, pushed in runs), default=0.0)
 
-    def node_sizes(self, block: Block[Machine]) -> list[float]:
-        """The largest value of each node, had the block run on each of those states."""
-        sizes = [0.0] * len(block.nodes)
-        for record, pushed in zip(self._records, self._pushed(), strict=True):
-            every = np.arange(record.given, len(record.u))
-            samples = np.union1d(every[:_SAMPLES], every[:: 1 + len(every) // _SAMPLES])
-            values: list[Any] = []
-            with np.errstate(all="ignore"):
-                for node in block.nodes:
-                    values.append(
-                        self._value(node, [values[i] for i in node.operands], record, pushed, samples)
-                    )
-            sizes = list(map(max, sizes, map(_size, values)))
-        return sizes
+    def read(self, leaf: Read) -> Array:
+        """What a block would read there, at some samples of each run."""
+        runs = zip(self._records, self._pushed, strict=True)
+        return np.concatenate([np.empty(0), *(self._read(leaf, *run) for run in runs)])
 
+    @cached_property
     def _pushed(self) -> list[dict[Line, Array]]:
-        if not self._histories:
-            self._histories = [respond(self._program, record, True).pushed for record in self._records]
-        return self._histories
+        return [respond(self._program, record, True).pushed for record in self._records]
 
-    def _value(
-        self, node: Machine, operands: list[Any], record: Record, pushed: dict[Line, Array], k: Any
-    ) -> Any:
-        if isinstance(node, Operation):
-            return _OPERATORS[node.operator](*operands)
-        if isinstance(node, Apply):
-            return FUNCTIONS[node.function].numpy(np)(*operands)
-        if isinstance(node, Constant):
-            return np.float64(node.value)
-        if isinstance(node, Param):
-            return np.float64(list(record.parameters.values())[node.position])
-        if isinstance(node, Argument):
-            return (record.u if node.port == INPUTS else record.y)[k, node.position]
-        past = pushed[node.line][np.maximum(k - node.lag, 0)]
-        return np.where(k >= node.lag, past, self._program.at_rest.get(node.line, 0.0))
+    def _read(self, leaf: Read, record: Record, pushed: dict[Line, Array]) -> Any:
+        every = np.arange(record.given, len(record.u))
+        k = np.concatenate([every[:_SAMPLES], every[_SAMPLES :: 1 + len(every) // _SAMPLES]])
+        if isinstance(leaf, Param):
+            return np.full(len(k), list(record.parameters.values())[leaf.position])
+        if isinstance(leaf, Argument):
+            return (record.u if leaf.port == INPUTS else record.y)[k, leaf.position]
+        past = pushed[leaf.line][np.maximum(k - leaf.lag, 0)]
+        return np.where(k >= leaf.lag, past, self._program.at_rest.get(leaf.line, 0.0))
 
 
-def _size(values: Any) -> float:
+def size_of(values: Any) -> float:
+    """The largest that is finite."""
     sizes = np.abs(np.atleast_1d(values))
     return float(sizes[np.isfinite(sizes)].max(initial=0.0))

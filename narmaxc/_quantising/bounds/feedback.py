@@ -64,7 +64,9 @@ class Feedback:
         driven, started = self._gains
         first = np.zeros(len(self._roots))
         if before is not None:
-            first = np.array([{**before, **self._halves}.get(root, 0.0) for root in self._roots]) / self._scales
+            first = (
+                np.array([{**before, **self._halves}.get(root, 0.0) for root in self._roots]) / self._scales
+            )
         forced = np.maximum(driven @ self._rounding + started @ first[self._state_rows], first)
         try:
             errors = np.linalg.solve(np.eye(len(forced)) - driven @ self._spread, forced)

@@ -104,7 +104,9 @@ class Slopes:
             elif isinstance(node, Apply):
                 value, function = call(node.function, *operands), FUNCTIONS[node.function]
                 if node.function == OR_ELSE or (function.past_jump and value.low < value.high):
-                    raise NoBoundError("a rounding can take a value across a jump, as of sign or a comparison")
+                    raise NoBoundError(
+                        "a rounding can take a value across a jump, as of sign or a comparison"
+                    )
                 slopes[index] = list(map(Span.of, function.slopes(call, value, *operands)))
             else:
                 value = Span.of(float(node.value)) if isinstance(node, Constant) else leaves[index]

@@ -10,7 +10,6 @@ import math
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from ..._model.bounds import Bounds
 from ..._model.functions import AT_LEAST, BRACKET, EQUAL, FINITE, GREATER, POWER, apply
 from ..values import Builder, Value
 from . import angles, growth, piecewise, powers, sigmoids
@@ -50,13 +49,12 @@ _GROWING: dict[str, Callable[..., Value]] = {
 _LARGEST_RESULT = 1e100
 
 
-def function(builder: Builder, name: str, arguments: Sequence[Value], useful: Bounds | None) -> Value:
-    """A function of the table, but for a division. A result beyond `useful` may saturate, with the flag."""
+def function(builder: Builder, name: str, arguments: Sequence[Value], most: float) -> Value:
+    """A function of the table, but for a division. A result beyond `most` may saturate, with the flag."""
     if all(x.is_constant for x in arguments):
         number = float(apply(name, *(x.bounds.low for x in arguments)))
         if abs(number) <= _LARGEST_RESULT:
             return builder.constant(number).off_by(math.ulp(number))
     if name in _BOUNDED:
         return _BOUNDED[name](builder, *arguments)
-    most = max(-useful.low, useful.high) if useful else math.inf
-    return _GROWING[name](builder, *arguments, min(most or 1.0, _LARGEST_RESULT))
+    return _GROWING[name](builder, *arguments, min(most, _LARGEST_RESULT))

@@ -24,11 +24,11 @@ def exp(builder: Builder, x: Value, most: float = math.inf) -> Value:
     """It saturates at about `most`."""
     x = cut(builder, refined(builder, x), -math.inf, math.log(most), flags=True)
     inherited, x = x.error, exact(x)
+    if inherited > -_LOWEST:  # nothing is known of the argument
+        return exp(builder, x, most).off_by(math.inf)
     if x.bounds.high < _LOWEST:
         return builder.integer(0).off_by(math.exp(_LOWEST + inherited))
-    if (
-        x.bounds.high > math.log(most) + 1
-    ):  # the last place of x is too coarse to cut at, or all of x is beyond
+    if x.bounds.high > math.log(most) + 1:  # its last place is too coarse to cut at, or all of it is beyond
         x = builder.limited(cut(builder, x, -2 * x.size, x.size), Format.holding(_LOWEST, math.log(most)))
     low, high = x.bounds
     if x.is_constant:
@@ -36,7 +36,7 @@ def exp(builder: Builder, x: Value, most: float = math.inf) -> Value:
     else:
         y = (fitted(builder, math.exp, x, 9) if high - low <= 2 else None) or _halved(builder, x)
     y = known_within(y, math.exp(low), math.exp(high))
-    return y.off_by(math.exp(high) * math.expm1(min(inherited, -_LOWEST)))
+    return y.off_by(math.exp(high) * math.expm1(inherited))
 
 
 def _halved(builder: Builder, x: Value) -> Value:

@@ -6,7 +6,7 @@ import math
 from fractions import Fraction
 
 from ..._program.integer import piecewise as operations
-from ..._program.integer.formats import Format
+from ..._program.integer.formats import LARGEST, Format
 from ..._program.integer.operations import SHIFT
 from ..._program.integer.table import INTEGER_OPERATIONS
 from ..values import Builder, Value
@@ -47,25 +47,40 @@ def maximum(builder: Builder, a: Value, b: Value) -> Value:
     return _chosen(builder, operations.MAX, a, b)
 
 
-def _threshold(builder: Builder, number: float, other: Value) -> Value:
-    """A constant to compare with, rounded as an equal input would be, so that a tie stays a tie."""
-    is_near = other.size > 0 and abs(number) < (2**31 - 1) * math.ldexp(other.unit, -other.spare)
-    return builder.constant(number, other.bits + other.spare if is_near else None)
-
-
 def greater(builder: Builder, a: Value, b: Value) -> Value:
     """1 if a > b, and otherwise 0."""
-    return _compared(builder, a, b, is_strict=True)
+    a, b, doubt = _with_threshold(builder, a, b)
+    return _compared(builder, a, b, is_strict=True).off_by(doubt)
 
 
 def at_least(builder: Builder, a: Value, b: Value) -> Value:
     """1 if a >= b, and otherwise 0."""
-    return _compared(builder, a, b, is_strict=False)
+    a, b, doubt = _with_threshold(builder, a, b)
+    return _compared(builder, a, b, is_strict=False).off_by(doubt)
 
 
 def equal(builder: Builder, a: Value, b: Value) -> Value:
     """1 if a == b, and otherwise 0."""
-    a, b = _with_threshold(builder, a, b)
+    a, b, doubt = _with_threshold(builder, a, b)
+    return _same(builder, a, b).off_by(doubt)
+
+
+def _with_threshold(builder: Builder, a: Value, b: Value) -> tuple[Value, Value, float]:
+    """A constant is rounded as an equal input would be, so that a tie stays a tie.
+
+    If that moves it, the answer at the tie is not the exact one, and the error is 1.
+    """
+    if a.is_constant == b.is_constant:
+        return a, b, 0.0
+    constant, x = (a, b) if a.is_constant else (b, a)
+    if constant.size >= LARGEST * math.ldexp(x.unit, -x.spare):
+        return a, b, 0.0
+    rounded = builder.constant(constant.bounds.low, x.bits + x.spare)
+    doubt = float(rounded.error > 0)
+    return (rounded, b, doubt) if a.is_constant else (a, rounded, doubt)
+
+
+def _same(builder: Builder, a: Value, b: Value) -> Value:
     if a.bounds.high < b.bounds.low or b.bounds.high < a.bounds.low:
         return builder.integer(0)
     if a.is_constant or b.is_constant:
@@ -80,7 +95,6 @@ def equal(builder: Builder, a: Value, b: Value) -> Value:
 
 def _compared(builder: Builder, a: Value, b: Value, is_strict: bool) -> Value:
     """Exact in any formats: a whole number is above b if and only if it is above floor(b)."""
-    a, b = _with_threshold(builder, a, b)
     name = operations.IS_GREATER if is_strict else operations.IS_AT_LEAST
     holds = INTEGER_OPERATIONS[name].value
     result = Format(0, holds(a.bounds.low, b.bounds.high), holds(a.bounds.high, b.bounds.low))
@@ -93,14 +107,6 @@ def _compared(builder: Builder, a: Value, b: Value, is_strict: bool) -> Value:
     if a.bits != b.bits and (a.bits > b.bits) == is_strict:  # the finer side would have to be rounded up
         a, b = builder.negated(b), builder.negated(a)
     return builder.called(name, [_coarser(builder, x, min(a.bits, b.bits)) for x in (a, b)], result)
-
-
-def _with_threshold(builder: Builder, a: Value, b: Value) -> tuple[Value, Value]:
-    if a.is_constant == b.is_constant:
-        return a, b
-    if a.is_constant:
-        return _threshold(builder, a.bounds.low, b), b
-    return a, _threshold(builder, b.bounds.low, a)
 
 
 def _in_units(constant: Value, of: Value) -> Fraction:

@@ -44,6 +44,8 @@ def fitted_even(builder: Builder, f: Smooth, x: Value, most_terms: int = _NODES)
 
 def fitted_odd(builder: Builder, f: Smooth, x: Value, most_terms: int = _NODES) -> Value | None:
     """An odd function, as x times an even one. So 0 gives 0, and a small x keeps its relative accuracy."""
+    if not x.size:
+        return x
     ratio = fitted_even(builder, lambda at: f(at) / at, x, most_terms)
     if ratio is None:
         return None

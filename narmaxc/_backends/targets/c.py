@@ -12,7 +12,7 @@ from ..c_standard import warn_of_long_names
 from ..job import PREDICTOR, SIMULATOR, Files, Job
 from ..layout import Layout
 from ..render import render
-from ..selftest import schedule
+from ..selftest import checksums, schedule
 from ..selftest.vectors import vectors
 from ..start import start_plan
 
@@ -23,13 +23,13 @@ _SHORT_NAMES = {(PREDICTOR, "predict"): "predict"}
 class _Unit:
     """One program in C: a type for its state, and a function for each entry point."""
 
-    def __init__(self, job: Job, role: str, api: Interface) -> None:
+    def __init__(self, job: Job, role: str, api: Interface, shared: set[str]) -> None:
         self.role = role
         self.program = job.programs[role]
         self.prefix = api.name if role == SIMULATOR else f"{api.name}_{role}"
         layout = Layout(self.program)
         self.c = (
-            IntegerBlocks(layout, api.name, self.prefix, api.std)
+            IntegerBlocks(layout, api.name, self.prefix, api.std, shared)
             if job.real == INT32
             else CBlocks(layout, job.real, api.name, api.std)
         )
@@ -51,7 +51,8 @@ class _Unit:
 def files(job: Job) -> Files:
     """The header and the source of every program of the job, and their self-test if it is wanted."""
     api = Interface(job)
-    units = {role: _Unit(job, role, api) for role in job.programs}
+    integer_operations: set[str] = set()
+    units = {role: _Unit(job, role, api, integer_operations) for role in job.programs}
     functions = {function for unit in units.values() for function in unit.c.functions}
     bodies = [
         body for unit in units.values() for routine in unit.routines.values() for body in routine.bodies
@@ -78,9 +79,15 @@ def files(job: Job) -> Files:
     }
     written: Files = {f"{api.name}.{kind}": render(f"c/model.{kind}.j2", **context) for kind in ("h", "c")}
     if job.selftest:
-        context |= {"generator": schedule, "vectors": vectors(job)}
-        for kind in ("h", "c"):
-            written[f"{api.name}_selftest.{kind}"] = render(f"c/selftest.{kind}.j2", **context)
+        written[f"{api.name}_selftest.h"] = render("c/selftest.h.j2", **context)
+        written[f"{api.name}_selftest.c"] = _selftest(job, units, context)
     if job.c90:
         warn_of_long_names(map(str, written.values()))
     return written
+
+
+def _selftest(job: Job, units: dict[str, _Unit], context: dict[str, object]) -> str:
+    if job.real != INT32:
+        return render("c/selftest.c.j2", generator=schedule, vectors=vectors(job), **context)
+    episodes = {role: checksums.episodes_of(unit.c.layout, unit.start) for role, unit in units.items()}
+    return render("c/integer/parts/selftest.c.j2", generator=checksums, episodes=episodes, **context)

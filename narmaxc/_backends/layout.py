@@ -7,7 +7,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from .._program.check import MACHINE_STAGES, require_stage
-from .._program.lines import LOWER, Line
+from .._program.lines import LOWER, OUTPUT, Line
 from .._program.nodes import Constant
 from .._program.numbers import Real
 from .._program.program import Scheduled
@@ -77,7 +77,8 @@ class Layout:
 
 
 def _is_settled(program: Scheduled, member: Member) -> bool:
-    if member.length > program.settled_age:
+    # A start at an operating point gives the outputs other values, and skips the start-up.
+    if member.length > program.settled_age or member.line.kind == OUTPUT:
         return False
     (entry,) = (entry for entry in program.entries.values() if entry.start)
     first, *others = (block.nodes[block.pushes[member.line]] for block in entry.blocks)

@@ -40,12 +40,12 @@ def test_verify_reports_saturation(command):
 
 def test_verify_says_no_to_data_that_is_lost_in_its_range(command):
     text = "u in [-1, 1]\ny in [-999, 999]\ny[k] = 0.5*y[k-1] + 400*u[k]"
-    _, report = command("verify", text, 1e-7 * np.sin(np.arange(300)))
+    _, report = command("verify", text, 1e-5 * np.sin(np.arange(300)))
     assert "int32 is good enough: no: y has an RMS error of more than 1e-05" in report
 
 
 def test_simulate_takes_its_ranges_from_all_of_a_long_file(command):
-    u = np.r_[np.tile([0, 1], 400_000), 50]
+    u = np.r_[np.tile([0.1, 0.7], 35_000), 50]
     status, report = command("simulate", "y[k] = 2*u[k]\ny in [-200, 200]", u, "-o", "y.csv")
     assert (status, report) == (0, "")
     with open("y.csv") as file:

@@ -94,7 +94,7 @@ def test_a_start_and_a_predictor_give_the_values_of_floating_point(tmp_path):
 
 @pytest.mark.parametrize("compiler", [("cc", *STRICT), ("g++", "-x", "c++", *STRICT[1:])], ids=["C", "C++"])
 def test_two_models_share_a_program_and_signals_that_differ_in_case_get_their_own_macros(tmp_path, compiler):
-    clashing = "u in [-1, 1]\nU in [-8, 8]\nu_2 in [-50, 50]\nvariance_y in [-1, 1]\n"
+    clashing = "input u, U, u_2\nu in [-1, 1]\nU in [-8, 8]\nu_2 in [-50, 50]\nvariance_y in [-1, 1]\n"
     clashing += "y in [-99, 99]\ny[k] = u[k] + U[k] + u_2[k] + variance_y[k] + e[k]\ne ~ Normal(0, 1)"
     generate(clashing, tmp_path, "int32", method="gaussian", selftest=True)
     generate(SPRING, tmp_path, "next", predictor=True, selftest=True)

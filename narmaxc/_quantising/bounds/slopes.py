@@ -1,7 +1,7 @@
 """How the errors of what one block gives and stores follow from those of the state, and from its roundings.
 
 Between the exact run and the integer one lies a path, along which each error grows from 0 to its full size.
-By the mean value theorem, each error is passed on with a slope that the exact code has somewhere on that path.
+By the mean value theorem, each is passed on with a slope that the exact code has somewhere on that path.
 """
 
 from __future__ import annotations

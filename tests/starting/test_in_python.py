@@ -155,5 +155,5 @@ def test_the_command_starts_at_a_point(tmp_path, capsys):
 @pytest.mark.parametrize("backend", ["c", "python"])
 def test_an_output_with_a_constant_mean_leaves_the_value_that_it_started_at(backend):
     model = narmaxc.parse("y[k] = e[k] - 0.3*e[k-2]\nz[k] = 0.3*y[k-1] + u[k]\ne ~ Normal(0, 0.3)")
-    simulator = narmaxc.compile(model, "l-approx", backend=backend)
+    simulator = narmaxc.compile(model, "gaussian", backend=backend)
     assert simulator.simulate(np.zeros(3), start={"u": 0, "y": 1, "z": 0})[:, 1].tolist() == [0.3, 0, 0]

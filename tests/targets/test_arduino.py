@@ -133,7 +133,7 @@ def test_the_manifests_name_the_header_and_can_be_written_again(library):
 def test_int32_gives_the_uno_the_bits_of_the_host(library, build):
     model = narmaxc.parse(AWKWARD + "int in [-1, 1]\nΔp in [-1, 1]\ny1 in [-4, 4]\nI in [-2, 2]")
     options = {"method": "gaussian", "dtype": "int32"}
-    narmaxc.generate(model, library, "arduino", name=HOSTILE_NAME, predictor=True, selftest=True, **options)
+    narmaxc.generate(model, library, "arduino", name=HOSTILE_NAME, selftest=True, **options)
     assert serial_lines(build("SelfTest"), 1) == ["self-test passed"]
     rows = [dict(pair.split(":") for pair in line.split(",")) for line in serial_lines(build("Simulate"), 55)]
     u = np.outer(np.where(np.arange(55) % 50 < 25, 0.125, -0.125), [1, 1])

@@ -1,5 +1,6 @@
 """Models in int32 that between them call every integer operation, and a program that drives them."""
 
+import warnings
 from pathlib import Path
 
 import narmaxc
@@ -29,7 +30,9 @@ def write(folder, names=tuple(MODELS), **options):
     files = []
     for name in names:
         text, own = MODELS[name]
-        files += generate(text, folder, name, selftest=True, **own, **options)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "the denominator .* can be 0")
+            files += generate(text, folder, name, selftest=True, **own, **options)
     return [file for file in files if file.suffix == ".c"]
 
 

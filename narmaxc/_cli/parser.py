@@ -185,7 +185,8 @@ def _compile(parser: argparse.ArgumentParser) -> None:
     dtypes = {name: target.dtype for name, target in TARGETS.items()}
     parser.add_argument("--dtype", help=f"float64, float32 or int32 ({_defaults(dtypes, 'c')})")
     _method(parser, ", or auto for the choice of compare")
-    help = f"signals as in service, for their operating point, int32's ranges and --method auto: {_DATA}; {_SEVERAL}"
+    help = "signals as in service, for their operating point, int32's ranges and --method auto: "
+    help += f"{_DATA}; {_SEVERAL}"
     parser.add_argument("--data", nargs="+", action="append", default=[], help=help)
     _columns(parser)
     parser.add_argument("--predictor", action="store_true", help="add the one-step predictor")

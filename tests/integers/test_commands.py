@@ -48,5 +48,4 @@ def test_simulate_takes_its_ranges_from_all_of_a_long_file(command):
     u = np.r_[np.tile([0.1, 0.7], 35_000), 50]
     status, report = command("simulate", "y[k] = 2*u[k]\ny in [-200, 200]", u, "-o", "y.csv")
     assert (status, report) == (0, "")
-    with open("y.csv") as file:
-        assert float(file.readlines()[-1]) == pytest.approx(100)
+    assert np.loadtxt("y.csv", skiprows=1)[-1] == pytest.approx(100)

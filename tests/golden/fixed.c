@@ -7,25 +7,69 @@
  */
 #include "fixed.h"
 
-/* The smallest helpers take fewer instructions than a call of them, even where the build optimises for size. */
+/* The macros that follow change the speed and the size of the code, and never its results.
+ * The smallest helpers take fewer instructions than a call of them, even where the build optimises for size. */
 #ifndef NARMAXC_INLINE
 #if defined(__GNUC__) && defined(__OPTIMIZE__)
-#define NARMAXC_INLINE static __inline__ __attribute__((always_inline))
+#define NARMAXC_INLINE static __inline__ __attribute__((always_inline, unused))
+#elif defined(__GNUC__)
+#define NARMAXC_INLINE static __inline__ __attribute__((unused))
 #else
 #define NARMAXC_INLINE static inline
 #endif
 #endif
 
-/* 1 if the processor multiplies 32 by 32 bits into 64. Either setting gives the same results on any. */
+/* A constant that has none of these bits fits into an instruction. */
+#if defined(__thumb2__)
+#define NARMAXC_SLOW_BITS 0xFFFFFFu
+#else
+#define NARMAXC_SLOW_BITS 0u
+#endif
+
+/* 0 where four products of 16 bits are quicker than one of 32 by 32 bits into 64. */
 #ifndef NARMAXC_LONG_MULTIPLY
 #if (defined(__thumb__) && !defined(__thumb2__)) || defined(__ARM_ARCH_6M__) || defined(__ARM_ARCH_8M_BASE__)
-#define NARMAXC_LONG_MULTIPLY 0
-#elif defined(__AVR__) || defined(__MSP430__)
 #define NARMAXC_LONG_MULTIPLY 0
 #else
 #define NARMAXC_LONG_MULTIPLY 1
 #endif
 #endif
+
+/* 1 where a product with x is worth writing out in place. */
+#if !NARMAXC_LONG_MULTIPLY
+#if defined(__GNUC__) && defined(__OPTIMIZE__) && (__SIZEOF_INT__ >= 4)
+#define NARMAXC_IS_CONSTANT(x) __builtin_constant_p(x)
+#else
+#define NARMAXC_IS_CONSTANT(x) 0
+#endif
+#endif
+
+/* For a Cortex-M0, GCC's -O2 turns each product with a constant into a long run of shifts and additions. */
+#if defined(__GNUC__) && !defined(__clang__) && defined(__thumb__) && !defined(__thumb2__)
+#if defined(__OPTIMIZE__) && !defined(__OPTIMIZE_SIZE__) && !defined(NARMAXC_KEEP_OPTIONS)
+#define NARMAXC_PUSHED_OPTIONS
+#pragma GCC push_options
+#pragma GCC optimize("Os")
+#endif
+#endif
+
+/* x / 2^n, rounded down, for a constant n. C does not define >> for a negative x. A recent GCC makes one
+ * arithmetic shift of the exact division. Other compilers might really divide, and get the second form. */
+NARMAXC_INLINE int32_t fixed_shift(int32_t x, int32_t n)
+{
+#if defined(__GNUC__) && defined(__OPTIMIZE__) && (__GNUC__ >= 10)
+    const uint32_t one = 1u;
+    const uint32_t divisor = one << (uint32_t)n;
+    const uint32_t rest = (uint32_t)x & (divisor - one);
+
+    return (n < 31) ? ((x - (int32_t)rest) / (int32_t)divisor) : ((x < 0) ? -1 : 0);
+#else
+    const uint32_t raised = ((uint32_t)x ^ 0x80000000u) >> (uint32_t)n;
+    const uint32_t offset = 0x80000000u >> (uint32_t)n;
+
+    return (n > 0) ? ((int32_t)raised - (int32_t)offset) : x;
+#endif
+}
 
 /* What is left of x, from 0 to 2^n - 1, when it is rounded down to a multiple of 2^n. */
 NARMAXC_INLINE int32_t fixed_low_bits(int32_t x, int32_t n)
@@ -36,28 +80,19 @@ NARMAXC_INLINE int32_t fixed_low_bits(int32_t x, int32_t n)
     return (int32_t)bits;
 }
 
-/* x / 2^n, rounded down, for a constant n. C does not define >> for a negative x. The division is exact,
- * so an optimising compiler makes one arithmetic shift of all this. */
-NARMAXC_INLINE int32_t fixed_shift(int32_t x, int32_t n)
-{
-    const uint32_t one = 1u;
-    const uint32_t divisor = one << (uint32_t)n;
-
-    return (n < 31) ? ((x - fixed_low_bits(x, n)) / (int32_t)divisor) : ((x < 0) ? -1 : 0);
-}
-
 /* a*b / 2^32, rounded down. */
 #if NARMAXC_LONG_MULTIPLY
 NARMAXC_INLINE int32_t fixed_product(int32_t a, int32_t b)
 {
     const int64_t whole = (int64_t)a * (int64_t)b;
     const uint32_t high = (uint32_t)((uint64_t)whole >> 32u);
-    const uint32_t inverse = ~high;
+    /* C does not define a cast of a large unsigned value to a signed type. This way round costs nothing. */
+    const uint32_t raised = high ^ 0x80000000u;
 
-    return (high <= 0x7FFFFFFFu) ? (int32_t)high : (-1 - (int32_t)inverse);
+    return (int32_t)((int64_t)raised - 2147483648);
 }
 #else
-static inline int32_t fixed_product(int32_t a, int32_t b)
+static inline int32_t fixed_product_of_halves(int32_t a, int32_t b)
 {
     const int32_t a_high = fixed_shift(a, 16);
     const int32_t b_high = fixed_shift(b, 16);
@@ -69,16 +104,41 @@ static inline int32_t fixed_product(int32_t a, int32_t b)
 
     return (a_high * b_high) + fixed_shift(first, 16) + fixed_shift(second, 16);
 }
+
+/* Most constants, split into two signed halves, are small enough for the middle terms to share one sum. */
+NARMAXC_INLINE int32_t fixed_product(int32_t a, int32_t b)
+{
+    const int32_t borrow = fixed_shift(fixed_low_bits(a, 16), 15);
+    const int32_t a_high = fixed_shift(a, 16) + borrow;
+    const int32_t a_low = fixed_low_bits(a, 16) - (borrow * 65536);
+    const int32_t size = (2 * ((a_high < 0) ? -a_high : a_high)) + ((a_low < 0) ? -a_low : a_low);
+    int32_t result;
+
+    if ((NARMAXC_IS_CONSTANT(a) != 0) && (size < 65534)) {
+        const int32_t b_high = fixed_shift(b, 16);
+        const int32_t b_low = fixed_low_bits(b, 16);
+        const int32_t middle = fixed_shift(a_low * b_low, 16) + (a_high * b_low) + (a_low * b_high);
+
+        result = fixed_shift(middle, 16) + (a_high * b_high);
+    } else {
+        result = fixed_product_of_halves(a, b);
+    }
+    return result;
+}
 #endif
 
-/* x, or the nearest end of the range, which sets the flag. In unsigned arithmetic, one comparison tests both. */
+/* x, or the nearest end of the range, which sets the flag. The ends are constants.
+ * In unsigned arithmetic, one comparison tests both. It may take a slightly narrower range with round ends. */
 NARMAXC_INLINE int32_t fixed_saturate(fixed_state *s, int32_t x, int32_t low, int32_t high)
 {
+    const uint32_t dropped = (((uint32_t)high - (uint32_t)low) > 0x10000000u) ? NARMAXC_SLOW_BITS : 0u;
+    const uint32_t start = ((uint32_t)low + dropped) & ~dropped;
     int32_t result = x;
 
-    if (((uint32_t)x - (uint32_t)low) > ((uint32_t)high - (uint32_t)low)) {
-        s->saturated = 1;
-        result = (x < low) ? low : high;
+    if (((uint32_t)x - start) > (((uint32_t)high - start) & ~dropped)) {
+        result = (x < low) ? low : x;
+        result = (result > high) ? high : result;
+        s->saturated = (result == x) ? s->saturated : 1;
     }
     return result;
 }
@@ -88,14 +148,18 @@ NARMAXC_INLINE int32_t fixed_clip(int32_t x, int32_t low, int32_t high)
     return (x < low) ? low : ((x > high) ? high : x);
 }
 
-/* x, or the nearest end of the range, which sets the flag. In unsigned arithmetic, one comparison tests both. */
+/* x, or the nearest end of the range, which sets the flag. The ends are constants.
+ * In unsigned arithmetic, one comparison tests both. It may take a slightly narrower range with round ends. */
 NARMAXC_INLINE int32_t fixed_predictor_saturate(fixed_predictor *s, int32_t x, int32_t low, int32_t high)
 {
+    const uint32_t dropped = (((uint32_t)high - (uint32_t)low) > 0x10000000u) ? NARMAXC_SLOW_BITS : 0u;
+    const uint32_t start = ((uint32_t)low + dropped) & ~dropped;
     int32_t result = x;
 
-    if (((uint32_t)x - (uint32_t)low) > ((uint32_t)high - (uint32_t)low)) {
-        s->saturated = 1;
-        result = (x < low) ? low : high;
+    if (((uint32_t)x - start) > (((uint32_t)high - start) & ~dropped)) {
+        result = (x < low) ? low : x;
+        result = (result > high) ? high : result;
+        s->saturated = (result == x) ? s->saturated : 1;
     }
     return result;
 }
@@ -491,7 +555,7 @@ int32_t fixed_predict(const fixed_predictor *s, int32_t u)
     const int32_t y_k2 = s->past_y[1];
 
     const int32_t t1 = fixed_shift(fixed_product(u_k1, fixed_product(1717986918, u_k1)), 4);
-    const int32_t t2 = fixed_product(214748365, u_k1) + fixed_product(1288490189, e_k2);
+    const int32_t t2 = fixed_product(214748365, u_k1) - fixed_product(-1288490189, e_k2);
     const int32_t t3 = fixed_product(y_k1, 134217728 + fixed_product(1717986918, e_k1));
     const int32_t t4 = fixed_shift(fixed_product(y_k2, fixed_product(1717986918, y_k2)), 3);
     const int32_t t5 = 5033165
@@ -522,7 +586,7 @@ void fixed_predictor_update(fixed_predictor *s, int32_t u, int32_t measured)
     const int32_t next_y = fixed_predictor_saturate(s, measured_y, -1610612736, 1610612736);
     const int32_t t1 = fixed_shift(fixed_product(y_k2, fixed_product(1717986918, y_k2)), 3);
     const int32_t t2 = fixed_shift(fixed_product(u_k1, fixed_product(1717986918, u_k1)), 4);
-    const int32_t t3 = fixed_product(214748365, u_k1) + fixed_product(1288490189, e_k2);
+    const int32_t t3 = fixed_product(214748365, u_k1) - fixed_product(-1288490189, e_k2);
     const int32_t t4 = fixed_product(y_k1, 134217728 + fixed_product(1717986918, e_k1));
     const int32_t t5 = (-5033165)
         + fixed_shift(next_y, 4)
@@ -565,3 +629,7 @@ int fixed_predictor_init_at(fixed_predictor *s, int32_t u, int32_t y)
     fixed_predictor_observe_anew(s, u, y);
     return 0;
 }
+
+#ifdef NARMAXC_PUSHED_OPTIONS
+#pragma GCC pop_options
+#endif

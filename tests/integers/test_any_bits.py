@@ -41,3 +41,9 @@ def test_clang_finds_no_conversion_that_changes_a_value(tmp_path):
     text = SENSOR.replace("g = ", "a = ").replace("*g*", "*a*")
     generate(text, tmp_path, method="gaussian", predictor=True, selftest=True)
     printed(tmp_path, MAIN, "clang", *STRICT, "-Wshadow", "-Wundef", *CLANG)
+
+
+@pytest.mark.parametrize("level", ["-O0", "-O1"])
+def test_clang_takes_helpers_that_only_the_short_multiply_calls(tmp_path, level):
+    generate("u in [-1, 1]\ny in [-1, 1]\ny[k] = 0.3*u[k]", tmp_path, method="noise-free")
+    printed(tmp_path, "int main(void) { return 0; }\n", "clang", *STRICT, level)

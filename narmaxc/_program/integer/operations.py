@@ -33,7 +33,9 @@ def _clip(x: int, low: int, high: int) -> int:
 BASIC = {
     # The high word of the product in 64 bits: a*b / 2^32, rounded down, or to the nearest.
     PRODUCT: IntegerOperation(lambda a, b: (a * b) >> 32, ("a", "b"), needs=(SHIFT, LOW_BITS)),
-    ROUNDED_PRODUCT: IntegerOperation(lambda a, b: (a * b + 2**31) >> 32, ("a", "b"), needs=(SHIFT, LOW_BITS)),
+    ROUNDED_PRODUCT: IntegerOperation(
+        lambda a, b: (a * b + 2**31) >> 32, ("a", "b"), needs=(SHIFT, LOW_BITS)
+    ),
     # x / 2^n, for a constant n from 1 to 31.
     SHIFT: IntegerOperation(lambda x, n: x >> n, ("x", "n")),
     ROUNDED_SHIFT: IntegerOperation(lambda x, n: ((x >> (n - 1)) + 1) >> 1, ("x", "n"), needs=(SHIFT,)),

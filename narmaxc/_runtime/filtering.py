@@ -18,6 +18,7 @@ from .arrays import Array
 from .divergence import divergence
 from .engines import SLICE_NANOSECONDS, Estimates
 from .given import with_all_outputs
+from .start import Started
 from .stream import Stream
 
 # Roughly what an update costs, in steps.
@@ -58,6 +59,12 @@ class FilterStream(Stream):
     def mean(self) -> Any:
         """The estimate of the latest sample: after an `update`, the corrected one."""
         return self._y.item() if self._y.size == 1 else self._y[0].copy()
+
+    def _start_at(self, started: Started) -> None:
+        super()._start_at(started)
+        measured, _, update = self._updating
+        measured[:] = np.nan
+        update()  # as in `observe`
 
     @cached_property
     def _updating(self) -> tuple[Array, Array, Callable[[], int]]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -31,6 +31,8 @@ def point_of(
         if model.inputs and not first:
             raise NarmaxError('start="steady" needs the inputs of a first sample, and there is none', _HINT)
         values = dict(zip(model.inputs, first, strict=True))
+    elif isinstance(start, Mapping) and not start:
+        values = {}
     elif (row := one_row(start)) is not None:
         values = {name: _number(model, name, value) for name, (value,) in row.items()}
     else:

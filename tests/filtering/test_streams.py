@@ -115,3 +115,14 @@ def test_a_term_that_a_measurement_takes_out_of_its_domain_is_named():
         simulator.stream(filter=True)._follow(np.ones((5, 1)), y)
     assert one_by_one.value.index == at_once.value.index == 3
     assert list(at_once.value.outputs) == [1, 2, 3]
+
+
+@pytest.mark.filterwarnings("ignore:.*does not settle")
+@pytest.mark.parametrize("pole", [0.5, 1])
+def test_the_mean_after_a_start_is_what_the_next_step_goes_on_from(pole):
+    model = narmaxc.parse(
+        f"x[k] = {pole}*x[k-1] + w[k]; y[k] = 2*x[k] + v[k]; w ~ Normal(0, 0.1); v ~ Normal(0, 0.3)"
+    )
+    stream = narmaxc.compile(model, backend="python").stream(filter=True, start={"y": 20})
+    assert stream.mean.tolist() == [10, 20]
+    assert stream.step().tolist() == [10 * pole, 20 * pole]

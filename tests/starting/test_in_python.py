@@ -150,3 +150,8 @@ def test_the_command_starts_at_a_point(tmp_path, capsys):
         assert list(map(float, capsys.readouterr().out.split()[1:])) == outputs
     assert main([*command, "--start", "stedy"]) != 0
     assert "--start steady" in capsys.readouterr().err
+
+
+def test_an_empty_dict_has_every_input_of_a_model_with_none():
+    simulator = narmaxc.compile(narmaxc.parse("y[k] = 0.5*y[k-1] + 1"), backend="python")
+    assert simulator.simulate(2, start={}).tolist() == [2, 2]

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
-from narmaxc import NarmaxError, NarmaxWarning, parse, steady_state
+from narmaxc import NarmaxError, NarmaxWarning, linearize, parse, steady_state
 from narmaxc._driver.steady.equilibria import find
 from narmaxc._driver.steady.setting import Setting
 from tests.support import example
@@ -31,7 +31,12 @@ def test_one_output_is_a_float_and_several_are_an_array():
 
 
 def test_the_noise_is_zero_whatever_its_mean():
-    assert steady_state(parse("y[k] = 0.5*y[k-1] + 1 + e[k]; e ~ Uniform(0, 2)")) == 2
+    model = parse("param low = 0; y[k] = 0.5*y[k-1] + 1 + e[k]; e ~ Uniform(low, 2)")
+    with pytest.warns(NarmaxWarning, match="e has the mean 1;"):
+        assert steady_state(model) == 2
+    with pytest.warns(NarmaxWarning, match="e has the mean 1;"):
+        assert linearize(model).y == 2
+    assert (steady_state(model, params={"low": -2}), steady_state(model, method="l-stable")) == (2, 4)
 
 
 @pytest.mark.parametrize(

@@ -59,6 +59,7 @@ def linearize(
     the point as `u` and `y`. It warns at a kink, and if `y` is not an equilibrium.
     """
     setting = Setting.of(model, u, params)
+    setting.warn_of_noise_means()
     if y is None:
         point, notes = chosen(setting, find(setting), "pass y= to choose").point, []
     else:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..._driver.steady.choice import INCOMPLETE, eligible, named, nearest
-from ..._driver.steady.equilibria import Equilibrium, find
+from ..._driver.steady.equilibria import NOISE_FREE, Equilibrium, find
 from ..._driver.steady.setting import Setting, assigned
 from ..._model.model import Model
 from ..._plant.frequencies import Array, Complex
@@ -73,6 +73,8 @@ class Listing:
     @staticmethod
     def of(setting: Setting, method: str, depth: int | None) -> Listing:
         """Every equilibrium that is found, or with a guess the nearest."""
+        if method == NOISE_FREE:
+            setting.warn_of_noise_means()
         found = find(setting, method, depth)
         shown = [nearest(setting, found)] if setting.guess else eligible(setting, found)
         notes = []

@@ -27,4 +27,6 @@ def steady_state(
     as it is if there is none. One that is not stable, or is one of a continuum, comes with a warning.
     """
     setting = Setting.of(model, u, params, guess)
+    if method == NOISE_FREE:
+        setting.warn_of_noise_means()
     return as_sample(chosen(setting, find(setting, method, depth), "pass guess= to choose").outputs)

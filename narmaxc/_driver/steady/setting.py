@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import unicodedata
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from ..._base.errors import NarmaxError, did_you_mean, warn
 from ..._data.frames import one_row
 from ..._model.bounds import bounds_of
-from ..._model.model import Model, check_model
+from ..._model.model import Model, check_model, value_at
 from ..._plant.point import Point
 from ..._plant.ranges import stated_centre
 from ..._runtime.arrays import numeric, parameter_row
@@ -41,6 +42,18 @@ class Setting(NamedTuple):
         """With every noise at 0, and each output at its guess, or else where the model's text puts it."""
         noises = dict.fromkeys(self.model.noises, 0.0)
         return {**stated_centre(self.model), **noises, **self.inputs, **self.params, **self.guess}
+
+    def warn_of_noise_means(self) -> None:
+        """For a noise-free result, which then misses even a linear plant's mean."""
+        means = {}
+        for name, noise in self.model._noises:
+            with suppress(NarmaxError):  # it has no mean
+                means[name] = value_at(noise.moment(1), self.params)
+        if lost := [f"{name} has the mean {mean:.6g}" for name, mean in means.items() if mean]:
+            warn(
+                f"noise-free sets every noise to 0, but {' and '.join(lost)}; "
+                "for it to count, centre the noise and write its mean in the equation"
+            )
 
     @property
     def at(self) -> str:

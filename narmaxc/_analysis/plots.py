@@ -15,12 +15,12 @@ from .._data.names import shown
 from .._model.model import Model
 from .._runtime.arrays import Array
 from .compare_result import Comparison
-from .sketch import CLOSE_UP, LOWER, MEASURED, MOST_OUTPUTS, SIMULATED, UPPER, Envelope, Sketch
+from .sketch import CLOSE_UP, LOWER, MEASURED, MOST_OUTPUTS, PREDICTED, SIMULATED, UPPER, Envelope, Sketch
 from .statistics import BAND
 from .validate_result import Validation
 
 _FORMATS = (".png", ".svg", ".pdf")
-_MEASURED, _SIMULATED = "0.25", "tab:blue"
+_MEASURED, _SIMULATED, _PREDICTED = "0.25", "tab:blue", "tab:orange"
 _ABOVE = {"loc": "lower right", "bbox_to_anchor": (1, 1), "ncols": 3, "fontsize": 8, "frameon": False}
 
 
@@ -43,17 +43,20 @@ def draw_run(path: Path, model: Model, label: str, sketch: Sketch) -> None:
 
 
 def draw_validation(path: Path, model: Model, validation: Validation) -> None:
-    """Draw each output's free run, and the spread and autocorrelation of its residuals."""
-    names = model.outputs[:MOST_OUTPUTS]
-    figure = new_figure(model, 10, 0.6 + 5.6 * len(names))
-    grid = figure.add_gridspec(2 * len(names), 2)
+    """Draw each output's runs, and the spread and autocorrelation of its residuals."""
+    names, shapes = model.outputs[:MOST_OUTPUTS], validation._shapes[:MOST_OUTPUTS]
+    has_residuals = [bool(len(shape.some) and 0 < shape.some.std() < np.inf) for shape in shapes]
+    count = len(names) + sum(has_residuals)
+    figure = new_figure(model, 10, 0.6 + 2.8 * count)
+    grid, rows = figure.add_gridspec(count, 2), iter(range(count))
     for index, name in enumerate(names):
-        _draw_output(figure, grid[2 * index, :], name, index, validation._label, validation._sketch)
-        errors, correlation, samples = validation._shapes[index]
-        if not len(errors) or not 0 < errors.std() < np.inf:
+        place = grid[next(rows), :]
+        _draw_output(figure, place, name, index, validation._label, validation._sketch, validation.steps)
+        if not has_residuals[index]:
             continue
-        declared = validation.outputs[name].declared_std
-        spread, whiteness = (figure.add_subplot(grid[2 * index + 1, column]) for column in range(2))
+        errors, correlation, samples = shapes[index]
+        declared, row = validation.outputs[name].declared_std, next(rows)
+        spread, whiteness = (figure.add_subplot(grid[row, column]) for column in range(2))
         _, edges, _ = spread.hist(errors, bins=min(60, 1 + len(errors) // 10), density=True, color="0.7")
         if declared > 0:
             x = np.linspace(edges[0], edges[-1], 200)
@@ -101,15 +104,19 @@ def draw_comparison(path: Path, model: Model, comparison: Comparison) -> None:
     save(figure, path)
 
 
-def _draw_output(figure: Any, place: Any, name: str, index: int, label: str, sketch: Sketch) -> None:
+def _draw_output(
+    figure: Any, place: Any, name: str, index: int, label: str, sketch: Sketch, steps: int | None = None
+) -> None:
     """The whole run, and beside it, if that is too dense to read, a close-up of its middle."""
     views = [sketch.whole()]
     if sketch.samples > 3 * CLOSE_UP:
         views.append(sketch.close_up())
     for view, cell in zip(views, place.subgridspec(1, len(views)), strict=True):
         axes = figure.add_subplot(cell)
-        draw_view(axes, view, sketch, name, index, label)
-    axes.legend(**_ABOVE)
+        x = draw_view(axes, view, sketch, name, index, label)
+        if steps:
+            draw_envelope(axes, x, *view.line(PREDICTED, index), _PREDICTED, f"{steps:,}-step prediction")
+    axes.legend(**_ABOVE | {"ncols": 2 if steps else 3})
 
 
 def draw_view(axes: Any, view: Envelope, sketch: Sketch, name: str, index: int, label: str) -> Array:
@@ -130,8 +137,9 @@ def draw_envelope(axes: Any, x: Array, low: Array, high: Array, colour: str, lab
     if np.isnan(low).all():
         return
     style: dict[str, Any] = {"linewidth": 0.5 if len(x) > 3 * CLOSE_UP else 1.1}
-    if np.isnan(low).any():  # a measurement between two gaps is on no line
-        style |= {"marker": ".", "markersize": 2}
+    has_value = np.pad(~np.isnan(low), 1)
+    if (is_alone := has_value[1:-1] & ~has_value[:-2] & ~has_value[2:]).any():  # these are on no line
+        style |= {"marker": ".", "markersize": 2, "markevery": is_alone.repeat(2)}
     axes.plot(x.repeat(2), np.column_stack([low, high]).ravel(), color=colour, label=label, **style)
 
 

@@ -14,9 +14,10 @@ from .statistics import BAND
 
 # The lines of a picture, and the two edges of its band.
 MEASURED, SIMULATED, LOWER, UPPER = "measured", "simulated", "lower", "upper"
+PREDICTED = "predicted"  # some steps ahead, which only validate draws
 MOST_OUTPUTS, CLOSE_UP = 8, 150
 _MOST_BINS, _MOST_CLOSE_UPS, _MOST_DIVIDERS = 4000, 64, 50
-_LINES = (MEASURED, SIMULATED, LOWER, UPPER)
+LINES = (MEASURED, SIMULATED, LOWER, UPPER)
 # The end of a time that is written with its zone. Its value is in UTC, and so not the one that people read.
 _ZONE = re.compile(r":[\d.,]+ ?[+-]\d\d(:?\d\d)?$")
 
@@ -50,7 +51,7 @@ class Envelope(NamedTuple):
 class Sketch:
     """The envelope of the whole run, and a close-up from near its middle."""
 
-    def __init__(self, lines: tuple[str, ...] = _LINES) -> None:
+    def __init__(self, lines: tuple[str, ...] = LINES) -> None:
         self._lines = lines
         self.samples = 0
         self.starts: list[int] = []  # the first sample of each experiment

@@ -22,7 +22,7 @@ from .._runtime.parameter_ranges import accepted
 from .band_chance import Chance, Records, chances
 from .forecasting.ahead import check_steps
 from .measurements import measurements
-from .sketch import MEASURED, SIMULATED, Sketch, edges
+from .sketch import LINES, MEASURED, PREDICTED, SIMULATED, Sketch, edges
 from .starts import Starts
 from .validate_result import Scores, ScoresAhead, Validation
 from .validating.remarks import ahead_remarks, band_is_in_doubt, gap_remarks, remarks
@@ -113,7 +113,7 @@ class _Scoring:
     def __init__(self, model: Model, runs: Runs) -> None:
         self._model, self._runs = model, runs
         self.tallies = [Tally() for _ in model.outputs]
-        self.sketch, self.records = Sketch(), Records()
+        self.sketch, self.records = Sketch((*LINES, PREDICTED) if runs.steps else LINES), Records()
         self.samples = self._rows = 0
 
     def add(self, piece: Piece, start: Array | None) -> None:
@@ -131,7 +131,9 @@ class _Scoring:
         self.samples += int((~np.isnan(measured[len(given) :])).any(axis=1).sum())
         self._rows += len(measured)
         band = edges(*runs[BAND]) if BAND in runs else {}
-        self.sketch.add({MEASURED: measured, SIMULATED: runs.get(FREE_RUN), **band}, piece.time, is_first)
+        ahead = {PREDICTED: runs[AHEAD][0]} if AHEAD in runs else {}
+        lines = {MEASURED: measured, SIMULATED: runs.get(FREE_RUN), **band, **ahead}
+        self.sketch.add(lines, piece.time, is_first)
         if is_first and BAND in runs:
             self.records.add(piece.u, measured, given, runs[BAND])
 

@@ -5,7 +5,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from narmaxc import forecast, validate
+from narmaxc import forecast, predict, validate
+from narmaxc._analysis import plots
 from tests.forecasting.plants import ARMAX, ARMAX_TEXT, armax_run
 from tests.support import each_program_once, need_module
 
@@ -110,3 +111,15 @@ def test_validate_scores_some_steps_ahead(narmaxc):
     found = json.loads(narmaxc("validate armax.narmax past.csv --steps 4 --json").out)
     expected = validate(ARMAX, U, Y, steps=4).outputs["y"]
     assert (found["steps"], found["outputs"]["y"]["steps_rmse"]) == (4, expected.steps_rmse)
+
+
+def test_the_picture_of_validate_has_the_prediction_ahead(narmaxc, monkeypatch):
+    need_module("matplotlib")
+    figures = []
+    monkeypatch.setattr(plots, "save", lambda figure, _path: figures.append(figure))
+    write("gaps.csv", u=U, y=[*Y[:20], "", Y[21], "", *Y[23:]])
+    assert narmaxc("validate armax.narmax gaps.csv --steps 5 --plot out.png").status == 0
+    lines = {line.get_label(): line for line in figures[0].axes[0].lines}
+    expected = predict(ARMAX, U, lines["measured"].get_ydata()[::2], steps=5)
+    np.testing.assert_array_equal(lines["5-step prediction"].get_ydata()[::2], [*[np.nan] * 5, *expected[5:]])
+    assert np.flatnonzero(lines["measured"].get_markevery()[::2]).tolist() == [21]

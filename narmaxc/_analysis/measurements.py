@@ -8,7 +8,7 @@ import numpy as np
 
 from .._base.errors import NarmaxError
 from .._data.experiments import check_paired, is_list_of_experiments, item_of, sessions, stretches, tables_of
-from .._data.frame_times import checked_parts, table_name, time_in
+from .._data.frame_times import check_aligned, checked_parts, table_name, time_in
 from .._data.pieces import Piece
 from .._model.model import Model
 from .._runtime import arrays
@@ -42,17 +42,18 @@ def measurements(
         inputs = tables_of(u, "u", len(model.inputs), lambda item, what: _inputs(model, item, what))
     if outputs is not None:
         if may_end_early and len(inputs) == len(outputs):
-            outputs = [_padded(model, table, len(rows)) for table, rows in zip(outputs, inputs, strict=True)]
+            outputs = [_padded(model, table, rows) for table, rows in zip(outputs, inputs, strict=True)]
         check_paired(inputs, outputs)
     is_list = is_list_of_experiments(u, len(model.inputs)) or is_list_of_experiments(y, len(model.outputs))
     if is_list and session_sizes is not None:
         raise NarmaxError("the data is a list of experiments already", "leave out session_sizes")
 
     experiments: list[Piece] = []
-    places = []
+    places, signals = [], (*model.inputs, *model.outputs)
     for number, rows in enumerate(inputs):
         given = [item_of(u, number, len(model.inputs)), item_of(y, number, len(model.outputs))]
-        time = time_in(given, (*model.inputs, *model.outputs), len(rows))
+        check_aligned(given[0], given[1], signals, table_name(number, is_list))
+        time = time_in(given, signals, len(rows))
         whole = Piece(rows, None if outputs is None else outputs[number], time)
         _check_inputs(model, whole, f"u[{number}]" if is_list else "u")
         absent = absent_from(model, given[1])
@@ -70,7 +71,8 @@ def _outputs(model: Model, value: object, what: str) -> Array:
     return rows
 
 
-def _padded(model: Model, measured: Array, rows: int) -> Array:
+def _padded(model: Model, measured: Array, u: Array) -> Array:
+    rows = len(u)
     if len(measured) > rows:
         what = "holds the inputs of" if model.inputs else "counts"
         raise NarmaxError(
@@ -79,6 +81,13 @@ def _padded(model: Model, measured: Array, rows: int) -> Array:
         )
     if len(measured) == rows:
         return measured
+    # With the NaN that pads y, such a row would pass for the start of another experiment.
+    is_missing = np.asarray(np.isnan(u[len(measured) :]).any(axis=1))
+    if (is_missing[:-1] > is_missing[1:]).any():
+        raise NarmaxError(
+            f"u is NaN at sample {len(measured) + is_missing.argmax():,}, which is to be forecast",
+            "every input must be finite; fill it in, or end u there",
+        )
     # Its masks, and a mean and a standard deviation, will be as long.
     arrays.check_size((rows, len(model.outputs)), copies=4)
     padded = arrays.allocate((rows, len(model.outputs)), "float64")

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from .._base.errors import warn
 from .block import Block, Time
 from .clock import checked
 from .experiments import Array
@@ -34,9 +35,37 @@ def _time_of(value: Any, signals: Sequence[str]) -> Time | None:
 
 
 def time_in(tables: Sequence[object], signals: Sequence[str], samples: int) -> Time | None:
-    """The time of the first of an experiment's tables that has one."""
+    """The time of the first of an experiment's tables that has one. Past a table's end, rows have none."""
     times = (_time_of(table, signals) for table in tables)
-    return next((time for time in times if time is not None and len(time.values) == samples), None)
+    time = next((time for time in times if time is not None and 0 < len(time.values) <= samples), None)
+    if time is None or len(time.values) == samples:
+        return time
+    values = time.values.astype(np.float64) if time.values.dtype.kind == "i" else time.values
+    blank = np.full(samples - len(values), "nan" if values.dtype.kind == "f" else "NaT", values.dtype)
+    return Time(time.name, np.concatenate([values, blank]))
+
+
+def check_aligned(u: object, y: object, signals: Sequence[str], name: str) -> None:
+    """Warn if the time or the index of `y` shows that its rows are not the first rows of `u`."""
+    first, second = _time_of(u, signals), _time_of(y, signals)
+    if first and second:
+        shared = slice(min(len(first.values), len(second.values)))
+        what, row = "time", first.part(shared).first_apart(second.part(shared))
+    else:
+        what, row = "index", _first_moved(getattr(u, "index", None), getattr(y, "index", None))
+    if row is not None:
+        warn(
+            f"{name}, row {row:,} (counting from 0): the {what} of y differs from that of u, but they are "
+            "paired row by row; give both the same rows, with NaN for a missing measurement"
+        )
+
+
+def _first_moved(whole: Any, part: Any) -> int | None:
+    """Where the pandas index `part`, if it was cut from `whole`, first differs from it."""
+    if not (hasattr(whole, "isin") and hasattr(part, "isin")) or not 0 < len(part) < len(whole):
+        return None
+    is_moved = np.asarray(whole[: len(part)]) != np.asarray(part)
+    return int(is_moved.argmax()) if is_moved.any() and part.isin(whole).all() else None
 
 
 def table_name(number: int, is_list: bool) -> str:

@@ -2,23 +2,30 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import NamedTuple
+
+import numpy as np
 
 from ..._base.errors import NarmaxError
 from ..._data.pieces import Piece, measured_rows
 from ..._driver.loading import filtering
 from ..._driver.remarks import fitted_for_another
 from ..._model.model import Model
+from ..._plant.unmeasured.first_rows import rows_to_know, unmeasured_in
 from ..._runtime.arrays import Array, parameter_row
 from ..._runtime.parameter_ranges import accepted
 from ..._runtime.simulator import Simulator
 from ..starts import Starts, in_experiment
 from .ahead import Ahead
 from .innovations import Innovations
+from .start_error import StartError
 
 _MOST_ROWS = 65_536  # that are forecast at once
+# The rows past the warm-up that a start waits for an output, if it can do without.
+_PATIENCE = 20
 
 
 class Rows(NamedTuple):
@@ -39,6 +46,7 @@ class Forecaster:
         self.starts = _MeasuredStarts(model, warmup, self._params)
         self.innovations = Innovations(model)
         self.beyond: list[int] = []  # for each experiment, the rows after its last measurement
+        self.warmup = 0  # the most rows that a start has taken
 
     def run(self, pieces: Iterable[Piece]) -> Iterator[Rows]:
         """An experiment that has no start is left out."""
@@ -46,6 +54,8 @@ class Forecaster:
             if start is not None:
                 ahead = Ahead(self._simulator, self._params, steps=1)
                 self.beyond.append(0)
+                self.warmup = max(self.warmup, len(start))
+                self._start_error.add(piece, start, self.starts.without)
             given = piece.measured[:0] if start is None else start
             with in_experiment(piece.experiment):
                 mean, std = ahead.feed(piece.u, piece.measured, given)
@@ -58,6 +68,7 @@ class Forecaster:
         """Why the result may not be what it seems."""
         yield from self.starts.doubts()
         yield from self.innovations.doubts()
+        yield from self._start_error.doubts
 
     def remarks(self) -> Iterator[str]:
         """What else the band does not show."""
@@ -75,12 +86,24 @@ class Forecaster:
         """Bad data is refused before this is built."""
         return filtering(self.model, self._max_ops)
 
+    @cached_property
+    def _start_error(self) -> StartError:
+        return StartError(self._simulator, self._params)
+
 
 class _MeasuredStarts(Starts):
     """A warm-up lies within the measurements, so it does not depend on how far the forecast goes."""
 
+    without: tuple[str, ...] = ()  # the outputs whose measurements the latest start did not use
+
     def of(self, first: Piece, may_end: bool = True) -> Array | None:
-        return super().of(first.part(slice(measured_rows(first))), may_end)
+        """A sensor that comes late does not hold up the filter, if the others show every state."""
+        model, head = self._model, first.part(slice(measured_rows(first))).part(slice(self.rows_needed))
+        late = unmeasured_in(model, head.measured[: self.warmup + _PATIENCE])
+        if late and math.isfinite(rows_to_know(model, late)):
+            head = head._replace(y=np.where(np.isin(model.outputs, late), np.nan, head.measured))
+        self.without = unmeasured_in(model, head.measured)
+        return super().of(head, may_end)
 
     def _delay_in(self, is_missing: Array, warmup: int, samples: int) -> int | None:
         """A longer warm-up may also end with the last measurement."""

@@ -13,7 +13,7 @@ from ..._runtime.arrays import Array
 from ..statistics import Moments, rms
 
 # An RMS within this factor of 1 leaves 86 to 99% of the measurements in the 95% band.
-_NEAR = 4 / 3
+NEAR = 4 / 3
 # A plant that has lately changed shows in these last measurements, whose RMS chance never takes so far.
 _RECENT, _RECENTLY_NEAR = 50, 2
 _CHANCE = 1e-6
@@ -104,7 +104,7 @@ class _OfOutput:
 
 def _is_far(size: float, count: int) -> bool:
     """Whether the RMS of so many standard normal values is not near 1, and further from it than chance."""
-    if 1 / _NEAR <= size <= _NEAR:
+    if 1 / NEAR <= size <= NEAR:
         return False
     if not 1e-100 < size < 1e100:
         return size > 1 or count > 1

@@ -49,7 +49,7 @@ def result_of(
 ) -> Forecast:
     """Once the forecaster has run, and given its `last` rows."""
     notes = tuple(map(sentence, (*forecaster.doubts(), *forecaster.remarks(), *remarks)))
-    warmup, innovation_rms = forecaster.starts.longest, forecaster.innovations.rms
+    warmup, innovation_rms = forecaster.warmup, forecaster.innovations.rms
     return Forecast(mean, std, warmup, innovation_rms, notes, summary(forecaster, last), picture)
 
 

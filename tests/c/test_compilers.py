@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from tests.c import zoo
+from tests.firmware import hard_models
 from tests.support import ROOT, STRICT, need_tool, run
 
 STRICTER = [*STRICT, "-Wshadow", "-Wcast-qual", "-Wundef", "-Wvla"]
@@ -99,7 +100,23 @@ def test_misra_findings_are_the_documented_deviations(generated, tmp_path):
         tmp_path / file
         for file in zoo.generate(tmp_path, ["quotients_64", "table_quotients_32", "filter_64"], c90=True)
     ]
+    assert findings(generated, *files) == deviations()
+
+
+def test_misra_findings_in_int32_are_the_same(tmp_path):
+    """Between them, the two builds take each branch of the preprocessor that holds code."""
+    files = hard_models.write(tmp_path, ["smooth", "rough", "sensor", "slow"])
+    files += hard_models.write(tmp_path, ["offset"], c90=True)
+    for macros in ("__GNUC__=12 __OPTIMIZE__ __thumb__ __thumb2__", "__thumb__"):
+        defined = [f"-D{macro}" for macro in (*macros.split(), "UINT_MAX=0xFFFFFFFFUL")]
+        assert findings(tmp_path, *defined, *files) == deviations()
+
+
+def findings(folder, *arguments):
     options = ["--quiet", "--std=c99", "--addon=misra", "--enable=style,portability", "--template={id}"]
-    found = set(run(need_tool("cppcheck"), *options, *files, cwd=generated).stderr.split())
+    return set(run(need_tool("cppcheck"), *options, *arguments, cwd=folder).stderr.split())
+
+
+def deviations():
     listed = re.findall(r"^\| (\d+\.\d+) ", (ROOT / "docs" / "generated-c.md").read_text(), re.M)
-    assert found == {f"misra-c2012-{rule}" for rule in listed}
+    return {f"misra-c2012-{rule}" for rule in listed}

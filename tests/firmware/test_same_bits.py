@@ -45,8 +45,9 @@ def test_the_models_call_every_operation_and_only_the_ordinary_run_keeps_to_the_
     assert [row[::2] for row in on_host] == [[0, 0, 1, 1]] * len(hard_models.MODELS)
 
 
-def test_the_products_of_a_cortex_m0_do_nothing_undefined(sources, on_host, tmp_path):
-    assert words(host(tmp_path, "-O1", "-DNARMAXC_LONG_MULTIPLY=0", *UBSAN, *sources)) == on_host
+def test_the_forms_for_cortex_m_do_nothing_undefined(sources, on_host, tmp_path):
+    forms = ["-DNARMAXC_LONG_MULTIPLY=0", "-D__thumb2__"]
+    assert words(host(tmp_path, "-O1", *forms, *UBSAN, *sources)) == on_host
 
 
 @pytest.mark.parametrize("level", ["-O2", "-Os"])

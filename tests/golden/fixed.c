@@ -11,19 +11,10 @@
  * The smallest helpers take fewer instructions than a call of them, even where the build optimises for size. */
 #ifndef NARMAXC_INLINE
 #if defined(__GNUC__) && defined(__OPTIMIZE__)
-#define NARMAXC_INLINE static __inline__ __attribute__((always_inline, unused))
-#elif defined(__GNUC__)
-#define NARMAXC_INLINE static __inline__ __attribute__((unused))
+#define NARMAXC_INLINE static __inline__ __attribute__((always_inline))
 #else
 #define NARMAXC_INLINE static inline
 #endif
-#endif
-
-/* A constant that has none of these bits fits into an instruction. */
-#if defined(__thumb2__)
-#define NARMAXC_SLOW_BITS 0xFFFFFFu
-#else
-#define NARMAXC_SLOW_BITS 0u
 #endif
 
 /* 0 where four products of 16 bits are quicker than one of 32 by 32 bits into 64. */
@@ -71,15 +62,6 @@ NARMAXC_INLINE int32_t fixed_shift(int32_t x, int32_t n)
 #endif
 }
 
-/* What is left of x, from 0 to 2^n - 1, when it is rounded down to a multiple of 2^n. */
-NARMAXC_INLINE int32_t fixed_low_bits(int32_t x, int32_t n)
-{
-    const uint32_t one = 1u;
-    const uint32_t bits = (uint32_t)x & ((one << (uint32_t)n) - one);
-
-    return (int32_t)bits;
-}
-
 /* a*b / 2^32, rounded down. */
 #if NARMAXC_LONG_MULTIPLY
 NARMAXC_INLINE int32_t fixed_product(int32_t a, int32_t b)
@@ -96,11 +78,12 @@ static inline int32_t fixed_product_of_halves(int32_t a, int32_t b)
 {
     const int32_t a_high = fixed_shift(a, 16);
     const int32_t b_high = fixed_shift(b, 16);
-    const int32_t a_low = fixed_low_bits(a, 16);
-    const int32_t b_low = fixed_low_bits(b, 16);
-    const uint32_t carry = ((uint32_t)a_low * (uint32_t)b_low) >> 16u;
-    const int32_t first = (a_high * b_low) + (int32_t)carry;
-    const int32_t second = (a_low * b_high) + fixed_low_bits(first, 16);
+    const uint32_t a_low = (uint32_t)a & 0xFFFFu;
+    const uint32_t b_low = (uint32_t)b & 0xFFFFu;
+    const uint32_t carry = (a_low * b_low) >> 16u;
+    const int32_t first = (a_high * (int32_t)b_low) + (int32_t)carry;
+    const uint32_t rest = (uint32_t)first & 0xFFFFu;
+    const int32_t second = ((int32_t)a_low * b_high) + (int32_t)rest;
 
     return (a_high * b_high) + fixed_shift(first, 16) + fixed_shift(second, 16);
 }
@@ -108,15 +91,16 @@ static inline int32_t fixed_product_of_halves(int32_t a, int32_t b)
 /* Most constants, split into two signed halves, are small enough for the middle terms to share one sum. */
 NARMAXC_INLINE int32_t fixed_product(int32_t a, int32_t b)
 {
-    const int32_t borrow = fixed_shift(fixed_low_bits(a, 16), 15);
-    const int32_t a_high = fixed_shift(a, 16) + borrow;
-    const int32_t a_low = fixed_low_bits(a, 16) - (borrow * 65536);
+    const uint32_t raised = ((uint32_t)a & 0xFFFFu) ^ 0x8000u;
+    const int32_t a_low = (int32_t)raised - 32768;
+    const int32_t a_high = fixed_shift(a, 16) + ((a_low < 0) ? 1 : 0);
     const int32_t size = (2 * ((a_high < 0) ? -a_high : a_high)) + ((a_low < 0) ? -a_low : a_low);
     int32_t result;
 
     if ((NARMAXC_IS_CONSTANT(a) != 0) && (size < 65534)) {
         const int32_t b_high = fixed_shift(b, 16);
-        const int32_t b_low = fixed_low_bits(b, 16);
+        const uint32_t rest = (uint32_t)b & 0xFFFFu;
+        const int32_t b_low = (int32_t)rest;
         const int32_t middle = fixed_shift(a_low * b_low, 16) + (a_high * b_low) + (a_low * b_high);
 
         result = fixed_shift(middle, 16) + (a_high * b_high);
@@ -127,15 +111,22 @@ NARMAXC_INLINE int32_t fixed_product(int32_t a, int32_t b)
 }
 #endif
 
-/* x, or the nearest end of the range, which sets the flag. The ends are constants.
- * In unsigned arithmetic, one comparison tests both. It may take a slightly narrower range with round ends. */
+/* x, or the nearest end of the range, which sets the flag. In unsigned arithmetic, one comparison tests both. */
 NARMAXC_INLINE int32_t fixed_saturate(fixed_state *s, int32_t x, int32_t low, int32_t high)
 {
-    const uint32_t dropped = (((uint32_t)high - (uint32_t)low) > 0x10000000u) ? NARMAXC_SLOW_BITS : 0u;
+#if defined(__thumb2__)
+    /* Constants without these bits fit into an instruction, so a slightly narrower range is tested first. */
+    const uint32_t slow = 0xFFFFFFu;
+    const uint32_t dropped = (((uint32_t)high - (uint32_t)low) > 0x10000000u) ? slow : 0u;
     const uint32_t start = ((uint32_t)low + dropped) & ~dropped;
+    const uint32_t width = ((uint32_t)high - start) & ~dropped;
+#else
+    const uint32_t start = (uint32_t)low;
+    const uint32_t width = (uint32_t)high - start;
+#endif
     int32_t result = x;
 
-    if (((uint32_t)x - start) > (((uint32_t)high - start) & ~dropped)) {
+    if (((uint32_t)x - start) > width) {
         result = (x < low) ? low : x;
         result = (result > high) ? high : result;
         s->saturated = (result == x) ? s->saturated : 1;
@@ -148,15 +139,22 @@ NARMAXC_INLINE int32_t fixed_clip(int32_t x, int32_t low, int32_t high)
     return (x < low) ? low : ((x > high) ? high : x);
 }
 
-/* x, or the nearest end of the range, which sets the flag. The ends are constants.
- * In unsigned arithmetic, one comparison tests both. It may take a slightly narrower range with round ends. */
+/* x, or the nearest end of the range, which sets the flag. In unsigned arithmetic, one comparison tests both. */
 NARMAXC_INLINE int32_t fixed_predictor_saturate(fixed_predictor *s, int32_t x, int32_t low, int32_t high)
 {
-    const uint32_t dropped = (((uint32_t)high - (uint32_t)low) > 0x10000000u) ? NARMAXC_SLOW_BITS : 0u;
+#if defined(__thumb2__)
+    /* Constants without these bits fit into an instruction, so a slightly narrower range is tested first. */
+    const uint32_t slow = 0xFFFFFFu;
+    const uint32_t dropped = (((uint32_t)high - (uint32_t)low) > 0x10000000u) ? slow : 0u;
     const uint32_t start = ((uint32_t)low + dropped) & ~dropped;
+    const uint32_t width = ((uint32_t)high - start) & ~dropped;
+#else
+    const uint32_t start = (uint32_t)low;
+    const uint32_t width = (uint32_t)high - start;
+#endif
     int32_t result = x;
 
-    if (((uint32_t)x - start) > (((uint32_t)high - start) & ~dropped)) {
+    if (((uint32_t)x - start) > width) {
         result = (x < low) ? low : x;
         result = (result > high) ? high : result;
         s->saturated = (result == x) ? s->saturated : 1;
@@ -465,7 +463,9 @@ static int fixed_settle(fixed_state *s, int32_t u, int32_t last[1])
                 moved[i] = (distance <= moved[i]) ? moved[i] : distance;
             }
         }
-        unsettled = (s->saturated == 0) ? 0 : 1;
+        if (s->saturated == 0) {
+            unsettled = 0;
+        }
         for (i = 0u; i < 1u; i++) {
             uint32_t allowed;
 

@@ -23,6 +23,7 @@ OPERATORS = {
     Operator.NEGATE: operator.neg,
 }
 SAME_NAME = ("sin", "cos", "tan", "atan", "sinh", "cosh", "tanh", "exp", "log", "sqrt", "erf", "sigmoid")
+OF_TWO = ("min", "max", GREATER, AT_LEAST, EQUAL, POWER, DIVIDE)
 TRUTH = {
     **{name: getattr(MP, name) for name in (*SAME_NAME, "sign", "floor")},
     "abs": abs,
@@ -45,6 +46,22 @@ def truth_of(name, arguments):
     return value if isinstance(value, MP.mpf) and MP.isfinite(value) else None
 
 
+def evaluated(nodes, read):
+    """The integer of each node, and the flag."""
+    values, flag = [], False
+    for node in nodes:
+        operands = [values[i] for i in node.operands]
+        if isinstance(node, Apply):
+            operation = INTEGER_OPERATIONS[node.function]
+            values.append(operation.value(*operands))
+            flag |= bool(operation.saturates and operation.saturates(*operands))
+        elif operands:
+            values.append(OPERATORS[node.operator](*operands))
+        else:
+            values.append(node.value if isinstance(node, Constant) else read(node))
+    return values, flag
+
+
 class Code(Builder):
     """A function of arguments in these formats. It keeps every interval that was claimed on the way."""
 
@@ -64,20 +81,9 @@ class Code(Builder):
 
     def run(self, integers):
         """The result in real units, and the flag."""
-        values, flag = [], False
-        for node in self.nodes:
-            operands = [values[i] for i in node.operands]
-            if isinstance(node, Constant):
-                values.append(node.value)
-            elif isinstance(node, Argument):
-                values.append(integers[node.position])
-            elif isinstance(node, Apply):
-                operation = INTEGER_OPERATIONS[node.function]
-                self.calls.add((node.function, *operands))
-                values.append(operation.value(*operands))
-                flag |= bool(operation.saturates and operation.saturates(*operands))
-            else:
-                values.append(OPERATORS[node.operator](*operands))
+        values, flag = evaluated(self.nodes, lambda leaf: integers[leaf.position])
+        calls = (node for node in self.nodes if isinstance(node, Apply))
+        self.calls |= {(node.function, *(values[i] for i in node.operands)) for node in calls}
         assert max(map(abs, values)) <= LARGEST
         for claim in self.claims:
             assert claim.low <= values[claim.node] <= claim.high, (integers, self.nodes[claim.node], claim)
@@ -124,3 +130,27 @@ def held(low, high, spare=0):
     """The format of a range, with some bits unused."""
     bits, low, high = Format.holding(low, high)
     return Format(bits - spare, low >> spare, high >> spare)
+
+
+def random_code(name, chance):
+    """For ranges that are narrow, wide, one-sided, offset or extreme. One of two arguments may be constant."""
+
+    def signal():
+        size = 10 ** chance.uniform(*chance.choice([(-1, 1.5), (-1, 1.5), (-4, 5), (-30, 30)]))
+        shares = (
+            -1,
+            0,
+            chance.uniform(-1, 1),
+            1 - 10 ** chance.uniform(-9, -1),
+            10 ** chance.uniform(-9, -1),
+        )
+        low, high = size * chance.choice(shares), size
+        ends = (low, high) if chance.random() < 0.7 else (-high, -low)
+        return held(*ends, spare=chance.choice([0, 0, 0, 1, 2, chance.randrange(31)]))
+
+    formats = [signal()]
+    if name in OF_TWO:
+        number = chance.choice([0, 1, -2, 3, 0.5, 1.3, -0.7, 10 ** chance.uniform(-12, 12)])
+        formats.insert(chance.randrange(2), chance.choice([signal(), held(number, number)]))
+    most = 10 ** chance.uniform(-3, 8) if name == DIVIDE or chance.random() < 0.3 else math.inf
+    return Code(name, formats, chance.random() < 0.5, most)

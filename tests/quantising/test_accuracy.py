@@ -113,6 +113,42 @@ def test_parameters_anywhere_in_their_ranges():
         np.testing.assert_allclose(np.sqrt(found.rows[:, 1]), std, rtol=1e-3)
 
 
+@pytest.mark.parametrize("exponent", [0.35, 0.5, 1.1])
+def test_a_function_is_sized_by_the_parameters_that_keep_the_output_in_its_range(exponent):
+    model = narmaxc.parse("""
+        param p = 0.5 in [0.3, 2]
+        u in [1, 1000]
+        y in [-60, 150]
+        y[k] = 0.9*y[k-1] + u[k]^p/3""")
+    program, u = quantised(model), steps(1, min(40 ** (1 / exponent), 1000), 300, 10)
+    found = run(program, model, u, params={"p": exponent})
+    truth = in_float64(model, "noise-free", u, params={"p": exponent})
+    assert relative_error(program, found.rows, truth) < 1e-5 and not found.saturated
+
+
+def test_a_miss_that_only_another_parameter_shows_gets_the_warning():
+    text = "param g = 1 in [{}, 1]\nu in [-1, 1]\ny in [-3, 3]\ny[k] = 0.5*y[k-1] + tanh(g*u[k])/g"
+    quantised(narmaxc.parse(text.format(0.5)))
+    with pytest.warns(narmaxc.NarmaxWarning, match="int32 is not enough"):
+        quantised(narmaxc.parse(text.format(1e-5)))
+
+
+def test_an_output_that_no_input_moves():
+    model = narmaxc.parse(
+        "u in [-1, 1]\ny in [-3, 3]\nz in [-4, 5]\ny[k] = 0.5*y[k-1] + u[k]\nz[k] = 0.7*z[k-1] + 0.7"
+    )
+    assert run(quantised(model), model, np.zeros(100)).rows[-1, 1] == pytest.approx(7 / 3, abs=1e-7)
+
+
+def test_terms_that_cancel_leave_room_for_their_rounding():
+    model = narmaxc.parse("""
+        y[k] = (0.116*y[k-1] + u[k-1] + 0.2*y[k-2]*u[k-2])/(0.605 + y[k-1]^2 + u[k-1]^2) + e[k] + 0.4*e[k-1]
+        e ~ Normal(0, 0.00465)
+        u in [-1, 1]
+        y in [-1.3, 1.3]""")
+    assert not run(quantised(model, "gaussian"), model, steps(-1, 1, 300, 10)).saturated
+
+
 def test_a_quotient_whose_divisor_varies_widely():
     model = narmaxc.parse(
         "u in [-30, 30]\ny in [-40, 40]\ny[k] = y[k-1]*y[k-2]/(1 + y[k-1]^2 + y[k-2]^2) + u[k]"

@@ -25,7 +25,8 @@ _GENTLE = 0.25
 _SHORTEST_HOLD, _SHORTEST_RUN = 100, 10
 # Integers cost Python several times what floats do.
 _LONGEST_HOLD = 8_000
-_MOST_PARAMETERS_MOVED = 4
+# Beyond these, the parameters are only moved all together.
+_MOST_PARAMETERS_MOVED, _MOST_OPERATIONS_FOR_EACH = 4, 1000
 _STILL, _ROUNDED_START, _LEAST_SHARE = 1e-12, 1e-7, 0.02
 # Shares of an output's standard deviation: the most that a last place excuses, and a predictor's noise.
 _COARSEST, _MEASURED_NOISE = 1e-3, 0.25
@@ -155,10 +156,11 @@ class Trial:
 
     def _elsewhere(self) -> list[Record]:
         """Steps with other parameters, and smaller ones, on which a function may have far less gain."""
-        model, others = self._model, _other_parameters(self._model)
+        model, step = self._model, self._simulator.step
+        others = _other_parameters(model, step.operations <= _MOST_OPERATIONS_FOR_EACH)
         hold = max(2 * self._hold // max(len(others), 2), _SHORTEST_HOLD)
         records = [self._longest(0, hold, {**model.params, **each}) for each in others]
-        if self._simulator.step.functions:
+        if step.functions:
             records.append(self._within(self._probes(_GENTLE, hold)[0], model.params))
         # One that is cut short is of a plant that these parameters make unstable, or move out of its ranges.
         return [record for record in records if len(record.truth) >= 3 * hold - record.given]
@@ -209,13 +211,15 @@ class Trial:
         return np.asarray(np.clip(np.rint(rows / units), lows, highs) * units)
 
 
-def _other_parameters(model: Model) -> list[dict[str, float]]:
+def _other_parameters(model: Model, is_cheap: bool) -> list[dict[str, float]]:
     """Each at the ends of its range, or else at half and twice its default; and then all of them at once."""
     ends = {name: (default / 2, 2 * default) for name, default in model.params.items()}
     ends |= bounds_of(model, model.params)
     together = [{name: pair[side] for name, pair in ends.items()} for side in (0, 1)]
     alone = [{name: end} for name, pair in ends.items() for end in pair]
-    return alone * (len(ends) <= _MOST_PARAMETERS_MOVED) + together * (len(ends) > 1)
+    if len(ends) <= 1:
+        return alone
+    return alone + together if is_cheap and len(ends) <= _MOST_PARAMETERS_MOVED else together
 
 
 def _rms(errors: Array) -> Array:

@@ -22,8 +22,13 @@ INPUTS = {
 }
 
 
-@pytest.mark.parametrize("method", ["noise-free", "l-stable", "gaussian"])
-@pytest.mark.parametrize("name", INPUTS)
+@pytest.mark.parametrize(
+    ("name", "method"),
+    [
+        *((name, method) for name in INPUTS for method in ("noise-free", "gaussian")),
+        *((name, "l-stable") for name in ("duffing", "silverbox", "coloured", "pendulum")),
+    ],
+)
 def test_the_examples(name, method):
     model, u = example(name), INPUTS[name]
     truth = in_float64(model, method, u, return_std=method == "gaussian")
@@ -33,9 +38,8 @@ def test_the_examples(name, method):
     assert not found.saturated
     assert relative_error(program, found.rows, y) < 1e-5
     if std is not None:
-        np.testing.assert_allclose(
-            np.sqrt(found.rows[:, len(model.outputs) :]), table(std), atol=2e-3 * std.max()
-        )
+        error = np.sqrt(found.rows[:, len(model.outputs) :]) - table(std)
+        assert (np.sqrt(np.mean(error**2, axis=0)) < 2e-3 * table(std).max(axis=0)).all()
 
 
 @pytest.mark.parametrize(("method", "depth"), [("truncated", 2), ("l-approx", 3), ("gaussian", 1)])

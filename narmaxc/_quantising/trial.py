@@ -160,7 +160,7 @@ class Trial:
         others = _other_parameters(model, step.operations <= _MOST_OPERATIONS_FOR_EACH)
         hold = max(2 * self._hold // max(len(others), 2), _SHORTEST_HOLD)
         records = [self._longest(0, hold, {**model.params, **each}) for each in others]
-        if step.functions:
+        if step.functions - ({"max"} if self._simulator.gives_variance else set()):  # a variance's floor
             records.append(self._within(self._probes(_GENTLE, hold)[0], model.params))
         # One that is cut short is of a plant that these parameters make unstable, or move out of its ranges.
         return [record for record in records if len(record.truth) >= 3 * hold - record.given]

@@ -54,7 +54,7 @@ def check_errors(candidate, care, samples):
                 found = MP.mpf(integers[value.node]) * value.unit
                 kept = lowering.remainders[index].held.bounds.high if index in lowering.remainders else 0
                 # Coefficients are multiplied together in float64.
-                assert abs(found - exact) <= value.error + kept + 1e-15 * value.size, (index, node)
+                assert abs(found - exact) <= value.error + kept + 1e-15 * value.size, (index, node, found, exact, value)
                 exact, checked = found, checked + 1
             reals.append(exact)
     return checked

@@ -133,7 +133,7 @@ def held(low, high, spare=0):
 
 
 def random_code(name, chance):
-    """For ranges that are narrow, wide, one-sided, offset or extreme. One of two arguments may be constant."""
+    """For ranges that are narrow, wide, one-sided, offset or extreme. One of two may be a constant."""
 
     def signal():
         size = 10 ** chance.uniform(*chance.choice([(-1, 1.5), (-1, 1.5), (-4, 5), (-30, 30)]))

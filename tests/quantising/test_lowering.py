@@ -1,4 +1,4 @@
-"""The error of each integer is a true bound, given the integers before it. The header's bound rests on that."""
+"""The error of each integer is a true bound, given those before it. The bound in a header rests on that."""
 
 from unittest import mock
 
@@ -54,7 +54,13 @@ def check_errors(candidate, care, samples):
                 found = MP.mpf(integers[value.node]) * value.unit
                 kept = lowering.remainders[index].held.bounds.high if index in lowering.remainders else 0
                 # Coefficients are multiplied together in float64.
-                assert abs(found - exact) <= value.error + kept + 1e-15 * value.size, (index, node, found, exact, value)
+                assert abs(found - exact) <= value.error + kept + 1e-15 * value.size, (
+                    index,
+                    node,
+                    found,
+                    exact,
+                    value,
+                )
                 exact, checked = found, checked + 1
             reals.append(exact)
     return checked

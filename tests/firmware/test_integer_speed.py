@@ -3,7 +3,8 @@
 import pytest
 
 from benchmarks.counting import example_inputs, measure
-from tests.support import MODELS, example, need_tool
+from tests.integers.support import SPRING, generate
+from tests.support import MODELS, example, need_tool, run
 
 need_tool("arm-none-eabi-gcc")
 need_tool("qemu-system-arm")
@@ -22,3 +23,9 @@ def test_int32_takes_a_fifth_of_float32s_instructions_on_an_m0_and_a_tenth_on_an
     fixed, floating = (measure(model, u, method, dtype, ["M0", "M3"]) for dtype in ("int32", "float32"))
     assert 5 * fixed[0].instructions <= floating[0].instructions
     assert 10 * fixed[1].instructions <= floating[1].instructions
+
+
+def test_an_older_gcc_makes_no_division_of_a_shift(tmp_path):
+    generate(SPRING, tmp_path)
+    assembly = run(need_tool("avr-gcc"), "-mmcu=atmega328p", "-Os", "-S", "-o-", tmp_path / "m.c").stdout
+    assert "__mulsidi3" in assembly and "__divmodsi4" not in assembly

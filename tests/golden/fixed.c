@@ -11,7 +11,9 @@
  * The smallest helpers take fewer instructions than a call of them, even where the build optimises for size. */
 #ifndef NARMAXC_INLINE
 #if defined(__GNUC__) && defined(__OPTIMIZE__)
-#define NARMAXC_INLINE static __inline__ __attribute__((always_inline))
+#define NARMAXC_INLINE static __inline__ __attribute__((always_inline, unused))
+#elif defined(__GNUC__)
+#define NARMAXC_INLINE static __inline__ __attribute__((unused))
 #else
 #define NARMAXC_INLINE static inline
 #endif

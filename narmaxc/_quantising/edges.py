@@ -8,6 +8,7 @@ from .._model.functions import OR_ELSE
 from .._program.block import Block
 from .._program.integer.formats import Format
 from .._program.integer.operations import IS_UNMEASURED, SELECT
+from .._program.integer.piecewise import IS_EQUAL
 from .._program.lines import COVARIANCE, OUTPUT, Line
 from .._program.nodes import Apply, Argument, Machine, Param, Past, Read
 from .._program.program import MEASURED, VARIANCE, Entry, Scheduled
@@ -93,7 +94,16 @@ class Edges:
             beyond = self.builder.constant(2 * max(-low, high))
             value = self.builder.selected(self._is_missing[index], beyond, value)
         widest = targets[0][0] if targets[0][0].bounds == (low, high) else Format.holding(low, high)
-        return self.builder.limited(value, widest, any(flags for _, flags in targets))
+        return self.builder.limited(value, widest, self.builder.flags and any(flags for _, flags in targets))
+
+    def result(self, value: Value, held: Format) -> Value:
+        """Where no flag can be set, a saturation on the way shows as a result at the top of its range."""
+        builder = self.builder
+        value = builder.limited(value, held, builder.flags)
+        for before, after in dict.fromkeys(builder.unflagged):
+            is_same = builder.called(IS_EQUAL, [before, after], _FLAG)
+            value = builder.called(SELECT, [is_same, value, held.high], held)
+        return value
 
     def either(self, index: int, value: Value, other: Value) -> Value:
         """The value of a node, or the other one where that rests on an output that was not measured."""

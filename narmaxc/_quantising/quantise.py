@@ -44,7 +44,7 @@ def quantise(program: Scheduled, state: StateRanges, watch: Watch, care: Care) -
         edges, lowering = lowered[id(block)]
         builder = edges.builder
         of_results = zip(block.results, edges.of_results, strict=True)
-        results = [builder.limited(lowering.value(index), held).node for index, held in of_results]
+        results = [edges.result(lowering.value(index), held).node for index, held in of_results]
         pushes = {
             line: builder.limited(lowering.value(i), *edges.target(line)).node
             for line, i in block.pushes.items()

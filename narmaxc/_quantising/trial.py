@@ -21,7 +21,7 @@ from .runs import Record, respond
 
 # The sizes of input that are tried in turn, until the outputs keep to their ranges.
 _SIZES = (1.0, 0.5, 0.2, 0.05, 0.01, 0.002)
-_GENTLE = 0.25
+_GENTLE, _SHARES_OF_THE_WAY = 0.25, (1.0, 0.6, 0.3)
 _SHORTEST_HOLD, _SHORTEST_RUN = 100, 10
 # Integers cost Python several times what floats do.
 _LONGEST_HOLD = 8_000
@@ -159,11 +159,19 @@ class Trial:
         model, step = self._model, self._simulator.step
         others = _other_parameters(model, step.operations <= _MOST_OPERATIONS_FOR_EACH)
         hold = max(2 * self._hold // max(len(others), 2), _SHORTEST_HOLD)
-        records = [self._longest(0, hold, {**model.params, **each}) for each in others]
-        if step.functions - ({"max"} if self._simulator.gives_variance else set()):  # a variance's floor
+        records = [self._towards(each, hold) for each in others]
+        if step.functions:
             records.append(self._within(self._probes(_GENTLE, hold)[0], model.params))
-        # One that is cut short is of a plant that these parameters make unstable, or move out of its ranges.
-        return [record for record in records if len(record.truth) >= 3 * hold - record.given]
+        return [record for record in records if _is_whole(record, hold)]
+
+    def _towards(self, moved: Mapping[str, float], hold: int) -> Record:
+        """Values that make the plant unstable, or move it out of its ranges, go only part of the way."""
+        defaults = self._model.params
+        for share in _SHARES_OF_THE_WAY:
+            values = {name: share * end + (1 - share) * defaults[name] for name, end in moved.items()}
+            if _is_whole(record := self._longest(0, hold, {**defaults, **values}), hold):
+                break
+        return record
 
     def _longest(self, shape: int, hold: int, parameters: Mapping[str, float]) -> Record:
         """A probe at the largest size that keeps the outputs to their ranges, or else does so for longest."""
@@ -209,6 +217,10 @@ class Trial:
         held = [Format.holding(*self.ranges[name]) for name in names]
         units, lows, highs = ([getattr(each, field) for each in held] for field in ("unit", "low", "high"))
         return np.asarray(np.clip(np.rint(rows / units), lows, highs) * units)
+
+
+def _is_whole(steps: Record, hold: int) -> bool:
+    return len(steps.u) >= 3 * hold
 
 
 def _other_parameters(model: Model, is_cheap: bool) -> list[dict[str, float]]:

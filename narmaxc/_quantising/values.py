@@ -71,6 +71,8 @@ class Builder(NodeList[Machine]):
     def __init__(self, rounds: bool, flags: bool) -> None:
         super().__init__()
         self.rounds, self.flags = rounds, flags
+        # Without `flags`: a value before and after each saturation that would have set the flag.
+        self.unflagged: list[tuple[Value, Value]] = []
 
     def emitted(self, node: Machine, bits: int, low: int, high: int, error: float = 0.0) -> Value:
         """Every value is made here, so this is the proof that none overflows."""
@@ -152,7 +154,7 @@ class Builder(NodeList[Machine]):
 
     def limited(self, x: Value, held: Format, flags: bool = True) -> Value:
         """In a format, and saturated if it could leave the range. With `flags`, that sets the flag."""
-        flags, n = flags and self.flags, held.bits - x.bits
+        n = held.bits - x.bits
         if n <= 0 or x.spare >= n:
             return self._within(self.rescaled(x, held.bits), held.low, held.high, flags)
         # Saturate first, since the shift would overflow. The ends move inwards to the coarser grid.
@@ -176,9 +178,13 @@ class Builder(NodeList[Machine]):
         if low <= x.low and x.high <= high:
             return x
         ends = (min(max(end, low), high) for end in (x.low, x.high))
-        node = Apply(SATURATE if flags else CLIP, (x.node, self.integer(low).node, self.integer(high).node))
+        name = SATURATE if flags and self.flags else CLIP
+        node = Apply(name, (x.node, self.integer(low).node, self.integer(high).node))
         # The call stays even if its result is a constant, for the sake of the flag.
-        return Value(self.intern(node), x.bits, *ends)._replace(error=x.error)
+        result = Value(self.intern(node), x.bits, *ends)._replace(error=x.error)
+        if flags and not self.flags:
+            self.unflagged.append((x, result))
+        return result
 
     def _exact_product(self, a: Value, b: Value) -> Value:
         node = Operation(Operator.MULTIPLY, (a.node, b.node))

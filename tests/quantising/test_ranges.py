@@ -12,7 +12,8 @@ from narmaxc._driver import programs
 from narmaxc._program.integer.formats import LARGEST, UNMEASURED, Format
 from narmaxc._program.interpreter import Interpreter
 from narmaxc._program.numbers import INT32
-from tests.quantising.support import in_float64, quantised, run
+from narmaxc._quantising.runs import Record, respond
+from tests.quantising.support import in_float64, quantised, run, table
 from tests.random_models import function_texts, model_texts, seeded
 from tests.support import example
 
@@ -121,3 +122,13 @@ def test_random_polynomials(text):
 @given(function_texts())
 def test_random_functions(text):
     assert_sound(text, "noise-free")
+
+
+@pytest.mark.parametrize("call", ["sqrt(u[k])", "log(u[k])", "0.1/max(u[k], 0)"])
+def test_a_prediction_cannot_set_the_flag_and_so_leaves_a_domain_at_the_top_of_its_range(call):
+    model = narmaxc.parse(f"u in [-1, 1]\ny in [-30, 30]\ny[k] = 0.5*y[k-1] + clip({call}, -2, 2)")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", narmaxc.NarmaxWarning)
+        program = programs.predictor(model, real=INT32)
+    outside, inside = respond(program, Record(table([0.5, -0.5, 0.5]), table([0, 0, 0]), 1, {})).rows[:, 0]
+    assert outside == 30 and abs(inside) < 1

@@ -48,7 +48,7 @@ def quotient(
 
 def positive(builder: Builder, x: Value, flags: bool) -> Value:
     """At least one unit."""
-    if flags and builder.flags:
+    if flags:
         return builder.limited(x, Format(x.bits, 1, LARGEST))
     return maximum(builder, x, builder.integer(1, x.bits))
 

@@ -23,6 +23,8 @@ from .watching import Watch
 LIMIT, _AIM = Error(output=1e-5, std=2e-3), Error(output=2e-6, std=4e-4)
 # Code that is this many times the limit off is of no use.
 _USELESS = 1000
+# A form that makes the covariances cost this many times as much is taken only beyond this share of the limit.
+_COSTLY, _NEAR_LIMIT = 1.5, 0.75
 _PLAIN, _ROUNDED, _TIGHTENED = Care(), Care(rounds=True), Care(rounds=True, tightens=True)
 
 
@@ -62,8 +64,7 @@ def choose(
     def best_of(holds_rest: bool) -> Candidate | None:
         best = None
         for candidate in _candidates(plain, forms, built, trial, holds_rest):
-            # More code is worth its cost only if it halves the error.
-            if best is None or _times(candidate.error, _AIM) < _times(best.error, _AIM) / 2:
+            if best is None or _is_worth_its_cost(candidate, best):
                 best = candidate
             if _times(best.error, _AIM) <= 1:
                 break
@@ -111,6 +112,15 @@ def _candidates(
                 yield from attempt(*prepared[-1], care)
     for each in prepared:
         yield from attempt(*each, _TIGHTENED)
+
+
+def _is_worth_its_cost(candidate: Candidate, best: Candidate) -> bool:
+    """More code must halve the error."""
+    program = candidate.program
+    is_costly = program.gives_variance and program.step.operations > _COSTLY * best.program.step.operations
+    if is_costly and _times(best.error, LIMIT) <= _NEAR_LIMIT:
+        return False
+    return _times(candidate.error, _AIM) < _times(best.error, _AIM) / 2
 
 
 def _judged(best: Candidate | None, trial: Trial) -> Candidate:

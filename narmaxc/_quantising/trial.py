@@ -124,7 +124,11 @@ class Trial:
         return error._replace(std=float(np.max(_rms(std - true_std) / sizes)))
 
     def _spread(self, record: Record) -> Array:
-        return np.asarray(np.maximum(record.y[record.given :].std(axis=0), self._least_spreads))
+        """A prediction can move more than what was measured, by the residuals of other outputs."""
+        moves = [
+            rows.std(axis=0) for rows in (record.y[record.given :], record.truth[:, : record.y.shape[1]])
+        ]
+        return np.asarray(np.max([*moves, self._least_spreads], axis=0))
 
     @cached_property
     def _least_spreads(self) -> Array:

@@ -167,3 +167,25 @@ def test_the_predictor():
     y = in_float64(model, "noise-free", u) + 0.2 * NOISE[300:600]
     found = respond(program, Record(table(u), table(y), model.max_lag, {}))
     assert relative_error(program, found.rows, narmaxc.predict(model, u, y)[model.max_lag :]) < 1e-5
+
+
+def test_the_predictor_of_an_output_that_only_another_ones_residuals_move():
+    model = narmaxc.parse("""
+        y in [-1.5, 2.5]
+        z in [-1.5, 2.5]
+        y[k] = 0.3 - 0.15*y[k-1] - 0.2*z[k-1]^2*z[k-3] + 0.1*y[k-3] + e[k]
+        z[k] = -0.125*z[k-3]*z[k-1] + 0.15*e[k-1]*e[k-2]
+        e ~ Uniform(-0.2, 0.4)""")
+    program = programs.predictor(model, 0, INT32)
+    y, u = np.random.default_rng(0).uniform(0, [0.6, 0.02], (100, 2)), np.empty((100, 0))
+    found = respond(program, Record(u, y, 3, {})).rows
+    np.testing.assert_allclose(found, narmaxc.predict(model, 100, y)[3:], atol=1e-7)
+
+
+def test_a_form_that_doubles_the_cost_of_the_band_is_left_where_plain_code_is_accurate():
+    model = example("f16")
+    ranges = [f"{name} in [-1, 1]" for name in model.inputs]
+    model = narmaxc.parse("\n".join([str(model), "y in [-2, 2]", *ranges]))
+    program, u = quantised(model, "gaussian"), 0.02 * NOISE.reshape(-1, len(model.inputs))
+    assert program.step.operations < 150
+    assert relative_error(program, run(program, model, u).rows, in_float64(model, "gaussian", u)) < 1e-5

@@ -3,6 +3,8 @@
 from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
 
+from tests.support import sized
+
 NOISES = [
     "Normal(0, 0.3)",
     "Normal(0.1, var=0.04)",
@@ -18,8 +20,9 @@ NOISES = [
 
 
 def seeded(examples):
+    """Settings for that many examples, of which a third are the sample."""
     return settings(
-        max_examples=examples,
+        max_examples=sized(examples, min(examples, max(4, examples // 3))),
         derandomize=True,
         deadline=None,
         database=None,

@@ -1,6 +1,7 @@
 """What several test modules need."""
 
 import importlib
+import itertools
 import os
 import shutil
 import subprocess
@@ -18,6 +19,7 @@ ROOT = Path(__file__).resolve().parent.parent
 MODELS = ROOT / "examples" / "models"
 STRICT = ["-std=c99", "-Wall", "-Wextra", "-pedantic", "-Wconversion", "-Wdouble-promotion", "-Werror"]
 NARMAXC = [sys.executable, "-m", "narmaxc"]
+IN_CI = os.environ.get("CI") == "true"
 
 
 def example(name):
@@ -31,9 +33,20 @@ def each_program_once():
     )
 
 
+def sized(full, sample):
+    """All of something under CI=true, and else a sample. It is only for what is more of the same."""
+    return full if IN_CI else sample
+
+
+def crossed(*lists):
+    """Every combination of the lists' values under CI=true, and else the fewest that hold each value."""
+    diagonal = [tuple(each[i % len(each)] for each in lists) for i in range(max(map(len, lists)))]
+    return sized(list(itertools.product(*lists)), diagonal)
+
+
 def missing(reason):
     """Skip on a user's machine. CI installs everything, so there it is a failure."""
-    if os.environ.get("CI") == "true":
+    if IN_CI:
         pytest.fail(reason)
     pytest.skip(reason, allow_module_level=True)
 

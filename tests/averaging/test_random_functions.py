@@ -15,6 +15,7 @@ from narmaxc._quadrature.arguments import AveragingError
 from narmaxc._reference.predictor import ReferencePredictor
 from tests.methods.test_random_models import check
 from tests.random_models import function_texts, seeded
+from tests.support import crossed
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*spurious pole")
 CHOICES = [("gaussian", 0), ("l-stable", 1)]
@@ -60,7 +61,7 @@ def test_the_predictor_agrees_with_the_reference(text):
             np.testing.assert_allclose(run.call("step", u=u, measured=y), reference.step(u, y), 1e-8, 1e-9)
 
 
-@pytest.mark.parametrize(("method", "depth"), CHOICES)
+@pytest.mark.parametrize(("choice", "noise"), crossed(CHOICES, ["Normal(0.1, 0.2)", "Gamma(2, 0.1)"]))
 @pytest.mark.parametrize(
     ("inner", "outer"),
     [
@@ -70,12 +71,9 @@ def test_the_predictor_agrees_with_the_reference(text):
         ("1 + y[k-1]^2", "y[k-1]/V + u[k] + e[k]"),
     ],
 )
-@pytest.mark.parametrize("noise", ["Normal(0.1, 0.2)", "Gamma(2, 0.1)"])
-def test_a_chain_gives_what_its_flattened_equation_gives(method, depth, inner, outer, noise):
+def test_a_chain_gives_what_its_flattened_equation_gives(choice, inner, outer, noise):
     flat = narmaxc.parse(f"y[k] = {outer.replace('V', f'({inner})')}; e ~ {noise}")
     chain = narmaxc.parse(f"y[k] = {outer.replace('V', 'v[k]')}; v[k] = {inner}; e ~ {noise}")
     u = np.random.default_rng(0).normal(0, 0.5, 12)
-    expected, found = (
-        narmaxc.compile(each, method, depth, backend="python").simulate(u) for each in (flat, chain)
-    )
+    expected, found = (narmaxc.compile(each, *choice, backend="python").simulate(u) for each in (flat, chain))
     np.testing.assert_allclose(found[:, 0], expected, atol=1e-10)

@@ -7,5 +7,5 @@ from tests.c import zoo
 def generated(tmp_path_factory):
     """A folder that holds every model of the zoo."""
     folder = tmp_path_factory.mktemp("zoo")
-    zoo.generate(folder, list(zoo.CASES))
+    zoo.generate(folder, zoo.BUILT)
     return folder

@@ -40,7 +40,7 @@ def test_builds_without_warnings_and_gives_the_references_values(generated, tmp_
     run(need_tool(compiler), *flags, "all.c", "main.c", "-lm", "-o", tmp_path / "zoo", cwd=generated)
     # Leak detection needs ptrace, which containers may forbid, and there is no heap to check.
     printed = run(tmp_path / "zoo", env={"ASAN_OPTIONS": "detect_leaks=0"}).stdout
-    for name, found in zoo.results(printed, list(zoo.CASES)).items():
+    for name, found in zoo.results(printed, zoo.BUILT).items():
         y, variance = reference(name[:-2] + "64")
         share = 1e-11 if zoo.dtype_of(name) == "float64" else 1e-5
         stated = re.search(r"State: +([\d,]+) bytes", (generated / f"{name}.h").read_text())[1]
@@ -62,8 +62,9 @@ def test_a_cpp_program_links_with_the_c(generated, tmp_path):
 
 def test_each_file_stands_alone_with_no_heap_no_globals_and_libm_only_for_functions(generated, tmp_path):
     flags = ["-ffreestanding", "-fno-stack-protector", "-fno-pic", "-c"]
-    run(need_tool("gcc"), *STRICT, *flags, *(generated / f"{name}.c" for name in zoo.CASES), cwd=tmp_path)
-    for name, case in zoo.CASES.items():
+    run(need_tool("gcc"), *STRICT, *flags, *(generated / f"{name}.c" for name in zoo.BUILT), cwd=tmp_path)
+    for name in zoo.BUILT:
+        case = zoo.CASES[name]
         symbols = [
             line.split()[-2:] for line in run(need_tool("nm"), tmp_path / f"{name}.o").stdout.splitlines()
         ]

@@ -8,7 +8,7 @@ import narmaxc
 from tests.c import zoo
 from tests.c.mutants import survivors
 from tests.conditioning.support import as_written, numerics
-from tests.support import MODELS, STRICT, example, need_tool, run
+from tests.support import MODELS, STRICT, crossed, example, need_tool, run
 
 WITH_FUNCTIONS = ["pendulum", "servo", "tank"]
 EXAMPLES = sorted({path.stem for path in MODELS.glob("*.narmax")}.difference(WITH_FUNCTIONS))
@@ -119,8 +119,9 @@ def test_a_start_up_that_never_ends_fails(tmp_path):
     assert not passes(tmp_path)
 
 
-@pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("name", ["slow_filter", "triple_pole", "kelvin", "emps"])
+@pytest.mark.parametrize(
+    ("name", "method"), crossed(["slow_filter", "kelvin", "triple_pole", "emps"], METHODS)
+)
 def test_a_conditioned_program_passes(tmp_path, name, method):
     write(numerics(name), tmp_path, method=method, dtype="float32")
     assert passes(tmp_path)

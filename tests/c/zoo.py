@@ -11,7 +11,7 @@ from narmaxc._backends import c_blocks
 from narmaxc._backends.c_interface import Interface
 from narmaxc._backends.job import Job
 from narmaxc._program.numbers import REALS
-from tests.support import MODELS
+from tests.support import MODELS, sized
 
 NOISE = "; e ~ Normal(0, 0.3)"
 COLOURED = (MODELS / "coloured.narmax").read_text()
@@ -88,6 +88,25 @@ _CASES = {
     "table_lags": Case(SHIFTED + " + 0.2*y[k-1]*u[k-200]", table=True),
 }
 CASES = {f"{name}_{bits}": case for name, case in _CASES.items() for bits in (64, 32)}
+# Those that the fixture `generated` holds. The sample has each model in one type: these, or else float32.
+_WIDE = {
+    "noise_free",
+    "truncated",
+    "l_approx",
+    "gaussian",
+    "deep_gaussian",
+    "coupled_gaussian",
+    "no_input_pair",
+    "no_memory",
+    "settled_noise",
+    "no_libm",
+    "ring_gaussian",
+    "awkward",
+    "table_functions",
+    "table_no_rows",
+    "table_filter",
+}
+BUILT = sized(list(CASES), [f"{name}_{64 if name in _WIDE else 32}" for name in _CASES])
 GIVEN, SAMPLES = 2, 50
 
 # The buffers are exactly as long as they need to be, but for one sentinel, so a sanitizer sees any overrun.

@@ -9,7 +9,7 @@ import pytest
 import narmaxc
 from tests.conditioning.support import error, leak, numerics, steps, stored
 from tests.slow_plants import low_pass, true_run
-from tests.support import ROOT, need_module
+from tests.support import ROOT, crossed, need_module
 
 EMPS_DATA = ROOT.parent / "shared" / "fit" / "emps_test.csv"
 TERMS = ["(y[k-1] - Y)^3", "(y[k-1] - Y)^2", "(u[k-1] - U)^3", "(u[k-1] - U)^2", "(y[k-1] - Y)*(u[k-1] - U)"]
@@ -51,9 +51,10 @@ def test_a_temperature_in_kelvin_is_right_by_each_method_with_feedback(method):
     assert error(found, truth) < 1e-5
 
 
-@pytest.mark.parametrize("centres", [(0, 300), (1500, 101325), (50, 101325)])
+@pytest.mark.parametrize(
+    ("centres", "cutoff"), crossed([(0, 300), (1500, 101325), (50, 101325)], [0.3, 0.02])
+)
 @pytest.mark.parametrize("term", ["(y[k-1] - Y)^3", "(u[k-1] - U)^3"])
-@pytest.mark.parametrize("cutoff", [0.3, 0.02])
 def test_a_cubic_that_was_multiplied_out_still_shows_its_centre(term, centres, cutoff):
     model = multiplied_out(bracketed(term, *centres, cutoff=cutoff))
     u, y0, truth = experiment(model, *centres, hold=400)

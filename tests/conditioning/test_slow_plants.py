@@ -14,7 +14,7 @@ import narmaxc
 from tests.conditioning.support import as_written, error, leak, numerics, steps, stored
 from tests.random_models import seeded
 from tests.slow_plants import FAMILIES, is_stable_as_typed, low_pass, model_text, true_run, true_std
-from tests.support import STRICT, need_tool, run
+from tests.support import STRICT, crossed, need_tool, run, sized
 
 TYPES = ["float32", "float64"]
 
@@ -31,9 +31,9 @@ def test_the_fourth_order_low_pass_settles_at_one_on_an_arduino(tmp_path):
     assert "4 running sums" in (tmp_path / "src" / "plant.h").read_text()
 
 
-@pytest.mark.parametrize("family", FAMILIES)
-@pytest.mark.parametrize(("order", "cutoff"), [(2, 0.002), (4, 0.002), (6, 0.005)])
-def test_low_passes_keep_five_digits_in_float32(family, order, cutoff):
+@pytest.mark.parametrize(("family", "design"), crossed(FAMILIES, [(6, 0.005), (4, 0.002), (2, 0.002)]))
+def test_low_passes_keep_five_digits_in_float32(family, design):
+    order, cutoff = design
     model, u = narmaxc.parse(model_text(*low_pass(family, order, cutoff))), steps(int(8 / cutoff))
     assert error(narmaxc.compile(model, dtype="float32").simulate(u), true_run(model, u)) < 2e-5
 
@@ -69,13 +69,12 @@ def test_the_standard_deviation_settles_at_its_true_value(name, std, dtype):
     assert found[-1] == pytest.approx(std, rel=1e-4)
 
 
-@pytest.mark.parametrize("dtype", TYPES)
-@pytest.mark.parametrize("noise", ["equation", "output", "filtered"])
-@pytest.mark.parametrize(("family", "order", "cutoff"), [("chebyshev", 6, 0.002), ("elliptic", 4, 0.004)])
-def test_the_standard_deviation_is_right_throughout_with_lagged_noise_too(
-    family, order, cutoff, noise, dtype
-):
-    b, a = low_pass(family, order, cutoff)
+@pytest.mark.parametrize(
+    ("plant", "noise", "dtype"),
+    crossed([("elliptic", 4, 0.004), ("chebyshev", 6, 0.002)], ["equation", "output", "filtered"], TYPES),
+)
+def test_the_standard_deviation_is_right_throughout_with_lagged_noise_too(plant, noise, dtype):
+    b, a = low_pass(*plant)
     c, sigma = {"equation": (["1"], leak(a)), "output": (a, 0.1), "filtered": (b, 0.1)}[noise]
     lagged = "".join(f" + ({value})*e[k-{lag}]" for lag, value in enumerate(c))
     model = narmaxc.parse(model_text(b, a, lagged) + f"e ~ Normal(0, {sigma!r})")
@@ -89,7 +88,8 @@ def test_the_standard_deviation_is_right_throughout_with_lagged_noise_too(
 def test_each_method_corrects_a_slow_nonlinear_plant_as_the_reference_does(method, depth):
     b, a = low_pass("elliptic", 3, 0.01)
     extra = f"- {0.05 * leak(a)!r}*y[k-1]^2 + {leak(a)!r}*u[k-1]*e[k-1]^2"
-    model, u = narmaxc.parse(model_text(b, a, extra, f"Normal(0, {2 * leak(a)!r})")), steps(300)
+    model = narmaxc.parse(model_text(b, a, extra, f"Normal(0, {2 * leak(a)!r})"))
+    u = steps(sized(300, 100))
     with as_written():  # the reference uses no program, so none need be conditioned
         truth = narmaxc.compile(model, method, depth, backend="reference").simulate(u)
     simulator = narmaxc.compile(model, method, depth, "float32")

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 import narmaxc
 from tests.random_models import model_texts, seeded
+from tests.support import sized
 
 SAMPLES = 12
 events = {"given_at": st.sets(st.integers(0, SAMPLES - 1), max_size=3), "seed": st.integers(0, 999)}
@@ -65,5 +66,5 @@ MODELS = {
 
 @pytest.mark.parametrize("name", MODELS)
 def test_models_with_links_and_functions(name):
-    for seed in range(2):
+    for seed in range(sized(2, 1)):
         check(f"param a = 0.5; {MODELS[name]}; e ~ Uniform(-0.2, 0.4); w ~ Normal(0, a)", {3, 4, 9}, seed)

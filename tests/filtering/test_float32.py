@@ -7,6 +7,7 @@ import pytest
 
 import narmaxc
 from tests.slow_plants import low_pass, model_text, true_std
+from tests.support import sized
 
 SENSOR = "y[k] = x[k] + v[k]\nv ~ Normal(0, 0.05)"
 
@@ -21,7 +22,10 @@ def slow_plant(family, order, cutoff, offset=0, output="x"):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("plant", "offset", "samples"),
-    [(("butterworth", 4, 0.002), 0, 10_000_000), (("elliptic", 6, 0.01), 300, 200_000)],
+    sized(
+        [(("butterworth", 4, 0.002), 0, 10_000_000), (("elliptic", 6, 0.01), 300, 200_000)],
+        [(("butterworth", 4, 0.002), 300, 500_000)],
+    ),
 )
 def test_the_covariance_stays_right_over_a_long_run_with_gaps(plant, offset, samples):
     model = narmaxc.parse(slow_plant(*plant, offset)[0] + SENSOR)

@@ -13,6 +13,7 @@ from narmaxc._program.interpreter import Interpreter
 from narmaxc._program.program import INPUTS, NOISES, STEP
 from narmaxc._reference.predictor import ReferencePredictor
 from tests.links.chains import pair, random_chain
+from tests.support import sized
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore:.*(spurious pole|can be solved for|is in no equation|never used)"
@@ -44,7 +45,7 @@ def check(chain, flat, method, depth, rows=0):
             assert_allclose(found[name], values, rtol=1e-9, atol=1e-11, err_msg=f"{name} by {backend}")
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(sized(15, 5)))
 def test_a_random_chain_is_its_one_equation(seed):
     """Where the inner outputs are also used with a lag, their equations stay."""
     has_lags = seed % 3 == 2

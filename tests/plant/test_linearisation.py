@@ -17,6 +17,7 @@ from narmaxc._plant.point import rest
 from narmaxc._plant.steady import steady_states
 from tests.random_models import model_texts, seeded
 from tests.slow_plants import FAMILIES, NUMERICS, is_stable_as_typed, low_pass, model_text, true_run, true_std
+from tests.support import crossed
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -83,9 +84,11 @@ def test_slopes_pass_through_functions(term, u, slope):
     assert float(linear.slopes.get(("y", Signal("u", 0)), 0)) == pytest.approx(slope, rel=1e-8)
 
 
-@pytest.mark.parametrize("family", FAMILIES)
-@pytest.mark.parametrize(("order", "cutoff"), [(2, 0.3), (4, 0.01), (6, 0.002), (6, 0.998)])
-def test_poles_and_gains_of_low_passes(family, order, cutoff):
+@pytest.mark.parametrize(
+    ("family", "design"), crossed(FAMILIES, [(6, 0.998), (4, 0.01), (6, 0.002), (2, 0.3)])
+)
+def test_poles_and_gains_of_low_passes(family, design):
+    order, cutoff = design
     b, a = low_pass(family, order, cutoff)
     linear, poles = about(model_text(b, a)), true_poles(a)
     assert_same_poles(linear.poles, poles, 1e-11)

@@ -17,8 +17,14 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r'^```(\w+)(?: title="(.*?)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
 
 
+@pytest.fixture(scope="module")
+def cache(tmp_path_factory):
+    """The pages share their kernels, but not with other tests, since one page clears the cache."""
+    return tmp_path_factory.mktemp("manual_cache")
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_the_code_of_a_page_runs(page, tmp_path):
+def test_the_code_of_a_page_runs(page, tmp_path, cache):
     text = page.read_text(encoding="utf-8")
     for need in " ".join(re.findall("<!-- needs: (.*?) -->", text)).split():
         need_module(need.removeprefix("python:")) if need.startswith("python:") else need_tool(need)
@@ -37,7 +43,7 @@ def test_the_code_of_a_page_runs(page, tmp_path):
             program.append(f"subprocess.run(['bash', '-ec', {code!r}], check=True)")
     (tmp_path / "page.py").write_text("\n".join(program), encoding="utf-8")
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    environment = {**os.environ, "PATH": path, "NARMAXC_CACHE_DIR": str(tmp_path / "cache")}
+    environment = {**os.environ, "PATH": path, "NARMAXC_CACHE_DIR": str(cache)}
     run(sys.executable, "page.py", cwd=tmp_path, env=environment)
 
 

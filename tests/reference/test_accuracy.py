@@ -13,7 +13,7 @@ import narmaxc
 from narmaxc._reference.predictor import ReferencePredictor
 from narmaxc._reference.simulator import Reference
 from tests.slow_plants import NUMERICS, is_stable_as_typed, low_pass, model_text, true_run, true_std
-from tests.support import example
+from tests.support import example, sized
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -38,7 +38,7 @@ def run(reference, u):
 def test_a_slow_sixth_order_filter_with_an_offset(family, method, depth):
     b, a = low_pass(family, 6, 0.002)
     model = narmaxc.parse(model_text(b, a, "- 0.5*e[k-1]", noise="Normal(0, 1e-12)"))
-    u = 101325 + np.random.default_rng(0).normal(size=1200)
+    u = 101325 + np.random.default_rng(0).normal(size=sized(1200, 400))
     mean, std = run(Reference(model, method, depth), u)
     assert_allclose(mean, true_run(model, u), rtol=1e-14)
     if method == "gaussian":

@@ -85,8 +85,11 @@ SLOW = [
 
 @pytest.fixture(scope="session", autouse=True)
 def private_cache(tmp_path_factory):
-    """Tests neither read nor fill the user's cache."""
-    os.environ["NARMAXC_CACHE_DIR"] = str(tmp_path_factory.mktemp("cache"))
+    """Tests neither read nor fill the user's cache. The workers of one run share theirs."""
+    own = tmp_path_factory.getbasetemp()
+    os.environ["NARMAXC_CACHE_DIR"] = str(
+        (own.parent if "PYTEST_XDIST_WORKER" in os.environ else own) / "cache"
+    )
 
 
 @pytest.fixture

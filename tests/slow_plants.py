@@ -83,25 +83,26 @@ def true_run(model, u, y0=None, params=None):
         return [
             (
                 Decimal(c.numerator) / c.denominator,
-                [(converted_atom(atom), power) for atom, power in monomial],
+                [(reader_of(atom), power) for atom, power in monomial],
             )
             for monomial, c in polynomial.terms.items()
         ]
 
-    def converted_atom(atom):
-        return Call(atom.name, [converted(a) for a in atom.arguments]) if isinstance(atom, Call) else atom
+    def reader_of(atom):
+        """The function from a sample's index to the atom's value."""
+        if isinstance(atom, Call):
+            function, arguments = _FUNCTIONS[atom.name], [converted(each) for each in atom.arguments]
+            return lambda k: function(*(value(argument, k) for argument in arguments))
+        if not isinstance(atom, Signal):
+            return lambda k: parameters[atom.name]
+        values, lag = past.get(atom.name), atom.lag
+        return lambda k: values[k - lag] if values is not None and k >= lag else 0
 
     def value(terms, k):
         total = Decimal(0)
         for term, factors in terms:
-            for atom, power in factors:
-                if isinstance(atom, Signal):
-                    factor = past[atom.name][k - atom.lag] if atom.name in past and k >= atom.lag else 0
-                elif isinstance(atom, Call):
-                    factor = _FUNCTIONS[atom.name](*(value(argument, k) for argument in atom.arguments))
-                else:
-                    factor = parameters[atom.name]
-                term *= factor if power == 1 else factor**power
+            for read, power in factors:
+                term *= read(k) if power == 1 else read(k) ** power
             total += term
         return total
 

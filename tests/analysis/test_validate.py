@@ -9,7 +9,7 @@ from scipy import signal, stats
 
 import narmaxc
 from narmaxc._analysis import band_chance
-from tests.support import each_program_once, example, measured
+from tests.support import each_program_once, example, measured, sized
 
 RANDOM = np.random.default_rng(0)
 U = RANDOM.normal(size=20_000)
@@ -99,7 +99,7 @@ def first_order(pole, samples, noise=1.0, lagged=0.0):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("pole", "lagged"), [(0.999, 0.0), (0.99, 0.8), (1.0, 0.0)])
+@pytest.mark.parametrize(("pole", "lagged"), [(0.99, 0.8), *sized([(0.999, 0.0), (1.0, 0.0)], [])])
 def test_the_band_of_a_true_slow_model_is_rejected_about_once_in_a_hundred(pole, lagged):
     assert rejections(*first_order(pole, 700, lagged=lagged), records=100) <= 3
 

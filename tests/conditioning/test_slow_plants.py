@@ -109,7 +109,7 @@ def test_coupled_outputs():
 @pytest.mark.parametrize(
     ("text", "hold"),
     [
-        ("y[k] = 0.9999*y[k-1] + 0.0001*u[k]", 150_000),
+        ("y[k] = 0.9999*y[k-1] + 0.0001*u[k]", sized(150_000, 90_000)),
         ("y[k] = y[k-1] + 0.001*u[k]", 30_000),
         (model_text(*low_pass("elliptic", 4, 0.01), "+ 1e-9*y[k-1000]", delay=500), 2000),
         (re.sub(r"u\[k-\d\]", r"tanh(\g<0>)", model_text(*low_pass("elliptic", 4, 0.01))), 2000),

@@ -39,7 +39,7 @@ def assert_near(result, expected, sigmas=4.5):
 def test_each_distribution_has_its_moments_and_its_quantiles(text):
     law = LAWS[text]
     cuts = law.ppf([0.001, 0.1, 0.3, 0.5, 0.8, 0.99, 0.9999]) + 1e-9
-    outputs = [f"e[k]^{n}" for n in range(1, 5)] + [f"max(sign({cut:.17g} - e[k]), 0)" for cut in cuts]
+    outputs = [f"e[k]^{n}" for n in range(1, 5)] + [f"(e[k] < {cut:.17g})" for cut in cuts]
     model = narmaxc.parse("".join(f"y{i}[k] = {value}\n" for i, value in enumerate(outputs)) + f"e ~ {text}")
     result = narmaxc.monte_carlo(model, 10, runs=200_000)
     assert_near(result, [*(law.moment(n) for n in range(1, 5)), *law.cdf(cuts)])

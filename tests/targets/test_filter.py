@@ -6,13 +6,14 @@ import numpy as np
 import pytest
 
 import narmaxc
+from narmaxc._backends.selftest import held
 from narmaxc._cli import main
 from tests.c.mutants import surviving_statements, survivors
 from tests.c.test_selftest import passes, spoil, write
 from tests.c.zoo import SENSOR
 from tests.conditioning.support import numerics
 from tests.filtering.truths import assumed_density, with_gaps
-from tests.support import MODELS, STRICT, example, need_tool, run
+from tests.support import MODELS, STRICT, example, need_tool, run, sized
 
 DUFFING = MODELS / "duffing.narmax"
 MAIN = """
@@ -115,7 +116,7 @@ def test_it_passes_in_float32_on_a_slow_plant_or_an_offset(tmp_path, name):
     assert passes(tmp_path)
 
 
-@pytest.mark.parametrize("dtype", ["float32", "float64"])
+@pytest.mark.parametrize("dtype", sized(["float32", "float64"], ["float32"]))
 def test_it_runs_in_full_where_a_measurement_leaves_another_output_certain(tmp_path, dtype):
     text = "y[k] = x[k]/3; z[k] = x[k-1]; x[k] = 0.5*x[k-1] + 0.4*e[k-1] + e[k]; e ~ Normal(0, 0.3)"
     write(narmaxc.parse(text), tmp_path, filter=True, dtype=dtype)
@@ -124,7 +125,9 @@ def test_it_runs_in_full_where_a_measurement_leaves_another_output_certain(tmp_p
 
 
 @pytest.mark.slow
-def test_it_passes_where_a_clip_is_far_into_saturation(tmp_path):
+def test_it_passes_where_a_clip_is_far_into_saturation(tmp_path, monkeypatch):
+    # The far tail shows in the short episodes, and the held one takes most of the time.
+    monkeypatch.setattr(held, "held_episode", sized(held.held_episode, lambda *_: None))
     write(example("servo"), tmp_path, filter=True)
     assert passes(tmp_path)
 

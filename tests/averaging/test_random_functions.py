@@ -61,17 +61,19 @@ def test_the_predictor_agrees_with_the_reference(text):
             np.testing.assert_allclose(run.call("step", u=u, measured=y), reference.step(u, y), 1e-8, 1e-9)
 
 
-@pytest.mark.parametrize(("choice", "noise"), crossed(CHOICES, ["Normal(0.1, 0.2)", "Gamma(2, 0.1)"]))
+CHAINS = [
+    ("u[k] - 2*y[k-1] + e[k]", "0.8*y[k-1] + 0.3*clip(V, -0.5, 0.5)"),
+    ("y[k-1] - y[k-2]", "0.8*y[k-1] - 0.2*V*abs(V) + u[k] + e[k]"),
+    ("tanh(y[k-1] + e[k-1])", "0.5*V + 0.2*V^2*y[k-1] + u[k] + e[k]"),
+    ("1 + y[k-1]^2", "y[k-1]/V + u[k] + e[k]"),
+]
+
+
 @pytest.mark.parametrize(
-    ("inner", "outer"),
-    [
-        ("u[k] - 2*y[k-1] + e[k]", "0.8*y[k-1] + 0.3*clip(V, -0.5, 0.5)"),
-        ("y[k-1] - y[k-2]", "0.8*y[k-1] - 0.2*V*abs(V) + u[k] + e[k]"),
-        ("tanh(y[k-1] + e[k-1])", "0.5*V + 0.2*V^2*y[k-1] + u[k] + e[k]"),
-        ("1 + y[k-1]^2", "y[k-1]/V + u[k] + e[k]"),
-    ],
+    ("texts", "choice", "noise"), crossed(CHAINS, CHOICES, ["Normal(0.1, 0.2)", "Gamma(2, 0.1)"])
 )
-def test_a_chain_gives_what_its_flattened_equation_gives(choice, inner, outer, noise):
+def test_a_chain_gives_what_its_flattened_equation_gives(texts, choice, noise):
+    inner, outer = texts
     flat = narmaxc.parse(f"y[k] = {outer.replace('V', f'({inner})')}; e ~ {noise}")
     chain = narmaxc.parse(f"y[k] = {outer.replace('V', 'v[k]')}; v[k] = {inner}; e ~ {noise}")
     u = np.random.default_rng(0).normal(0, 0.5, 12)

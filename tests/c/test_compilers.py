@@ -7,14 +7,14 @@ import numpy as np
 import pytest
 
 from tests.c import zoo
-from tests.support import ROOT, STRICT, need_tool, run
+from tests.support import ROOT, STRICT, need_tool, run, sized
 
 STRICTER = [*STRICT, "-Wshadow", "-Wcast-qual", "-Wundef", "-Wvla"]
 AS_CPP = ["-x", "c++", "-std=c++11", *STRICTER[1:]]
 SANITIZED = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 CHECKS_AS_CALLS = "--param=asan-instrumentation-with-call-threshold=0"  # the same checks, compiled sooner
 BUILDS = {
-    "gcc": ["gcc", *STRICTER, "-O2", "-Wmissing-prototypes"],
+    "gcc": ["gcc", *STRICTER, sized("-O2", "-O1"), "-Wmissing-prototypes"],
     "clang": ["clang", *STRICTER, "-O1", "-Wunused-macros", "-Wconditional-uninitialized"],
     "tcc": ["tcc", "-Wall", "-Werror"],
     "g++": ["g++", *AS_CPP],

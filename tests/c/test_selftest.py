@@ -1,6 +1,7 @@
 """The self-test fails when it should. test_compilers.py shows that it passes when it should."""
 
 import re
+import shutil
 
 import pytest
 
@@ -93,6 +94,13 @@ def test_an_awkward_model_gets_an_input_that_shows_every_literal(tmp_path, tcc, 
     assert survivors(tmp_path, tcc, 1e-2) == []
 
 
+@pytest.fixture(scope="module")
+def unspoilt(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("unspoilt")
+    write(example("coloured"), folder, method="gaussian", predictor=True)
+    return folder
+
+
 @pytest.mark.parametrize(
     ("function", "right", "wrong"),
     [
@@ -107,8 +115,8 @@ def test_an_awkward_model_gets_an_input_that_shows_every_literal(tmp_path, tcc, 
         ("predictor_update", "s->past_e[1] = s->past_e[0];", ""),
     ],
 )
-def test_a_fault_in_any_function_fails(tmp_path, function, right, wrong):
-    write(example("coloured"), tmp_path, method="gaussian", predictor=True)
+def test_a_fault_in_any_function_fails(unspoilt, tmp_path, function, right, wrong):
+    shutil.copytree(unspoilt, tmp_path, dirs_exist_ok=True)
     spoil(tmp_path, function, right, wrong)
     assert not passes(tmp_path)
 

@@ -83,13 +83,12 @@ def test_the_standard_deviation_is_right_throughout_with_lagged_noise_too(plant,
 
 
 @pytest.mark.parametrize(
-    ("method", "depth"), [("l-stable", 1), ("l-stable", 2), ("gaussian", 0), ("gaussian", 1)]
+    ("method", "depth"), [("l-stable", 2), ("gaussian", 0), *sized([("l-stable", 1), ("gaussian", 1)], [])]
 )
 def test_each_method_corrects_a_slow_nonlinear_plant_as_the_reference_does(method, depth):
     b, a = low_pass("elliptic", 3, 0.01)
     extra = f"- {0.05 * leak(a)!r}*y[k-1]^2 + {leak(a)!r}*u[k-1]*e[k-1]^2"
-    model = narmaxc.parse(model_text(b, a, extra, f"Normal(0, {2 * leak(a)!r})"))
-    u = steps(sized(300, 100))
+    model, u = narmaxc.parse(model_text(b, a, extra, f"Normal(0, {2 * leak(a)!r})")), steps(300)
     with as_written():  # the reference uses no program, so none need be conditioned
         truth = narmaxc.compile(model, method, depth, backend="reference").simulate(u)
     simulator = narmaxc.compile(model, method, depth, "float32")

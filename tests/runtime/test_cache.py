@@ -12,7 +12,7 @@ import pytest
 import narmaxc
 from narmaxc._base import limits
 from narmaxc._runtime import cache
-from tests.support import NARMAXC, need_tool, run
+from tests.support import NARMAXC, need_tool, run, sized
 
 PROGRAM = "import narmaxc; print(narmaxc.compile(narmaxc.parse('y[k] = 3*u[k]')).simulate([2])[0])"
 
@@ -74,8 +74,8 @@ def test_with_no_compiler_it_says_how_to_get_one(monkeypatch, variables):
 
 def test_concurrent_builds_all_succeed(folder):
     command = [sys.executable, "-c", PROGRAM]
-    builds = [subprocess.Popen(command, stdout=subprocess.PIPE, text=True) for _ in range(4)]
-    assert [build.communicate()[0] for build in builds] == ["6.0\n"] * 4
+    builds = [subprocess.Popen(command, stdout=subprocess.PIPE, text=True) for _ in range(sized(4, 2))]
+    assert [build.communicate()[0] for build in builds] == ["6.0\n"] * len(builds)
     assert sorted(path.suffix for path in folder.iterdir()) == [".sha256", ".so"]
 
 

@@ -19,7 +19,6 @@ def slow_plant(family, order, cutoff, offset=0, output="x"):
     return model_text(b, a, f"+ {offset * gain!r}", f"Normal(0, {gain:.2g})", output), a, float(f"{gain:.2g}")
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("plant", "offset", "samples"),
     sized(

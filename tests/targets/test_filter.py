@@ -124,7 +124,6 @@ def test_it_runs_in_full_where_a_measurement_leaves_another_output_certain(tmp_p
     assert passes(tmp_path)
 
 
-@pytest.mark.slow
 def test_it_passes_where_a_clip_is_far_into_saturation(tmp_path, monkeypatch):
     # The far tail shows in the short episodes, and the held one takes most of the time.
     monkeypatch.setattr(held, "held_episode", sized(held.held_episode, lambda *_: None))

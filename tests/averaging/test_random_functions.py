@@ -15,6 +15,7 @@ from narmaxc._quadrature.arguments import AveragingError
 from narmaxc._reference.predictor import ReferencePredictor
 from tests.methods.test_random_models import check
 from tests.random_models import function_texts, seeded
+from tests.support import crossed
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*spurious pole")
 CHOICES = [("gaussian", 0), ("l-stable", 1)]
@@ -60,22 +61,21 @@ def test_the_predictor_agrees_with_the_reference(text):
             np.testing.assert_allclose(run.call("step", u=u, measured=y), reference.step(u, y), 1e-8, 1e-9)
 
 
-@pytest.mark.parametrize(("method", "depth"), CHOICES)
+CHAINS = [
+    ("u[k] - 2*y[k-1] + e[k]", "0.8*y[k-1] + 0.3*clip(V, -0.5, 0.5)"),
+    ("y[k-1] - y[k-2]", "0.8*y[k-1] - 0.2*V*abs(V) + u[k] + e[k]"),
+    ("tanh(y[k-1] + e[k-1])", "0.5*V + 0.2*V^2*y[k-1] + u[k] + e[k]"),
+    ("1 + y[k-1]^2", "y[k-1]/V + u[k] + e[k]"),
+]
+
+
 @pytest.mark.parametrize(
-    ("inner", "outer"),
-    [
-        ("u[k] - 2*y[k-1] + e[k]", "0.8*y[k-1] + 0.3*clip(V, -0.5, 0.5)"),
-        ("y[k-1] - y[k-2]", "0.8*y[k-1] - 0.2*V*abs(V) + u[k] + e[k]"),
-        ("tanh(y[k-1] + e[k-1])", "0.5*V + 0.2*V^2*y[k-1] + u[k] + e[k]"),
-        ("1 + y[k-1]^2", "y[k-1]/V + u[k] + e[k]"),
-    ],
+    ("texts", "choice", "noise"), crossed(CHAINS, CHOICES, ["Normal(0.1, 0.2)", "Gamma(2, 0.1)"])
 )
-@pytest.mark.parametrize("noise", ["Normal(0.1, 0.2)", "Gamma(2, 0.1)"])
-def test_a_chain_gives_what_its_flattened_equation_gives(method, depth, inner, outer, noise):
+def test_a_chain_gives_what_its_flattened_equation_gives(texts, choice, noise):
+    inner, outer = texts
     flat = narmaxc.parse(f"y[k] = {outer.replace('V', f'({inner})')}; e ~ {noise}")
     chain = narmaxc.parse(f"y[k] = {outer.replace('V', 'v[k]')}; v[k] = {inner}; e ~ {noise}")
     u = np.random.default_rng(0).normal(0, 0.5, 12)
-    expected, found = (
-        narmaxc.compile(each, method, depth, backend="python").simulate(u) for each in (flat, chain)
-    )
+    expected, found = (narmaxc.compile(each, *choice, backend="python").simulate(u) for each in (flat, chain))
     np.testing.assert_allclose(found[:, 0], expected, atol=1e-10)

@@ -1,6 +1,7 @@
 """The self-test fails when it should. test_compilers.py shows that it passes when it should."""
 
 import re
+import shutil
 
 import pytest
 
@@ -8,7 +9,7 @@ import narmaxc
 from tests.c import zoo
 from tests.c.mutants import survivors
 from tests.conditioning.support import as_written, numerics
-from tests.support import MODELS, STRICT, example, need_tool, run
+from tests.support import MODELS, STRICT, crossed, example, need_tool, run
 
 WITH_FUNCTIONS = ["pendulum", "servo", "tank"]
 EXAMPLES = sorted({path.stem for path in MODELS.glob("*.narmax")}.difference(WITH_FUNCTIONS))
@@ -93,6 +94,13 @@ def test_an_awkward_model_gets_an_input_that_shows_every_literal(tmp_path, tcc, 
     assert survivors(tmp_path, tcc, 1e-2) == []
 
 
+@pytest.fixture(scope="module")
+def unspoilt(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("unspoilt")
+    write(example("coloured"), folder, method="gaussian", predictor=True)
+    return folder
+
+
 @pytest.mark.parametrize(
     ("function", "right", "wrong"),
     [
@@ -107,8 +115,8 @@ def test_an_awkward_model_gets_an_input_that_shows_every_literal(tmp_path, tcc, 
         ("predictor_update", "s->past_e[1] = s->past_e[0];", ""),
     ],
 )
-def test_a_fault_in_any_function_fails(tmp_path, function, right, wrong):
-    write(example("coloured"), tmp_path, method="gaussian", predictor=True)
+def test_a_fault_in_any_function_fails(unspoilt, tmp_path, function, right, wrong):
+    shutil.copytree(unspoilt, tmp_path, dirs_exist_ok=True)
     spoil(tmp_path, function, right, wrong)
     assert not passes(tmp_path)
 
@@ -119,8 +127,9 @@ def test_a_start_up_that_never_ends_fails(tmp_path):
     assert not passes(tmp_path)
 
 
-@pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("name", ["slow_filter", "triple_pole", "kelvin", "emps"])
+@pytest.mark.parametrize(
+    ("name", "method"), crossed(["slow_filter", "kelvin", "triple_pole", "emps"], METHODS)
+)
 def test_a_conditioned_program_passes(tmp_path, name, method):
     write(numerics(name), tmp_path, method=method, dtype="float32")
     assert passes(tmp_path)

@@ -186,6 +186,6 @@ def test_a_form_that_doubles_the_cost_of_the_band_is_left_where_plain_code_is_ac
     model = example("f16")
     ranges = [f"{name} in [-1, 1]" for name in model.inputs]
     model = narmaxc.parse("\n".join([str(model), "y in [-2, 2]", *ranges]))
-    program, u = quantised(model, "gaussian"), 0.02 * NOISE.reshape(-1, len(model.inputs))
+    program, u = quantised(model, "gaussian"), 0.003 * NOISE.reshape(-1, len(model.inputs))
     assert program.step.operations < 150
     assert relative_error(program, run(program, model, u).rows, in_float64(model, "gaussian", u)) < 1e-5

@@ -225,7 +225,8 @@ def _integer_predictor(recipe: Recipe, region: Region, like: Formats | None) -> 
     centred = about_the_point(model, FLOAT64, region, Freedom.ARGUMENTS)
     plain = build(None)
     ranges = {name: held.bounds for name, held in like.signals.items()} if like else ranges_of(region, plant)
-    trial = Trial(plant, region, ranges).of_predictor(plain)
+    # Multiplied out about a large offset, it loses digits even in float64, and so cannot be the truth.
+    trial = Trial(plant, region, ranges).of_predictor(build(centred) if centred.realisation else plain)
     program = integers.choose(plain, [centred], build, trial, may_widen=not like or like.holds_rest).program
     assert not like or (program.formats and program.formats.signals == like.signals)
     return program

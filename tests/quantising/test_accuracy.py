@@ -161,6 +161,18 @@ def test_a_quotient_whose_divisor_varies_widely():
     assert relative_error(program, run(program, model, u).rows, true_run(model, u)) < 1e-5
 
 
+@pytest.mark.parametrize("centre", [1e5, 1e6])
+def test_the_predictor_of_a_cubic_about_a_large_offset(centre):
+    model = narmaxc.parse(
+        f"c = {centre}; u in [-1, 1]; y in [c - 10, c + 10]; e ~ Normal(0, 0.01)\n"
+        "y[k] = c + 0.95*(y[k-1] - c) - 0.001*(y[k-1] - c)^3 + 0.2*u[k-1] + e[k]"
+    )
+    program, u, x = programs.predictor(model, real=INT32), np.sin(np.arange(50)), 5 * np.cos(np.arange(50))
+    found = respond(program, Record(table(u), table(centre + x), 1, {})).rows[:, 0]
+    truth = centre + 0.95 * x - 0.001 * x**3 + 0.2 * u
+    np.testing.assert_allclose(found, truth[:-1], rtol=0, atol=2 * program.formats.signals["y"].unit)
+
+
 def test_the_predictor():
     model = narmaxc.parse(f"{example('coloured')}\nu in [-5, 5]\ny in [-20, 20]")
     program, u = programs.predictor(model, real=INT32), NOISE[:300]

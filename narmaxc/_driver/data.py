@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import zip_longest
+from numbers import Number
 from typing import Any
 
 from .._base.errors import NarmaxError
@@ -23,6 +24,8 @@ def survey_of(model: Model, data: Any) -> Survey | None:
     """
     if data is None or isinstance(data, Survey):
         return data
+    if isinstance(data, list) and data and all(map(_is_pair, data)):
+        return survey(model, (block for pair in data for block in _blocks(model, *pair)))
     columns = labels_of(data[0] if isinstance(data, list) and data else data)
     if columns is not None:
         u = data if model.inputs else None
@@ -36,7 +39,16 @@ def survey_of(model: Model, data: Any) -> Survey | None:
             f"data must be the pair (u, y), a DataFrame or a dict, not {type(data).__name__}",
             "for inputs alone, pass (u, None)",
         )
-    return survey(model, zip_longest(_tables(u, "u", model.inputs), _tables(y, "y", model.outputs, model)))
+    return survey(model, _blocks(model, u, y))
+
+
+def _is_pair(data: object) -> bool:
+    """Of inputs and outputs. Two numbers are a row of a table."""
+    return isinstance(data, tuple) and len(data) == 2 and not any(isinstance(each, Number) for each in data)
+
+
+def _blocks(model: Model, u: object, y: object) -> Iterator[tuple[Array | None, Array | None]]:
+    return zip_longest(_tables(u, "u", model.inputs), _tables(y, "y", model.outputs, model))
 
 
 def _only(table: Any, outputs: Sequence[str]) -> dict[str, Any]:

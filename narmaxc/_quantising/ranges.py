@@ -7,14 +7,17 @@ from collections.abc import Mapping
 import numpy as np
 
 from .._base.errors import NarmaxError
-from .._conditioning.probes import Probe, leading, response
+from .._conditioning.probes import Probe, hold_for, response
 from .._conditioning.region import Region
+from .._conditioning.survey import Array
 from .._model.bounds import Bounds, bounds_of
 from .._model.model import Model
 from .._program.program import Scheduled
 
 # A range from data is this many times as wide as the data, about the same middle.
 _HEADROOM = 2
+# An input that goes this many times as far as in the simulated rows would use up much of that.
+_WELL_BEYOND = 1.5
 # A parameter with no range may take this many times the size of its default, with either sign.
 _PARAMETER_ROOM = 2
 # The ends of a range must lie between these sizes, so that no product of a few leaves float64.
@@ -51,7 +54,7 @@ def _simulated_extremes(region: Region, simulator: Scheduled) -> dict[str, tuple
     model, data = region.model, region.data
     if data is None or data.u is None:
         return {}
-    u = data.u[: leading(np.isfinite(data.u).all(axis=1))]
+    u = _with_later_extremes(data.u[np.isfinite(data.u).all(axis=1)], region, hold_for(region, simulator))
     y0 = np.tile(region.centres_of(model.outputs), (model.max_lag, 1))
     if len(u) <= len(y0):
         return {}
@@ -59,6 +62,21 @@ def _simulated_extremes(region: Region, simulator: Scheduled) -> dict[str, tuple
     if len(rows) < len(u) - len(y0):
         return {}
     return {name: (float(rows[:, j].min()), float(rows[:, j].max())) for j, name in enumerate(model.outputs)}
+
+
+def _with_later_extremes(u: Array, region: Region, hold: int) -> Array:
+    """A survey keeps only the first rows. Where an input later goes well beyond those, add a step to there."""
+    assert region.data
+    if not len(u):
+        return u
+    pieces = [u]
+    for j, name in enumerate(region.model.inputs):
+        seen = Bounds(u[:, j].min(), u[:, j].max())
+        for extreme in region.data.extremes[name]:
+            if abs(extreme - seen.middle) > _WELL_BEYOND * seen.half_width:
+                pieces.append(np.tile(u[-1], (hold, 1)))
+                pieces[-1][:, j] = extreme
+    return np.vstack(pieces)
 
 
 def _check(model: Model, ranges: Mapping[str, Bounds]) -> None:

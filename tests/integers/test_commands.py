@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import narmaxc
 from narmaxc._cli import main
 from tests.integers.support import SPRING
 
@@ -49,3 +50,19 @@ def test_simulate_takes_its_ranges_from_all_of_a_long_file(command):
     status, report = command("simulate", "y[k] = 2*u[k]\ny in [-200, 200]", u, "-o", "y.csv")
     assert (status, report) == (0, "")
     assert np.loadtxt("y.csv", skiprows=1)[-1] == pytest.approx(100)
+
+
+@pytest.mark.parametrize(
+    ("options", "micros"),
+    [
+        ({"dtype": "int32", "sample_time": 0.0025}, "2500UL"),
+        ({"filter": True, "sample_time": 3600}, "3600000000UL"),
+        ({"sample_time": 86400}, "20000"),
+    ],
+)
+def test_a_sketch_keeps_the_sample_time_if_a_board_can_count_it(tmp_path, options, micros):
+    model = narmaxc.parse("u, y in [-2, 2]; y[k] = 0.5*y[k-1] + 0.4*u[k] + e[k]; e ~ Normal(0, 0.1)")
+    narmaxc.generate(model, tmp_path, "arduino", name="lag", **options)
+    sketches = [path.read_text() for path in tmp_path.rglob("*.ino")]
+    assert sketches and all(f"sampleMicros = {micros};" in text for text in sketches)
+    assert ("does not run in real time" in sketches[0]) == (micros == "20000")

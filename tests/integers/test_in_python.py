@@ -94,3 +94,19 @@ def test_saturation_gives_one_warning_with_the_signal_and_the_sample(backend):
 def test_what_it_cannot_do_is_refused(use, message):
     with pytest.raises(NarmaxError, match=message):
         use(compiled(SPRING))
+
+
+def test_a_variance_that_saturates_gets_advice_that_helps():
+    text = "u in [-1, 1]; y in [-3, 3]; e ~ Normal(0, 0.001); y[k] = 1.94*y[k-1] - 0.9409*y[k-2] + e[k]"
+    stream = compiled(f"{text} + 0.0009*u[k]", backend="python").stream()
+
+    def observed(samples):
+        for _ in range(200):
+            stream.step(0.0)
+        for _ in range(samples):
+            stream.observe(0.0, 0.0)
+        return [stream.step(0.0) for _ in range(50)]
+
+    assert np.abs(observed(2)).max() < 1e-6
+    with pytest.warns(NarmaxWarning, match="may be a variance.*fewer samples than its largest lag"):
+        observed(1)

@@ -46,6 +46,20 @@ def test_an_output_that_the_data_lacks_is_simulated():
     assert formats.signals["y"].bounds == pytest.approx((-4, 4))
 
 
+@pytest.mark.parametrize(
+    "data",
+    [
+        (np.r_[0, 0.1, np.nan, np.repeat([-1.0, 1.0], 50)], None),
+        (np.r_[np.zeros(50_000), np.repeat([-1.0, 1.0], 50)], None),
+        [(-np.ones(50), None), (np.ones(50), None)],
+    ],
+    ids=["gap", "idle at first", "list of pairs"],
+)
+def test_that_simulation_covers_all_of_the_inputs(data):
+    bounds = quantised(narmaxc.parse(LAG), data=data).formats.signals["y"].bounds
+    assert bounds == pytest.approx((-4, 4), rel=0.02)
+
+
 def test_inputs_and_outputs_saturate_at_their_ranges_and_set_the_flag():
     model = narmaxc.parse(LAG + "u in [-1, 0.75]\ny in [-1.625, 3]")
     program = quantised(model)

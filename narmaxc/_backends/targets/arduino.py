@@ -33,6 +33,7 @@ def files(job: Job) -> Files:
         "name": api.name,
         "program": program,
         "layout": Layout(program),
+        "sample_micros": sketch.sample_micros(job),
     }
     if program.formats:
         context |= {"wave": sketch.integer_wave(job), "scales": scales_of(program)}

@@ -1,4 +1,4 @@
-"""The signals of the example sketch, for a model that has ranges."""
+"""The pace of the example sketch, and its signals for a model that has ranges."""
 
 from __future__ import annotations
 
@@ -16,6 +16,8 @@ from ..selftest.operating import operating_point, with_centres_of
 AMPLITUDE, _SHARE_OF_ROOM = 0.1, 0.5
 # In int32, it goes this share of the way to either end.
 _SWING = 0.125
+# micros() wraps at 2^32, and a sketch that is a little late must still see that a sample is due.
+_MOST_MICROS = 4e9
 
 
 class Wave(NamedTuple):
@@ -32,6 +34,12 @@ class IntegerWave(NamedTuple):
     lows: dict[str, float]
     highs: dict[str, float]
     start: dict[str, float]  # the operating point; none to start at rest
+
+
+def sample_micros(job: Job) -> int | None:
+    """The sample time in microseconds, if it was given and a board can count it."""
+    micros = 1e6 * (job.sample_time or 0.0)
+    return round(micros) if 1 <= micros <= _MOST_MICROS else None
 
 
 def integer_wave(job: Job) -> IntegerWave:

@@ -13,6 +13,13 @@ from ..._program.program import Scheduled
 from ..arrays import Array, numeric
 
 _WIDEN = "widen the range in the model, or compile with data that covers this run"
+_OF_INNER = f"if float64 stays finite there, {_WIDEN}"
+# The range of a covariance comes from the trial, and does not follow those of the signals.
+_OF_VARIANCE = (
+    "it may be a variance, which wider ranges do not help: one grows for ever in an integrator, and "
+    "leaps in a slow plant that is given fewer samples than its largest lag; "
+    "give that many, or use l-stable or floating point"
+)
 _AFTER = "from there on the run is not the model's"
 AT_START = f"int32 saturated while it moved the state to start, so the run is not the model's; {_WIDEN}"
 # An output can be saturated on a coarser grid than its own, and so this share of its range from the end.
@@ -34,7 +41,8 @@ def at_sample(program: Scheduled, sample: int, u: Array, y: Array) -> str:
             return (
                 f"{what}: {name} reached the end of its range {held[name].range_text}, and {_AFTER}; {_WIDEN}"
             )
-    return f"{what}: a value within the step left its range or a function's domain, and {_AFTER}; {_WIDEN}"
+    cause = "a value within the step left its range or a function's domain"
+    return f"{what}: {cause}, and {_AFTER}; {_OF_VARIANCE if program.gives_variance else _OF_INNER}"
 
 
 def from_rest(samples: int) -> str:

@@ -130,6 +130,18 @@ def test_a_plant_too_slow_to_settle_in_a_trial_has_a_limit_cycle_too():
     assert not errors.bound and errors.limit_cycle.is_proven and errors.limit_cycle.errors[0] < 1e-7
 
 
+def test_a_limit_cycle_from_a_trial_is_at_least_a_last_place():
+    _, program, errors = compiled(RANGES + "y[k] = 0.5*y[k-1] - 0.1*abs(y[k-1])^1.5 + 0.5*u[k]^3")
+    assert not errors.limit_cycle.is_proven
+    assert errors.limit_cycle.errors[0] >= program.formats.signals["y"].unit
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning", "ignore::narmaxc.NarmaxWarning")
+def test_a_variance_that_grows_for_ever_does_not_upset_the_proof():
+    text = "y[k] = 0.8*y[k-1] + 0.9*y[k-1]*e[k-1] + 0.1*u[k] + e[k]\ne ~ Normal(0, 1)"
+    assert compiled(f"u in [-1, 1]\ny in [-20, 20]\n{text}", "gaussian")[2].bound.from_rest
+
+
 def test_a_plant_that_never_rests_has_no_figure(tmp_path):
     text = RANGES + "y[k] = 0.8*y[k-1] - 0.05*sign(y[k-1]) + 0.3*u[k]"
     assert "At rest: no figure" in header(text, tmp_path)

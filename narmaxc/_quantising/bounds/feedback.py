@@ -68,6 +68,8 @@ class Feedback:
             first = (
                 np.array([{**before, **self._halves}.get(root, 0.0) for root in self._roots]) / self._scales
             )
+        if not np.isfinite(first).all():
+            raise NoBoundError(NOT_CONTRACTING)
         forced = np.maximum(driven @ self._rounding + started @ first[self._state_rows], first)
         try:
             errors = np.linalg.solve(np.eye(len(forced)) - driven @ self._spread, forced)

@@ -80,4 +80,6 @@ def _as_seen(blocks: Blocks, released: Record) -> LimitCycle | None:
     if (np.ptp(truth[late], axis=0) > _NEAR_REST[0] * sizes).any():
         return None
     apart = np.abs(respond(blocks.candidate.program, released).rows - truth)[late]
-    return LimitCycle(tuple(apart.max(axis=0).tolist()), tuple(released.u[-1].tolist()), is_proven=False)
+    # A run that happens to end on an integer, such as 0, shows less than any other would.
+    seen = np.maximum(apart.max(axis=0), [blocks.formats.signals[name].unit for name in outputs])
+    return LimitCycle(tuple(seen.tolist()), tuple(released.u[-1].tolist()), is_proven=False)

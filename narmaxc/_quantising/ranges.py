@@ -65,7 +65,7 @@ def _simulated_extremes(region: Region, simulator: Scheduled) -> dict[str, tuple
 
 
 def _with_later_extremes(u: Array, region: Region, hold: int) -> Array:
-    """A survey keeps only the first rows. Where an input later goes well beyond those, add a step to there."""
+    """A survey keeps only the first rows. Add a step to where an input later goes well beyond those."""
     assert region.data
     if not len(u):
         return u

@@ -144,18 +144,21 @@ class Trial:
 
     @cached_property
     def _predictable(self) -> list[int]:
-        """For each run, the rows before chaos has made it meaningless to compare two of them."""
+        """For each run, the rows before chaos has made it meaningless to compare two of them; never none."""
         model, counts = self._model, []
         of_u, of_y = (
             np.array([self.ranges[name].half_width for name in names])
             for names in (model.inputs, model.outputs)
         )
         for record in self.records:
-            nudged = respond(
-                self._simulator, record._replace(u=record.u + _NUDGE * of_u, y=record.y + _NUDGE * of_y)
+            # Both are nudged, since a run may start exactly on a jump, and any nudge crosses that.
+            nudged = (
+                record._replace(u=record.u + share * of_u, y=record.y + share * of_y)
+                for share in (_NUDGE, 2 * _NUDGE)
             )
-            distance = np.abs(nudged.rows - record.truth)[:, : len(of_y)]
-            counts.append(leading((distance <= _CHAOTIC * _NUDGE * of_y).all(axis=1)))
+            near, far = (respond(self._simulator, each).rows for each in nudged)
+            distance = np.abs(far - near)[:, : len(of_y)]
+            counts.append(max(leading((distance <= _CHAOTIC * _NUDGE * of_y).all(axis=1)), _SHORTEST_RUN))
         return counts
 
     def _elsewhere(self) -> list[Record]:

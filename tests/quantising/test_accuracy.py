@@ -201,3 +201,16 @@ def test_a_form_that_doubles_the_cost_of_the_band_is_left_where_plain_code_is_ac
     program, u = quantised(model, "gaussian"), 0.003 * NOISE.reshape(-1, len(model.inputs))
     assert program.step.operations < 150
     assert relative_error(program, run(program, model, u).rows, in_float64(model, "gaussian", u)) < 1e-5
+
+
+def test_a_trial_that_starts_on_a_jump_is_still_compared():
+    model = narmaxc.parse(
+        "u in [-1, 1]; y in [290, 310]\n"
+        "y[k] = 300 + 0.95*(y[k-1] - 300) - 0.001*(y[k-1] - 300)^3 + 0.2*u[k-1] - 0.01*(y[k-1] > 300)"
+    )
+    u = 0.5 + 0.4 * np.sin(np.arange(200) / 9)
+    found, truth = (
+        narmaxc.compile(model, dtype=dtype, backend="python").simulate(u, [301.0])
+        for dtype in ("int32", "float64")
+    )
+    assert np.abs(found - truth).max() < 1e-5 * truth.std()

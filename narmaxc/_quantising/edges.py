@@ -31,7 +31,7 @@ class Edges:
         builder: Builder,
     ) -> None:
         self._program, self._entry, self._block, self._state = program, entry, block, state
-        self.builder = builder
+        self.builder, self.observes = builder, entry.restarts
         port, formats = entry.result, state.formats
         of_results = formats.variances if port and port.name == VARIANCE else formats.signals
         self.of_results = [of_results[name] for name in (port.signals if port else ())]
@@ -55,11 +55,7 @@ class Edges:
         held = self._state.formats.lines[line]
         if line not in self._state.estimated:
             return held, True
-        return (
-            (held, False)
-            if self._entry.restarts
-            else (Format(held.bits, held.low // 2, held.high // 2), True)
-        )
+        return (held, False) if self.observes else (Format(held.bits, held.low // 2, held.high // 2), True)
 
     def read(self, leaf: Read) -> Value:
         builder, formats = self.builder, self._state.formats

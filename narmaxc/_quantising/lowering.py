@@ -45,7 +45,7 @@ class Lowering:
         self._builder, self._is_steady = edges.builder, is_steady
         self.values: dict[int, Value] = {}
         self.remainders: dict[int, Remainder] = {}
-        self._sizes = Sizes(block, watch)
+        self._sizes = Sizes(block, watch, edges.observes)
         self._pending: list[_Pending] = []
         for index, node in enumerate(block.nodes):
             self._pending.append(self._lowered(index, node))

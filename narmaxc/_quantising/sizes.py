@@ -28,8 +28,8 @@ _EXAGGERATED = 16
 class Sizes:
     """Had the block run on each state that was watched. A node is computed when it is first asked for."""
 
-    def __init__(self, block: Block[Machine], watch: Watch) -> None:
-        self._nodes, self._watch = block.nodes, watch
+    def __init__(self, block: Block[Machine], watch: Watch, observes: bool) -> None:
+        self._nodes, self._watch, self._observes = block.nodes, watch, observes
         self.roundings: dict[int, float] = {}
         self._values: dict[int, Any] = {}
 
@@ -48,7 +48,7 @@ class Sizes:
         if isinstance(node, Constant):
             return np.float64(node.value)
         if not isinstance(node, Operation | Apply):
-            return self._watch.read(node)
+            return self._watch.read(node, with_given=self._observes)
         compute = FUNCTIONS[node.function].numpy(np) if isinstance(node, Apply) else _OPERATORS[node.operator]
         return compute(*map(self._rounded, node.operands))
 

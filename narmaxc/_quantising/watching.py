@@ -29,17 +29,17 @@ class Watch:
         runs = zip(self._records, self._pushed, strict=True)
         return max((size_of(pushed[line][record.given :]) for record, pushed in runs), default=0.0)
 
-    def read(self, leaf: Read) -> Array:
-        """What a block would read there, at some samples of each run."""
+    def read(self, leaf: Read, with_given: bool) -> Array:
+        """What a block would read there, at some samples of each run. The given ones begin at rest."""
         runs = zip(self._records, self._pushed, strict=True)
-        return np.concatenate([np.empty(0), *(self._read(leaf, *run) for run in runs)])
+        return np.concatenate([np.empty(0), *(self._read(leaf, with_given, *run) for run in runs)])
 
     @cached_property
     def _pushed(self) -> list[dict[Line, Array]]:
         return [respond(self._program, record, True).pushed for record in self._records]
 
-    def _read(self, leaf: Read, record: Record, pushed: dict[Line, Array]) -> Any:
-        every = np.arange(record.given, len(record.u))
+    def _read(self, leaf: Read, with_given: bool, record: Record, pushed: dict[Line, Array]) -> Any:
+        every = np.arange(0 if with_given else record.given, len(record.u))
         k = np.concatenate([every[:_SAMPLES], every[_SAMPLES :: 1 + len(every) // _SAMPLES]])
         if isinstance(leaf, Param):
             return np.full(len(k), list(record.parameters.values())[leaf.position])

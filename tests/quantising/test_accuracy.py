@@ -214,3 +214,15 @@ def test_a_trial_that_starts_on_a_jump_is_still_compared():
         for dtype in ("int32", "float64")
     )
     assert np.abs(found - truth).max() < 1e-5 * truth.std()
+
+
+def test_given_samples_far_from_rest_set_no_flag_where_inner_values_are_saturated():
+    model = narmaxc.parse("""
+        u in [-1, 1]; y in [48, 52]; z in [48, 52]
+        y[k] = 50 + 0.2*(y[k-1] - 50) + 0.04*(y[k-1] - 50)^2 + 0.008*(z[k-1] - 50)^3 + 0.3*u[k-2] + e[k]
+        z[k] = 50 + 0.05*(z[k-1] - 50) - 0.16*(z[k-1] - 50)*u[k] + 0.3*u[k] + e[k]
+        e ~ Normal(0, 0.1)""")
+    program, u, y0 = quantised(model, "gaussian"), steps(-1, 1, 90, 10), [[50.2, 49.9], [50.1, 49.7]]
+    found = run(program, model, u, y0)
+    assert not found.saturated
+    assert relative_error(program, found.rows, in_float64(model, "gaussian", u, y0=y0)[2:]) < 1e-5

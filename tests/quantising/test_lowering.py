@@ -37,7 +37,7 @@ def check_errors(candidate, care, samples):
         ]
 
     leaves = [node for node in block.nodes if not node.operands and not isinstance(node, Constant)]
-    seen, checked = {leaf: candidate.watch.read(leaf) for leaf in leaves}, 0
+    seen, checked = {leaf: candidate.watch.read(leaf, with_given=False) for leaf in leaves}, 0
     for k in range(samples):
         given = {leaf: format_of(leaf).integer(all_[37 * k % len(all_)]) for leaf, all_ in seen.items()}
         integers, flag = evaluated(edges.builder.nodes, lambda leaf, given=given: given.get(leaf, 0))

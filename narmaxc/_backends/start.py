@@ -19,13 +19,24 @@ import math
 from typing import NamedTuple
 
 from .._base import limits
-from .._program.lines import GIVEN, INPUT, NOISE, OUTPUT, PARAMETER, REMAINDER, REUSED, SIMULATED, Line
+from .._program.lines import (
+    AWAITED,
+    GIVEN,
+    INPUT,
+    NOISE,
+    OUTPUT,
+    PARAMETER,
+    REMAINDER,
+    REUSED,
+    SIMULATED,
+    Line,
+)
 from .._program.numbers import INT32, Real
 from .._program.program import STEP, Scheduled
 from .._program.simulation import Freedom, Origin
 
 # The lines that hold their final values once they have been filled, if the means stand still.
-_FILLED = (PARAMETER, INPUT, OUTPUT, GIVEN, SIMULATED, NOISE, REUSED, REMAINDER)
+_FILLED = (PARAMETER, INPUT, OUTPUT, GIVEN, SIMULATED, NOISE, REUSED, REMAINDER, AWAITED)
 _SHORTEST_STRETCH = 32
 # Other inputs and parameters can make a plant slower than it was found to be.
 _HEADROOM, _LEAST_LIMIT = 32, 16_384

@@ -36,6 +36,7 @@ from .._quantising import choice as integers
 from .._quantising.bounds.findings import errors_of
 from .._quantising.ranges import ranges_of
 from .._quantising.trial import Trial
+from .._quantising.warm_up import with_warm_up
 
 # What derives one kind of program, from the model as it is written or from another realisation of it.
 Recipe = Callable[[Structure], Derived]
@@ -136,7 +137,7 @@ def conditioned(
         others = list(forms(origin.model, FLOAT64, region, origin.freedom))
         best = integers.choose(as_written.program, others, partial(_in_form, origin, max_ops, FLOAT64), trial)
         origin = replace(origin, integer_errors=errors_of(best, trial))
-        program, form = best.program, best.form
+        program, form = with_warm_up(best.program, origin.model.max_lag), best.form
     else:
         rounding = rounding_of(chosen, region, real)
         for shortcoming in rounding.warnings:
@@ -229,7 +230,7 @@ def _integer_predictor(recipe: Recipe, region: Region, like: Formats | None) -> 
     trial = Trial(plant, region, ranges).of_predictor(build(centred) if centred.realisation else plain)
     program = integers.choose(plain, [centred], build, trial, may_widen=not like or like.holds_rest).program
     assert not like or (program.formats and program.formats.signals == like.signals)
-    return program
+    return with_warm_up(program, model.max_lag)
 
 
 def noisy(model: Model) -> Scheduled:

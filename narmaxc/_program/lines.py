@@ -9,7 +9,7 @@ from .._model.realisation import is_hidden
 INPUT, OUTPUT, NOISE, GIVEN, COVARIANCE, REUSED = "input", "output", "noise", "given", "covariance", "reused"
 SIMULATED, PARAMETER = "simulated", "parameter"
 DIAGONAL, LOWER, UNMEASURED = "diagonal", "lower", "unmeasured"
-REMAINDER = "remainder"
+REMAINDER, AWAITED = "remainder", "awaited"
 
 
 class Line(NamedTuple):
@@ -44,8 +44,8 @@ class Line(NamedTuple):
             return _lagged_name(UNMEASURED, self.offset)
         if self.kind in (REUSED, REMAINDER):
             return f"{self.kind}{self.offset}"
-        if self.kind == SIMULATED:
-            return "simulated"
+        if self.kind in (SIMULATED, AWAITED):
+            return self.kind
         return f"given_{first}" if self.kind == GIVEN else first
 
     @property
@@ -65,6 +65,8 @@ class Line(NamedTuple):
             return "a function of inputs that recurs later"
         if self.kind == REMAINDER:
             return "the low bits of an increment, which the next one takes along"
+        if self.kind == AWAITED:
+            return "how many more samples must be observed before a run can begin"
         if self.kind == SIMULATED:
             return "1 if sample k was simulated, 0 if it was given"
         if self.kind == PARAMETER:

@@ -131,3 +131,19 @@ def test_the_self_test_fails_if_any_constant_of_the_step_is_off_by_one(tmp_path)
     assert len(sites) > 15
     assert unaltered == 0
     assert [sites[i // 2] for i, result in enumerate(results) if not result] == []
+
+
+@pytest.mark.parametrize("method", ["l-stable", "gaussian"])
+def test_where_the_ranges_do_not_hold_rest_a_step_before_the_given_samples_sets_the_flag(tmp_path, method):
+    text = "u in [-1, 1]\ny in [294, 306]\ne ~ Normal(0, 0.1)\n"
+    text += "y[k] = 300 + 0.5*(y[k-2] - 300) - 0.01*(y[k-1] - 300)^3 + u[k] + e[k]"
+    generate(text, tmp_path, method=method, predictor=True, selftest=True)
+    observe = "m_observe(&s, 0, y);"
+    cases = {"": 1, observe: 1, 2 * observe: 0, 3 * observe: 0, "m_init_at(&s, 0, y);": 0}
+    body = "const int32_t y = M_FROM_REAL_Y(300);\nm_state s;\nm_predictor p;\n"
+    body += "".join(
+        f"m_init(&s); {case} m_step(&s, 0); m_step(&s, 0); SHOW(s.saturated);\n" for case in cases
+    )
+    for start in ("m_predictor_init(&p);", "m_predictor_init_at(&p, 0, y);"):
+        body += f"{start} m_predictor_update(&p, 0, y); SHOW(p.saturated);\n"
+    assert values(tmp_path, body + "SHOW(m_selftest());") == [*cases.values(), 1, 0, 0]

@@ -29,6 +29,7 @@ from narmaxc._program.check import MalformedError, compiler_pass
 from narmaxc._program.nodes import Constant, Stage
 from narmaxc._program.numbers import FLOAT32, FLOAT64
 from narmaxc._quantising.quantise import quantise
+from narmaxc._quantising.warm_up import with_warm_up
 from narmaxc._runtime.engines import CEngine, PythonEngine
 from tests.quantising.support import quantised
 from tests.support import example, run
@@ -77,7 +78,7 @@ def with_unused_node(block):
 def test_every_pass_is_listed_here():
     sources = "".join(path.read_text("utf-8") for path in Path(narmaxc.__file__).parent.rglob("*.py"))
     marked = re.findall(r"^@compiler_pass\(.*?^def (\w+)", sources, re.MULTILINE | re.DOTALL)
-    assert sorted(marked) == sorted(function.__name__ for function in (*PASSES, quantise))
+    assert sorted(marked) == sorted(function.__name__ for function in (*PASSES, quantise, with_warm_up))
 
 
 def test_quantising_twice_is_refused(predictors):

@@ -20,16 +20,16 @@ def cost_lines(simulator: Scheduled, predictor: Scheduled | None) -> list[str]:
     step, each = simulator.entries[STEP], "a step" if simulator.filters else "a sample"
     lines = [f"Cost:    {step.block.operations:,} additions, subtractions and multiplications {each}"]
     if calls := calls_text(step.block):
-        lines += wrapped(f"and {calls}")
+        lines += paragraph(f"and {calls}")
     if step.start:
         age, blocks = simulator.settled_age, [block for _, block in step.start]
         when = "the first step" if age == 1 else f"each of the first {age:,} steps"
-        lines += wrapped(f"{when} after init or observe: at most {_cost(*blocks)}")
+        lines += paragraph(f"{when} after init or observe: at most {_cost(*blocks)}")
     others = {name: entry for name, entry in simulator.entries.items() if name != STEP}
     if predictor:
         others |= {f"the predictor's {name}": entry for name, entry in predictor.entries.items()}
     for name, entry in others.items():
-        lines += wrapped(f"{name}: {_cost(*entry.blocks)}")
+        lines += paragraph(f"{name}: {_cost(*entry.blocks)}")
     return lines
 
 
@@ -45,8 +45,8 @@ def rounding_lines(rounding: Rounding | None) -> list[str]:
     text += " of step near the operating point"
     text += ", with any input that has no range taken to be about 0" * rounding.is_guess
     text += ". It is not a proven bound: narmaxc verify measures the error."
-    warnings = [line for warning in rounding.warnings for line in wrapped(sentence(f"warning: {warning}"))]
-    return [*wrapped(text, "Error:"), *warnings]
+    warnings = [line for warning in rounding.warnings for line in paragraph(sentence(f"warning: {warning}"))]
+    return [*paragraph(text, "Error:"), *warnings]
 
 
 def _effect(rounding: Rounding) -> str:
@@ -62,8 +62,8 @@ def _cost(*blocks: Block[Machine]) -> str:
     return f"{operations:,} operation{'s' * (operations != 1)}{', and ' * bool(calls)}{calls}"
 
 
-def wrapped(text: str, label: str = "") -> list[str]:
-    """A paragraph of a description."""
+def paragraph(text: str, label: str = "") -> list[str]:
+    """The lines of a description for one text."""
     return textwrap.wrap(
         text, 105, initial_indent=f"{label:9}", subsequent_indent=_INDENT, break_on_hyphens=False
     )

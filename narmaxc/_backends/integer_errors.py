@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from .._program.program import Scheduled
 from .._program.simulation import ErrorBound, IntegerErrors, LimitCycle
-from .figures import wrapped
+from .figures import paragraph
 
 
 def error_lines(errors: IntegerErrors | None, simulator: Scheduled) -> list[str]:
@@ -16,9 +16,9 @@ def error_lines(errors: IntegerErrors | None, simulator: Scheduled) -> list[str]
         return []
     bound = _bound(errors.bound, simulator) if errors.bound else f"none, since {errors.why_no_bound}."
     return [
-        *wrapped(_measured(errors.measured), "Error:"),
-        *wrapped(bound, "Bound:"),
-        *wrapped(_limit_cycle(errors.limit_cycle, simulator), "At rest:"),
+        *paragraph(_measured(errors.measured), "Error:"),
+        *paragraph(bound, "Bound:"),
+        *paragraph(_limit_cycle(errors.limit_cycle, simulator), "At rest:"),
     ]
 
 

@@ -225,10 +225,12 @@ def _integer_predictor(recipe: Recipe, region: Region, like: Formats | None) -> 
     plant = _choice(derived_simulation(model, "noise-free", 0), None, region, FLOAT64).chosen.program
     centred = about_the_point(model, FLOAT64, region, Freedom.ARGUMENTS)
     plain = build(None)
+    accurate = build(centred) if centred.realisation else plain
     ranges = {name: held.bounds for name, held in like.signals.items()} if like else ranges_of(region, plant)
-    # Multiplied out about a large offset, it loses digits even in float64, and so cannot be the truth.
-    trial = Trial(plant, region, ranges).of_predictor(build(centred) if centred.realisation else plain)
-    program = integers.choose(plain, [centred], build, trial, may_widen=not like or like.holds_rest).program
+    # About a large offset, the plain one loses digits even in float64, and so cannot be the truth.
+    trial = Trial(plant, region, ranges).of_predictor(accurate)
+    may_widen = not like or like.holds_rest
+    program = integers.choose(plain, [centred], lambda _: accurate, trial, may_widen).program
     assert not like or (program.formats and program.formats.signals == like.signals)
     return with_warm_up(program, model.max_lag)
 

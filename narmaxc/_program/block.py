@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Generic
@@ -76,6 +76,14 @@ class Block(Generic[N]):
     def only(self, results: Sequence[int], pushes: Mapping[Line, int]) -> Block[N]:
         """The part of this block that computes some roots."""
         return Block.of(self.stage, self.nodes, results, pushes)
+
+    def under(self, tops: Iterable[int]) -> set[int]:
+        """Some nodes, and all that they depend on."""
+        found = set(tops)
+        for index in reversed(range(len(self.nodes))):
+            if index in found:
+                found.update(self.nodes[index].operands)
+        return found
 
     @property
     def roots(self) -> list[int]:

@@ -122,6 +122,12 @@ class Program(Generic[N]):
         return UPDATE in self.entries and self.entries[UPDATE].kind is Kind.REVISES
 
     @property
+    def calls_of_a_sample(self) -> list[str]:
+        """The entry points for a sample that is not given, in the order in which a user calls them."""
+        kinds = (Kind.PREVIEWS, Kind.ADVANCES, Kind.READS)
+        return [name for kind in kinds for name, entry in self.entries.items() if entry.kind is kind]
+
+    @property
     def settled_age(self) -> int:
         """The age at which the start-up is over."""
         return max((limit for entry in self.entries.values() for limit, _ in entry.start), default=0)

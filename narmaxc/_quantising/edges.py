@@ -136,8 +136,4 @@ def _fed_back(block: Block[Machine]) -> set[int]:
         is_state = isinstance(node, Past) and node.line.kind in _FEEDBACK
         if is_state or not from_state.isdisjoint(node.operands):
             from_state.add(index)
-    into_state = set(block.pushes.values())
-    for index in reversed(range(len(block.nodes))):
-        if index in into_state:
-            into_state.update(block.nodes[index].operands)
-    return from_state & into_state
+    return from_state & block.under(block.pushes.values())

@@ -11,7 +11,7 @@ from .._conditioning.survey import Array
 from .._program.integer.formats import Format
 from .._program.interpreter import Interpreter
 from .._program.lines import Line
-from .._program.program import INPUTS, MEASURED, OBSERVE, VARIANCE, Kind, Scheduled
+from .._program.program import INPUTS, MEASURED, OBSERVE, VARIANCE, Scheduled
 
 
 class Record(NamedTuple):
@@ -43,8 +43,7 @@ def respond(program: Scheduled, record: Record, with_lines: bool = False) -> Res
     values = np.array([list(record.parameters.values())])
     (parameters,) = _converted(values, list(record.parameters), held)
     run = Interpreter(program, int if formats else float, parameters)
-    kinds = (Kind.PREVIEWS, Kind.ADVANCES, Kind.READS)
-    calls = [name for kind in kinds for name, entry in program.entries.items() if entry.kind is kind]
+    calls = program.calls_of_a_sample
     lines = [run.line(line) for line in program.lines] if with_lines else []
     results: list[Any] = []
     pushed: list[Any] = []

@@ -6,22 +6,16 @@ become an integer is moved at random, by several times its error.
 
 from __future__ import annotations
 
-import operator
 from typing import Any
 
 import numpy as np
 
 from .._model.functions import FUNCTIONS
+from .._program.arithmetic import OPERATORS
 from .._program.block import Block
-from .._program.nodes import Apply, Constant, Machine, Operation, Operator
+from .._program.nodes import Apply, Constant, Machine, Operation
 from .watching import Watch, size_of
 
-_OPERATORS: dict[Operator, Any] = {
-    Operator.ADD: operator.add,
-    Operator.SUBTRACT: operator.sub,
-    Operator.MULTIPLY: operator.mul,
-    Operator.NEGATE: operator.neg,
-}
 _EXAGGERATED = 16
 
 
@@ -49,8 +43,10 @@ class Sizes:
             return np.float64(node.value)
         if not isinstance(node, Operation | Apply):
             return self._watch.read(node, with_given=self._observes)
-        compute = FUNCTIONS[node.function].numpy(np) if isinstance(node, Apply) else _OPERATORS[node.operator]
-        return compute(*map(self._rounded, node.operands))
+        operands = map(self._rounded, node.operands)
+        if isinstance(node, Apply):
+            return FUNCTIONS[node.function].numpy(np)(*operands)
+        return OPERATORS[node.operator].value(*operands)
 
     def _rounded(self, index: int) -> Any:
         value, error = self._values[index], self.roundings.get(index)

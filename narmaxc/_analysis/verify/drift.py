@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._conditioning.choice import LIMIT
 from ..._runtime.arrays import Array
+from ..statistics import rms
 from .runs import Run
 
 # No code can do better than its result's last place, so this many are always good enough.
@@ -29,7 +30,7 @@ class Drift(NamedTuple):
 
     @property
     def rms(self) -> float:
-        return float(np.sqrt(np.square(self.errors).mean()))
+        return float(rms(self.errors))
 
     @property
     def good_share(self) -> float:

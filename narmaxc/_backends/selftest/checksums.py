@@ -14,7 +14,7 @@ from ..._program.integer.formats import LARGEST, UNMEASURED, Format
 from ..._program.interpreter import Interpreter
 from ..._program.lines import Line
 from ..._program.nodes import Constant
-from ..._program.program import INPUTS, MEASURED, OBSERVE, STEP, Kind
+from ..._program.program import INPUTS, MEASURED, OBSERVE, STEP
 from ..layout import Layout
 from ..start import StartPlan
 
@@ -44,8 +44,7 @@ def episodes_of(layout: Layout, start: StartPlan) -> Episodes:
     """With the checksums that the interpreter gives."""
     program = layout.program
     assert program.formats
-    kinds = (Kind.PREVIEWS, Kind.ADVANCES, Kind.READS)
-    calls = [name for kind in kinds for name, entry in program.entries.items() if entry.kind is kind]
+    calls = program.calls_of_a_sample
     work = sum(program.entries[name].block.operations for name in calls) + _WORK_OF_A_DRAW * layout.values
     ranges = {line: program.formats.lines[line] for line in program.lengths}
     for line in layout.settled:  # the step relies on what the start-up has left there

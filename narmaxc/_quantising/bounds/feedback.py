@@ -34,7 +34,7 @@ class Feedback:
         self._scales = np.array([scale[root] for root in self._roots])
         row_of = {root: row for row, root in enumerate(self._roots)}
         reads = [source for each in passages.values() for source in each.slopes if isinstance(source, Past)]
-        self._states = states = _states([*reads, *(Past(line, slopes.period) for line in halves)])
+        states = _states([*reads, *(Past(line, slopes.period) for line in halves)])
 
         count = len(self._roots)
         c, e, self._spread = np.zeros((count, len(states))), np.eye(count), np.zeros((count, count))
@@ -65,9 +65,8 @@ class Feedback:
         driven, started = self._gains
         first = np.zeros(len(self._roots))
         if before is not None:
-            first = (
-                np.array([{**before, **self._halves}.get(root, 0.0) for root in self._roots]) / self._scales
-            )
+            known = {**before, **self._halves}
+            first = np.array([known.get(root, 0.0) for root in self._roots]) / self._scales
         if not np.isfinite(first).all():
             raise NoBoundError(NOT_CONTRACTING)
         forced = np.maximum(driven @ self._rounding + started @ first[self._state_rows], first)

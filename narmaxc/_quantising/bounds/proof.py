@@ -93,8 +93,8 @@ class Proof:
         return errors
 
     def _after_start_up(self, errors: Errors) -> Errors:
-        step = self._program.entries[STEP]
-        if (ages := max((limit for limit, _ in step.start), default=0)) > _MOST_START_UP:
+        step, ages = self._program.entries[STEP], self._program.settled_age
+        if ages > _MOST_START_UP:
             raise NoBoundError("the start-up is too long for the proof")
         for age in range(ages):
             errors = self._after(STEP, step.block_at(age), errors)

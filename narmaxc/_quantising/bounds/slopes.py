@@ -65,7 +65,8 @@ class Slopes:
             held = edges.target(root)[0] if isinstance(root, Line) else edges.of_results[root]
             self._last_rounding[root] = edges.builder.limited(lowering.value(index), held).error
         self._roundings = {index: value.error for index, value in lowering.values.items()}
-        self._live = self._under(self._roots.values())
+        self._live = sorted(block.under(self._roots.values()))
+        self._bent = sorted(block.under(filter(self._bends, self._live)))
         self._work = len(self._live) * (1 + len(self._roots)) + 1
         if self._work > _MOST_WORK:
             raise NoBoundError("the code is too large for the proof")
@@ -86,8 +87,7 @@ class Slopes:
         return found
 
     def _pieces(self, spans: Mapping[int, Span]) -> Iterator[dict[int, Span]]:
-        bent = self._under(index for index in self._live if self._bends(index))
-        cut = [index for index in bent if index in spans and spans[index].low < spans[index].high]
+        cut = [index for index in self._bent if index in spans and spans[index].low < spans[index].high]
         count = min(int((_WORK_ON_PIECES / self._work) ** (1 / max(len(cut), 1))), _MOST_PIECES)
         for pieces in itertools.product(*(spans[index].pieces(max(count, 1)) for index in cut)):
             yield {**spans, **dict(zip(cut, pieces, strict=True))}
@@ -142,11 +142,3 @@ class Slopes:
         if isinstance(node, Operation) and node.operator is Operator.MULTIPLY:
             return not any(isinstance(self._nodes[operand], Constant) for operand in node.operands)
         return isinstance(node, Apply)
-
-    def _under(self, tops: Collection[int] | Iterator[int]) -> list[int]:
-        """Those nodes and all that they depend on, in order."""
-        found = set(tops)
-        for index in reversed(range(len(self._nodes))):
-            if index in found:
-                found.update(self._nodes[index].operands)
-        return sorted(found)

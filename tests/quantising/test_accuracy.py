@@ -9,7 +9,7 @@ from narmaxc._program.numbers import INT32
 from narmaxc._quantising.runs import Record, respond
 from tests.quantising.support import in_float64, quantised, relative_error, run, steps, table
 from tests.slow_plants import NUMERICS, low_pass, model_text, true_run, true_std
-from tests.support import example
+from tests.support import example, sized
 
 NOISE = np.random.default_rng(5).normal(size=1500)
 INPUTS = {
@@ -26,7 +26,7 @@ INPUTS = {
     ("name", "method"),
     [
         *((name, method) for name in INPUTS for method in ("noise-free", "gaussian")),
-        *((name, "l-stable") for name in ("duffing", "silverbox", "coloured", "pendulum")),
+        *((name, "l-stable") for name in sized(INPUTS, ("duffing", "silverbox", "coloured", "pendulum"))),
     ],
 )
 def test_the_examples(name, method):
@@ -40,6 +40,8 @@ def test_the_examples(name, method):
     if std is not None:
         error = np.sqrt(found.rows[:, len(model.outputs) :]) - table(std)
         assert (np.sqrt(np.mean(error**2, axis=0)) < 2e-3 * table(std).max(axis=0)).all()
+        if name != "servo":  # whose band is 0.6% off at a few samples
+            assert np.abs(error).max() <= 2e-3 * std.max()
 
 
 @pytest.mark.parametrize(("method", "depth"), [("truncated", 2), ("l-approx", 3), ("gaussian", 1)])

@@ -49,6 +49,7 @@ def _limit_cycle(cycle: LimitCycle | None, simulator: Scheduled) -> str:
         held = f"with {' and '.join(values)}, "
     basis = "That is proven" if cycle.is_proven else "That is what a trial run showed"
     basis += " near the point of rest" * (cycle.is_proven and cycle.inputs is not None)
+    basis += ", with the default parameters" * (cycle.at_defaults and bool(simulator.parameters))
     return f"{held}rounding may leave an offset or a limit cycle: {_each(cycle.errors, simulator)}. {basis}."
 
 

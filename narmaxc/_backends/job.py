@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from .._domains.outlook import fails_at_rest
 from .._model.model import Model
 from .._model.printing import range_text
-from .._program.numbers import Real
+from .._program.numbers import FLOAT64, Real
 from .._program.program import Scheduled
 from .._program.simulation import Origin
 from .c_scales import range_lines
@@ -102,11 +102,11 @@ class Job:
         words += ["--depth", str(origin.depth)] * (origin.has_depth and not origin.filters)
         words += ["--form program --optimised --dtype", self.real.dtype]
         words += ["--predictor"] * (PREDICTOR in self.programs)
-        lines = [f"  {line}" for line in equations(self.simulator, self.real)]
+        program, real = (origin.unrounded, FLOAT64) if origin.unrounded else (self.simulator, self.real)
+        lines = [f"  {line}" for line in equations(program, real)]
         if lines:
-            lines.insert(
-                0, "After the start-up, it computes" if self.simulator.settled_age else "It computes"
-            )
+            heading = "After the start-up, it computes" if program.settled_age else "It computes"
+            lines.insert(0, heading + " this, with each value scaled to an integer" * bool(origin.unrounded))
         lines += ["This command prints the operations and constants of each entry point:"]
         lines += [f"  {' '.join([*words, *self.derive_options])}"]
         return [f"{'' if number else 'Step:':9}{line}" for number, line in enumerate(lines)]

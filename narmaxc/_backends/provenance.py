@@ -10,7 +10,7 @@ from dataclasses import replace
 from .._model.functions import DIVIDE, FUNCTIONS, RECIPROCAL
 from .._model.model import Model
 from .._program.nodes import Number, Param, Past
-from .._program.numbers import INT32, Real
+from .._program.numbers import Real
 from .._program.program import STEP, Kind, Port, Scheduled
 from .layout import Layout
 from .names import comment
@@ -43,7 +43,7 @@ def path_word(name: str, placeholder: str) -> str:
 def equations(program: Scheduled, real: Real) -> list[str]:
     """What the step computes after its start-up, with the code's own constants; or nothing, if it is long."""
     block, entry = program.step, program.entries[STEP]
-    if real == INT32 or block.operations > _MOST_OPERATIONS:
+    if block.operations > _MOST_OPERATIONS:
         return []
     notation = _Notation(program, real)
     results = {f"{output}[k]": index for output, index in zip(program.outputs, block.results, strict=True)}

@@ -136,7 +136,7 @@ def conditioned(
         trial = Trial(chosen.program, region, ranges_of(region, chosen.program))
         others = list(forms(origin.model, FLOAT64, region, origin.freedom))
         best = integers.choose(as_written.program, others, partial(_in_form, origin, max_ops, FLOAT64), trial)
-        origin = replace(origin, integer_errors=errors_of(best, trial))
+        origin = replace(origin, integer_errors=errors_of(best, trial), unrounded=best.unrounded)
         program, form = with_warm_up(best.program, origin.model.max_lag), best.form
     else:
         rounding = rounding_of(chosen, region, real)

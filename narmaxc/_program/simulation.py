@@ -8,7 +8,7 @@ from typing import Generic, NamedTuple
 
 from .._model.model import Model
 from .nodes import N
-from .program import Program
+from .program import Program, Scheduled
 
 
 class Freedom(IntEnum):
@@ -56,6 +56,7 @@ class LimitCycle(NamedTuple):
     errors: tuple[float, ...]
     inputs: tuple[float, ...] | None = None  # None if it holds for any
     is_proven: bool = True  # if not, it is what a trial showed
+    at_defaults: bool = True  # whether it holds only for the parameters' defaults
 
 
 class IntegerErrors(NamedTuple):
@@ -93,6 +94,7 @@ class Origin:
     filters: bool = False  # whether measurements can correct its state
     rounding: Rounding | None = field(default=None, compare=False)
     integer_errors: IntegerErrors | None = field(default=None, compare=False)
+    unrounded: Scheduled | None = field(default=None, compare=False)  # what an integer program was made from
 
     @property
     def label(self) -> str:

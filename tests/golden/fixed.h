@@ -13,7 +13,13 @@
  * Ranges:  u in [-2, 2]
  *          y in [-6, 6]
  *          The code clips to these, and to ranges of its own within. That sets `saturated` in the state.
- * Step:    This command prints the operations and constants of each entry point:
+ * Step:    After the start-up, it computes this, with each value scaled to an integer
+ *            reused0[k] = 0.3 + u[k-2] + u[k-1] * (0.1 * u[k-1])
+ *            t1 = reused0[k-1] + 0.5 * y[k-2] - y_lag1[k-2] * (0.05 * y_lag1[k-2])
+ *            y_lag1[k] = 0.0375 + t1
+ *            y[k] = 0.0625 + (reused0[k] - y[k-2] * (0.05 * y[k-2])) + 0.5 * y_lag1[k]
+ *            simulated[k] = 1.0
+ *          This command prints the operations and constants of each entry point:
  *            narmaxc derive MODEL --method l-stable --depth 1 --form program --optimised --dtype int32 --predictor
  * Error:   in trial runs of step, the RMS error was at most 1.3e-09 of an output's standard deviation, plus
  *          a unit in the last place.

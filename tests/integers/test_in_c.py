@@ -147,3 +147,9 @@ def test_where_the_ranges_do_not_hold_rest_a_step_before_the_given_samples_sets_
     for start in ("m_predictor_init(&p);", "m_predictor_init_at(&p, 0, y);"):
         body += f"{start} m_predictor_update(&p, 0, y); SHOW(p.saturated);\n"
     assert values(tmp_path, body + "SHOW(m_selftest());") == [*cases.values(), 1, 0, 0]
+
+
+def test_the_header_gives_a_short_step_in_real_numbers(tmp_path):
+    generate("u in [-1, 1]\ny in [-2, 2]\ny[k] = 0.7*y[k-1] + 0.3*u[k]", tmp_path)
+    equation = re.search(r"scaled to an integer\n \* +y\[k\] = (.*)", (tmp_path / "m.h").read_text())[1]
+    assert sorted(equation.split(" + ")) == ["0.3 * u[k]", "0.7 * y[k-1]"]

@@ -142,6 +142,12 @@ def test_a_variance_that_grows_for_ever_does_not_upset_the_proof():
     assert compiled(f"u in [-1, 1]\ny in [-20, 20]\n{text}", "gaussian")[2].bound.from_rest
 
 
+@pytest.mark.parametrize(("declared", "is_limited"), [("0.9", True), ("0.1 in [0, 0.9]", False)])
+def test_the_limit_cycle_says_if_it_is_only_for_the_default_parameters(declared, is_limited, tmp_path):
+    stated = header(f"{RANGES}param a = {declared}\ny[k] = a*y[k-1] + 0.2*u[k]", tmp_path)
+    assert ("default parameters" in re.search("At rest:(.*?)Cost:", stated)[1]) == is_limited
+
+
 def test_a_plant_that_never_rests_has_no_figure(tmp_path):
     text = RANGES + "y[k] = 0.8*y[k-1] - 0.05*sign(y[k-1]) + 0.3*u[k]"
     assert "At rest: no figure" in header(text, tmp_path)

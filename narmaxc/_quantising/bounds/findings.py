@@ -32,7 +32,8 @@ def errors_of(candidate: Candidate, trial: Trial) -> IntegerErrors:
             except NoBoundError as obstacle:
                 why_none = str(obstacle)
             else:
-                return IntegerErrors(measured, bound, "", LimitCycle(proof.in_the_long_run()))
+                cycle = LimitCycle(proof.in_the_long_run(), at_defaults=bound.at_defaults)
+                return IntegerErrors(measured, bound, "", cycle)
         return IntegerErrors(measured, None, why_none, _near_rest(blocks, trial))
 
 

@@ -55,8 +55,16 @@ def ratio(label: str, value: float, target: float | None = None) -> None:
     line(label, f"{value:,.0f}x" if value >= 100 else f"{value:.2f}x", verdict)
 
 
+def _processor() -> str:
+    return Path("/proc/cpuinfo").read_text() if Path("/proc/cpuinfo").exists() else ""
+
+
+def has_avx512() -> bool:
+    return " avx512f" in _processor()
+
+
 def hardware() -> str:
-    info = Path("/proc/cpuinfo").read_text() if Path("/proc/cpuinfo").exists() else ""
+    info = _processor()
     fields = dict(re.findall(r"^(model name|cpu family|model)\s*: (.*)", info, re.MULTILINE))
     name = ", ".join(
         f"{key} {value}".removeprefix("model name ") for key, value in sorted(fields.items())[::-1]

@@ -93,6 +93,7 @@ SLOW = [
     "runtime/test_jacobian.py::test_random",
     "runtime/test_kernels.py",
     "runtime/test_large_models.py",
+    "runtime/test_long_runs.py",
     "runtime/test_monte_carlo.py",
     "starting/test_in_python.py",
     "targets/test_arduino.py",

@@ -34,7 +34,6 @@ _ROWS = {
     Operator.MULTIPLY.value: f"{_FIRST} * {_SECOND}",
     Operator.NEGATE.value: f"-{_FIRST}",
     tables.SCALE: f"{_CONSTANT} * {_FIRST}",
-    tables.ADD_SCALED: f"{_FIRST} + ({_CONSTANT} * {_SECOND})",
 }
 
 
@@ -158,6 +157,14 @@ class CBlocks:
         """The nodes that must be computed before those that are inline."""
         return set()
 
+    def fused(self, block: Block[Machine]) -> dict[int, int]:
+        """The sums that are written as a multiply-add, each with its product."""
+        return {}
+
+    def scaled_sum(self, first: str, constant: str, second: str) -> str:
+        """The row of a table that adds a multiple."""
+        return f"{first} + ({constant} * {second})"
+
     def table_above(self, block: Block[Machine], entry: Entry[Machine]) -> int:
         """The most operations that a block may have as straight-line code."""
         return TABLE_ABOVE
@@ -168,7 +175,8 @@ class CBlocks:
         ring_pushes = sum(members[line].start is not None for line in block.pushes)
         is_short = block.operations <= self.table_above(block, entry)
         if is_short and ring_reads + ring_pushes <= _MOST_RING_ACCESSES:
-            text = statements(block, entry, self, self.hoisted(block), map(self.function_name, FUNCTIONS))
+            reserved = map(self.function_name, FUNCTIONS)
+            text = statements(block, entry, self, self.hoisted(block), reserved, fused=self.fused(block))
             pushes = [(members[line], value) for line, value in text.pushes.items()]
             unused = unused_parameters(block, entry, writes_state=bool(pushes))
             return Body(unused, moves_on, text.results, pushes, text.loads, text.work)
@@ -238,6 +246,8 @@ class CBlocks:
     def _row(self, kind: str) -> str:
         if kind == tables.CONSTANT:
             return self.widened(_CONSTANT)
+        if kind == tables.ADD_SCALED:
+            return self.scaled_sum(_FIRST, _CONSTANT, _SECOND)
         if kind in _ROWS:
             return _ROWS[kind]
         return self.call(kind, [_FIRST, _SECOND][: len(FUNCTIONS[kind].arguments)])

@@ -1,9 +1,11 @@
-"""The kernels that the runtime builds for this machine: one run, a batch, Monte Carlo, and derivatives.
+"""The kernels that the runtime builds for this machine: one run, long or short, a batch, Monte Carlo, derivatives.
 
 They are GNU C where the compiler has it, and are never shown to a user. `templates/host/` holds them.
 """
 
 from __future__ import annotations
+
+from collections.abc import Sequence
 
 from .._model.functions import FUNCTIONS
 from .._program.block import Block
@@ -18,6 +20,7 @@ from .c_scales import scales_of
 from .job import SIMULATOR, Job
 from .layout import Layout
 from .render import render
+from .statements import FUSED
 
 # Start-up runs for a few samples only, so it takes the form that compiles fastest.
 _RARE_TABLE_ABOVE = 100
@@ -46,25 +49,32 @@ class _HostBlocks(CBlocks):
         is_rare = entry.restarts or block is not entry.block
         return _RARE_TABLE_ABOVE if is_rare else TABLE_ABOVE
 
-    def hoisted(self, block: Block[Machine]) -> set[int]:
-        """Of two products in a sum gcc fuses the first computed, which should be the last to arrive."""
-        times = arrivals(block)
-        operators = [operator_of(node) for node in block.nodes]
-        hoisted = set()
-        for node, operator in zip(block.nodes, operators, strict=True):
-            if operator in (Operator.ADD, Operator.SUBTRACT):
-                first, second = node.operands[0], node.operands[-1]
-                are_products = operators[first] is operators[second] is Operator.MULTIPLY
-                if are_products and times[second] > times[first]:
-                    hoisted.add(second)
-        return hoisted
+    def fused(self, block: Block[Machine]) -> dict[int, int]:
+        """Left to itself, a compiler fuses differently from one loop to the next, which changes the bits."""
+        times, products = arrivals(block), {}
+        for index, node in enumerate(block.nodes):
+            if operator_of(node) in (Operator.ADD, Operator.SUBTRACT):
+                candidates = [
+                    operand
+                    for operand in node.operands
+                    if operator_of(block.nodes[operand]) is Operator.MULTIPLY and block.uses[operand] == 1
+                ]
+                if candidates:
+                    products[index] = max(candidates, key=times.__getitem__)  # the other can be made early
+        return products
+
+    def scaled_sum(self, first: str, constant: str, second: str) -> str:
+        return self.call(FUSED, [self.widened(constant), second, first])
+
+    def call(self, function: str, arguments: Sequence[str]) -> str:
+        return f"{FUSED}({', '.join(arguments)})" if function == FUSED else super().call(function, arguments)
 
     def function_name(self, function: str) -> str:
         return f"lanes_{FUNCTIONS[function].identifier or function}"
 
 
 def kernel_source(kernel: str, program: Scheduled, real: Real, **context: object) -> str:
-    """`kernel` is "run", "batch", "monte_carlo" or "derivatives"."""
+    """`kernel` is "run", "pieces", "batch", "monte_carlo" or "derivatives"."""
     c = _HostBlocks(program, real)
     routines = c.routines()
     loops = [body.loop for routine in routines.values() for body in routine.bodies if body.loop]
@@ -79,7 +89,7 @@ def kernel_source(kernel: str, program: Scheduled, real: Real, **context: object
             name: FUNCTIONS[function].arguments for function in c.functions for name in libm_calls(function)
         },
         slots=max((loop.slots for loop in loops), default=1),
-        small=is_small and not c.functions,
+        small=is_small,
         step_measures=program.entries[STEP].takes(MEASURED),
         **context,
     )

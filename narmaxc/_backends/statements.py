@@ -22,11 +22,14 @@ from .._program.nodes import (
     Param,
     Past,
     Read,
+    operator_of,
 )
 from .._program.program import INPUTS, Entry, Kind, Port
 from .layout import Layout
 from .names import Scope, estimate_name, identifier, lagged_name
 
+# The function a * b + c, which rounds once if the processor can.
+FUSED = "fused"
 _LONGEST_INLINE = 60
 _MOST_TERMS = 24
 _SIGNS = {Operator.ADD: "+", Operator.SUBTRACT: "-"}
@@ -98,11 +101,15 @@ def statements(
     hoisted: Container[int] = (),
     reserved: Iterable[str] = (),
     names: Mapping[int, str] | None = None,
+    fused: Mapping[int, int] | None = None,
 ) -> Statements:
     """The nodes in `hoisted` get a statement of their own, and so are computed before what is inline.
 
     No value is given a name in `reserved`. `names` replaces the usual ones of results and pushes.
+    `fused` maps a sum to a product that only it uses. The two are written as one call of FUSED.
     """
+    fused = fused or {}
+    absorbed = set(fused.values())
     # What is read gets a name before anything is stored, unless no store could change it.
     writer = _Writer(entry, dialect, Scope(reserved), names_reads=entry.kind is not Kind.READS)
     revises = entry.kind is Kind.REVISES
@@ -116,7 +123,12 @@ def statements(
     unchanged = dialect.layout.settled if entry.start and block is entry.block else ()
     texts: list[_Text] = []
     for index, node in enumerate(block.nodes):
-        text = writer.text(node, [texts[operand] for operand in node.operands])
+        if index in absorbed:
+            text = _Text([])
+        elif index in fused:
+            text = writer.multiply_add(node, fused[index], block.nodes[fused[index]], texts)
+        else:
+            text = writer.text(node, [texts[operand] for operand in node.operands])
         if node.operands and (index in root_names or index in hoisted or block.uses[index] > 1):
             is_screened = isinstance(node, Apply) and node.function == FINITE
             name = f"finite_{texts[node.operands[0]]}" if is_screened else ""
@@ -146,8 +158,7 @@ class _Writer:
         if isinstance(node, Operation):
             return self._operation(node.operator, operands)
         if isinstance(node, Apply):
-            arguments = [self.alone(self._short(text)) for text in operands]
-            return _Text([self._dialect.call(node.function, arguments)])
+            return self._call(node.function, operands)
         if isinstance(node, Constant):
             literal = self._dialect.literal(node.value)
             return _Text([literal], Operator.NEGATE if literal.startswith("-") else None, constant=True)
@@ -156,6 +167,17 @@ class _Writer:
             return _Text([source])
         self.loads[node] = Assignment(self._scope.claim(self._leaf_name(node)), [source])
         return _Text([self.loads[node].name])
+
+    def multiply_add(self, total: Machine, place: int, product: Machine, texts: list[_Text]) -> _Text:
+        """A sum or a difference, of which one operand is the `product` at `place` in the block."""
+        factor, other_factor = (texts[operand] for operand in product.operands)
+        left, right = total.operands
+        addend = texts[right if place == left else left]
+        if operator_of(total) is Operator.SUBTRACT and place == left:
+            addend = self._operation(Operator.NEGATE, [addend])
+        elif operator_of(total) is Operator.SUBTRACT:
+            factor = self._operation(Operator.NEGATE, [factor])
+        return self._call(FUSED, [factor, other_factor, addend])
 
     def named(self, text: _Text, name: str = "") -> _Text:
         if not name:
@@ -167,6 +189,9 @@ class _Writer:
 
     def alone(self, text: _Text) -> str:
         return self._dialect.widened(str(text)) if text.constant else str(text)
+
+    def _call(self, function: str, operands: list[_Text]) -> _Text:
+        return _Text([self._dialect.call(function, [self.alone(self._short(text)) for text in operands])])
 
     def _operation(self, operator: Operator, operands: list[_Text]) -> _Text:
         constant = all(operand.constant for operand in operands)

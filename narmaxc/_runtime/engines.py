@@ -21,6 +21,7 @@ from .._reference.filter import ReferenceFilter
 from .._reference.simulator import Reference
 from .arrays import Array, finite_rows, natural
 from .kernels import Kernel
+from .pieces import LONG, Pieces, Rows
 from .state import State, restore_in_c, restore_in_python, state_in_c, state_in_python
 
 # What a sample costs beside its arithmetic, in operations.
@@ -79,18 +80,21 @@ class CEngine:
 
     def __init__(self, program: Scheduled, real: Real) -> None:
         self._kernel, self._real = Kernel.of("run", program, real), real
+        self._pieces = Pieces(program, real, self._kernel)
         self.program = program
         self.cost = 0.25 * (program.step.operations + _OVERHEAD)
 
     def start(self, params: Sequence[float]) -> CRun:
-        return CRun(self._kernel, self._real, params)
+        return CRun(self._kernel, self._real, params, self._pieces)
 
 
 class CRun:
     """The kernel's state, in memory of its own."""
 
-    def __init__(self, kernel: Kernel, real: Real, params: Sequence[float]) -> None:
-        self._kernel, self._real = kernel, real
+    def __init__(
+        self, kernel: Kernel, real: Real, params: Sequence[float], pieces: Pieces | None = None
+    ) -> None:
+        self._kernel, self._real, self._pieces = kernel, real, pieces
         self._memory = kernel.scratch()
         kernel.library.nx_start(self._memory, params)
 
@@ -124,6 +128,8 @@ class CRun:
     def bind(
         self, u: Array, measured: Array, given: int, y: Array, variance: Array | None
     ) -> Callable[[], int]:
+        if self._pieces and len(u) - given >= LONG:
+            return partial(self._pieces.run, self._memory, Rows(u, measured, y, variance), given)
         pointer, run = self._kernel.pointer, self._kernel.library.nx_run
         return partial(
             run, self._memory, pointer(u), pointer(measured), given, pointer(y), pointer(variance), len(u)

@@ -38,6 +38,9 @@ _NATIVE = ("-march=native", "-mprefer-vector-width=512") if _IS_X86 else ("-mcpu
 _LEAN = ("-nodefaultlibs", "-nostartfiles") if _IS_X86 and sys.platform == "linux" else ()
 HOST_FLAGS: Ladder = ((*_TUNED, *_NATIVE, *_LEAN), (*_TUNED, *_NATIVE), _TUNED, ("-O2",))
 
+# These kernels must agree in every bit, so only what their source fuses is fused.
+_AS_WRITTEN = ("run", "pieces", "batch")
+
 STOP, DONE = range(2)
 
 _DECLARATIONS = """
@@ -47,6 +50,11 @@ void nx_start(void *memory, const double *params);
 void nx_set_parameters(void *memory, const double *params);
 int nx_run(void *memory, const void *u, const void *measured, size_t given,
            void *y, void *variance, size_t n);
+
+int nx_fuses(void);
+size_t nx_pieces(void);
+size_t nx_stretch(void *memory, void *values, const void *u, const void *measured,
+                  void *y, void *variance, size_t length);
 
 int nx_update(void *memory, const void *measured, void *mean, void *variance, void *innovation);
 size_t nx_filter(void *memory, const void *u, const void *measured, size_t steps,
@@ -82,10 +90,11 @@ def _ffi() -> cffi.FFI:
 class Kernel:
     """Holds no state of a run, so threads can share it. A pickled one is built again where it arrives."""
 
-    def __init__(self, source: str) -> None:
-        self._source = source
+    def __init__(self, source: str, as_written: bool = False) -> None:
+        self._source, self._as_written = source, as_written
+        ladder = [[_unfused(flag) if as_written else flag for flag in flags] for flags in HOST_FLAGS]
         self.ffi: Any = _ffi()
-        self.library: Any = load_library(self.ffi, {"kernel.c": source}, HOST_FLAGS)
+        self.library: Any = load_library(self.ffi, {"kernel.c": source}, ladder)
         self._words = self.library.nx_scratch_bytes() // 8 + 1
 
     @staticmethod
@@ -94,7 +103,7 @@ class Kernel:
             source = kernel_source(kernel, program, real, **context)
             outcome.operations = program.step.operations
         with stage("build or find it, and load it"):
-            return Kernel(source)
+            return Kernel(source, kernel in _AS_WRITTEN)
 
     def scratch(self) -> Any:
         return self.ffi.new("double[]", self._words)
@@ -104,7 +113,11 @@ class Kernel:
         return self.ffi.NULL if array is None else self.ffi.from_buffer(array)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Kernel, (self._source,)
+        return Kernel, (self._source, self._as_written)
+
+
+def _unfused(flag: str) -> str:
+    return "-ffp-contract=off" if flag == "-ffp-contract=fast" else flag
 
 
 def counters(threads: int = 0) -> NDArray[np.uintp]:

@@ -4,7 +4,11 @@
 void *malloc(size_t), *calloc(size_t, size_t);
 int printf(const char *, ...);
 
+#ifdef LONG
+enum { SAMPLES = 5120, GIVEN = 0 };
+#else
 enum { RUNS = 19, SAMPLES = 45, GIVEN = 2 };
+#endif
 
 static real *values(size_t count)
 {
@@ -29,6 +33,10 @@ int main(void)
     const experiment e = {params, values(SAMPLES * INPUTS), values(GIVEN * OUTPUTS), laws,
                           GIVEN, SAMPLES, 20, 0, 0, counters};
     nx_monte_carlo(memory, &e, 0, 100, y);
+#elif defined(IN_PIECES)
+    real *const y = malloc(count * sizeof(real)), *const state = calloc(1, VALUES * sizeof(real) + sizeof(uint32_t));
+    state[0] = (real)params[0];
+    count = OUTPUTS * nx_stretch(memory, state, values(SAMPLES * INPUTS), 0, y, 0, SAMPLES / nx_pieces());
 #else
     real *const y = malloc(count * sizeof(real));
     nx_start(memory, params);

@@ -24,6 +24,22 @@ def values(*shape):
     return (np.arange(np.prod(shape)) * 7 % 11 / 16 - 0.25).reshape(shape)
 
 
+def driven(machine, folder, *flags):
+    """What the driver prints for the kernel.c in the folder."""
+    if machine == "aarch64":
+        compiler, launcher = [need_tool("aarch64-linux-gnu-gcc"), "-static"], [need_tool("qemu-aarch64")]
+    else:
+        compiler = [
+            need_tool("gcc"),
+            "-march=native",
+            "-fsanitize=address,undefined",
+            "-fno-sanitize-recover=all",
+        ]
+        launcher = ["env", "ASAN_OPTIONS=detect_leaks=0"]
+    run(*compiler, *flags, "-I.", DRIVER, "-o", "driver", "-lm", cwd=folder)
+    return np.array(run(*launcher, folder / "driver").stdout.split(), float)
+
+
 @pytest.mark.parametrize("machine", ["sanitizers", "aarch64"])
 @pytest.mark.parametrize(
     ("kernel", "dtype", "lag", "depth"),
@@ -44,24 +60,28 @@ def test_a_kernel_stays_in_bounds_and_gives_the_same_result(machine, kernel, dty
     else:
         expected = simulator.simulate_batch(values(19 if kernel == "batch" else 1, 45, 3), y0)
     (tmp_path / "kernel.c").write_text(kernel_source(kernel, program, REALS[dtype], **context))
-    if machine == "aarch64":
-        compiler, launcher = [need_tool("aarch64-linux-gnu-gcc"), "-static"], [need_tool("qemu-aarch64")]
-    else:
-        compiler = [
-            need_tool("gcc"),
-            "-march=native",
-            "-fsanitize=address,undefined",
-            "-fno-sanitize-recover=all",
-        ]
-        launcher = ["env", "ASAN_OPTIONS=detect_leaks=0"]
-    run(*compiler, "-O1", f"-D{kernel.upper()}", "-I.", DRIVER, "-o", "driver", "-lm", cwd=tmp_path)
-    printed = np.array(run(*launcher, tmp_path / "driver").stdout.split(), float)
+    printed = driven(machine, tmp_path, "-O1", f"-D{kernel.upper()}")
     is_double = dtype == "float64" and kernel != "monte_carlo"
     np.testing.assert_allclose(printed, expected.ravel(), atol=1e-12 if is_double else 1e-6)
 
 
-@pytest.mark.parametrize("sign", ["+", "-"])
-def test_the_product_with_the_newest_output_is_computed_first_so_that_it_is_the_one_fused(sign):
+@pytest.mark.parametrize("machine", ["sanitizers", "aarch64"])
+@pytest.mark.parametrize(("dtype", "lag"), [("float64", 20), ("float32", 1)])
+def test_pieces_stay_in_bounds_and_have_the_bits_of_the_serial_run(machine, dtype, lag, tmp_path):
+    model = narmaxc.parse(MODEL.replace("LAG", str(lag)))
+    program = narmaxc.compile(model, "noise-free", backend="python")._simulation.program
+    printed = {}
+    for kernel in ("run", "pieces"):
+        (tmp_path / "kernel.c").write_text(kernel_source(kernel, program, REALS[dtype]))
+        printed[kernel] = driven(
+            machine, tmp_path, "-O2", "-ffp-contract=off", "-DLONG", f"-DIN_{kernel.upper()}"
+        )
+    assert len(printed["run"]) == 2 * 5120
+    np.testing.assert_array_equal(printed["pieces"], printed["run"])
+
+
+@pytest.mark.parametrize(("sign", "factor"), [("+", "SPLAT(0.5)"), ("-", "SPLAT(-0.5)")])
+def test_of_two_products_that_with_the_newest_output_is_fused(sign, factor):
     simulator = narmaxc.compile(narmaxc.parse(f"y[k] = 0.25*u[k] {sign} 0.5*y[k-1]"), backend="python")
     source = kernel_source("run", simulator._simulation.program, REALS["float64"])
-    assert source.index("0.5 * y_k1") < source.index("0.25 * u_k0")
+    assert f"fused({factor}, y_k1, 0.25 * u_k0)" in source

@@ -20,7 +20,7 @@ INPUT_LEVELS = {"silverbox": 0.02, "f16": 0.003, "duffing": 0.5}
 LINEAR = {
     "first order": "y[k] = 0.9*y[k-1] + 0.1*u[k]",
     "resonant": "y[k] = 1.5*y[k-1] - 0.9*y[k-2] + 0.4*u[k-1]",
-    "slow fourth order": "y[k] = 3.8*y[k-1] - 5.415*y[k-2] + 3.4295*y[k-3] - 0.81450625*y[k-4] + 6.25e-6*u[k]",
+    "fourth order": "y[k] = 3.8*y[k-1] - 5.415*y[k-2] + 3.4295*y[k-3] - 0.81450625*y[k-4] + 6.25e-6*u[k]",
 }
 NEVER_FORGETTING = {
     "chaotic": "y[k] = 1 - 1.4*y[k-1]^2 + 0.3*y[k-2] + 0.0001*u[k]",

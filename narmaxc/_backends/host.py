@@ -1,4 +1,4 @@
-"""The kernels that the runtime builds for this machine: one run, long or short, a batch, Monte Carlo, derivatives.
+"""The kernels that the runtime builds for this machine: a run, a batch, Monte Carlo, and derivatives.
 
 They are GNU C where the compiler has it, and are never shown to a user. `templates/host/` holds them.
 """

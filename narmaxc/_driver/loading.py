@@ -7,7 +7,7 @@ from functools import lru_cache, partial
 from typing import Any
 
 from .._base.errors import check_choice
-from .._base.toolchain import NoCompilerError
+from .._base.toolchain import NoCompilerError, find_compiler
 from .._frontend.structure import Structure
 from .._model.model import Model, check_model
 from .._program.nodes import Machine
@@ -75,11 +75,21 @@ def predictor(
     model: Model, order: int = 0, bridges: bool = False, unmeasured: Collection[str] = ()
 ) -> Engine:
     """The one-step predictor in float64: in C if there is a compiler, and otherwise in Python."""
-    program = programs.predictor(model, order, bridges=bridges, unmeasured=unmeasured)
+    if not order:
+        programs.warn_of_hidden_noises(model, unmeasured)
     try:
-        return CEngine(program, FLOAT64)
+        return _predictor_in_c(model, order, bridges, tuple(unmeasured), (model._centres, find_compiler()))
     except NoCompilerError:
+        program = programs.predictor(model, order, bridges=bridges, unmeasured=unmeasured)
         return PythonEngine(program, FLOAT64)
+
+
+@lru_cache(maxsize=16)
+def _predictor_in_c(
+    model: Model, order: int, bridges: bool, unmeasured: tuple[str, ...], what_else_matters: object
+) -> Engine:
+    """Deriving it takes as long as predicting ten million samples, and a user's loop asks for it again."""
+    return CEngine(programs.predictor(model, order, bridges=bridges, unmeasured=unmeasured), FLOAT64)
 
 
 def sampler(model: Model) -> Sampler:

@@ -194,16 +194,6 @@ def predictor(
     In int32, `like` has the formats of a simulator, with which it must share those of the signals.
     """
     structure = Structure(model)
-    # Where it knows a state only roughly, its caller says that.
-    is_quiet = order or feedback_of(model, unmeasured).rough
-    for name in [] if is_quiet else hidden_noises(structure, unmeasured):
-        is_late = all(Signal(name, 0) not in equation.signals() for _, equation in model._equations)
-        warn(
-            f"no equation can be solved for {name}[k], so the one-step predictor averages "
-            f"over the past values of {name} instead of feeding residuals back"
-            + f"; give the newest {name} the index of the left side, as in y[k+1] = ... + {name}[k+1]"
-            * is_late
-        )
     # It feeds no output back, so only an offset can harm it.
     region = _region(model, survey)
     recipe = partial(derive_predictor, order=order, bridges=bridges, unmeasured=unmeasured)
@@ -212,6 +202,21 @@ def predictor(
     if not is_clearly_fine(region, real, Freedom.ARGUMENTS, with_variance=False):
         structure = Structure(model, about_the_point(model, real, region, Freedom.ARGUMENTS).realisation)
     return lowered(derived("the predictor", recipe, structure))
+
+
+def warn_of_hidden_noises(model: Model, unmeasured: Collection[str] = ()) -> None:
+    """Say which noises the one-step predictor cannot recover from the measurements."""
+    is_quiet = feedback_of(
+        model, unmeasured
+    ).rough  # where it knows a state only roughly, its caller says that
+    for name in [] if is_quiet else hidden_noises(Structure(model), unmeasured):
+        is_late = all(Signal(name, 0) not in equation.signals() for _, equation in model._equations)
+        warn(
+            f"no equation can be solved for {name}[k], so the one-step predictor averages "
+            f"over the past values of {name} instead of feeding residuals back"
+            + f"; give the newest {name} the index of the left side, as in y[k+1] = ... + {name}[k+1]"
+            * is_late
+        )
 
 
 def _integer_predictor(recipe: Recipe, region: Region, like: Formats | None) -> Scheduled:

@@ -108,6 +108,7 @@ def job_of(model: Model, request: Request) -> tuple[Job, int]:
     warn_of_domains(simulation.origin)
     scheduled = {SIMULATOR: simulation.program}
     if request.predictor:
+        programs.warn_of_hidden_noises(model)
         predictor = programs.predictor(model, 0, real, request.survey, like=simulation.program.formats)
         scheduled[PREDICTOR] = predictor if predictor.formats else split_at_measurement(predictor)
     name = model.name if request.name is None else request.name

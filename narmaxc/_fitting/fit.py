@@ -144,4 +144,5 @@ def _searched(
 
 def _predictor(model: Model, experiments: Sequence[Piece]) -> Scheduled:
     unmeasured = set.intersection(*(set(unmeasured_in(model, piece.measured)) for piece in experiments))
+    programs.warn_of_hidden_noises(model, sorted(unmeasured))
     return programs.predictor(model, bridges=True, unmeasured=sorted(unmeasured))

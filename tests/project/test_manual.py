@@ -1,20 +1,16 @@
 """What the README and the manual show works, and what they state is what the code has."""
 
 import inspect
-import os
 import re
-import shutil
-import sys
-from pathlib import Path
 
 import pytest
 
 import narmaxc
 from narmaxc._base import limits
-from tests.support import ROOT, example, need_module, need_tool, run
+from tests.project.pages import BLOCK, check_page, shows
+from tests.support import ROOT, example
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r'^```(\w+)(?: title="(.*?)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
 
 
 @pytest.fixture(scope="module")
@@ -25,26 +21,21 @@ def cache(tmp_path_factory):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_code_of_a_page_runs(page, tmp_path, cache):
-    text = page.read_text(encoding="utf-8")
-    for need in " ".join(re.findall("<!-- needs: (.*?) -->", text)).split():
-        need_module(need.removeprefix("python:")) if need.startswith("python:") else need_tool(need)
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    # One Python program takes the blocks in turn, so that the page's Python blocks share their names.
-    program = ["import pathlib, subprocess"]
-    for language, title, code in BLOCK.findall(text):
-        if title:
-            program.append(f"pathlib.Path({title!r}).parent.mkdir(parents=True, exist_ok=True)")
-            program.append(f"pathlib.Path({title!r}).write_text({code!r}, encoding='utf-8')")
-        elif language == "narmax":
-            narmaxc.parse(code)
-        elif language == "python":
-            program.append(code)
-        elif language == "sh" and "-m venv .venv" not in code:  # test_packaging.py and .ci/run run those
-            program.append(f"subprocess.run(['bash', '-ec', {code!r}], check=True)")
-    (tmp_path / "page.py").write_text("\n".join(program), encoding="utf-8")
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    environment = {**os.environ, "PATH": path, "NARMAXC_CACHE_DIR": str(cache)}
-    run(sys.executable, "page.py", cwd=tmp_path, env=environment)
+    check_page(page, tmp_path, cache)
+
+
+def test_an_output_block_must_show_what_is_printed():
+    printed = "rows  1,000\nRMSE  0.1234\nwrote plant.c"
+    assert shows("rows 1,000\nRMSE 0.123\n...", printed)
+    assert shows("... RMSE ... plant.c", printed)
+    for wrong in (
+        "rows 1,000 RMSE 0.14 ...",
+        "rows 1,000 RMSE -0.1234 ...",
+        "rows 1,000",
+        "... plant.h",
+        "x ...",
+    ):
+        assert not shows(wrong, printed), wrong
 
 
 @pytest.mark.parametrize("page", [*PAGES, ROOT / "CONTRIBUTING.md"], ids=lambda page: page.name)

@@ -1,7 +1,7 @@
 """Running the code blocks of a page of the manual, and comparing what they print with what the page shows.
 
 An `output` block shows what the `sh` or `python` block before it prints, warnings included. In it, `...`
-stands for any words or lines. Spacing does not count, and a number may be off by 2% or by 1 in its last digit.
+stands for any words or lines. Spacing does not count. A number may be off by 2%, or by 1 in its last digit.
 """
 
 import os

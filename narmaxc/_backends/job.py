@@ -46,6 +46,8 @@ class Job:
     choice: tuple[str, ...] = ()  # why `--method auto` took this method
     c90: bool = False
     derive_options: tuple[str, ...] = ()  # what `narmaxc derive` needs beside the method and the type
+    fmi: int = 2  # the version of an FMU
+    platforms: tuple[str, ...] = ()  # what an FMU has binaries for, beside this machine
 
     @property
     def model(self) -> Model:

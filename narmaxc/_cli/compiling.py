@@ -53,6 +53,8 @@ def run(arguments: Namespace) -> None:
         selftest=arguments.selftest,
         c90=arguments.c90,
         sample_time=arguments.sample_time,
+        fmi=arguments.fmi,
+        platforms=arguments.platforms,
         max_ops=arguments.max_ops,
         survey=data,
         choice=choice,

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from .._backends.targets import TARGETS
+from .._backends.targets import PLATFORMS, TARGETS
 from .._base.resources import resource_folder
 from .._base.version import __version__
 from .._frontend.methods import DEFAULT_METHOD, METHODS
@@ -196,6 +196,9 @@ def _compile(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--c90", action="store_true", help="write C90, for a compiler that has no C99")
     help = "the seconds between two samples, which the header then states; --target fmu needs it"
     parser.add_argument("--sample-time", type=float, metavar="T", help=help)
+    parser.add_argument("--fmi", metavar="VERSION", help="an FMU's version of FMI, 2 or 3 (default: 2)")
+    help = f"add a binary to an FMU, for one of {', '.join(PLATFORMS)}; may be repeated; needs the zig extra"
+    parser.add_argument("--platform", action="append", dest="platforms", metavar="NAME", help=help)
     _force(parser)
 
 

@@ -5,12 +5,13 @@ from __future__ import annotations
 import math
 import numbers
 import os
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from .._backends.job import PREDICTOR, SAMPLE_TIME_HINT, SIMULATOR, Files, Job
 from .._backends.layout import Layout
-from .._backends.targets import TARGETS, files_of
+from .._backends.targets import OPTIONS, PLATFORMS, TARGETS, files_of
 from .._base.errors import NarmaxError, check_choice
 from .._base.files import as_path, write_generated
 from .._base.log import stage
@@ -41,6 +42,8 @@ class Request(NamedTuple):
     filter: bool = False
     c90: bool = False
     data_options: tuple[str, ...] = ("--data", "DATA")  # how a command would name the data of `survey`
+    fmi: int | str | None = None
+    platforms: str | Iterable[str] | None = None
 
 
 class Written(NamedTuple):
@@ -69,6 +72,8 @@ def generate(
     selftest: bool = False,
     c90: bool = False,
     sample_time: float | None = None,
+    fmi: int | str | None = None,
+    platforms: str | Iterable[str] | None = None,
     max_ops: int | None = None,
     force: bool = False,
     data: Any = None,
@@ -79,7 +84,8 @@ def generate(
     """
     survey = survey_of(check_model(model), data)
     request = Request(target, name, method, depth, dtype, predictor, selftest, sample_time, max_ops, survey)
-    return write(model, as_path(out_dir), request._replace(filter=filter, c90=c90), force).files
+    request = request._replace(filter=filter, c90=c90, fmi=fmi, platforms=platforms)
+    return write(model, as_path(out_dir), request, force).files
 
 
 def write(model: Model, folder: Path, request: Request, force: bool = False) -> Written:
@@ -96,7 +102,9 @@ def sources(model: Model, request: Request) -> tuple[Job, Files]:
 
 def job_of(model: Model, request: Request) -> tuple[Job, int]:
     """The job, and the simulator's operations before it was optimised."""
-    _check(request)
+    platforms = _platforms(request.platforms)
+    _check(request._replace(platforms=platforms or None))
+    fmi = _fmi(request.fmi)
     seconds = None if request.sample_time is None else _seconds(request.sample_time)
     real = real_named(TARGETS[request.target].dtype if request.dtype is None else request.dtype)
     if real == INT32:
@@ -122,13 +130,15 @@ def job_of(model: Model, request: Request) -> tuple[Job, int]:
         choice=request.choice,
         c90=request.c90,
         derive_options=options + (request.data_options if request.survey else ()),
+        fmi=fmi,
+        platforms=platforms,
     )
     return job, derived.program.step.operations
 
 
 def _check(request: Request) -> None:
     target = TARGETS[check_choice("target", request.target, TARGETS)]
-    for option in ("predictor", "filter", "selftest", "c90"):
+    for option in OPTIONS:
         value = getattr(request, option)
         is_given = value is not None and value is not False
         if is_given and option not in target.options:
@@ -157,6 +167,24 @@ def _seconds(sample_time: Any) -> float:
     if not 0 < seconds < math.inf:
         raise NarmaxError(f"the sample time must be finite and above 0, not {seconds:g}", SAMPLE_TIME_HINT)
     return seconds
+
+
+def _fmi(version: object) -> int:
+    if version is None:
+        return 2
+    for number in (2, 3):
+        if str(version) in (f"{number}", f"{number}.0"):
+            return number
+    raise NarmaxError(f"unknown version of FMI {version!r:.40}", "choose 2 or 3")
+
+
+def _platforms(given: object) -> tuple[str, ...]:
+    """Each once, and in a fixed order."""
+    if given is None:
+        return ()
+    names = given if isinstance(given, Iterable) and not isinstance(given, str | bytes) else [given]
+    chosen = {check_choice("platform", name, PLATFORMS) for name in names}
+    return tuple(name for name in PLATFORMS if name in chosen)
 
 
 def _printed(target: str, job: Job) -> Files:

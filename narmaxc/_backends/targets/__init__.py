@@ -15,17 +15,24 @@ if TYPE_CHECKING:
 class Target(NamedTuple):
     """What a user can ask of a target."""
 
-    options: tuple[str, ...]  # those of predictor, filter, selftest and c90 that it takes
+    options: tuple[str, ...]  # those of OPTIONS that it takes
     dtype: str = "float64"  # its default
     has_int32: bool = False
 
 
+OPTIONS = ("predictor", "filter", "selftest", "c90", "fmi", "platforms")
 TARGETS = {
     "c": Target(("predictor", "filter", "selftest", "c90"), has_int32=True),
     "python": Target(("predictor", "filter")),
     "cffi": Target(("filter",)),
     "arduino": Target(("predictor", "filter", "selftest"), "float32", has_int32=True),
-    "fmu": Target(()),
+    "fmu": Target(("fmi", "platforms")),
+}
+# What an FMU can be built for from any machine, with the system and the processor of each binary.
+PLATFORMS = {
+    "linux64": [("linux", "x86_64")],
+    "win64": [("windows", "x86_64")],
+    "darwin64": [("darwin", "x86_64"), ("darwin", "aarch64")],
 }
 
 

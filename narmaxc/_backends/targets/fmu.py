@@ -1,19 +1,15 @@
-"""An FMI 2.0 co-simulation FMU: the portable C, a wrapper, and a binary for this platform."""
+"""A co-simulation FMU of FMI 2.0 or 3.0: the portable C, a wrapper, and their binaries."""
 
 from __future__ import annotations
 
 import io
 import stat
-import sys
-import tempfile
 import uuid
 import zipfile
 from dataclasses import replace
-from pathlib import Path
 from typing import NamedTuple
 
 from ..._base.errors import NarmaxError
-from ..._base.toolchain import find_compiler
 from ..._base.version import __version__
 from ..._model.bounds import Bounds, bounds_of
 from ..._model.model import Model
@@ -23,14 +19,40 @@ from ..layout import Layout
 from ..names import c_name
 from ..render import render
 from . import c
+from .fmu_binaries import libraries_of
+from .fmu_machines import placed
 from .fmu_start import start_of, unset_value
 
-# Hidden symbols keep two FMUs of one name, in one process, from calling each other's model.
-_FLAGS = (("-std=c99", "-O2", "-ffp-contract=off", "-fvisibility=hidden"), ("-O2",))
-_PLATFORMS = {"linux": ("linux", "so"), "darwin": ("darwin", "dylib"), "win32": ("win", "dll")}
-_STANDARD_HEADERS = ("fmi2functions", "fmi2functiontypes", "fmi2typesplatform")
-_WAY_OUT = "an FMU holds a binary for this machine, so it cannot be written without a compiler"
 _GUID_NAMESPACE = uuid.UUID("5f1c0a52-7be4-4c1d-9a36-0d6e8b27c941")
+
+
+class _Standard(NamedTuple):
+    """What the versions of FMI spell differently. The templates know it as `fmi`."""
+
+    number: int
+    instance: str
+    state: str
+
+    def __str__(self) -> str:
+        """The start of every name, and the folder of the version's own templates."""
+        return f"fmi{self.number}"
+
+    @property
+    def version(self) -> str:
+        return f"{self.number}.0"
+
+    @property
+    def export(self) -> str:
+        return f"FMI{self.number}_Export"
+
+    @property
+    def headers(self) -> list[str]:
+        """Their names, in small letters."""
+        parts = ("functions", "functiontypes", "typesplatform" if self.number == 2 else "platformtypes")
+        return [f"{self}{part}" for part in parts]
+
+
+_STANDARDS = {2: _Standard(2, "fmi2Component", "FMUstate"), 3: _Standard(3, "fmi3Instance", "FMUState")}
 
 
 class _Variable(NamedTuple):
@@ -46,8 +68,8 @@ class _Variable(NamedTuple):
 
 def files(job: Job) -> Files:
     """The archive."""
-    name = c_name(job.name)
-    if name.lower() in _STANDARD_HEADERS:
+    name, fmi = c_name(job.name), _STANDARDS[job.fmi]
+    if name.lower() in fmi.headers:
         name = f"{name}_model"
     if job.sample_time is None:
         raise NarmaxError("an FMU needs a sample time", SAMPLE_TIME_HINT)
@@ -56,9 +78,11 @@ def files(job: Job) -> Files:
     sources = c.files(job)
     start = start_of(job)
     variables = _variables(job, start)
-    guid = uuid.uuid5(_GUID_NAMESPACE, ascii((sources, variables, job.sample_time)))
+    identity = (sources, variables, job.sample_time)
+    guid = uuid.uuid5(_GUID_NAMESPACE, ascii(identity if fmi.number == 2 else (*identity, fmi.number)))
     context = {
         "job": job,
+        "fmi": fmi,
         "api": api,
         "name": api.name,
         "version": __version__,
@@ -69,10 +93,14 @@ def files(job: Job) -> Files:
         "feedthrough": _has_feedthrough(model),
     }
     sources[f"{api.name}_fmu.c"] = render("fmu/wrapper.c.j2", **context)
-    compiled = [file for file in sources if file.endswith(".c")]
+    context["compiled"] = [file for file in sources if file.endswith(".c")]
+    header = {f"{fmi}Functions.h": render(f"fmu/{fmi}/types.h.j2", fmi=fmi)}
+    libraries = libraries_of(api.name, {**sources, **header}, job.platforms)
+    if fmi.number == 3:
+        sources["buildDescription.xml"] = render("fmu/fmi3/buildDescription.xml.j2", **context)
     members = {
-        "modelDescription.xml": render("fmu/modelDescription.xml.j2", compiled=compiled, **context),
-        _binary_path(api.name): _binary(sources, compiled),
+        "modelDescription.xml": render(f"fmu/{fmi}/modelDescription.xml.j2", **context),
+        **placed(libraries, api.name, fmi.number),
         **{f"sources/{file}": text for file, text in sources.items()},
     }
     return {f"{api.name}.fmu": _archive(members)}
@@ -122,44 +150,6 @@ def _variables(job: Job, start: dict[str, float]) -> list[_Variable]:
             variable = variable._replace(name=free(variable.name))
         own[place] = variable
     return own + deviations
-
-
-def _binary_path(name: str) -> str:
-    if sys.platform not in _PLATFORMS:
-        raise NarmaxError(f"FMI 2.0 has no binaries for {sys.platform}", "use Linux, macOS or Windows")
-    system, extension = _PLATFORMS[sys.platform]
-    bits = 64 if sys.maxsize > 2**32 else 32
-    return f"binaries/{system}{bits}/{name}.{extension}"
-
-
-def _binary(sources: Files, compiled: list[str]) -> bytes:
-    compiler = find_compiler(_WAY_OUT).for_other_machines()
-    try:
-        with tempfile.TemporaryDirectory(prefix="narmaxc-") as name:
-            folder = Path(name)
-            for file, text in {**sources, "fmi2Functions.h": render("fmu/types.h.j2")}.items():
-                (folder / file).write_bytes(text.encode() if isinstance(text, str) else text)
-            binary = compiler.build(folder, compiled, _FLAGS).read_bytes()
-        if sys.platform == "linux" and _elf_machine(binary) != _own_machine():
-            raise NarmaxError(
-                f"{compiler.command[0]} builds for another machine, and an FMU's binary is for this one",
-                "unset CC; the FMU also holds sources, which you can cross-compile",
-            )
-    except OSError as error:
-        raise NarmaxError(
-            f"cannot build the FMU's binary: {error}", "set TMPDIR to a folder that you can write to"
-        ) from error
-    return binary
-
-
-def _own_machine() -> bytes:
-    with Path(sys.executable).open("rb") as interpreter:
-        return _elf_machine(interpreter.read(20))
-
-
-def _elf_machine(binary: bytes) -> bytes:
-    """The magic number, word size, byte order and processor."""
-    return binary[:6] + binary[18:20]
 
 
 def _archive(members: Files) -> bytes:

@@ -1,0 +1,92 @@
+"""An FMU's shared libraries: one for this machine, and those for the platforms that were asked for."""
+
+from __future__ import annotations
+
+import platform
+import sys
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from ..._base.errors import NarmaxError
+from ..._base.extras import install_hint
+from ..._base.log import stage
+from ..._base.toolchain import _ziglang, find_compiler
+from ..job import Files
+from . import PLATFORMS
+from .fmu_cross import cross_build
+from .fmu_machines import ARM, DARWIN, INTEL, LINUX, WINDOWS, Libraries, Machine, libraries_in, machine_of
+
+# Hidden symbols keep two FMUs of one name, in one process, from calling each other's model.
+_FLAGS = ("-std=c99", "-O2", "-ffp-contract=off", "-fvisibility=hidden")
+_SYSTEMS = {"linux": LINUX, "darwin": DARWIN, "win32": WINDOWS}
+_WAY_OUT = "an FMU holds a binary for this machine, so it cannot be written without a compiler"
+
+
+def libraries_of(name: str, sources: Files, platforms: Sequence[str]) -> Libraries:
+    """zig builds what `platforms` names, and this machine's compiler builds for it, if that is left."""
+    asked = {name: [Machine(*pair) for pair in PLATFORMS[name]] for name in platforms}
+    compiled = [file for file in sources if file.endswith(".c")]
+    own, zig = _own_machine(), _ziglang()
+    libraries: Libraries = {}
+    for platform_name, machines in asked.items():
+        if zig is not None:
+            for machine in machines:
+                with stage(f"build for {machine.folder}"), _holding(sources) as folder:
+                    libraries[machine] = cross_build(zig, machine, folder, name, [*_FLAGS, *compiled])
+        elif machines != [own]:
+            raise NarmaxError(
+                f"a binary for {platform_name} needs ziglang, which is not installed", install_hint("zig")
+            )
+    if own in libraries:
+        return libraries
+    return {**_native(own, sources, compiled), **libraries}
+
+
+def _own_machine() -> Machine:
+    """The machine that this Python was built for, which may be emulated."""
+    if sys.platform not in _SYSTEMS:
+        raise NarmaxError(f"FMI has no binaries for {sys.platform}", "use Linux, macOS or Windows")
+    system = _SYSTEMS[sys.platform]
+    if system == LINUX:
+        with _building(), Path(sys.executable).open("rb") as interpreter:
+            return machine_of(interpreter.read(20))
+    if sys.maxsize < 2**32:
+        return Machine(system, "x86", 32)
+    # A Mac's Python may hold code for both processors. On Windows, machine() sees through the emulation.
+    is_arm = platform.machine() == "arm64" if system == DARWIN else "(ARM64)" in sys.version
+    return Machine(system, ARM if is_arm else INTEL)
+
+
+def _native(own: Machine, sources: Files, compiled: list[str]) -> Libraries:
+    """By what the binary is for: a compiler on Windows or macOS may build for the other processor there."""
+    compiler = find_compiler(_WAY_OUT).for_other_machines()
+    with _holding(sources) as folder:
+        libraries = libraries_in(compiler.build(folder, compiled, (_FLAGS, ("-O2",))).read_bytes())
+    systems = {machine.system for machine in libraries}
+    if systems != {own.system} or (own.system == LINUX and own not in libraries):
+        raise NarmaxError(
+            f"{compiler.command[0]} builds for another machine, and an FMU's binary is for this one",
+            "unset CC; --platform adds other systems, and the FMU holds sources that you can cross-compile",
+        )
+    return libraries
+
+
+@contextmanager
+def _holding(sources: Files) -> Iterator[Path]:
+    """A temporary folder with the sources."""
+    with _building(), tempfile.TemporaryDirectory(prefix="narmaxc-") as name:
+        for file, text in sources.items():
+            Path(name, file).write_bytes(text.encode() if isinstance(text, str) else text)
+        yield Path(name)
+
+
+@contextmanager
+def _building() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise NarmaxError(
+            f"cannot build the FMU's binary: {error}", "set TMPDIR to a folder that you can write to"
+        ) from error

@@ -9,6 +9,8 @@ from .options import say
 def run(arguments: Namespace) -> None:
     """Print the cache's folder, or empty it."""
     if arguments.clear:
-        say(f"freed {cache.clear():,} bytes in {cache.cache_folder()}")
+        freed, left = cache.clear()
+        rest = f"; {left:,} bytes stay, which a running program has loaded or are read-only" if left else ""
+        say(f"freed {freed:,} bytes in {cache.cache_folder()}{rest}")
     else:
         print(cache.cache_folder())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
@@ -22,6 +23,7 @@ from .runs import Failure, Finding, Run, Signals
 
 _FLAGS = (("-std=c99", "-O2", "-ffp-contract=off"), ("-O2",))
 _MEBIBYTE = 2**20
+_MOST_STACK = 255 if sys.platform == "win32" else sys.maxsize  # in mebibytes
 # The bits of what the self-test returns.
 _SHORT_EPISODE_FAILED, _HELD_EPISODE_FAILED = 1, 2
 
@@ -85,8 +87,8 @@ class Build:
     @cached_property
     def _selftest_status(self) -> int:
         # It keeps the state on the stack, and a long lag makes that larger than the usual one.
-        selftest = self._library.model_selftest
-        mebibytes = 16 + 2 * self._state_bytes // _MEBIBYTE
+        selftest = self._library.verify_selftest
+        mebibytes = min(16 + 2 * self._state_bytes // _MEBIBYTE, _MOST_STACK)
         usual = threading.stack_size(mebibytes * _MEBIBYTE)
         try:
             with ThreadPoolExecutor(1) as pool:
@@ -96,9 +98,13 @@ class Build:
 
     @cached_property
     def _library(self) -> Any:
-        variances, filters = self.job.simulator.gives_variance, self.job.origin.filters
-        driver = render("c/verify.c.j2", api=Interface(self.job), variances=variances, filters=filters)
+        driver = render(
+            "c/verify.c.j2",
+            api=Interface(self.job),
+            variances=self.job.simulator.gives_variance,
+            filters=self.job.origin.filters,
+            selftest=self.request.selftest,
+        )
         self._ffi.cdef("void verify_drive(void *, void *, void *, size_t, size_t, int, int);")
-        if self.request.selftest:
-            self._ffi.cdef("int model_selftest(void);")
+        self._ffi.cdef("int verify_selftest(void);")
         return load_library(self._ffi, self._files | {"verify_drive.c": driver}, _FLAGS)

@@ -98,7 +98,7 @@ SLOW = [
     "targets/test_arduino.py",
     "targets/test_cffi.py",
     "targets/test_filter.py",
-    "targets/test_fmu.py",
+    "targets/test_fmu",
     "targets/test_zig.py",
 ]
 

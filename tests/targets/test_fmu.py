@@ -1,17 +1,27 @@
-"""The fmu target, under FMPy."""
+"""The fmu target, under FMPy, with FMI 2.0."""
 
 import ctypes
 import re
 import sys
 import zipfile
-from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import narmaxc
-from tests.support import NARMAXC, STRICT, need_module, need_tool, run
+from tests.support import NARMAXC, STRICT, need_tool, run
+from tests.targets.fmus import (
+    HEADERS,
+    CallFailed,
+    T,
+    fmpy,
+    generate,
+    running,
+    simulate,
+    standard_functions,
+    validate_fmu,
+)
 from tests.targets.models import (
     AWKWARD,
     EXPLOSIVE,
@@ -24,17 +34,6 @@ from tests.targets.models import (
     inputs,
 )
 
-fmpy = need_module("fmpy")
-validate_fmu = need_module("fmpy.validation").validate_fmu
-CallFailed = need_module("fmpy.fmi1").FMICallException
-HEADERS = Path(fmpy.__file__).parent / "c-code"
-T = 0.1  # has no exact binary form, so the importer's clock and the FMU's round differently
-
-
-def generate(folder, text, **options):
-    (path,) = narmaxc.generate(narmaxc.parse(text), folder, "fmu", **{"sample_time": T, **options})
-    return path
-
 
 @pytest.fixture(scope="module")
 def lagged(tmp_path_factory):
@@ -44,30 +43,6 @@ def lagged(tmp_path_factory):
 @pytest.fixture(scope="module")
 def awkward(tmp_path_factory):
     return generate(tmp_path_factory.mktemp("awkward"), AWKWARD, name=HOSTILE_NAME, method="gaussian")
-
-
-def simulate(path, model, u, start=0.0, **options):
-    """The outputs at each sample instant, from the first to the one after the last row of `u`."""
-    times = start + T * np.arange(len(u))
-    signals = np.rec.fromarrays([times, *u.T], names=["time", *model.inputs]) if model.inputs else None
-    result = fmpy.simulate_fmu(
-        str(path), start_time=start, stop_time=start + T * len(u), input=signals, **options
-    )
-    return np.column_stack([result[name] for name in result.dtype.names[1:]])
-
-
-@contextmanager
-def running(path, folder):
-    """An initialised instance. Its value references count from 0: inputs, parameters, outputs."""
-    unpacked = fmpy.extract(str(path), str(folder / "unpacked"))
-    fmu = fmpy.instantiate_fmu(unpacked, fmpy.read_model_description(unpacked), debug_logging=True)
-    try:
-        fmu.setupExperiment(startTime=0.0)
-        fmu.enterInitializationMode()
-        fmu.exitInitializationMode()
-        yield fmu
-    finally:
-        fmu.freeInstance()
 
 
 @pytest.mark.filterwarnings("ignore:.*spurious pole")
@@ -241,14 +216,9 @@ def test_a_wrong_call_is_an_error_with_a_reason(tmp_path, lagged, capfd, functio
 
 
 def test_the_binary_exports_every_function_and_hides_the_model(tmp_path, lagged):
-    header = (HEADERS / "fmi2Functions.h").read_text()
-    declarations = header[header.index("#define fmi2Version") :]
-    common, _, co_simulation = re.split("Functions for FMI2 for .*", declarations)
-    functions = re.findall(r"FMI2_Export \w+TYPE +(\w+);", common + co_simulation)
-    assert len(functions) == 34
     (binary,) = Path(fmpy.extract(str(lagged), str(tmp_path))).glob("binaries/*/plant.*")
     library = ctypes.CDLL(str(binary))
-    assert [name for name in functions if not hasattr(library, name)] == []
+    assert [name for name in standard_functions(2) if not hasattr(library, name)] == []
     assert not hasattr(library, "plant_step")
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import platform
 import sys
+import sysconfig
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -12,7 +13,7 @@ from pathlib import Path
 from ..._base.errors import NarmaxError
 from ..._base.extras import install_hint
 from ..._base.log import stage
-from ..._base.toolchain import _ziglang, find_compiler
+from ..._base.toolchain import find_compiler, ziglang
 from ..job import Files
 from . import PLATFORMS
 from .fmu_cross import cross_build
@@ -26,18 +27,18 @@ _WAY_OUT = "an FMU holds a binary for this machine, so it cannot be written with
 
 def libraries_of(name: str, sources: Files, platforms: Sequence[str]) -> Libraries:
     """zig builds what `platforms` names, and this machine's compiler builds for it, if that is left."""
-    asked = {name: [Machine(*pair) for pair in PLATFORMS[name]] for name in platforms}
     compiled = [file for file in sources if file.endswith(".c")]
-    own, zig = _own_machine(), _ziglang()
+    own, zig = _own_machine(), ziglang()
     libraries: Libraries = {}
-    for platform_name, machines in asked.items():
+    for asked in platforms:
+        machines = [Machine(*pair) for pair in PLATFORMS[asked]]
         if zig is not None:
             for machine in machines:
                 with stage(f"build for {machine.folder}"), _holding(sources) as folder:
                     libraries[machine] = cross_build(zig, machine, folder, name, [*_FLAGS, *compiled])
         elif machines != [own]:
             raise NarmaxError(
-                f"a binary for {platform_name} needs ziglang, which is not installed", install_hint("zig")
+                f"a binary for {asked} needs ziglang, which is not installed", install_hint("zig")
             )
     if own in libraries:
         return libraries
@@ -52,15 +53,16 @@ def _own_machine() -> Machine:
     if system == LINUX:
         with _building(), Path(sys.executable).open("rb") as interpreter:
             return machine_of(interpreter.read(20))
-    if sys.maxsize < 2**32:
+    if system == DARWIN:
+        return Machine(system, ARM if platform.machine() == "arm64" else INTEL)
+    built_for = sysconfig.get_platform()
+    if built_for == "win32":
         return Machine(system, "x86", 32)
-    # A Mac's Python may hold code for both processors. On Windows, machine() sees through the emulation.
-    is_arm = platform.machine() == "arm64" if system == DARWIN else "(ARM64)" in sys.version
-    return Machine(system, ARM if is_arm else INTEL)
+    return Machine(system, ARM if built_for == "win-arm64" else INTEL)
 
 
 def _native(own: Machine, sources: Files, compiled: list[str]) -> Libraries:
-    """By what the binary is for: a compiler on Windows or macOS may build for the other processor there."""
+    """By what the binary is for: a Mac's compiler may build for either processor, or for both."""
     compiler = find_compiler(_WAY_OUT).for_other_machines()
     with _holding(sources) as folder:
         libraries = libraries_in(compiler.build(folder, compiled, (_FLAGS, ("-O2",))).read_bytes())

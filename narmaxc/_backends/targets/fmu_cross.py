@@ -47,7 +47,7 @@ def cross_build(zig: Compiler, machine: Machine, folder: Path, name: str, words:
             capture_output=True,
             text=True,
             errors="replace",
-            env=zig._replace(libraries=())._environment(folder),
+            env=zig.for_other_machines().environment_in(folder),
         )
         if result.returncode != 0:
             raise NarmaxError(
@@ -61,13 +61,15 @@ def cross_build(zig: Compiler, machine: Machine, folder: Path, name: str, words:
         # zig takes minutes to compile MinGW's runtime, of which an FMU needs almost nothing.
         # With no builtins, the compiler calls only what the source does, and the three that move memory.
         runtime = ["-nostdlib", "-fno-builtin", "-fno-stack-protector", "-Iwindows", _write_runtime(folder)]
+        runtime.append("-s")  # else it holds a hash of the temporary folder's name
         for part, functions in _IMPORTS.items():
             lines = [f"LIBRARY api-ms-win-crt-{part}-l1-1-0.dll", "EXPORTS", *functions, ""]
             (folder / "windows" / f"{part}.def").write_text("\n".join(lines))
             run("dlltool", "-m", "i386:x86-64", "-d", f"windows/{part}.def", "-l", f"windows/{part}.lib")
             runtime.append(f"windows/{part}.lib")
     else:
-        runtime = ["-fPIC", "-lm"]
+        # With no room after its header, a Mac's library cannot be signed again.
+        runtime = ["-fPIC", "-lm", *["-Wl,-headerpad_max_install_names"] * (machine.system == DARWIN)]
     run("cc", "-target", _TARGETS[machine], "-mcpu=baseline", "-g0", "-shared", "-o", file, *words, *runtime)
     return (folder / file).read_bytes()
 

@@ -126,7 +126,7 @@ class Compiler(NamedTuple):
                 yield None
 
     def _run(self, folder: Path, arguments: Sequence[str]) -> subprocess.CompletedProcess[str]:
-        program, environment = self.command[0], self._environment(folder)
+        program, environment = self.command[0], self.environment_in(folder)
         if self.vswhere:
             # Windows would look for it on this process's PATH.
             program = shutil.which(program, path=environment["PATH"]) or program
@@ -141,7 +141,8 @@ class Compiler(NamedTuple):
             env=environment,
         )
 
-    def _environment(self, folder: Path) -> dict[str, str]:
+    def environment_in(self, folder: Path) -> dict[str, str]:
+        """The variables that it runs with, to build in `folder`."""
         environment = dict(os.environ)
         if self.vswhere:
             environment |= visual_studio.variables(self.vswhere)

@@ -104,6 +104,17 @@ def test_the_binaries_for_windows_and_linux_agree_with_the_simulator(unpacked, f
     np.testing.assert_allclose(under_wine(unpacked[fmi], dll, fmi, u), wanted, atol=tolerance, rtol=0)
 
 
+def test_a_step_whose_frame_is_larger_than_a_page_runs_on_windows(zig, tmp_path):
+    """It calls our own probe of the stack."""
+    text = "y[k] = 0.5*y[k-1] + " + " + ".join(f"0.01*y[k-{lag}]" for lag in range(2, 26))
+    text += " - 0.05*y[k-1]*y[k-25] + u[k] + e[k] + 0.3*e[k-20]\ne ~ Normal(0, 0.1)"
+    path = generate(tmp_path, text, method="gaussian", platforms=["win64"])
+    model, folder = narmaxc.parse(text), Path(fmpy.extract(str(path), str(tmp_path / "unpacked")))
+    dll, u = folder / "binaries" / "win64" / "model.dll", inputs(model, 60)
+    assert re.search(r"callq.*\n.*subq\s+%rax, %rsp", llvm("objdump", "-d", dll))
+    np.testing.assert_allclose(under_wine(folder, dll, 2, u), simulate(folder, model, u)[1:], atol=1e-12)
+
+
 @pytest.mark.parametrize("fmi", [2, 3])
 def test_each_binary_exports_the_standard_functions_and_needs_only_its_system(unpacked, fmi):
     arm, mac, linux, windows = (unpacked[fmi] / "binaries" / name for name in BINARIES[fmi])

@@ -58,7 +58,7 @@ def cross_build(zig: Compiler, machine: Machine, folder: Path, name: str, words:
 
     file = machine.file(name)
     if machine.system == WINDOWS:
-        # zig takes minutes to compile MinGW's runtime, of which an FMU needs almost nothing.
+        # zig can take minutes to compile MinGW's runtime, of which an FMU needs almost nothing.
         # With no builtins, the compiler calls only what the source does, and the three that move memory.
         runtime = ["-nostdlib", "-fno-builtin", "-fno-stack-protector", "-Iwindows", _write_runtime(folder)]
         runtime.append("-s")  # else it holds a hash of the temporary folder's name

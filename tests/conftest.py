@@ -100,6 +100,7 @@ SLOW = [
     "targets/test_filter.py",
     "targets/test_fmu.py",
     "targets/test_zig.py",
+    "windows/",
 ]
 
 

@@ -51,6 +51,16 @@ def missing(reason):
     pytest.skip(reason, allow_module_level=True)
 
 
+def need_posix(reason):
+    if os.name != "posix":
+        pytest.skip(reason, allow_module_level=True)
+
+
+def need_linux(reason):
+    if sys.platform != "linux":
+        pytest.skip(reason, allow_module_level=True)
+
+
 def need_tool(name):
     return shutil.which(name) or missing(f"{name} is not installed")
 
@@ -72,7 +82,8 @@ def measured(name):
 
 def run(*command, check=True, **options):
     """Run a command and return its result, with the output as text."""
-    result = subprocess.run([str(word) for word in command], capture_output=True, text=True, **options)
+    options = {"encoding": "utf-8", "errors": "replace", **options}
+    result = subprocess.run([str(word) for word in command], capture_output=True, **options)
     if check:
         assert result.returncode == 0, f"{command}\n{result.stdout}\n{result.stderr}"
     return result

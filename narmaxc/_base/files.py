@@ -38,7 +38,8 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         try:
             with draft.open("xb") as file:
                 yield file
-            if target.exists():
+            # On Windows the only mode is read-only, and a draft with that could not be removed.
+            if target.exists() and os.name != "nt":
                 shutil.copymode(target, draft)
             draft.replace(target)
         finally:
@@ -46,7 +47,9 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
     except BrokenPipeError:
         raise
     except OSError as error:
-        raise NarmaxError(f"cannot write {path}: {error.strerror or error}") from error
+        is_held = os.name == "nt" and isinstance(error, PermissionError) and path.is_file()
+        hint = "it is read-only, or another program has it open: close it there" if is_held else ""
+        raise NarmaxError(f"cannot write {path}: {error.strerror or error}", hint) from error
 
 
 def write_generated(folder: Path, files: Mapping[str, str | bytes], force: bool) -> list[Path]:

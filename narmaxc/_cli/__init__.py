@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 import logging
 import os
 import signal
@@ -15,6 +14,7 @@ from typing import NoReturn
 
 from .._base.errors import NarmaxError, NarmaxWarning
 from .._base.log import LOGGER
+from . import streams
 from .parser import parse
 
 # A shell reports a death by signal as this plus the signal's number.
@@ -24,9 +24,7 @@ _SIGPIPE = 13  # Windows has no signal.SIGPIPE
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and give its exit status."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    streams.prepare()
     arguments = parse(sys.argv[1:] if argv is None else argv)
     stage_log = _logging() if arguments.verbose else nullcontext()
     previous = signal.signal(signal.SIGTERM, _terminate)
@@ -38,12 +36,12 @@ def main(argv: Sequence[str] | None = None) -> int:
             sys.stdout.flush()
     except NarmaxError as error:
         return _fail(str(error) if error.where else f"narmaxc: error: {error}")
-    except BrokenPipeError:
+    except OSError as error:
+        if not streams.reader_has_left(error):
+            return _fail(f"narmaxc: error: {error}")
         # The reader has all it wanted. Python would complain again when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return _KILLED_BY + _SIGPIPE
-    except OSError as error:
-        return _fail(f"narmaxc: error: {error}")
     except MemoryError:
         return _fail("narmaxc: error: out of memory")
     except KeyboardInterrupt:

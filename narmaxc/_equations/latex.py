@@ -6,9 +6,9 @@ and does not break lines, so it is not used.
 
 from __future__ import annotations
 
-import unicodedata
 from fractions import Fraction
 
+from .._base.text import GREEK
 from .._model.functions import AT_LEAST, EQUAL, FUNCTIONS, GREATER, POWER, RECIPROCAL
 from .._model.polynomial import Atom, Call, Monomial, Parameter, Polynomial, Signal
 from .._model.printing import in_reading_order, number_text, sum_text, term_text
@@ -18,11 +18,6 @@ from .sheet import Note, Sheet, readable
 # Characters of a sum, as plain text, that fit on a typeset line.
 _WIDTH = 90
 _BETWEEN = {GREATER: " > ", AT_LEAST: r" \ge ", EQUAL: " = "}
-# pdfLaTeX takes Greek letters only as commands.
-_GREEK = {
-    letter: unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")
-    for letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ"
-}
 
 
 class Latex:
@@ -149,8 +144,8 @@ def _name(name: str) -> str:
 
 
 def _letter(letter: str) -> str:
-    if letter in _GREEK:
-        command = _GREEK[letter].capitalize() if letter.isupper() else _GREEK[letter]
+    if letter in GREEK:
+        command = GREEK[letter].capitalize() if letter.isupper() else GREEK[letter]
         return rf"{{\{command}}}"
     if letter == "_":
         return r"\_"

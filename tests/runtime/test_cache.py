@@ -6,14 +6,18 @@ import stat
 import subprocess
 import sys
 import time
+from pathlib import Path
+from unittest import mock
 
 import pytest
 
 import narmaxc
 from narmaxc._base import limits
+from narmaxc._base.toolchain import library_suffix
 from narmaxc._runtime import cache
-from tests.support import NARMAXC, need_tool, run, sized
+from tests.support import NARMAXC, need_posix, need_tool, run, sized
 
+LIBRARY = library_suffix()
 PROGRAM = "import narmaxc; print(narmaxc.compile(narmaxc.parse('y[k] = 3*u[k]')).simulate([2])[0])"
 
 
@@ -24,6 +28,7 @@ def folder(tmp_path, monkeypatch):
 
 
 def wrapper(tmp_path, monkeypatch, script):
+    need_posix("the compiler is a shell script")
     path = tmp_path / "my cc"
     path.write_text(f'#!/bin/sh\n{script}\nexec {need_tool("cc")} "$@"\n')
     path.chmod(0o755)
@@ -50,7 +55,7 @@ def test_flags_that_the_compiler_refuses_are_dropped(folder, tmp_path, monkeypat
 
 
 def test_fast_math_in_cc_does_not_hide_divergence(folder, monkeypatch):
-    monkeypatch.setenv("CC", f"{need_tool('cc')} -ffast-math")
+    monkeypatch.setenv("CC", f'"{need_tool("cc")}" -ffast-math')
     with pytest.raises(narmaxc.DivergenceError):
         narmaxc.compile(narmaxc.parse("y[k] = u[k]^2")).simulate([1e200])
     assert float("5e-324") * 2 > 0
@@ -68,6 +73,7 @@ def test_with_no_compiler_it_says_how_to_get_one(monkeypatch, variables):
     for name, value in variables.items():
         monkeypatch.setenv(name, value)
     monkeypatch.setitem(sys.modules, "ziglang", None)
+    monkeypatch.setenv("PROGRAMFILES(X86)", "nowhere")  # which hides Visual Studio
     with pytest.raises(narmaxc.NarmaxError, match=r'(?s)install gcc.*backend="python"'):
         works()
 
@@ -76,7 +82,7 @@ def test_concurrent_builds_all_succeed(folder):
     command = [sys.executable, "-c", PROGRAM]
     builds = [subprocess.Popen(command, stdout=subprocess.PIPE, text=True) for _ in range(sized(4, 2))]
     assert [build.communicate()[0] for build in builds] == ["6.0\n"] * len(builds)
-    assert sorted(path.suffix for path in folder.iterdir()) == [".sha256", ".so"]
+    assert sorted(path.suffix for path in folder.iterdir()) == sorted([".sha256", LIBRARY])
 
 
 def test_a_killed_build_blocks_nothing_and_is_swept_up(folder, tmp_path, monkeypatch):
@@ -93,12 +99,13 @@ def test_a_killed_build_blocks_nothing_and_is_swept_up(folder, tmp_path, monkeyp
 )
 def test_a_damaged_entry_is_built_again(folder, damage):
     assert works_in_a_new_process()
-    (library,) = folder.glob("*.so")
+    (library,) = folder.glob(f"*{LIBRARY}")
     library.write_bytes(damage(library.read_bytes()))
     assert works_in_a_new_process()
 
 
 def test_the_cache_is_private_and_one_that_is_not_goes_unused(folder):
+    need_posix("Windows has no such modes")
     assert works() and stat.S_IMODE(folder.stat().st_mode) == 0o700
     before = set(folder.iterdir())
     folder.chmod(0o777)
@@ -106,6 +113,7 @@ def test_the_cache_is_private_and_one_that_is_not_goes_unused(folder):
 
 
 def test_a_home_that_cannot_be_written_still_works(tmp_path, monkeypatch):
+    need_posix("Windows does not take its folders from HOME")
     (tmp_path / "file").touch()
     (tmp_path / "temporary").mkdir()
     monkeypatch.delenv("NARMAXC_CACHE_DIR")
@@ -117,6 +125,7 @@ def test_a_home_that_cannot_be_written_still_works(tmp_path, monkeypatch):
 
 
 def test_the_least_recently_used_entries_go_first(folder, monkeypatch):
+    need_posix("Windows keeps a library that is loaded")
     assert works(2)
     (first,) = folder.glob("*.so")
     assert works(3)
@@ -127,8 +136,30 @@ def test_the_least_recently_used_entries_go_first(folder, monkeypatch):
 
 
 def test_clearing_deletes_only_what_narmaxc_wrote(folder):
-    assert works()
+    assert works_in_a_new_process()
     (folder / "notes.so").touch()
     assert run(*NARMAXC, "cache").stdout == f"{cache.cache_folder()}\n"
     run(*NARMAXC, "cache", "--clear")
     assert [path.name for path in folder.iterdir()] == ["notes.so"]
+
+
+def test_a_library_that_cannot_be_deleted_or_replaced_stays_whole(folder, monkeypatch):
+    """As on Windows, while a program has it loaded."""
+    assert works_in_a_new_process()
+    entry = set(folder.iterdir())
+    (library,) = folder.glob(f"*{LIBRARY}")
+    unlink = Path.unlink
+
+    def refuse(path, other=None, **options):
+        if library in (path, other):
+            raise PermissionError(13, "Access is denied")
+        unlink(path, **options)
+
+    monkeypatch.setattr(Path, "unlink", refuse)
+    assert cache.clear() == (0, sum(path.stat().st_size for path in entry))
+    assert set(folder.iterdir()) == entry
+    # Another process finishes the same build first.
+    monkeypatch.setattr(Path, "replace", refuse)
+    monkeypatch.setattr(cache, "_is_intact", mock.Mock(side_effect=[False, True]))
+    monkeypatch.delattr(cache, "_temporary_folder")
+    assert works()

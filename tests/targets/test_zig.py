@@ -19,7 +19,7 @@ def no_cc(tmp_path, monkeypatch):
     (tmp_path / "home").mkdir()
     for name in ("CC", "XDG_CACHE_HOME", "ZIG_GLOBAL_CACHE_DIR"):
         monkeypatch.delenv(name, raising=False)
-    for name in ("PATH", "HOME"):
+    for name in ("PATH", "HOME", "PROGRAMFILES(X86)"):
         monkeypatch.setenv(name, str(tmp_path / "home"))
     return tmp_path / "home"
 

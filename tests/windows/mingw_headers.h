@@ -1,0 +1,7 @@
+/* Comes before each source. MinGW's headers work only if the first of them takes the compiler for gcc. */
+#pragma clang system_header
+#define __GNUC__ 4
+#define __GNUC_MINOR__ 2
+#define __GNUC_PATCHLEVEL__ 1
+#include <_mingw.h>
+#undef __GNUC__

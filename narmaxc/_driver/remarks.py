@@ -101,7 +101,7 @@ def rest_remarks(model: Model, target: str) -> Iterator[str]:
     if outside := [name for name, bounds in ranges.items() if not bounds.holds(0.0)]:
         advice = "start it with observe or y0"
         if target == "fmu":
-            advice = "an FMU has no other start, and an importer may hold an output to its min and max"
+            advice = "set the FMU's start values, since an importer may hold an output to its min and max"
         yield f"a run from rest starts at 0, which is outside the range of {', '.join(outside)}; {advice}"
 
 

@@ -1,4 +1,4 @@
-"""Where the top-level `templates/` and `cmake/` folders are."""
+"""Where the top-level `templates/`, `cmake/` and `examples/` folders are."""
 
 from pathlib import Path
 

@@ -9,7 +9,7 @@ from .._language.reader import load
 from .._model.model import Model
 from .._program.listing import listing
 from .options import sources, surveyed
-from .parser import FORMS
+from .parser.commands import FORMS
 
 
 def run(arguments: Namespace) -> None:

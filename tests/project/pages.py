@@ -31,7 +31,8 @@ def check_page(page, folder, cache_folder, scripts=None):
     text = page.read_text(encoding="utf-8")
     for need in " ".join(re.findall("<!-- needs: (.*?) -->", text)).split():
         need_module(need.removeprefix("python:")) if need.startswith("python:") else need_tool(need)
-    shutil.copytree(ROOT / "examples", folder / "examples")
+    if "\nnarmaxc examples\n" not in text:
+        shutil.copytree(ROOT / "examples", folder / "examples")
     # One Python program takes the blocks in turn, so that the page's Python blocks share their names.
     program, shown = [_PRELUDE], []
     for language, title, code in BLOCK.findall(text):

@@ -8,9 +8,12 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
+
 from .._base import limits
 from .._base.errors import NarmaxError
 from .._data.block import Time
+from .._data.digits import csv_lines
 from .._data.names import listed
 from .._data.request import names_time
 from .._model.model import Model
@@ -53,15 +56,14 @@ def header_line(model: Model, with_std: bool, time: Time | None) -> str:
 
 
 def lines(rows: Array, time: Time | None) -> str:
-    """Every digit is kept, so the numbers read back exactly."""
-    number = "%r" if rows.dtype == "float64" else "%.9g"
-    line = ",".join([number] * rows.shape[1]) + "\n"
-    # One format string for the whole block is quicker than one for each row.
-    text = (line * len(rows)) % tuple(rows.ravel().tolist())
+    """The rows, each after its time if there is one."""
     if time is None:
-        return text
-    cells = _quoted(time.written()[: len(rows)])
-    return "".join(f"{cell},{rest}\n" for cell, rest in zip(cells, text.splitlines(), strict=True))
+        return csv_lines(rows)
+    time = time.part(slice(len(rows)))
+    if time.texts is None and time.values.dtype == rows.dtype == "float64" and not np.isnan(time.values).any():
+        return csv_lines(np.column_stack([time.values, rows]))
+    pairs = zip(_quoted(time.written()), csv_lines(rows).splitlines(), strict=True)
+    return "".join([f"{cell},{rest}\n" for cell, rest in pairs])
 
 
 def check_replaceable(path: Path, model: Model, command: str = "simulate") -> None:

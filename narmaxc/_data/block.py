@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .digits import csv_lines
+
 
 class Time(NamedTuple):
     """A time column, or the part of one that belongs to a block."""
@@ -50,6 +52,8 @@ class Time(NamedTuple):
         if self.texts is not None:
             return self.texts
         values = self.values / np.timedelta64(1, "s") if self.values.dtype.kind == "m" else self.values
+        if values.dtype == np.float64:
+            return csv_lines(values[:, None]).replace("nan", "").splitlines()
         cells = map(repr, values.tolist()) if values.dtype.kind in "if" else values.astype(str).tolist()
         return ["" if cell in ("nan", "NaT") else cell for cell in cells]
 

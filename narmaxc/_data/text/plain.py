@@ -1,4 +1,4 @@
-"""The fast way through a block of lines: NumPy reads it, if every line is plainly a sample.
+"""The fast way through a block of lines: orjson or NumPy reads it, if every line is plainly a sample.
 
 Whatever is in doubt is left to `Samples`, so the two always agree.
 """
@@ -16,8 +16,11 @@ from numpy.typing import NDArray
 from ..block import Block, Time
 from .cells import BOOLEANS
 from .lines import SPACES, split
+from .only_numbers import read_numbers
 from .rows import is_comment
 from .samples import SUMMARY, Samples
+
+Columns = list[NDArray[Any]]
 
 _COMMENT = re.compile(r'^(?:[^\S\n]|"){0,200}(?:#|%|//|```)', re.MULTILINE)
 _MISSING = dict.fromkeys(["", "na", "n/a", "#n/a", "null", "none", "-"], math.nan)
@@ -37,19 +40,10 @@ def read_plain(lines: list[str], first_row: int, separator: str, samples: Sample
     if not lines or not lines[0].strip() or (separator == SPACES and not _numpy_splits_alike(text)):
         return None
 
-    # A point that is not the file's decimal mark is spoilt, so that NumPy refuses a number with one.
-    mark, readable = samples.numbers.mark, lines
-    if mark == "," and separator == ",":
-        return None
-    if mark == ",":
-        readable = text.replace(".", "'").replace(",", ".").split("\n")
-    elif not mark and "." in text:
-        readable = text.replace(".", "'").split("\n")
-
-    table = _load(readable, separator, len(split(lines[0], separator)), samples)
+    table = _columns(lines, text, separator, samples)
     if table is None:
         return None
-    values = np.column_stack([table[f"c{index}"] for index in samples.columns.values()])
+    values = np.column_stack([table[index] for index in samples.columns.values()])
     if not np.isfinite(values).all() and not _lacks_only_outputs(values, samples.inputs):
         return None
     samples.started = True
@@ -84,12 +78,29 @@ def _lacks_only_outputs(values: NDArray[np.float64], inputs: int) -> bool:
     return not (np.isinf(values).any() or is_nan[:, :inputs].any() or is_nan.all(axis=1).any())
 
 
-def _load(lines: list[str], separator: str, width: int, samples: Samples) -> NDArray[Any] | None:
-    """A field for each column, or None unless every row has `width` cells that fit."""
+def _columns(lines: list[str], text: str, separator: str, samples: Samples) -> Columns | None:
+    """Every column, or None unless each row has as many cells as the first, and they fit."""
+    mark, width = samples.numbers.mark, len(split(lines[0], separator))
+    time = samples.time.indices if samples.time else ()
+    if mark == separator or width <= max(*samples.columns.values(), *time, 0):
+        return None
+    if not samples.least <= width <= samples.most + 8:
+        return None
+    integers = time[0] if samples.time and samples.time.dtype == "i8" else None
+    if width <= samples.most and (columns := read_numbers(text, len(lines), width, separator, mark, integers)):
+        return columns
+
+    # A point that is not the file's decimal mark is spoilt, so that NumPy refuses a number with one.
+    if mark == ",":
+        lines = text.replace(".", "'").replace(",", ".").split("\n")
+    elif not mark and "." in text:
+        lines = text.replace(".", "'").split("\n")
+    return _load(lines, separator, width, samples)
+
+
+def _load(lines: list[str], separator: str, width: int, samples: Samples) -> Columns | None:
     signals = list(samples.columns.values())
     time = samples.time.indices if samples.time else ()
-    if width < samples.least or width <= max(*signals, *time, 0) or width > samples.most + 8:
-        return None
     floats = dict.fromkeys(signals, "f8")
     with_time = {time[0]: samples.time.dtype} | floats if samples.time and samples.time.dtype else floats
     # Words need a call of Python for each cell, so they are looked for only after plain numbers have failed.
@@ -104,8 +115,9 @@ def _load(lines: list[str], separator: str, width: int, samples: Samples) -> NDA
         except ValueError:
             continue
         # NumPy skips lines of spaces. Cells beyond the table's last column must be empty.
-        is_too_wide = any((table[f"c{index}"] != "").any() for index in range(samples.most, width))
-        return None if len(table) != len(lines) or is_too_wide else table
+        columns = [table[name] for name, _ in fields]
+        is_too_wide = any((column != "").any() for column in columns[samples.most :])
+        return None if len(table) != len(lines) or is_too_wide else columns
     return None
 
 
@@ -130,11 +142,11 @@ def _switch(cell: str) -> float:
     return BOOLEANS[word] if word in BOOLEANS else _number_or_word(cell)
 
 
-def _time(table: NDArray[Any], lines: list[str], separator: str, samples: Samples) -> Time | None:
+def _time(table: Columns, lines: list[str], separator: str, samples: Samples) -> Time | None:
     time = samples.time
     if time is None:
         return None
-    values = table[f"c{time.indices[0]}"].copy()
+    values = table[time.indices[0]].copy()
     is_read = bool(time.dtype) and values.dtype == time.dtype and np.isfinite(values).all()
     if is_read and time.is_exact:
         return Time(time.name, values)

@@ -6,7 +6,7 @@ import argparse
 import os
 import tempfile
 
-from . import compile_time, conditioning, filtering, many_runs, one_run, operations, scaling
+from . import compile_time, conditioning, csv_files, filtering, many_runs, one_run, operations, scaling
 from .measure import hardware
 
 BENCHMARKS = {
@@ -17,6 +17,7 @@ BENCHMARKS = {
     "compile": compile_time.run,
     "operations": operations.run,
     "conditioning": conditioning.run,
+    "csv": csv_files.run,
     "scaling": scaling.run,
 }
 

@@ -8,7 +8,7 @@ import sys
 import tempfile
 import time
 import tracemalloc
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -79,7 +79,12 @@ def _long_files(u: np.ndarray, y: np.ndarray) -> None:
 
 def _time_command(name: str, data: Path, millions: int, *options: str) -> None:
     command = [sys.executable, "-m", "narmaxc", name, MODELS / "silverbox.narmax", data, *options]
+    seconds, megabytes = time_and_memory(command)
+    line(f"narmaxc {name}, {millions * 1_000_000:,} rows", f"{seconds:.1f} s", f"{megabytes:.0f} MB")
+
+
+def time_and_memory(command: Sequence[str | Path]) -> tuple[float, float]:
+    """A command's seconds, and its peak memory in MB."""
     start = time.perf_counter()
     kilobytes = int(subprocess.check_output([sys.executable, "-c", _PEAK, *command]).split()[-1])
-    seconds = time.perf_counter() - start
-    line(f"narmaxc {name}, {millions * 1_000_000:,} rows", f"{seconds:.1f} s", f"{kilobytes / 1024:.0f} MB")
+    return time.perf_counter() - start, kilobytes / 1024

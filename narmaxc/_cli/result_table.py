@@ -60,7 +60,8 @@ def lines(rows: Array, time: Time | None) -> str:
     if time is None:
         return csv_lines(rows)
     time = time.part(slice(len(rows)))
-    if time.texts is None and time.values.dtype == rows.dtype == "float64" and not np.isnan(time.values).any():
+    is_like_rows = time.texts is None and time.values.dtype == rows.dtype == "float64"
+    if is_like_rows and not np.isnan(time.values).any():
         return csv_lines(np.column_stack([time.values, rows]))
     pairs = zip(_quoted(time.written()), csv_lines(rows).splitlines(), strict=True)
     return "".join([f"{cell},{rest}\n" for cell, rest in pairs])

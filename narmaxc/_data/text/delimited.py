@@ -56,7 +56,7 @@ def _other_form(lines: Lines, reading: Reading, places: Places, request: Request
 
 
 def _read_rows(lines: Lines, reading: Reading, places: Places, request: Request) -> Iterator[Block]:
-    """NumPy reads the plain blocks; the others go cell by cell."""
+    """The plain blocks are read whole; the others go cell by cell."""
     dialect = reading.dialect
     samples = Samples(reading.table(places), request)
     row = samples.start + 1

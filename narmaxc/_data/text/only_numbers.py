@@ -28,10 +28,11 @@ def read_numbers(
     if len(text) < LEAST_CHARACTERS or not text.isascii():
         return None
     data = text.encode() + b"\n"
+    # Without what a number may hold, only the separators must be left, and as many in each line.
     in_cells = "0123456789eE+-" + mark + ("" if separator == SPACES else " ")
     if data.translate(None, in_cells.encode()) != (separator * (width - 1) + "\n").encode() * rows:
         return None
-    cells = _parsed(data.translate(bytes.maketrans(f",{separator}\n".encode(), b".,,")))
+    cells = _parsed(data.translate(bytes.maketrans(f"{separator}\n{mark or '.'}".encode(), b",,.")))
     if cells is None:
         return None
     # struct is three times as quick as NumPy at taking a list of floats.
@@ -48,7 +49,7 @@ def _parsed(cells: bytes) -> list[float] | None:
     """The numbers, each of which has a comma after it."""
     import orjson
 
-    # JSON's -0 is an integer, which has no sign.
+    # JSON's -0 is an integer, which has no sign, so it is given a point.
     if b" " in cells and b"-0 " in cells:
         return None
     try:

@@ -81,14 +81,16 @@ def _lacks_only_outputs(values: NDArray[np.float64], inputs: int) -> bool:
 def _columns(lines: list[str], text: str, separator: str, samples: Samples) -> Columns | None:
     """Every column, or None unless each row has as many cells as the first, and they fit."""
     mark, width = samples.numbers.mark, len(split(lines[0], separator))
-    time = samples.time.indices if samples.time else ()
-    if mark == separator or width <= max(*samples.columns.values(), *time, 0):
+    signals, time = list(samples.columns.values()), samples.time.indices if samples.time else ()
+    fits = samples.least <= width <= samples.most + 8 and width > max(*signals, *time, 0)
+    if not fits or mark == separator:
         return None
-    if not samples.least <= width <= samples.most + 8:
-        return None
-    integers = time[0] if samples.time and samples.time.dtype == "i8" else None
-    if width <= samples.most and (columns := read_numbers(text, len(lines), width, separator, mark, integers)):
-        return columns
+    # orjson converts every cell. NumPy skips those that are not wanted, so it is quicker if most are not.
+    if width <= min(samples.most, 4 * (len(signals) + len(time))):
+        has_integers = samples.time and samples.time.dtype == "i8" and time[0] not in signals
+        integers = time[0] if has_integers else None
+        if columns := read_numbers(text, len(lines), width, separator, mark, integers):
+            return columns
 
     # A point that is not the file's decimal mark is spoilt, so that NumPy refuses a number with one.
     if mark == ",":

@@ -22,8 +22,10 @@ Work = Callable[[Any, list[str]], dict[str, Any]]
 def with_pandas(work: Work, data: str, output: str, separator: str, mark: str) -> None:
     import pandas as pd
 
-    # Its default reader is quicker, but does not round correctly.
-    frame = pd.read_csv(data, sep=separator, decimal=mark, float_precision="round_trip")
+    # Before version 3.1 it rounds correctly only if it is asked to.
+    is_old = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
+    options = {"float_precision": "round_trip"} if is_old else {}
+    frame = pd.read_csv(data, sep=separator, decimal=mark, **options)
     pd.DataFrame(work(frame, list(frame)), copy=False).to_csv(output, index=False)
 
 

@@ -12,8 +12,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .lines import SPACES
-
 # A shorter text does not repay importing orjson.
 LEAST_CHARACTERS = 100_000
 
@@ -27,13 +25,11 @@ def read_numbers(
     """
     if len(text) < LEAST_CHARACTERS or not text.isascii():
         return None
-    data = text.encode() + b"\n"
-    # Without what a number may hold, only the separators must be left, and as many in each line.
-    in_cells = "0123456789eE+-" + mark + ("" if separator == SPACES else " ")
-    if data.translate(None, in_cells.encode()) != (separator * (width - 1) + "\n").encode() * rows:
+    # JSON would skip a tab, read a point or a comma in its own way, and start a text or a list.
+    if any(character in text for character in set('\t.,"[') - {separator, mark}):
         return None
-    cells = _parsed(data.translate(bytes.maketrans(f"{separator}\n{mark or '.'}".encode(), b",,.")))
-    if cells is None:
+    document = _as_json(text, rows, width, separator, mark)
+    if document is None or not (cells := _parsed(document)):
         return None
     # struct is three times as quick as NumPy at taking a list of floats.
     table = np.frombuffer(struct.Struct(f"{len(cells)}d").pack(*cells)).reshape(rows, width)
@@ -45,15 +41,32 @@ def read_numbers(
     return columns
 
 
-def _parsed(cells: bytes) -> list[float] | None:
-    """The numbers, each of which has a comma after it."""
+def _as_json(text: str, rows: int, width: int, separator: str, mark: str) -> bytearray | None:
+    """The cells as one list, or None unless each line has `width` of them and no word."""
+    document = bytearray(f"[{text}\n", "ascii")
+    characters = np.frombuffer(document, np.uint8)
+    ends = np.flatnonzero((characters == ord(separator)) | (characters == ord("\n")))
+    if len(ends) != rows * width or (characters[ends[width - 1 :: width]] != ord("\n")).any():
+        return None
+    if mark == ",":
+        characters[np.flatnonzero(characters == ord(","))] = ord(".")
+    characters[ends] = ord(",")
+    # true, false, null and an object each have a character beyond the e of an exponent.
+    if characters.max() > ord("e") or (b" " in document and b"-0 " in document):
+        return None
+    # JSON's -0 is an integer, which has no sign. Searching the whole text for it would take longer.
+    if (characters[ends - 2] == ord("-")).any():
+        document = document.replace(b"-0,", b"-0.0,")
+    document[-1] = ord("]")
+    return document
+
+
+def _parsed(document: bytearray) -> list[float]:
+    """The numbers, or none if a cell is not one as JSON spells them."""
     import orjson
 
-    # JSON's -0 is an integer, which has no sign, so it is given a point.
-    if b" " in cells and b"-0 " in cells:
-        return None
     try:
-        numbers: list[float] = orjson.loads(b"[" + cells.replace(b"-0,", b"-0.0,")[:-1] + b"]")
+        numbers: list[float] = orjson.loads(document)
     except orjson.JSONDecodeError:
-        return None
-    return numbers or None
+        return []
+    return numbers

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from .._runtime.arrays import Array
 
@@ -101,7 +102,9 @@ class Autocorrelation:
             self._centre = _middle(series[is_known])
 
         def at_each_lag(earlier: Array, later: Array) -> Array:
-            return np.correlate(earlier, later[_LAGS:])[::-1]
+            # np.correlate would wake the threads of BLAS, which then spin.
+            windows = sliding_window_view(earlier, len(values))[::-1]
+            return np.asarray(np.einsum("ij,j", windows, later[_LAGS:]))
 
         with np.errstate(all="ignore"):
             x, known = np.where(is_known, series - self._centre, 0.0), is_known.astype(float)

@@ -1,15 +1,19 @@
 """The README's picture: what setting the noise to zero costs, and what each correction gives back.
 
-Run `python examples/bias_picture.py [OUT.png]`. It needs the plot extra.
+Run `python examples/bias_picture.py [OUT.png]`. It needs Matplotlib.
 """
 
 import sys
 from pathlib import Path
 
 import numpy as np
-from matplotlib.figure import Figure
 
 import narmaxc
+
+try:
+    from matplotlib.figure import Figure
+except ImportError:
+    sys.exit("This example needs matplotlib. With the same Python, run: python -m pip install matplotlib")
 
 model = narmaxc.load(Path(__file__).parent / "models" / "duffing.narmax")
 u = 0.5 * np.random.default_rng(3).normal(size=200)

@@ -1,12 +1,18 @@
-"""Monte Carlo and a parameter sweep on a Dask cluster. It needs the dask extra.
+"""Monte Carlo and a parameter sweep on a Dask cluster.
 
 For several machines, give Client their scheduler's address. Each worker needs narmaxc and a C compiler.
 """
 
+import sys
+
 import numpy as np
-from dask.distributed import Client, LocalCluster
 
 import narmaxc
+
+try:
+    from dask.distributed import Client, LocalCluster
+except ImportError:
+    sys.exit("This example needs dask. With the same Python, run: python -m pip install dask distributed")
 
 if __name__ == "__main__":
     model = narmaxc.parse("param a = 0.1\ny[k] = u[k] - a*y[k-1]^2 + e[k]\ne ~ Normal(0, 0.5)")

@@ -14,9 +14,7 @@ import narmaxc
 try:
     import casadi
 except ImportError:
-    sys.exit(
-        'This example needs casadi. In the narmaxc source folder, run: python -m pip install ".[casadi]"'
-    )
+    sys.exit("This example needs casadi. With the same Python, run: python -m pip install casadi")
 
 MODEL = narmaxc.parse("y[k] = 1.2*tanh(y[k-1]) + u[k-2] + e[k]; e ~ Normal(0, 0.6)")
 HORIZON = 6

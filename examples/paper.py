@@ -1,6 +1,6 @@
 """Tables I and II and the two figures of Khandelwal, Schoukens and Tóth (2018).
 
-Run `python examples/paper.py [FOLDER]`. The figures need the plot extra.
+Run `python examples/paper.py [FOLDER]`. The figures need Matplotlib.
 """
 
 import argparse
@@ -14,7 +14,7 @@ import narmaxc
 try:
     from matplotlib.figure import Figure
 except ImportError:
-    sys.exit('The figures need Matplotlib: pip install ".[plot]"')
+    sys.exit("This example needs matplotlib. With the same Python, run: python -m pip install matplotlib")
 
 MODELS = Path(__file__).parent / "models"
 SAMPLES, TRANSIENT = 3000, 5

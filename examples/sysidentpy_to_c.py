@@ -1,11 +1,17 @@
 """From a SysIdentPy fit, through validate and compare, to C in the folder `generated`."""
 
+import sys
+
 import numpy as np
-from sysidentpy.basis_function import Polynomial
-from sysidentpy.model_structure_selection import FROLS
-from sysidentpy.parameter_estimation import LeastSquares
 
 import narmaxc
+
+try:
+    from sysidentpy.basis_function import Polynomial
+    from sysidentpy.model_structure_selection import FROLS
+    from sysidentpy.parameter_estimation import LeastSquares
+except ImportError:
+    sys.exit("This example needs sysidentpy. With the same Python, run: python -m pip install sysidentpy")
 
 random = np.random.default_rng(0)
 u, y = random.uniform(-1, 1, (4000, 1)), np.zeros((4000, 1))

@@ -71,7 +71,7 @@ def test_the_model_can_go_to_standard_output(narmaxc):
         ("-o run.csv/f.narmax", "run.csv is not a folder"),
         ("-o - --json", "standard output"),
         ("-o f.narmax --plot f.gif", ".png"),
-        ("-o f.narmax --plot f.png", 'pip install ".[plot]"'),
+        ("-o f.narmax --plot f.png", 'pip install "matplotlib>='),
         ("-o f.narmax --plot run.csv/f.png", "run.csv is not a folder"),
         ("-o f.png --plot ./f.png", "both name"),
     ],

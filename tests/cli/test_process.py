@@ -40,7 +40,7 @@ def test_help_names_every_method_and_target():
 def test_a_missing_extra_gives_the_command_that_installs_it(tmp_path):
     hide = "import sys; sys.modules['matplotlib'] = None; from narmaxc._cli import main; sys.exit(main())"
     result = run(sys.executable, "-c", hide, "compare", QUADRATIC, "--plot", tmp_path / "a.png", check=False)
-    assert result.returncode == 1 and 'pip install ".[plot]"' in result.stderr
+    assert result.returncode == 1 and 'pip install "matplotlib>=' in result.stderr
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])

@@ -248,5 +248,5 @@ class TestRefusals:
 
     def test_without_casadi_the_hint_names_the_extra(self, monkeypatch):
         monkeypatch.setitem(sys.modules, "casadi", None)
-        with pytest.raises(narmaxc.NarmaxError, match=r'(?s)to_casadi needs casadi.*install "\.\[casadi\]"'):
+        with pytest.raises(narmaxc.NarmaxError, match=r'(?s)to_casadi needs casadi.*install "casadi>='):
             narmaxc.to_casadi(TUNED)

@@ -124,7 +124,7 @@ def test_a_matlab_object_beside_the_signals_does_no_harm(tmp_path):
 def test_a_missing_extra_says_how_to_install_it(tmp_path, monkeypatch):
     save_mat(tmp_path / "data.mat", {"u": U})
     monkeypatch.setitem(sys.modules, "scipy.io", None)
-    with pytest.raises(NarmaxError, match=r"pip install .*\[mat\]"):
+    with pytest.raises(NarmaxError, match='pip install "scipy>='):
         read(tmp_path / "data.mat")
 
 

@@ -128,7 +128,7 @@ def test_refusals(arguments, message):
 
 def test_without_fastcan_it_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "fastcan", None)
-    with pytest.raises(NarmaxError, match=r"(?s)needs fastcan.*\.\[identify\]"):
+    with pytest.raises(NarmaxError, match=r"(?s)needs fastcan.*install .fastcan>="):
         narmaxc.identify(U, Y)
 
 

@@ -1,10 +1,11 @@
 """The scripts in examples/."""
 
-import os
 import re
+import runpy
 import sys
 
 import numpy as np
+import pytest
 
 from tests.support import ROOT, need_module, run
 
@@ -60,11 +61,19 @@ def test_the_controller_tracks_and_only_the_corrected_model_leaves_no_offset(tmp
     assert corrected[2] >= -0.4 and corrected[3] == 0.6
 
 
-def test_the_controller_says_which_package_it_lacks(tmp_path):
-    (tmp_path / "casadi.py").write_text("raise ImportError")
-    paths = os.pathsep.join([str(tmp_path), *sys.path])
-    result = run(
-        sys.executable, ROOT / "examples" / "mpc.py", check=False, env={**os.environ, "PYTHONPATH": paths}
-    )
-    assert result.returncode == 1
-    assert "needs casadi" in result.stderr and "Traceback" not in result.stderr
+def optional_packages(path):
+    """Those that a script imports, and that narmaxc does not bring."""
+    imported = re.findall(r"(?m)^ *(?:from|import) (\w+)", path.read_text("utf-8"))
+    return sorted(set(imported) - {*sys.stdlib_module_names, "narmaxc", "numpy"})
+
+
+@pytest.mark.parametrize(
+    ("name", "package"),
+    [(path.name, each) for path in sorted(ROOT.glob("examples/*.py")) for each in optional_packages(path)],
+)
+def test_a_script_says_which_package_it_lacks(name, package, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for module in [package, *(each for each in sys.modules if each.startswith(f"{package}."))]:
+        monkeypatch.setitem(sys.modules, module, None)
+    with pytest.raises(SystemExit, match=f"needs {package}.* -m pip install {package}"):
+        runpy.run_path(ROOT / "examples" / name, run_name="__main__")

@@ -17,6 +17,7 @@ if _TYPE_CHECKING:
     from ._analysis.operating.linearize import linearize
     from ._analysis.operating.steady_state import steady_state
     from ._analysis.predict import predict
+    from ._analysis.sample import sample
     from ._analysis.validate import validate
     from ._driver.control import to_casadi
     from ._driver.loading import compile
@@ -55,6 +56,7 @@ __all__ = [
     "monte_carlo",
     "parse",
     "predict",
+    "sample",
     "steady_state",
     "to_casadi",
     "validate",
@@ -79,6 +81,7 @@ _HOMES = {
     "monte_carlo": "_analysis.monte_carlo",
     "parse": "_language.reader",
     "predict": "_analysis.predict",
+    "sample": "_analysis.sample",
     "steady_state": "_analysis.operating.steady_state",
     "to_casadi": "_driver.control",
     "validate": "_analysis.validate",

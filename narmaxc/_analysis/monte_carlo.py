@@ -11,6 +11,7 @@ from .._base.progress import progress
 from .._driver.loading import sampler
 from .._model.model import Model, check_model
 from .._runtime import arrays, workers
+from .._runtime.arrays import Array
 from .._runtime.given import given_rows
 from .._runtime.sampler import Experiment, Losses, MonteCarlo
 
@@ -52,9 +53,14 @@ def monte_carlo(
 
 def experiment(model: Model, u: object, y0: object, params: object) -> Experiment:
     """The noisy model with a user's input, start and parameters, once those are checked."""
+    rows, given, values = checked_run(model, u, y0, params)
+    return sampler(model).experiment(rows, given, values)
+
+
+def checked_run(model: Model, u: object, y0: object, params: object) -> tuple[Array, Array, list[float]]:
+    """The rows of the inputs, those of the first outputs, and the parameters' values."""
     rows = arrays.input_rows(model, u, "float64")
     arrays.check_finite(rows, "u", model.inputs)
     arrays.check_size((len(rows), len(model.outputs)))
     values = arrays.parameter_row(model, params, "float64")
-    given = given_rows(model, y0, rows, values, "float64")
-    return sampler(model).experiment(rows, given, values)
+    return rows, given_rows(model, y0, rows, values, "float64"), values

@@ -11,10 +11,12 @@ from .._base.toolchain import NoCompilerError
 from .._frontend.structure import Structure
 from .._model.model import Model, check_model
 from .._program.nodes import Machine
+from .._program.noise_inputs import with_noise_as_inputs
 from .._program.numbers import FLOAT64, INT32, real_named
 from .._program.simulation import Simulation
 from .._runtime.engines import CEngine, Engine, PythonEngine
 from .._runtime.integer.simulator import IntegerSimulator
+from .._runtime.noisy_runs import NoisyRuns
 from .._runtime.sampler import Sampler
 from .._runtime.simulator import BACKENDS, Simulator
 from . import programs
@@ -92,3 +94,13 @@ def _sampler(model: Model, centres: object) -> Sampler:
     """Models that are equal can be written about different centres, and so get different forms."""
     structure = Structure(model)
     return Sampler.of(model, programs.noisy(model), structure.escape_lag, structure.sources)
+
+
+def noisy_runs(model: Model) -> NoisyRuns:
+    """The noisy model, built to give whole runs."""
+    return _noisy_runs(model, model._centres)
+
+
+@lru_cache(maxsize=16)
+def _noisy_runs(model: Model, centres: object) -> NoisyRuns:
+    return NoisyRuns(model, with_noise_as_inputs(programs.noisy(model)))

@@ -7,7 +7,9 @@ from dataclasses import dataclass, field
 
 from .._program.simulation import Origin
 from .._runtime.arrays import Array
-from .reports import aligned, paragraphs
+from .pictures.canvas import Picture, Plotted
+from .pictures.costs import Costs
+from .reports import Part, Reported, Table
 
 DIVERGED = "diverged"
 # A row is worth its cost if it leaves less than this share of the bias of every cheaper one that is.
@@ -48,7 +50,7 @@ class Candidate:
 
 
 @dataclass(frozen=True, repr=False)
-class Comparison:
+class Comparison(Reported, Plotted):
     """`method` and `depth` are the recommendation, and `notes` give the reasons for it."""
 
     method: str
@@ -70,7 +72,11 @@ class Comparison:
     _samples: int  # that were run
     _has_variance: bool
 
-    def __str__(self) -> str:
+    @property
+    def _picture(self) -> Picture:
+        return Costs(self)
+
+    def _parts(self) -> list[Part]:
         leading = self._leading_rows()
         others = sorted((row for row in self.rows if row not in leading), key=_order_of_the_rest)
         if not self._has_variance:
@@ -88,14 +94,7 @@ class Comparison:
         flags = f"--method {self.method}"
         if rows[0]._origin.has_depth:
             flags += f" --depth {self.depth}"
-        parts = [
-            paragraphs(self._opening()),
-            aligned(table, left=(0, len(table[0]) - 1)),
-            paragraphs([*self.notes, f"Use: {flags}"]),
-        ]
-        return "\n\n".join(parts)
-
-    __repr__ = __str__
+        return [self._opening(), Table(table, left=(0, len(table[0]) - 1)), [*self.notes, f"Use: {flags}"]]
 
     def _is_recommended(self, row: Candidate) -> bool:
         return (row.method, row.depth) == (self.method, self.depth)

@@ -12,7 +12,7 @@ from .._model.model import Model, check_model
 from .._runtime import arrays
 from .._runtime.arrays import Array, natural
 from .forecasting.forecaster import Forecaster
-from .forecasting.picture import Picture
+from .forecasting.picture import ForecastPicture
 from .forecasting.result import Forecast, result_of
 from .measurements import measurements
 
@@ -35,7 +35,7 @@ def forecast(
     Lists of arrays are several experiments, and so are the parts of one whose lengths `session_sizes` gives.
     """
     data = measurements(check_model(model), u, y, session_sizes, needs_outputs=True, may_end_early=True)
-    forecaster, picture = Forecaster(model, warmup, params, max_ops), Picture(model)
+    forecaster, picture = Forecaster(model, warmup, params, max_ops), ForecastPicture(model)
     arrays.check_size((sum(data.lengths), len(model.outputs)), copies=2)
     tables = [np.full((2, length, len(model.outputs)), np.nan) for length in data.lengths]
     places = [tables[number][:, rows] for number, rows in data.places]

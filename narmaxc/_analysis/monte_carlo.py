@@ -13,7 +13,8 @@ from .._model.model import Model, check_model
 from .._runtime import arrays, workers
 from .._runtime.arrays import Array
 from .._runtime.given import given_rows
-from .._runtime.sampler import Experiment, Losses, MonteCarlo
+from .._runtime.sampler import Experiment, Losses
+from .monte_carlo_result import MonteCarlo
 
 # Above this share of escaped runs, the mean of the others says little about the model.
 MANY_ESCAPE = 0.01
@@ -48,7 +49,7 @@ def monte_carlo(
         warn(f"{losses}; the result describes the other runs only")
     for crossing in result._crossings[:1]:
         warn(f"{crossing}, so the mean may not exist; {crossing.hazard.remedy}")
-    return result
+    return MonteCarlo(**vars(result), _model=model)
 
 
 def experiment(model: Model, u: object, y0: object, params: object) -> Experiment:

@@ -22,7 +22,8 @@ from .._runtime.parameter_ranges import accepted
 from .band_chance import Chance, Records, chances
 from .forecasting.ahead import check_steps
 from .measurements import measurements
-from .sketch import LINES, MEASURED, PREDICTED, SIMULATED, Sketch, edges
+from .pictures.residuals import ONE_STEP, PREDICTED, ValidationPicture
+from .sketch import LINES, MEASURED, SIMULATED, Sketch, edges
 from .starts import Starts
 from .validate_result import Scores, ScoresAhead, Validation
 from .validating.remarks import ahead_remarks, band_is_in_doubt, gap_remarks, remarks
@@ -95,8 +96,7 @@ def validate_pieces(
         missing=sum(scores.missing for scores in outputs.values()),
         steps=steps,
         _label=origin.label,
-        _sketch=scoring.sketch,
-        _shapes=[tally.shape for tally in scoring.tallies],
+        _picture=scoring.picture(outputs, origin.label),
         _by_chance=by_chance,
     )
 
@@ -112,8 +112,8 @@ class _Scoring:
 
     def __init__(self, model: Model, runs: Runs) -> None:
         self._model, self._runs = model, runs
-        self.tallies = [Tally() for _ in model.outputs]
-        self.sketch, self.records = Sketch((*LINES, PREDICTED) if runs.steps else LINES), Records()
+        self._tallies = [Tally() for _ in model.outputs]
+        self._sketch, self.records = Sketch((*LINES, PREDICTED, ONE_STEP)), Records()
         self.samples = self._rows = 0
 
     def add(self, piece: Piece, start: Array | None) -> None:
@@ -125,22 +125,23 @@ class _Scoring:
             self._runs.start_experiment(unmeasured_in(self._model, measured))
         given = measured[:0] if start is None else start
         runs = self._runs.feed(piece, given)
-        for column, tally in enumerate(self.tallies):
+        for column, tally in enumerate(self._tallies):
             own = {name: rows[..., column] for name, rows in runs.items()}
             tally.add(measured[:, column], own, len(given), is_first)
         self.samples += int((~np.isnan(measured[len(given) :])).any(axis=1).sum())
         self._rows += len(measured)
         band = edges(*runs[BAND]) if BAND in runs else {}
         ahead = {PREDICTED: runs[AHEAD][0]} if AHEAD in runs else {}
-        lines = {MEASURED: measured, SIMULATED: runs.get(FREE_RUN), **band, **ahead}
-        self.sketch.add(lines, piece.time, is_first)
+        one_step = {ONE_STEP: measured - runs[RESIDUALS]} if RESIDUALS in runs else {}
+        lines = {MEASURED: measured, SIMULATED: runs.get(FREE_RUN), **band, **ahead, **one_step}
+        self._sketch.add(lines, piece.time, is_first)
         if is_first and BAND in runs:
             self.records.add(piece.u, measured, given, runs[BAND])
 
     def scores(self, absent: Collection[str]) -> dict[str, Scores]:
         """Those of the measured outputs. An empty column that no equation needs counts as missing values."""
         model, scores = self._model, {}
-        for name, tally in zip(model.outputs, self.tallies, strict=True):
+        for name, tally in zip(model.outputs, self._tallies, strict=True):
             tally.drop(self._runs.failures)
             may_be_unmeasured = name in absent or model._lags[name] or model._chains.linked
             if tally.missing < self._rows or not may_be_unmeasured or not self.samples:
@@ -152,6 +153,11 @@ class _Scoring:
                 )
         return scores
 
+    def picture(self, outputs: dict[str, Scores], label: str) -> ValidationPicture:
+        tallies = dict(zip(self._model.outputs, self._tallies, strict=True))
+        shapes = {name: tallies[name].shape(scores.declared_std) for name, scores in outputs.items()}
+        return ValidationPicture(self._model, self._sketch, label, self._runs.steps, shapes)
+
     def notes(self, outputs: dict[str, Scores], by_chance: dict[str, Chance]) -> Iterator[str]:
         failures = self._runs.failures
         yield from (
@@ -159,7 +165,7 @@ class _Scoring:
         )
         if AHEAD in failures:
             yield f"No {self._runs.steps:,}-step prediction: {failures[AHEAD]}."
-        tallies = dict(zip(self._model.outputs, self.tallies, strict=True))
+        tallies = dict(zip(self._model.outputs, self._tallies, strict=True))
         if unmeasured := [name for name in tallies if name not in outputs]:
             yield f"Unmeasured, and so not scored: {listed(unmeasured)}."
         yield from map(sentence, self._runs.doubts)

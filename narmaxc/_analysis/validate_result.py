@@ -4,12 +4,10 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
-from .._runtime.arrays import Array
 from .band_chance import Chance
-from .reports import aligned, paragraphs
-from .sketch import Sketch
+from .pictures.canvas import Picture, Plotted
+from .reports import Part, Reported, Table
 
 
 @dataclass(frozen=True)
@@ -40,16 +38,8 @@ class ScoresAhead(Scores):
     steps_coverage: float  # the share of measurements inside its 95% band
 
 
-class ResidualShape(NamedTuple):
-    """What a picture shows of one output's residuals."""
-
-    some: Array  # evenly spaced
-    autocorrelation: Array
-    samples: int
-
-
 @dataclass(frozen=True, repr=False)
-class Validation:
+class Validation(Reported, Plotted):
     """`outputs` holds each output's scores by name, over the measured `samples` after each warm-up.
 
     `missing` counts the measurements that were skipped, in all outputs.
@@ -65,11 +55,10 @@ class Validation:
     missing: int
     steps: int | None
     _label: str
-    _sketch: Sketch = field(compare=False)
-    _shapes: list[ResidualShape] = field(compare=False)
+    _picture: Picture = field(compare=False)
     _by_chance: dict[str, Chance] = field(compare=False)
 
-    def __str__(self) -> str:
+    def _parts(self) -> list[Part]:
         def row(label: str, name: str, form: str = ".6g", unit: str = "") -> list[str]:
             values = (getattr(scores, name) for scores in self.outputs.values())
             return [label, *("-" if math.isnan(value) else f"{value:{form}}{unit}" for value in values)]
@@ -102,9 +91,7 @@ class Validation:
         if self.experiments > 1:
             where = f"in {self.experiments:,} experiments"
             opening = f"{self.samples:,} samples {where}, after {self.warmup:,} of warm-up in each."
-        return "\n\n".join(filter(None, [opening, aligned(table), paragraphs(self.notes)]))
-
-    __repr__ = __str__
+        return [[opening], Table(table), self.notes]
 
     def _chance_rows(self) -> list[list[str]]:
         if not self._by_chance:

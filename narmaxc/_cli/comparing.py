@@ -58,7 +58,7 @@ def run(arguments: Namespace) -> None:
     )
     print(as_json(comparison) if arguments.json else comparison)
     if picture:
-        plots.draw_comparison(picture, model, comparison)
+        plots.draw(picture, comparison._picture)
 
 
 def read_data(

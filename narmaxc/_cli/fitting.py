@@ -14,7 +14,6 @@ from .._base.interrupts import Guard, guarded
 from .._data.names import listed
 from .._data.pieces import whole_experiments
 from .._fitting.fit import fit_pieces
-from .._fitting.picture import draw_fit
 from .._fitting.result import Fit
 from .._language.reader import load
 from .fitted_file import FittedFile, check_writable
@@ -75,7 +74,7 @@ def fit_and_report(arguments: Namespace, work: Callable[[Guard], Fit]) -> None:
             say(outcome)
     if picture:
         picture.parent.mkdir(parents=True, exist_ok=True)
-        draw_fit(picture, result)
+        plots.draw(picture, result._picture)
     if is_interrupted or guard.was_pressed:
         raise KeyboardInterrupt
     if result._diverges:

@@ -12,7 +12,7 @@ import numpy as np
 from .._analysis import plots
 from .._analysis.forecasting.forecaster import Forecaster, Rows
 from .._analysis.forecasting.horizon import extended
-from .._analysis.forecasting.picture import Picture
+from .._analysis.forecasting.picture import ForecastPicture
 from .._analysis.forecasting.result import result_of, summary
 from .._analysis.reports import as_json
 from .._base import limits
@@ -41,7 +41,7 @@ def run(arguments: Namespace) -> None:
     if output and not arguments.force:
         result_table.check_replaceable(output, model, "forecast")
     forecaster = Forecaster(model, arguments.warmup, parameters(arguments), arguments.max_ops)
-    picture, kept = Picture(model), _Kept()
+    picture, kept = ForecastPicture(model), _Kept()
     destination = replacing(output) if output else nullcontext(sys.stdout.buffer)
     with destination as file, progress("forecasting", None, "rows") as report:
         for number, rows in enumerate(forecaster.run(_data(model, arguments))):
@@ -57,13 +57,13 @@ def run(arguments: Namespace) -> None:
     remarks = list(_remarks(forecaster, arguments.horizon))
     if arguments.json:
         print(as_json(result_of(forecaster, *kept.mean_and_std(), rows, picture, remarks)))
-    say(summary(forecaster, rows))
+    say(str(summary(forecaster, rows)))
     for remark in (*forecaster.remarks(), *remarks):
         say(remark)
     for doubt in forecaster.doubts():
         warn(doubt)
     if image:
-        picture.save(image)
+        plots.draw(image, picture)
 
 
 def _data(model: Model, arguments: Namespace) -> Iterator[Piece]:

@@ -31,4 +31,4 @@ def run(arguments: Namespace) -> None:
     )
     print(as_json(validation) if arguments.json else validation)
     if picture:
-        plots.draw_validation(picture, model, validation)
+        plots.draw(picture, validation._picture)

@@ -6,9 +6,11 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
+from .._model.display import aligned, for_notebook
 from .._model.printing import atom_text, polynomial_text
+from .._model.readable import readable
 from .latex import Latex
-from .sheet import Note, Sheet, readable
+from .sheet import Note, Sheet
 from .symbolic import Symbolic
 
 
@@ -24,7 +26,7 @@ class Equations(Sequence[Any]):
 
     def latex(self) -> str:
         """An `aligned` environment, for use in math mode with the amsmath package."""
-        return Latex(self._sheet).document()
+        return aligned(Latex(self._sheet).statements())
 
     def __getitem__(self, index: int | slice) -> Any:
         return self._equations[index]
@@ -44,7 +46,7 @@ class Equations(Sequence[Any]):
         return str(self)
 
     def _repr_latex_(self) -> str:
-        return f"$$\n{self.latex()}\n$$"
+        return for_notebook(Latex(self._sheet).statements())
 
     @cached_property
     def _equations(self) -> list[Any]:

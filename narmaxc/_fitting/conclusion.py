@@ -18,7 +18,7 @@ from .._program.simulation import Origin
 from .._runtime.arrays import Array, natural
 from .notes import grave_notes, on_the_band, on_the_search, on_the_unknowns, sentence, summary
 from .objective import Objective, Squares
-from .picture import Traces
+from .picture import FitPicture
 from .result import Errors, Fit, FittedStart, Level
 from .session import Session
 from .spreads import spread_parameters
@@ -79,7 +79,7 @@ class Conclusion(NamedTuple):
                 FittedStart(each.experiment, objective.model.outputs[each.column], each.row, value)
                 for each, value in zip(records.starts, kept.values[len(names) :].tolist(), strict=True)
             ),
-            _traces=_traces(session) if is_final else Traces(),
+            _picture=_picture(session, model) if is_final else FitPicture(model),
         )
 
 
@@ -106,13 +106,13 @@ def _depth_to_state(origin: Origin | None) -> int | None:
     return origin.depth
 
 
-def _traces(session: Session) -> Traces:
-    traces, objective, as_it_was = Traces(), session.objective, copy(session.objective)
+def _picture(session: Session, model: Model) -> FitPicture:
+    picture, objective, as_it_was = FitPicture(model), session.objective, copy(session.objective)
     as_it_was.held = objective.model.params
     for run in objective.records.runs:
         before = as_it_was.outputs(run, session.search.start.values)
-        traces.add(run, before, objective.outputs(run, session.kept.values))
-    return traces
+        picture.add(run, before, objective.outputs(run, session.kept.values))
+    return picture
 
 
 def _measured_rows(rows: Array) -> int:

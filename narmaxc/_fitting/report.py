@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING
 
-from .._analysis.reports import aligned, paragraphs
+from .._analysis.reports import Part, Table
 
 if TYPE_CHECKING:
     from .result import Fit
@@ -21,21 +21,20 @@ _REASONS = {
 _MOST_STARTS, _MOST_SIZES = 20, 12
 
 
-def report(fit: Fit) -> str:
+def report(fit: Fit) -> list[Part]:
     """What was done, the errors, the fitted numbers, and the notes."""
-    opening = paragraphs([_opening(fit), _ending(fit)])
-    parts = [opening, _errors(fit), _parameters(fit), _noises(fit), _starts(fit), paragraphs(fit.notes)]
-    return "\n\n".join(filter(None, [_sizes(fit), *parts]))
+    opening = [_opening(fit), _ending(fit)]
+    return [_sizes(fit), opening, _errors(fit), _parameters(fit), _noises(fit), *_starts(fit), fit.notes]
 
 
 def _counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
-def _sizes(fit: Fit) -> str:
+def _sizes(fit: Fit) -> Part:
     """An even sample of them, with the chosen one."""
     if not fit.sizes:
-        return ""
+        return []
     rows = "held-out" if fit.held_out_rows else "fitted"
     table = [["Terms tried", "degree", *(f"{rows} RMSE of {name}" for name in fit.sizes[0].error), ""]]
     step = math.ceil(len(fit.sizes) / _MOST_SIZES)
@@ -45,7 +44,7 @@ def _sizes(fit: Fit) -> str:
             escapes = not size.survives and "diverges" not in errors
             marks = ["chosen"] * size.is_chosen + ["escapes with other inputs"] * escapes
             table.append([str(size.terms), str(size.degree), *errors, "; ".join(marks)])
-    return aligned(table, left=(len(table[0]) - 1,))
+    return Table(table, left=(len(table[0]) - 1,))
 
 
 def _opening(fit: Fit) -> str:
@@ -64,7 +63,7 @@ def _ending(fit: Fit) -> str:
     return f"{reason}. Iteration {fit.kept_iteration:,} is kept."
 
 
-def _errors(fit: Fit) -> str:
+def _errors(fit: Fit) -> Part:
     outputs = list({**fit.after.fitted, **fit.after.held_out})
 
     def row(label: str, values: dict[str, float], form: str = ".6g") -> list[str]:
@@ -83,10 +82,10 @@ def _errors(fit: Fit) -> str:
         table.append(row("  after", fit.after.held_out))
     if fit.coverage:
         table.append(row("Share of measurements in the 95% band", fit.coverage, ".3f"))
-    return aligned(table)
+    return Table(table)
 
 
-def _parameters(fit: Fit) -> str:
+def _parameters(fit: Fit) -> Part:
     marks = dict.fromkeys(fit.on_bounds, "on a bound")
     marks |= dict.fromkeys(fit._spreads, "set by the size of the errors")
     for group in fit.confounded:
@@ -104,7 +103,7 @@ def _parameters(fit: Fit) -> str:
         table.append(
             [name, f"{start:{form}}", f"{value:{form}}", _number(stderr, ".2g"), marks.get(name, "")]
         )
-    return aligned(table, left=(0, 4))
+    return Table(table, left=(0, 4))
 
 
 def _digits(value: float, stderr: float) -> int:
@@ -114,22 +113,22 @@ def _digits(value: float, stderr: float) -> int:
     return min(max(math.floor(math.log10(abs(value))) - math.floor(math.log10(stderr)) + 1, 6), 12)
 
 
-def _noises(fit: Fit) -> str:
+def _noises(fit: Fit) -> Part:
     rows = [
         [name, _number(each.before, ".4g"), _number(each.after, ".4g")] for name, each in fit.noise.items()
     ]
-    return aligned([["Standard deviation of the noise", "before", "after"], *rows]) if rows else ""
+    return Table([["Standard deviation of the noise", "before", "after"], *rows]) if rows else []
 
 
-def _starts(fit: Fit) -> str:
+def _starts(fit: Fit) -> list[Part]:
     if not fit._starts:
-        return ""
+        return []
     table = [["Unmeasured start", "fitted"]]
     for experiment, output, row, value in fit._starts[:_MOST_STARTS]:
         where = f" of experiment {experiment + 1:,}" if experiment or fit.experiments > 1 else ""
         table.append([f"{output}[{row}]{where}", f"{value:.6g}"])
     more = len(fit._starts) - _MOST_STARTS
-    return aligned(table) + (f"\nand {more:,} more, which are in y0" if more > 0 else "")
+    return [Table(table), [f"and {more:,} more, which are in y0"] * (more > 0)]
 
 
 def _number(value: float, form: str) -> str:

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from .._analysis.pictures.canvas import Picture, Plotted
+from .._analysis.reports import Part, Reported
 from .._model.model import Model
 from .._runtime.arrays import Array
-from .picture import Traces, figure_of
 from .report import report
 
 
@@ -50,7 +51,7 @@ class FittedStart(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class Fit:
+class Fit(Reported, Plotted):
     """A fitted model, and how far it can be trusted. It prints as a report."""
 
     model: Model
@@ -83,22 +84,13 @@ class Fit:
     _label: str  # of the run whose error was minimised
     _spreads: tuple[str, ...]  # the parameters that only scale a noise
     _starts: tuple[FittedStart, ...]
-    _traces: Traces = field(compare=False)
+    _picture: Picture = field(compare=False)
     sizes: tuple[Size, ...] = ()  # empty unless it is from `identify`
-
-    def plot(self, ax: Any = None) -> Any:
-        """Draw the measurements with the model before and after, and give the Matplotlib figure.
-
-        `ax` is axes to draw on, or a list of them, for the first outputs.
-        """
-        return figure_of(self, ax)
 
     @property
     def _diverges(self) -> bool:
         errors = (*self.after.fitted.values(), *self.after.held_out.values())
         return self.stopped == "diverges" or not all(map(math.isfinite, errors))
 
-    def __str__(self) -> str:
+    def _parts(self) -> list[Part]:
         return report(self)
-
-    __repr__ = __str__

@@ -13,6 +13,7 @@ from typing import NamedTuple
 from .._base.errors import NarmaxError
 from .._base.files import as_path, replacing
 from .chains import Chains
+from .display import for_notebook, statements_of
 from .distributions import Distribution
 from .fit_note import FittedFor, fitted_for
 from .functions import evaluate
@@ -151,6 +152,9 @@ class Model:
 
     def __repr__(self) -> str:
         return f"<Model {self.name}: ({', '.join(self.inputs)}) -> ({', '.join(self.outputs)})>"
+
+    def _repr_latex_(self) -> str:
+        return for_notebook(statements_of(self))
 
 
 DEFAULT_NOISES = ("e", "xi", "ξ")

@@ -9,7 +9,7 @@ import pytest
 import narmaxc
 from narmaxc._fitting.band import Gauge
 from narmaxc._fitting.objective import Objective
-from narmaxc._fitting.picture import Traces
+from narmaxc._fitting.picture import FitPicture
 from narmaxc._fitting.search import Search
 from narmaxc._language.tuning.opened import Opened
 from tests.fitting.first_order import START, free_run, measured, press_ctrl_c
@@ -47,7 +47,7 @@ def test_in_the_search_and_again_while_it_ends(monkeypatch):
         (Gauge, "__init__", False),
         (FIT, "uncertainty", True),
         (Opened, "fitted", True),
-        (Traces, "add", True),
+        (FitPicture, "add", True),
     ],
 )
 def test_after_the_search(monkeypatch, owner, name, has_level):

@@ -4,19 +4,31 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
-
-import numpy as np
+from typing import Any, NamedTuple
 
 from ..._base.text import sentence
-from ..reports import paragraphs
+from ..pictures.canvas import Picture, Plotted
+from ..reports import Part, Reported, Table, digits_beside, paragraphs
 from ..statistics import BAND
 from .forecaster import Forecaster, Rows
-from .picture import Picture
+
+
+class Ending(NamedTuple):
+    """How far the forecast goes, and where each output ends: its mean, and the edges of any band."""
+
+    heading: str
+    outputs: dict[str, list[str]]
+
+    def __str__(self) -> str:
+        lines = [
+            f"  {name}: {mean}" + (f", with a 95% band from {band[0]} to {band[1]}" if band else "")
+            for name, (mean, *band) in self.outputs.items()
+        ]
+        return "\n".join([self.heading, *lines])
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Forecast:
+class Forecast(Reported, Plotted):
     """Each row's outputs, given every input and the measurements before that row.
 
     For a list of experiments, `mean` and `std` are lists. The 95% band is 1.96 `std` to either side.
@@ -28,20 +40,19 @@ class Forecast:
     # For each measured output, the RMS of its errors over their `std`. It is near 1 if the model is true.
     innovation_rms: dict[str, float]
     notes: tuple[str, ...]
-    _summary: str
+    _ending: Ending
     _picture: Picture
 
-    def plot(self, ax: Any = None) -> Any:
-        """Draw the measurements, the forecast and its band, and give the Matplotlib figure.
-
-        `ax` is axes to draw on, or a list of them, for the first outputs.
-        """
-        return self._picture.figure(ax)
+    def _parts(self) -> list[Part]:
+        heading, ends = self._ending
+        table = [["", "mean", "95% band: from", "to", "RMS of the errors over their std"]]
+        for name, (mean, *band) in ends.items():
+            rms = f"{self.innovation_rms[name]:.3g}" if name in self.innovation_rms else "-"
+            table.append([name, mean, *(band or ["-", "-"]), rms])
+        return [[heading], Table(table), self.notes]
 
     def __str__(self) -> str:
-        return "\n".join(filter(None, [self._summary, paragraphs(self.notes)]))
-
-    __repr__ = __str__
+        return "\n".join(filter(None, [str(self._ending), paragraphs(self.notes)]))
 
 
 def result_of(
@@ -53,15 +64,13 @@ def result_of(
     return Forecast(mean, std, warmup, innovation_rms, notes, summary(forecaster, last), picture)
 
 
-def summary(forecaster: Forecaster, last: Rows) -> str:
-    """How far the forecast goes, and where each output ends."""
+def summary(forecaster: Forecaster, last: Rows) -> Ending:
+    """From the forecaster's `last` rows."""
     beyond, experiments = forecaster.beyond[-1], len(forecaster.beyond)
     where = f" of the last of {experiments:,} experiments" * (experiments > 1)
     how_far = f"{beyond:,} step{'s' * (beyond > 1)} past the measurements" if beyond else "which is measured"
-    lines = [f"The forecast for the last row{where}, {how_far}:"]
+    ends = {}
     for name, mean, std in zip(forecaster.model.outputs, last.mean[-1], last.std[-1], strict=True):
-        # Enough digits to tell the edges from the mean, however large the offset.
-        digits = int(np.clip(3 + np.log10(abs(mean) + std) - np.log10(std), 6, 17)) if std else 6
-        band = f", with a 95% band from {mean - BAND * std:.{digits}g} to {mean + BAND * std:.{digits}g}"
-        lines.append(f"  {name}: {mean:.{digits}g}{band if std else ''}")
-    return "\n".join(lines)
+        values = [mean, mean - BAND * std, mean + BAND * std] if std else [mean]
+        ends[name] = [f"{value:.{digits_beside(mean, std)}g}" for value in values]
+    return Ending(f"The forecast for the last row{where}, {how_far}:", ends)

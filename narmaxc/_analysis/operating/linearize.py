@@ -20,6 +20,7 @@ from ..._plant.equilibria.search import is_near
 from ..._plant.frequencies import Array, Complex
 from ..._plant.point import Point
 from ..._plant.steady import steady_state
+from ..reports import Part, Reported
 from .report import Block
 
 # Outputs count as an equilibrium if they are within this share of one.
@@ -27,7 +28,7 @@ _NEAR = 1e-8
 
 
 @dataclass(frozen=True, eq=False)
-class Linearization:
+class Linearization(Reported):
     """x[k+1] = A x[k] + B du[k] and dy[k] = C x[k] + D du[k], where du and dy are deviations from u and y."""
 
     A: Array
@@ -39,15 +40,19 @@ class Linearization:
     u: Any
     y: Any
     stability: str  # stable, marginal, unstable or unknown
-    _text: str = field(repr=False)
+    _heading: str = field(repr=False)
+    _block: Block = field(repr=False)
 
     @property
     def stable(self) -> bool:
         """Whether every pole is known to lie inside the unit circle."""
         return self.stability == STABLE
 
+    def _parts(self) -> list[Part]:
+        return [[self._heading], *self._block.parts()]
+
     def __str__(self) -> str:
-        return self._text
+        return f"{self._heading}\n\n{self._block}"
 
 
 def linearize(
@@ -79,9 +84,9 @@ def linearize(
         warn(f"at {where}: {note}")
     poles = _eigenvalues(a) if local.poles is None else local.poles
     block = Block.of(model, outputs, local.stability, local.gain, poles, notes)
-    text = f"Linearised{setting.at}, with {len(a)} state{'s' * (len(a) != 1)}\n\n{block}"
+    heading = f"Linearised{setting.at}, with {len(a)} state{'s' * (len(a) != 1)}"
     sample = as_sample(setting.inputs), as_sample(outputs)
-    return Linearization(a, b, c, d, poles, local.gain, *sample, local.stability, text)
+    return Linearization(a, b, c, d, poles, local.gain, *sample, local.stability, heading, block)
 
 
 def _off_equilibrium(model: Model, point: Point) -> list[str]:

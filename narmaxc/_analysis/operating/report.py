@@ -11,7 +11,7 @@ from ..._driver.steady.equilibria import NOISE_FREE, Equilibrium, find
 from ..._driver.steady.setting import Setting, assigned
 from ..._model.model import Model
 from ..._plant.frequencies import Array, Complex
-from ..reports import aligned, paragraphs
+from ..reports import Table, aligned, paragraphs
 
 _MOST_POLES = 12
 
@@ -46,6 +46,10 @@ class Block:
         return Block(outputs, std, stability, by_name, pairs, notes)
 
     def __str__(self) -> str:
+        table, lines = self.parts()
+        return f"{aligned(*table)}\n{paragraphs(lines)}"
+
+    def parts(self) -> tuple[Table, list[str]]:
         inputs = next(iter(self.gain.values())) if self.gain else {}
         rows = [["output", "value", *["std"] * bool(self.std), *(f"gain from {name}" for name in inputs)]]
         for name, value in self.outputs.items():
@@ -57,7 +61,7 @@ class Block:
         lines = [f"Stability: {self.stability}"]
         if self.poles is not None:
             lines.append(f"Poles: {_poles_text([complex(*pole) for pole in self.poles])}")
-        return f"{aligned(rows)}\n{paragraphs([*lines, *(f'Note: {note}' for note in self.notes)])}"
+        return Table(rows), [*lines, *(f"Note: {note}" for note in self.notes)]
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,9 @@ import numpy as np
 
 from ..._runtime.arrays import Array
 from ..band_chance import is_inside
+from ..pictures.residuals import ResidualShape
 from ..statistics import Autocorrelation, Moments
-from ..validate_result import ResidualShape, Scores, ScoresAhead
+from ..validate_result import Scores, ScoresAhead
 from .runs import AHEAD, BAND, FOURTH_MOMENT, FREE_RUN, NOISE_FREE, RESIDUALS, VARIANCE
 
 _MOST_KEPT = 100_000
@@ -70,9 +71,9 @@ class Tally:
         """How many predictions of several steps are scored."""
         return self._of_run[AHEAD].count
 
-    @property
-    def shape(self) -> ResidualShape:
-        return ResidualShape(self._kept, self._correlation.by_lag(), self.predicted)
+    def shape(self, declared_std: float) -> ResidualShape:
+        """For the picture."""
+        return ResidualShape(self._kept, self._correlation.by_lag(), self.predicted, declared_std)
 
     def scores(self, with_steps: bool) -> Scores:
         of_run, spread = self._of_run, self.measured.std

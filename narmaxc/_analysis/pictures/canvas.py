@@ -1,0 +1,89 @@
+"""Where a picture goes: on a new figure, or on a user's axes."""
+
+from __future__ import annotations
+
+import sys
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..._base.errors import NarmaxError
+from ..._base.extras import require
+
+
+class Picture(ABC):
+    """All that is needed to draw one result."""
+
+    title: str
+
+    @abstractmethod
+    def fill(self, figure: Any) -> None:
+        """Give an empty figure its size and its panels."""
+
+    @abstractmethod
+    def on_axes(self, given: list[Any]) -> None:
+        """Draw the main panel of each of the first outputs."""
+
+    def on_new(self, new_figure: Callable[..., Any], **options: object) -> Any:
+        figure = new_figure(layout="constrained", **options)
+        figure.suptitle(self.title, parse_math=False)
+        self.fill(figure)
+        return figure
+
+
+class Plotted:
+    """A result with a picture."""
+
+    if TYPE_CHECKING:
+
+        @property
+        def _picture(self) -> Picture: ...
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the result, and give the Matplotlib figure. A notebook shows it, as does `pyplot.show()`.
+
+        `ax` is axes to draw the main panel on, or a list of them, for the first outputs.
+        """
+        if ax is None:
+            figure = self._picture.on_new(require("matplotlib.pyplot", "plot", "plot()").figure)
+        else:
+            given = _given_axes(ax)
+            self._picture.on_axes(given)
+            figure = given[0].figure.figure  # the first may be a subfigure
+        _show_once(figure)
+        return figure
+
+
+def add_legend(figure: Any, panels: Iterable[Any]) -> None:
+    """One for all of these axes, below them."""
+    legend = {
+        label: handle
+        for axes in panels
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    figure.legend(legend.values(), legend, loc="outside lower center", ncols=4, fontsize=9, frameon=False)
+
+
+def _given_axes(ax: Any) -> list[Any]:
+    kind, given = require("matplotlib.axes", "plot", "plot()").Axes, np.ravel(np.asarray(ax, object))
+    if not len(given) or not all(isinstance(axes, kind) for axes in given):
+        raise NarmaxError(f"ax must be Matplotlib axes, or a list of them, not {ax!r:.40}")
+    return list(given)
+
+
+def _show_once(figure: Any) -> None:
+    """A notebook shows a cell's last value, and then every open figure. So a figure closes when it is shown.
+
+    To close it at once would hide one that is not the last value, as in a loop.
+    """
+    pyplot = sys.modules.get("matplotlib.pyplot")
+    if pyplot and figure.canvas.manager and "inline" in pyplot.get_backend():
+        figure._repr_mimebundle_ = partial(_close, figure)
+
+
+def _close(figure: Any, **_: object) -> None:
+    """IPython asks for this among a value's forms. It gets none, and so goes on to the usual image."""
+    require("matplotlib.pyplot", "plot", "plot()").close(figure)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from .._base.errors import NarmaxError
 from .._model.model import Model
 from .._runtime import sampler
 from .._runtime.arrays import Array
@@ -29,13 +30,11 @@ class MonteCarlo(Reported, Plotted, sampler.MonteCarlo):
 
     @property
     def _picture(self) -> Picture:
-        sketch, mean, std = (
-            Sketch((SIMULATED, LOWER, UPPER, _STD)),
-            self._rows(self.mean),
-            self._rows(self.std),
-        )
-        if len(mean):
-            sketch.add({SIMULATED: mean, **edges(mean, std), _STD: std}, None, True)
+        if not len(self.mean):
+            raise NarmaxError("there is no sample to draw")
+        mean, std = self._rows(self.mean), self._rows(self.std)
+        sketch = Sketch((SIMULATED, LOWER, UPPER, _STD))
+        sketch.add({SIMULATED: mean, **edges(mean, std), _STD: std}, None, True)
         return _Spread(self._model, sketch, f"mean of {self.runs - self.escaped:,} runs")
 
     def _parts(self) -> list[Part]:

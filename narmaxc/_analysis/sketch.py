@@ -17,7 +17,7 @@ MEASURED, SIMULATED, LOWER, UPPER = "measured", "simulated", "lower", "upper"
 MOST_OUTPUTS, CLOSE_UP = 8, 150
 _MOST_BINS, _MOST_CLOSE_UPS, _MOST_DIVIDERS = 4000, 64, 50
 # A close-up has at least this share of the measurements that the best one would have.
-_ENOUGH = 0.8
+_ENOUGH = 0.95
 LINES = (MEASURED, SIMULATED, LOWER, UPPER)
 # The end of a time that is written with its zone. Its value is in UTC, and so not the one that people read.
 _ZONE = re.compile(r":[\d.,]+ ?[+-]\d\d(:?\d\d)?$")

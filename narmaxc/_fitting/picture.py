@@ -26,7 +26,7 @@ class FitPicture(Traces):
 
     def panels(self, name: str) -> list[Panel]:
         return [
-            Panel(name, (_BEFORE, MEASUREMENTS, _AFTER), anchor=MEASURED),
+            Panel(name, (MEASUREMENTS, _BEFORE, _AFTER), anchor=MEASURED),
             Panel.of_errors(name, (_BEFORE, _AFTER), anchor=_AFTER),
         ]
 

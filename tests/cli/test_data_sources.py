@@ -255,8 +255,8 @@ def test_a_plot_has_the_time_as_its_axis_and_every_peak(narmaxc, monkeypatch, co
     whole = figures[0].axes[0]
     x, measured = whole.lines[0].get_data()
     assert whole.get_xlabel() == "time" and len(x) < 10_000
-    assert (x[0], measured.max()) == (1000, 99)
-    assert x[measured.argmax()] == pytest.approx(1000 + 123_457 / 2, abs=40)
+    assert (x[0], np.nanmax(measured)) == (1000, 99)
+    assert x[np.nanargmax(measured)] == pytest.approx(1000 + 123_457 / 2, abs=256)
 
 
 def test_the_memory_of_validate_does_not_grow_with_the_rows(narmaxc):

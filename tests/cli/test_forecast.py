@@ -120,6 +120,6 @@ def test_the_picture_of_validate_has_the_prediction_ahead(narmaxc, monkeypatch):
     write("gaps.csv", u=U, y=[*Y[:20], "", Y[21], "", *Y[23:]])
     assert narmaxc("validate armax.narmax gaps.csv --steps 5 --plot out.png").status == 0
     lines = {line.get_label(): line for line in figures[0].axes[0].lines}
-    expected = predict(ARMAX, U, lines["measured"].get_ydata()[::2], steps=5)
-    np.testing.assert_array_equal(lines["5-step prediction"].get_ydata()[::2], [*[np.nan] * 5, *expected[5:]])
-    assert np.flatnonzero(lines["measured"].get_markevery()[::2]).tolist() == [21]
+    expected = predict(ARMAX, U, lines["measured"].get_ydata(), steps=5)
+    np.testing.assert_array_equal(lines["5-step prediction"].get_ydata(), [*[np.nan] * 5, *expected[5:]])
+    assert np.flatnonzero(lines["measured"].get_markevery()).tolist() == [21]

@@ -12,7 +12,7 @@ import pytest
 import narmaxc
 from narmaxc._analysis.reports import as_json
 from narmaxc._fitting.marquardt import Stop
-from narmaxc._fitting.picture import Traces
+from narmaxc._fitting.picture import FitPicture
 from narmaxc._fitting.records import Record
 from tests.fitting.first_order import HOPELESS, START, free_run, measured
 from tests.support import need_module
@@ -133,7 +133,7 @@ def test_a_fit_that_diverges_warns_and_can_still_be_read_and_drawn(pyplot):
 def test_the_picture_holds_the_runs_and_marks_the_held_out_rows(result, pyplot):
     figure, axes = pyplot.subplots()
     assert result.plot(axes) is figure
-    lines = {line.get_label(): line.get_ydata()[::2] for line in axes.lines}
+    lines = {line.get_label(): line.get_ydata() for line in axes.lines}
     assert lines["measured"] == pytest.approx(Y) and lines["before"] == pytest.approx(free_run(U, 0, 0.5, 1))
     assert lines["after"] == pytest.approx(free_run(U, 0, **result.params))
     assert axes.collections[0].get_paths()[0].get_extents().intervalx.tolist() == [300, 400]
@@ -148,10 +148,10 @@ def test_the_picture_has_every_output_and_experiment(hidden, pyplot):
 
 
 def test_a_long_run_is_kept_small_with_its_peaks():
-    y, traces = np.zeros((300_000, 1)), Traces()
+    y, picture = np.zeros((300_000, 1)), FitPicture(narmaxc.parse(START))
     y[123_457] = 7
-    traces.add(Record(0, y, y, y[:1], len(y)), y, y)
-    assert len(pickle.dumps(traces)) < y.nbytes and traces.sketch.whole().line("measured", 0)[1].max() == 7
+    picture.add(Record(0, y, y, y[:1], len(y)), y, y)
+    assert len(pickle.dumps(picture)) < y.nbytes and picture.views()[0].line("measured", 0)[1].max() == 7
 
 
 def test_a_second_fit_keeps_the_method_of_the_first():

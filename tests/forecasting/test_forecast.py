@@ -201,8 +201,8 @@ def test_the_picture_of_a_long_record_shows_where_the_measurements_end(small_pie
     small_pieces()
     result, axes = forecast(ARMAX, u, y[:960]), figure.subplots()
     assert result.plot(axes) is figure
-    lines = {line.get_label(): line.get_xydata()[::2] for line in axes.lines}
+    lines = {line.get_label(): line.get_xydata() for line in axes.lines}
     np.testing.assert_array_equal(lines["forecast"].T, [range(860, 1000), result.mean[860:]])
     np.testing.assert_array_equal(lines["measured"][:, 1], [*y[860:960], *[np.nan] * 40])
-    assert len(result.plot().axes) == 2
+    assert len(result.plot().axes) == 4
     need_module("matplotlib.pyplot").close("all")

@@ -77,3 +77,16 @@ def test_the_wheel_holds_every_template_and_the_licence_and_no_tests(sources):
         assert f"narmaxc/_installed/{template.relative_to(ROOT).as_posix()}" in names
     assert any(name.endswith("licenses/LICENSE") for name in names)
     assert all(name.startswith("narmaxc") for name in names)
+
+
+def test_the_hint_for_a_missing_extra_works_after_a_wheel(sources, environment, tmp_path):
+    options = {"cwd": tmp_path, "env": CLEAN}
+    run(environment / "pip", "install", "--no-deps", "--force-reinstall", sources["wheel"], **options)
+    book = need_module("openpyxl").Workbook()
+    for row in (["u"], [1], [1]):
+        book.active.append(row)
+    book.save(tmp_path / "u.xlsx")
+    command = environment / "narmaxc", "simulate", MODELS / "quadratic.narmax", "u.xlsx"
+    hint = re.search("hint: run: (.*)", run(*command, check=False, **options).stderr)[1]
+    run("sh", "-c", hint, **options)
+    assert float(run(*command, **options).stdout.split()[-1]) == pytest.approx(0.8)

@@ -57,14 +57,18 @@ class Plotted:
         return figure
 
 
-def add_legend(figure: Any, panels: Iterable[Any]) -> None:
-    """One for all of these axes, below them."""
-    legend = {
-        label: handle
-        for axes in panels
-        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+def legend_of(panels: Iterable[Any]) -> tuple[list[Any], list[str]]:
+    """The marks and the labels of these axes, each label once."""
+    marks = {
+        label: mark for axes in panels for mark, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
-    figure.legend(legend.values(), legend, loc="outside lower center", ncols=4, fontsize=9, frameon=False)
+    return list(marks.values()), list(marks)
+
+
+def add_legend(figure: Any, columns: int) -> None:
+    """One for all of its axes so far, below them."""
+    style = {"loc": "outside lower center", "ncols": columns, "fontsize": 9, "frameon": False}
+    figure.legend(*legend_of(figure.axes), **style)
 
 
 def _given_axes(ax: Any) -> list[Any]:

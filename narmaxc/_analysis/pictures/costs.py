@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from ..._base.extras import require
 from .canvas import Picture, add_legend
 
 if TYPE_CHECKING:
@@ -20,7 +21,7 @@ class Costs(Picture):
     def fill(self, figure: Any) -> None:
         figure.set_size_inches(8, 5)
         self._draw(figure.add_subplot())
-        add_legend(figure, figure.axes)
+        add_legend(figure, columns=3)
 
     def on_axes(self, given: list[Any]) -> None:
         self._draw(given[0])
@@ -31,6 +32,9 @@ class Costs(Picture):
         axes.set(yscale="log", xlabel="operations a sample (the numbers are depths)")
         axes.set_ylabel("bias, as a share of the noise in the output")
         axes.set_xscale("symlog", linthresh=1, linscale=0.2)
+        ticker = require("matplotlib.ticker", "plot", "drawing")
+        axes.xaxis.set_major_locator(ticker.SymmetricalLogLocator(base=10, linthresh=1, subs=(1, 3)))
+        axes.xaxis.set_major_formatter("{x:,.0f}")
         floor = comparison._error_share or 1e-16
         for number, method in enumerate(dict.fromkeys(row.method for row in comparison.rows)):
             self._draw_method(axes, number, method, floor)

@@ -12,8 +12,11 @@ from ..._data.names import shown
 from ..._runtime.arrays import Array
 from ..sketch import CLOSE_UP, Envelope
 
-# With more bins than this, a line is an envelope, in which single samples cannot be followed.
-DENSE = 3 * CLOSE_UP
+# With more samples than the first, a line is thin. With more than the second, single samples cannot be
+# followed, and an envelope of at most so many bins stands for them.
+DENSE, _MOST_SAMPLES, _MOST_BINS = 3 * CLOSE_UP, 1500, 400
+# A step in time of this many usual ones is a pause, which no line crosses.
+_PAUSE = 20
 # A line that gets this many times as far as the one that matters leaves the picture.
 _FARTHEST = 3
 # Matplotlib's own sums overflow on a wider axis.
@@ -21,9 +24,14 @@ _HUGE = 1e300
 
 
 class TimeAxis:
-    """The horizontal axis of a view: its time if it has one, and else its samples."""
+    """Draws against a view's time if it has one, and else against its samples."""
 
-    def __init__(self, axes: Any, view: Envelope) -> None:
+    def __init__(self, axes: Any, view: Envelope, ticks: int) -> None:
+        span = int(view.samples[-1] - view.samples[0]) + 1
+        self._is_envelope, self._is_dense = span > _MOST_SAMPLES, span > DENSE
+        self._end = view.samples[0] + span
+        if self._is_envelope:
+            view = view.coarser(1 << (span // _MOST_BINS).bit_length())
         self._axes, self._view = axes, view
         x, label = view.samples, "sample"
         if view.times is not None:
@@ -38,17 +46,43 @@ class TimeAxis:
         else:
             if x.dtype.kind == "m":
                 x, label = x / np.timedelta64(1, "s"), f"{label}, in seconds"
-            digits = len(f"{np.abs(x).max():.0f}")
-            axes.locator_params(axis="x", nbins=4 if digits > 4 else 6, integer=view.times is None)
+            axes.locator_params(axis="x", nbins=ticks, integer=view.times is None)
         axes.set_xlabel(label, parse_math=False)
         # With no margin, the frame would hide a spike at either end.
         axes.set_xmargin(0.01)
-        self.x: Array = x
+        self._x: Array = x
+        steps = np.diff(x)
+        usual = np.median(steps[steps > 0]) if steps.any() else np.inf
+        self._pauses = 1 + np.flatnonzero(steps > _PAUSE * usual)
+
+    def bounds(self, line: str, output: int) -> Array:
+        """The least and the greatest value of each bin."""
+        return np.array(self._view.line(line, output))
+
+    def line(self, bounds: Array, colour: str, label: str, weight: float) -> None:
+        """An envelope is two outlines with a tint between them, so that it hides no other."""
+        if np.isnan(bounds).all():
+            return
+        x, (low, high) = self._broken(self._x), self._broken(bounds)
+        y = low
+        if self._is_envelope:
+            self._axes.fill_between(x, low, high, color=colour, alpha=0.12, linewidth=0)
+            x, y = np.r_[x, np.nan, x], np.r_[low, np.nan, high]
+        style: dict[str, Any] = {"linewidth": weight * (0.7 if self._is_dense else 1.1)}
+        has_value = np.pad(~np.isnan(y), 1)
+        if (is_alone := has_value[1:-1] & ~has_value[:-2] & ~has_value[2:]).any():  # these are on no line
+            style |= {"marker": ".", "markersize": 1.5 * style["linewidth"] + 1, "markevery": is_alone}
+        self._axes.plot(x, y, color=colour, label=label, **style)
+
+    def band(self, lower: Array, upper: Array, colour: str, label: str) -> None:
+        if not np.isnan(lower).all():
+            edges = map(self._broken, (self._x, lower, upper))
+            self._axes.fill_between(*edges, color=colour, alpha=0.2, linewidth=0, label=label)
 
     def place(self, sample: int) -> float:
         if self._view.times is None:
             return sample
-        return float(np.interp(sample, self._view.samples, self.x))
+        return float(np.interp(sample, self._view.samples, self._x))
 
     def divide(self, firsts: Sequence[int]) -> None:
         """A dotted line before each of these samples."""
@@ -59,9 +93,7 @@ class TimeAxis:
 
     def shade(self, spans: Sequence[tuple[int, int]], label: str) -> None:
         """A grey background from the first sample of each span to its second."""
-        samples = self._view.samples
-        end = samples[-1] + (samples[-1] - samples[-2] if len(samples) > 1 else 1)
-        inside = [(max(first, samples[0]), min(last, end)) for first, last in spans]
+        inside = [(max(first, self._view.samples[0]), min(last, self._end)) for first, last in spans]
         bars = [(self.place(a), self.place(b) - self.place(a)) for a, b in inside if a < b]
         if bars:
             style = {"color": "0.92", "zorder": 0, "linewidth": 0}
@@ -72,20 +104,11 @@ class TimeAxis:
     def point_at(self, close_up: Envelope) -> None:
         """A mark on the top of the frame, where the close-up is taken."""
         ends = [self.place(close_up.samples[0]), self.place(close_up.samples[-1])]
-        style = {"color": "tab:red", "linewidth": 4, "clip_on": False, "zorder": 4, "label": "close-up"}
-        self._axes.plot(ends, [1, 1], transform=self._axes.get_xaxis_transform(), **style)
+        style = {"color": "tab:red", "linewidth": 3, "marker": "|", "zorder": 4, "label": "close-up"}
+        self._axes.plot(ends, [1, 1], clip_on=False, transform=self._axes.get_xaxis_transform(), **style)
 
-
-def draw_envelope(axes: Any, x: Array, bounds: Array, colour: str, label: str) -> None:
-    """One line through the least and the greatest value of each bin, if it has any."""
-    low, high = bounds
-    if np.isnan(low).all():
-        return
-    style: dict[str, Any] = {"linewidth": 0.6 if len(x) > DENSE else 1.1}
-    has_value = np.pad(~np.isnan(low), 1)
-    if (is_alone := has_value[1:-1] & ~has_value[:-2] & ~has_value[2:]).any():  # these are on no line
-        style |= {"marker": ".", "markersize": 2 if len(x) > DENSE else 4, "markevery": is_alone.repeat(2)}
-    axes.plot(x.repeat(2), np.column_stack([low, high]).ravel(), color=colour, label=label, **style)
+    def _broken(self, values: Array) -> Array:
+        return np.insert(values.astype(float), self._pauses, np.nan, axis=-1)
 
 
 def within_view(axes: Any, bounds: Mapping[str, Array], anchor: str | None) -> dict[str, Array]:

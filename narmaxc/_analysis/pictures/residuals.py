@@ -54,21 +54,24 @@ class ValidationPicture(Traces):
             }
         for name, places in zip(self._names, self.lay_out(figure, 2.8 * bool(shapes)), strict=True):
             if name in shapes:
-                _draw_spread(figure.add_subplot(places[0]), name, shapes[name])
+                _draw_spread(figure.add_subplot(places[0]), shapes[name])
                 _draw_whiteness(figure.add_subplot(places[1]), shapes[name])
 
 
-def _draw_spread(axes: Any, name: str, shape: ResidualShape) -> None:
+def _draw_spread(axes: Any, shape: ResidualShape) -> None:
     errors, declared = shape.some, shape.declared_std
-    _, edges, _ = axes.hist(
-        errors, bins=min(60, 1 + len(errors) // 10), density=True, color=_GREEN, alpha=0.6
-    )
+    # A few outliers would leave one bar for all the rest.
+    low, high = np.quantile(errors, [0.01, 0.99])
+    usual = errors[(errors >= 2 * low - high) & (errors <= 2 * high - low)] if low < high else errors
+    bins = min(60, 1 + len(usual) // 15)
+    _, edges, _ = axes.hist(usual, bins=bins, density=True, color=_GREEN, alpha=0.6)
     if declared > 0:
         x = np.linspace(edges[0], edges[-1], 200)
         density = np.exp(-0.5 * (x / declared) ** 2) / (declared * np.sqrt(2 * np.pi))
         axes.plot(x, density, color="black", linewidth=1, label="normal, with the declared std")
         axes.legend(**_ABOVE)
-    axes.set(xlabel=f"one-step residual of {name}", ylabel="density")
+    axes.set(xlabel="one-step residual" + " (outliers cut)" * (len(usual) < len(errors)), ylabel="density")
+    axes.locator_params(axis="x", nbins=4)
 
 
 def _draw_whiteness(axes: Any, shape: ResidualShape) -> None:

@@ -6,11 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._base.errors import NarmaxError
 from ..._model.model import Model
 from ..sketch import LOWER, MEASURED, MOST_OUTPUTS, SIMULATED, UPPER, Envelope, Sketch, error_of
-from .canvas import Picture, add_legend
-from .lines import DENSE, TimeAxis, draw_envelope, within_view
+from .canvas import Picture, add_legend, legend_of
+from .lines import DENSE, TimeAxis, within_view
 
 BLUE, ORANGE = "tab:blue", "tab:orange"
 # In inches: the heights of an output's first and second row, and the widths of the views.
@@ -23,13 +22,15 @@ class Line(NamedTuple):
     name: str
     colour: str
     label: str
+    weight: float = 1
 
     @property
     def error(self) -> Line:
         return self._replace(name=error_of(self.name))
 
 
-MEASUREMENTS = Line(MEASURED, "0.35", "measured")
+# It is wide enough to show behind a line that follows it well.
+MEASUREMENTS = Line(MEASURED, "0.6", "measured", 2.2)
 
 
 class Panel(NamedTuple):
@@ -66,8 +67,6 @@ class Traces(Picture):
 
     def views(self) -> list[Envelope]:
         """The whole run, and a close-up if that is too dense to read."""
-        if not self._sketch.samples:
-            raise NarmaxError("there is no sample to draw")
         return [self._sketch.whole(), *[self._sketch.close_up()] * (self._sketch.samples > DENSE)]
 
     def only_view(self) -> Envelope:
@@ -99,7 +98,7 @@ class Traces(Picture):
             for row, (index, order, panel) in enumerate(rows):
                 axes = figure.add_subplot(grid[row, column], sharex=first)
                 first = first or axes
-                axis = self._draw(axes, view, index, panel)
+                axis = self._draw(axes, view, index, panel, ticks=4 if column else 7)
                 if view is not views[-1] and not order:
                     axis.point_at(views[-1])
                 if row + 1 < len(rows) and rows[row + 1][1]:
@@ -108,7 +107,7 @@ class Traces(Picture):
                     axes.xaxis.offsetText.set_visible(False)
                 if column:
                     axes.set_ylabel("")
-        add_legend(figure, figure.axes)
+        add_legend(figure, columns=5)
         return [
             [grid[row, -1] for row, (own, _, _) in enumerate(rows) if own == index]
             for index in range(len(self._names))
@@ -118,20 +117,17 @@ class Traces(Picture):
         view = self.only_view()
         for index, (axes, name) in enumerate(zip(given, self._names, strict=False)):
             self._draw(axes, view, index, self.panels(name)[0])
-            handles, labels = axes.get_legend_handles_labels()
-            legend = dict(zip(labels, handles, strict=True))
-            axes.legend(legend.values(), legend, fontsize=8, loc="upper left")
+            axes.legend(*legend_of([axes]), fontsize=8, loc="upper left")
 
-    def _draw(self, axes: Any, view: Envelope, index: int, panel: Panel) -> TimeAxis:
-        axis = TimeAxis(axes, view)
+    def _draw(self, axes: Any, view: Envelope, index: int, panel: Panel, ticks: int = 6) -> TimeAxis:
+        axis = TimeAxis(axes, view, ticks)
         axes.set_ylabel(panel.label)
         names = [*(line.name for line in panel.lines), *panel.edges * bool(panel.band)]
-        bounds = within_view(axes, {name: np.array(view.line(name, index)) for name in names}, panel.anchor)
+        bounds = within_view(axes, {name: axis.bounds(name, index) for name in names}, panel.anchor)
         for line in panel.lines:
-            draw_envelope(axes, axis.x, bounds[line.name], line.colour, line.label)
-        if panel.band and not np.isnan(lower := bounds[panel.edges[0]][0]).all():
-            style = {"color": BLUE, "alpha": 0.25, "linewidth": 0, "label": panel.band}
-            axes.fill_between(axis.x, lower, bounds[panel.edges[1]][1], **style)
+            axis.line(bounds[line.name], line.colour, line.label, line.weight)
+        if panel.band:
+            axis.band(bounds[panel.edges[0]][0], bounds[panel.edges[1]][1], BLUE, panel.band)
         self.shade(axis)
         axis.divide(self._sketch.dividers)
         return axis

@@ -105,6 +105,13 @@ def test_a_long_record_has_an_envelope_with_its_spike_and_gap_and_a_close_up_of_
         assert pixels[row, column - 3 : column + 4].min() < 200 < pixels[row, column + 6 : column + 30].min()
 
 
+def test_a_run_with_an_offset_stays_in_the_close_up_of_a_slow_signal(pyplot):
+    ramp = np.linspace(0, 100, 20_000)
+    _, close = panels(narmaxc.validate(narmaxc.parse("y[k] = u[k] + 10"), ramp, ramp).plot(), "y")
+    low, high = close.get_ylim()
+    assert 45 < low < 49.5 and 60.5 < high < 65
+
+
 def test_no_line_crosses_a_pause_in_time_and_huge_values_are_drawn(monkeypatch, tmp_path):
     need_module("matplotlib")
     sketch, values = Sketch(), np.array([[1.0], [-1.7e308], [1.7e308], [2.0]])

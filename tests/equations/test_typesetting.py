@@ -15,13 +15,11 @@ u_1 in [-1, 2.5e20]
 x2[k] = k_1*(θ_dot[k] > 0) - (u_1[k] >= 1)^2 + (u_1[k] == 2) + (abs(u_1[k])^lambda)^2 + e[k]
 ξ_2 ~ StudentT(9, 0, lambda); w ~ Moments(0, 1, 0, 3); e ~ Normal(0, var=0.25)
 """)
-SPELT = [name for name, row in FUNCTIONS.items() if name in row.latex[0] or name in ("abs", "atan")]
 CALLS = parse(
     "y[k] = "
     + " + ".join(
         f"{name}({', '.join(['u[k]/3', 'v[k]'][: len(FUNCTIONS[name].arguments)])})^2"
-        for name in SPELT
-        if name not in ("pow", "divide")
+        for name in filter(str.isalpha, FUNCTIONS)
     )
 )
 LONG_SUM = " + ".join(f"0.{lag}1*u[k-{lag}]*v[k]" for lag in range(1, 400))

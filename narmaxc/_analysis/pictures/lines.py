@@ -20,7 +20,7 @@ _PAUSE = 20
 # A line that gets this many times as far as the one that matters leaves the picture.
 _FARTHEST = 3
 # Matplotlib's own sums overflow on a wider axis.
-_HUGE = 1e300
+ANY_RANGE = -1e300, 1e300
 
 
 class TimeAxis:
@@ -71,7 +71,7 @@ class TimeAxis:
         style: dict[str, Any] = {"linewidth": weight * (0.7 if self._is_dense else 1.1)}
         has_value = np.pad(~np.isnan(y), 1)
         if (is_alone := has_value[1:-1] & ~has_value[:-2] & ~has_value[2:]).any():  # these are on no line
-            style |= {"marker": ".", "markersize": 1.5 * style["linewidth"] + 1, "markevery": is_alone}
+            style |= {"marker": ".", "markersize": 2 * style["linewidth"] + 2, "markevery": is_alone}
         self._axes.plot(x, y, color=colour, label=label, **style)
 
     def band(self, lower: Array, upper: Array, colour: str, label: str) -> None:
@@ -111,18 +111,25 @@ class TimeAxis:
         return np.insert(values.astype(float), self._pauses, np.nan, axis=-1)
 
 
-def within_view(axes: Any, bounds: Mapping[str, Array], anchor: str | None) -> dict[str, Array]:
-    """The lines, cut off where they are far outside the axes. These keep near the line `anchor`, if any."""
-    bottom, top = -_HUGE, _HUGE
-    spans = {
-        name: (float(finite.min()), float(finite.max()))
-        for name, values in bounds.items()
-        if len(finite := values[np.abs(values) < _HUGE])
-    }
-    if anchor in spans and (reach := _FARTHEST * (spans[anchor][1] - spans[anchor][0])):
-        low = max(min(span[0] for span in spans.values()), spans[anchor][0] - reach)
-        high = min(max(span[1] for span in spans.values()), spans[anchor][1] + reach)
+def range_about(anchor: Array) -> tuple[float, float]:
+    """How far the other lines may stray from this one, before they leave the picture."""
+    low, high = _extent(anchor)
+    reach = _FARTHEST * (high - low)
+    return (low - reach, high + reach) if reach > 0 else ANY_RANGE
+
+
+def within_view(axes: Any, bounds: Mapping[str, Array], allowed: tuple[float, float]) -> dict[str, Array]:
+    """If a line leaves the `allowed` range, the axes stop there, and it is cut off some way outside them."""
+    bottom, top = ANY_RANGE
+    least, greatest = _extent(np.array(list(bounds.values())))
+    low, high = max(least, allowed[0]), min(greatest, allowed[1])
+    if low < high and (low, high) != (least, greatest):
         margin = max(0.05 * (high - low), 1e-12 * abs(high))
         axes.set_ylim(low - margin, high + margin)
         bottom, top = low - 20 * margin, high + 20 * margin
     return {name: np.clip(values, bottom, top) for name, values in bounds.items()}
+
+
+def _extent(values: Array) -> tuple[float, float]:
+    present = np.clip(values[~np.isnan(values)], *ANY_RANGE)
+    return (float(present.min()), float(present.max())) if len(present) else (0, 0)

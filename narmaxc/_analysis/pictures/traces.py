@@ -9,7 +9,7 @@ import numpy as np
 from ..._model.model import Model
 from ..sketch import LOWER, MEASURED, MOST_OUTPUTS, SIMULATED, UPPER, Envelope, Sketch, error_of
 from .canvas import Picture, add_legend, legend_of
-from .lines import DENSE, TimeAxis, within_view
+from .lines import ANY_RANGE, DENSE, TimeAxis, range_about, within_view
 
 BLUE, ORANGE = "tab:blue", "tab:orange"
 # In inches: the heights of an output's first and second row, and the widths of the views.
@@ -123,7 +123,10 @@ class Traces(Picture):
         axis = TimeAxis(axes, view, ticks)
         axes.set_ylabel(panel.label)
         names = [*(line.name for line in panel.lines), *panel.edges * bool(panel.band)]
-        bounds = within_view(axes, {name: axis.bounds(name, index) for name in names}, panel.anchor)
+        allowed = ANY_RANGE
+        if panel.anchor:  # in the whole run, as a slow plant hardly moves in a close-up
+            allowed = range_about(np.array(self._sketch.whole().line(panel.anchor, index)))
+        bounds = within_view(axes, {name: axis.bounds(name, index) for name in names}, allowed)
         for line in panel.lines:
             axis.line(bounds[line.name], line.colour, line.label, line.weight)
         if panel.band:

@@ -252,9 +252,9 @@ def test_a_plot_has_the_time_as_its_axis_and_every_peak(narmaxc, monkeypatch, co
     figures = []
     monkeypatch.setattr(plots, "save", lambda figure, path: figures.append(figure))
     assert narmaxc(f"{command} plain.narmax long.npz --plot picture.png").status == 0
-    whole = figures[0].axes[0]
+    whole, errors, *_ = figures[0].axes
     x, measured = whole.lines[0].get_data()
-    assert whole.get_xlabel() == "time" and len(x) < 10_000
+    assert errors.get_xlabel() == "time" and len(x) < 10_000
     assert (x[0], np.nanmax(measured)) == (1000, 99)
     assert x[np.nanargmax(measured)] == pytest.approx(1000 + 123_457 / 2, abs=256)
 

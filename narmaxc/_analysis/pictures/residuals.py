@@ -27,6 +27,15 @@ class ResidualShape(NamedTuple):
     samples: int
     declared_std: float
 
+    def usual(self) -> Array:
+        """Without outliers, which would leave one bar for the rest; or none, if they hardly differ."""
+        some = self.some[np.abs(self.some) < 1e150]
+        if not len(some):
+            return some
+        low, high = np.quantile(some, [0.01, 0.99])
+        usual = some[(some >= 2 * low - high) & (some <= 2 * high - low)] if low < high else some
+        return usual if np.ptp(usual) > 1e-12 * np.abs(usual).max() + 1e-150 else usual[:0]
+
 
 class ValidationPicture(Traces):
     """`shapes` has the measured outputs."""
@@ -46,12 +55,7 @@ class ValidationPicture(Traces):
         ]
 
     def fill(self, figure: Any) -> None:
-        with np.errstate(all="ignore"):
-            shapes = {
-                name: shape
-                for name, shape in self._shapes.items()
-                if len(shape.some) and 0 < shape.some.std() < np.inf
-            }
+        shapes = {name: shape for name, shape in self._shapes.items() if len(shape.usual())}
         for name, places in zip(self._names, self.lay_out(figure, 2.8 * bool(shapes)), strict=True):
             if name in shapes:
                 _draw_spread(figure.add_subplot(places[0]), shapes[name])
@@ -59,10 +63,7 @@ class ValidationPicture(Traces):
 
 
 def _draw_spread(axes: Any, shape: ResidualShape) -> None:
-    errors, declared = shape.some, shape.declared_std
-    # A few outliers would leave one bar for all the rest.
-    low, high = np.quantile(errors, [0.01, 0.99])
-    usual = errors[(errors >= 2 * low - high) & (errors <= 2 * high - low)] if low < high else errors
+    usual, declared = shape.usual(), shape.declared_std
     bins = min(60, 1 + len(usual) // 15)
     _, edges, _ = axes.hist(usual, bins=bins, density=True, color=_GREEN, alpha=0.6)
     if declared > 0:
@@ -70,7 +71,9 @@ def _draw_spread(axes: Any, shape: ResidualShape) -> None:
         density = np.exp(-0.5 * (x / declared) ** 2) / (declared * np.sqrt(2 * np.pi))
         axes.plot(x, density, color="black", linewidth=1, label="normal, with the declared std")
         axes.legend(**_ABOVE)
-    axes.set(xlabel="one-step residual" + " (outliers cut)" * (len(usual) < len(errors)), ylabel="density")
+    axes.set(
+        xlabel="one-step residual" + " (outliers cut)" * (len(usual) < len(shape.some)), ylabel="density"
+    )
     axes.locator_params(axis="x", nbins=4)
 
 

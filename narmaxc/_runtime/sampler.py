@@ -143,12 +143,7 @@ class Sampler(NamedTuple):
     @staticmethod
     def of(model: Model, program: Scheduled, lag: int, sources: Mapping[str, frozenset[str]]) -> Sampler:
         """Build the kernel for a model's noisy program. `sources` has the noises behind each signal."""
-        for name, noise in model._noises:
-            if noise.family == "Moments":
-                raise NarmaxError(
-                    f"the noise {name} is given by its moments only, so it cannot be sampled",
-                    "name a distribution with those moments",
-                )
+        check_can_be_sampled(model)
         noises = [noise for _, noise in model._noises]
         operations = program.step.operations
         drawing = 0.5 * len(noises) + 50 * sum(noise.family in _BY_REJECTION for noise in noises)
@@ -224,3 +219,13 @@ def _statistics(setup: Experiment, total: Tally, runs: int) -> MonteCarlo:
     crossings = tuple(watches.crossings(setup.watched, total.records))
     mean = natural(total.mean.copy())
     return MonteCarlo(mean, std, stderr, losses.lost, runs, domain_errors, faults, crossings)
+
+
+def check_can_be_sampled(model: Model) -> None:
+    """Refuse a model with a noise that has no distribution."""
+    for name, noise in model._noises:
+        if noise.family == "Moments":
+            raise NarmaxError(
+                f"the noise {name} is given by its moments only, so it cannot be sampled",
+                "name a distribution with those moments",
+            )

@@ -2,12 +2,25 @@
 
 launch.py files          checks the dependencies, and prints the folders that hold narmaxc
 launch.py name TARGET    prints the NAME of NAME.h
+launch.py libm ...       prints yes or no: whether the C of `narmaxc compile ...` needs the maths library
 launch.py compile ...    is `narmaxc compile ...`, and so for verify
 """
 
 import sys
+from contextlib import redirect_stdout
 from importlib import import_module
 from pathlib import Path
+from tempfile import TemporaryDirectory
+
+
+def print_need_of_libm(arguments: list[str]) -> int:
+    with TemporaryDirectory() as folder:
+        with redirect_stdout(sys.stderr):
+            status = int(import_module("narmaxc._cli").main(["compile", *arguments, "-o", folder]))
+        if status == 0:
+            lines = (line for file in Path(folder).glob("*.c") for line in file.read_bytes().splitlines())
+            print("yes" if b"#include <math.h>" in lines else "no")
+    return status
 
 
 def main() -> int:
@@ -26,6 +39,8 @@ def main() -> int:
     if sys.argv[1] == "name":
         print(import_module("narmaxc._backends.names").c_name(sys.argv[2]))
         return 0
+    if sys.argv[1] == "libm":
+        return print_need_of_libm(sys.argv[2:])
     return int(import_module("narmaxc._cli").main())
 
 

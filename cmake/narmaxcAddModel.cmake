@@ -23,6 +23,25 @@ function(_narmaxc_input_file result where given)
   set(${result} "${path}" PARENT_SCOPE)
 endfunction()
 
+# Lets install(TARGETS) take the headers along, and an exported target find them.
+function(_narmaxc_prepare_install target files)
+  list(FILTER files INCLUDE REGEX "[.]h$")
+  set_property(TARGET "${target}" PROPERTY PUBLIC_HEADER ${files})
+  set(include_folder include)
+  if(CMAKE_INSTALL_INCLUDEDIR)
+    set(include_folder "${CMAKE_INSTALL_INCLUDEDIR}")
+  endif()
+  if(NOT IS_ABSOLUTE "${include_folder}")
+    string(PREPEND include_folder "$<INSTALL_PREFIX>/")
+  endif()
+  # An include directory would have to exist, which breaks a package that puts its headers elsewhere.
+  target_compile_options("${target}" INTERFACE "$<INSTALL_INTERFACE:-I${include_folder}>")
+  # A file named libm.a would hide the maths library from whoever links from its folder.
+  if(target MATCHES "^[Mm]$")
+    set_target_properties("${target}" PROPERTIES OUTPUT_NAME "${target}_model")
+  endif()
+endfunction()
+
 function(narmaxc_add_model target)
   cmake_parse_arguments(PARSE_ARGV 1 arg "PREDICTOR;FILTER;SELFTEST;C90"
     "MODEL;METHOD;DEPTH;DTYPE;MAX_OPS;DATA;MAX_DRIFT;SAMPLE_TIME" "")
@@ -113,10 +132,18 @@ function(narmaxc_add_model target)
     VERBATIM)
   add_library("${target}" STATIC ${files})
   target_include_directories("${target}" PUBLIC "$<BUILD_INTERFACE:${folder}>")
-  set_target_properties("${target}" PROPERTIES C_STANDARD ${standard})
-  # Whether the model calls a function is not known until it is compiled. Other toolchains have no separate libm.
-  if(NOT "${arg_DTYPE}" STREQUAL "int32" AND NOT WIN32 AND (UNIX OR CMAKE_C_COMPILER_ID STREQUAL "GNU"))
-    target_link_libraries("${target}" PUBLIC m)
+  _narmaxc_prepare_install("${target}" "${files}")
+
+  if(TARGET zephyr_interface)
+    _narmaxc_join_zephyr("${target}")
+  elseif(ESP_PLATFORM AND COMMAND idf_build_get_property)
+    _narmaxc_join_esp_idf("${target}")
+  else()
+    set_target_properties("${target}" PROPERTIES C_STANDARD ${standard})
+  endif()
+  if(NOT "${arg_DTYPE}" STREQUAL "int32")
+    _narmaxc_libm(libm "${target}" "${model}" "${data}" ${options})
+    target_link_libraries("${target}" PUBLIC ${libm})
   endif()
 
   if(arg_SELFTEST AND (NOT CMAKE_CROSSCOMPILING OR CMAKE_CROSSCOMPILING_EMULATOR))

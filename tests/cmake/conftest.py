@@ -45,7 +45,7 @@ class Project:
         self.folder.mkdir()
         own = Path(sys.executable).parent if sys.prefix != sys.base_prefix else None
         path = [entry for entry in os.environ["PATH"].split(os.pathsep) if Path(entry) != own]
-        self._environment = {**os.environ, "PATH": os.pathsep.join(path)}
+        self.environment = {**os.environ, "PATH": os.pathsep.join(path)}
         self._cmake = need_tool("cmake")
 
     def write(self, name, text):
@@ -57,19 +57,22 @@ class Project:
         self.write("CMakeLists.txt", start + text)
 
     def configure(self, generator, *options, check=True):
-        program = need_tool("ninja" if generator == "Ninja" else "make")
+        program = need_tool("ninja" if generator.startswith("Ninja") else "make")
         options = ("-G", generator, f"-DCMAKE_MAKE_PROGRAM={program}", *options)
         return self._run("-S", self.folder, "-B", self.binary, *options, check=check)
 
-    def build(self, check=True):
-        return self._run("--build", self.binary, check=check)
+    def build(self, *options, check=True):
+        return self._run("--build", self.binary, *options, check=check)
+
+    def install(self, prefix, *options):
+        return self._run("--install", self.binary, "--prefix", prefix, *options, check=True)
 
     def stamps(self):
         made = (path for path in self.binary.rglob("*") if path.suffix in (".c", ".h", ".o", ".a"))
         return {path: path.stat().st_mtime_ns for path in made}
 
     def _run(self, *arguments, check):
-        result = run(self._cmake, *arguments, env=self._environment, check=check)
+        result = run(self._cmake, *arguments, env=self.environment, check=check)
         assert check or result.returncode != 0, result.stdout
         return " ".join((result.stdout + result.stderr).split())
 
@@ -78,3 +81,8 @@ class Project:
 def project(tmp_path):
     need_tool("cc")
     return Project(tmp_path)
+
+
+@pytest.fixture
+def another_project(tmp_path_factory):
+    return Project(tmp_path_factory.mktemp("another"))

@@ -29,7 +29,7 @@ def run() -> None:
         c * math.prod(point[name] for name in factors) for factors, c in resultant_terms(7, 4).items()
     )
     agree("the plain sum", value, simulator.simulate([list(point.values())]))
-    _count("resultant of degrees 7 and 4", simulator.ops, 3969)
+    _count("resultant of degrees 7 and 4", simulator.ops, 3458)
     line(
         "  text to loaded simulator",
         f"{seconds:.1f} s",

@@ -15,9 +15,11 @@ from math import fabs
 from .._program.block import Block
 from .._program.nodes import Algebraic, Number
 from .horner import Monomial, content, polynomials
+from .sifting import sifted_orders
 
 _EFFORT = 12_000_000  # terms times variables, summed over all orders tried
 _FEWEST_TERMS, _MOST_VARIABLES = 24, 100
+_SIFTED_FROM = 400  # terms
 # For each term, the power of each variable in order, and the coefficient.
 _Rows = list[tuple[tuple[int, ...], Number]]
 
@@ -31,7 +33,12 @@ def search_order(block: Block[Algebraic]) -> list[int]:
         return []
     trials = min(_EFFORT // (len(terms) * len(order)), 4 * len(order) ** 2)
     powers = {variable: [factors.count(variable) for _, factors in terms] for variable in order}
-    cost, order = min((_cost(terms, powers, start), start) for start in (order, order[::-1]))
+    starts = [order, order[::-1]]
+    # With many terms, a climb alone ends far from the best. Sifting gets near, but is blind to coefficients.
+    if len(terms) >= _SIFTED_FROM and (sifted := sifted_orders(terms, order)):
+        starts += sifted
+        trials //= 2
+    cost, order = min((_cost(terms, powers, start), start) for start in starts)
     # Hill climbing: move one variable, and keep the move unless it costs more.
     draw = random.Random(0).random
     for _ in range(trials):

@@ -1,5 +1,6 @@
 """Each pass keeps a block's values, and does what its name says."""
 
+import itertools
 import math
 
 import numpy as np
@@ -7,18 +8,20 @@ import pytest
 from hypothesis import given
 
 import narmaxc
-from benchmarks.resultant import resultant_model
+from benchmarks.resultant import resultant_model, resultant_terms
 from narmaxc._driver.programs import derived_simulation
 from narmaxc._model.functions import apply
+from narmaxc._optimizer.brackets import Brackets
 from narmaxc._optimizer.cse import eliminate
-from narmaxc._optimizer.horner import Strategy, horner
+from narmaxc._optimizer.horner import Strategy, horner, polynomials
 from narmaxc._optimizer.optimize import optimize
 from narmaxc._optimizer.rescale import rescale
 from narmaxc._optimizer.schedule import schedule
 from narmaxc._optimizer.search import search_order
+from narmaxc._optimizer.sifting import sifted_orders
 from narmaxc._optimizer.tidy import tidy
 from narmaxc._program.latency import loop_latency
-from narmaxc._program.nodes import Apply, Constant, Operation, Operator, Product, Sum, operator_of
+from narmaxc._program.nodes import Apply, Argument, Constant, Operation, Operator, Product, Sum, operator_of
 from tests.random_models import model_texts, seeded
 from tests.support import example
 
@@ -104,6 +107,39 @@ def test_the_searched_order_beats_the_greedy_one_and_repeats():
     assert order == search_order(block)
     leaves = {}
     np.testing.assert_allclose(values(block, leaves), values(searched, leaves))
+
+
+def test_the_cost_of_taking_a_variable_out_counts_proportional_brackets_once():
+    a, b, x, y = range(4)
+    terms = [(1, (a, x)), (1, (a, y)), (2, (b, x)), (2, (b, y))]
+    # x + y is one addition, and one multiplication by x.
+    assert Brackets(terms, range(4)).cost(1 << a | 1 << b, x) == 2
+    terms[-1] = (3, (b, y))
+    assert Brackets(terms, range(4)).cost(1 << a | 1 << b, x) == 4
+
+
+def test_sifting_finds_the_best_of_all_orders():
+    (terms,) = polynomials(step(resultant_model(3, 2))).values()
+    variables = sorted({factor for _, factors in terms for factor in factors})
+    brackets = Brackets(terms, variables)
+
+    def cost(order):
+        places = [variables.index(variable) for variable in order]
+        return sum(brackets.cost(sum(1 << v for v in places[:i]), last) for i, last in enumerate(places))
+
+    costs = list(map(cost, itertools.permutations(variables)))
+    assert min(map(cost, sifted_orders(terms, variables))) == min(costs) < costs[0]
+
+
+def test_a_large_resultant_takes_few_operations_and_keeps_its_exact_value():
+    model = narmaxc.parse(resultant_model(5, 4))
+    block = optimize(derived_simulation(model, "noise-free", 0).program).step
+    assert block.operations <= 680  # a climb alone ends at 970
+    # Small integers, so that nothing rounds.
+    point = dict(zip(model.inputs, [3, -2, 5, 7, -4, 6, -5, 2, 9, -3, 8], strict=True))
+    leaves = {node: point[model.inputs[node.position]] for node in block.nodes if isinstance(node, Argument)}
+    terms = resultant_terms(5, 4).items()
+    assert values(block, leaves)[0] == sum(c * math.prod(map(point.get, names)) for names, c in terms)
 
 
 def test_a_function_of_the_input_is_computed_once_and_kept():

@@ -14,6 +14,7 @@ from .._backends.targets import python
 from .._base.errors import NarmaxError
 from .._base.log import stage
 from .._base.progress import steps
+from .._model.model import Model
 from .._program.numbers import Real
 from .._program.program import MEASURED, STEP, Scheduled
 from .._program.simulation import Origin
@@ -21,6 +22,9 @@ from .._reference.filter import ReferenceFilter
 from .._reference.simulator import Reference
 from .arrays import Array, finite_rows, natural
 from .kernels import Kernel
+from .nodes import NodeCheck
+from .prepared import prepared
+from .short_runs import ShortRuns
 from .state import State, restore_in_c, restore_in_python, state_in_c, state_in_python
 
 # What a sample costs beside its arithmetic, in operations.
@@ -45,6 +49,9 @@ class Run(Protocol):
 
         It fills `y` and `variance`, and returns false if a value was not finite.
         """
+
+    def bind_step(self, u: Array, y: Array, variance: Array | None) -> Callable[[], int]:
+        """The same for one simulated sample. It may take longer to make, and is quicker to call."""
 
     def bind_update(self, measured: Array, after: Estimates) -> Callable[[], int]:
         """For a filter: a function that takes one row of measurements, and says whether all stayed finite."""
@@ -84,6 +91,9 @@ class CEngine:
 
     def start(self, params: Sequence[float]) -> CRun:
         return CRun(self._kernel, self._real, params)
+
+    def short_runs(self, model: Model, nodes: NodeCheck) -> ShortRuns:
+        return ShortRuns(model, nodes, self._kernel, self._real.dtype, int(SLICE_NANOSECONDS / self.cost))
 
 
 class CRun:
@@ -129,9 +139,20 @@ class CRun:
             run, self._memory, pointer(u), pointer(measured), given, pointer(y), pointer(variance), len(u)
         )
 
+    def bind_step(self, u: Array, y: Array, variance: Array | None) -> Callable[[], int]:
+        return prepared(self._kernel, "nx_step", self._memory, u=u, y=y, variance=variance)
+
     def bind_update(self, measured: Array, after: Estimates) -> Callable[[], int]:
-        pointers = map(self._kernel.pointer, (measured, *after))
-        return partial(self._kernel.library.nx_update, self._memory, *pointers)
+        y, variance, innovation = after
+        return prepared(
+            self._kernel,
+            "nx_update",
+            self._memory,
+            measured=measured,
+            y=y,
+            variance=variance,
+            innovation=innovation,
+        )
 
     def filter(self, u: Array, measured: Array, steps: int, ahead: Estimates) -> int:
         pointer, run = self._kernel.pointer, self._kernel.library.nx_filter
@@ -196,6 +217,9 @@ class _Stepper:
         self, u: Array, measured: Array, given: int, y: Array, variance: Array | None
     ) -> Callable[[], int]:
         return partial(self._advance, u, measured, given, y, variance)
+
+    def bind_step(self, u: Array, y: Array, variance: Array | None) -> Callable[[], int]:
+        return self.bind(u, y[:0], 0, y, variance)
 
     def bind_update(self, measured: Array, after: Estimates) -> Callable[[], int]:
         return partial(self._update, measured, after)

@@ -18,6 +18,7 @@ from .arrays import Array
 from .divergence import divergence
 from .engines import SLICE_NANOSECONDS, Estimates
 from .given import with_all_outputs
+from .plain import put_numbers
 from .start import Started
 from .stream import Stream
 
@@ -35,10 +36,10 @@ class FilterStream(Stream):
         """
         if not self._samples:
             raise NarmaxError("there is no sample to update yet", "call step first, and then update")
-        measured, innovation, update = self._updating
-        if isinstance(y, float) and measured.size == 1 and not abs(y) > self._largest_measured:
-            measured[0, 0] = y
-        else:
+        measured, values, innovation, update = self._updating
+        if isinstance(y, float) and self._has_one_output and not math.fabs(y) > self._largest:
+            values[0] = y
+        elif not put_numbers(y, values, self._largest, may_miss=True):
             measured[:] = self._measurement(y)
         if self._journal:
             self._journal.add_update(measured)
@@ -49,7 +50,7 @@ class FilterStream(Stream):
                 self._samples - 1,
                 arrays.natural(self._y[:0]),
             )
-        return innovation.item() if innovation.size == 1 else innovation[0].copy()
+        return innovation.item() if self._has_one_output else innovation.copy()
 
     def observe(self, u: Any, y: Any) -> None:
         super().observe(u, y)
@@ -58,27 +59,21 @@ class FilterStream(Stream):
     @property
     def mean(self) -> Any:
         """The estimate of the latest sample: after an `update`, the corrected one."""
-        return self._y.item() if self._y.size == 1 else self._y[0].copy()
+        return self._outputs[0] if self._has_one_output else self._y_row.copy()
 
     def _start_at(self, started: Started) -> None:
         super()._start_at(started)
-        measured, _, update = self._updating
+        measured, _, _, update = self._updating
         measured[:] = np.nan
         update()  # as in `observe`
 
     @cached_property
-    def _updating(self) -> tuple[Array, Array, Callable[[], int]]:
+    def _updating(self) -> tuple[Array, memoryview[Any], Array, Callable[[], int]]:
+        """The row that an update reads and a view of its values, the innovations it writes, and the call."""
         assert self._variance is not None
         measured, innovation = np.zeros_like(self._y), np.zeros_like(self._y)
-        return (
-            measured,
-            innovation,
-            self._run.bind_update(measured, Estimates(self._y, self._variance, innovation)),
-        )
-
-    @cached_property
-    def _largest_measured(self) -> float:
-        return float(np.finfo(self._dtype).max)
+        update = self._run.bind_update(measured, Estimates(self._y, self._variance, innovation))
+        return measured, measured[0].data, innovation[0], update
 
     def _measurement(self, y: Any) -> Array:
         outputs, row = self._model.outputs, one_row(y)

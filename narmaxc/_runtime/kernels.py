@@ -48,7 +48,13 @@ void nx_set_parameters(void *memory, const double *params);
 int nx_run(void *memory, const void *u, const void *measured, size_t given,
            void *y, void *variance, size_t n);
 
-int nx_update(void *memory, const void *measured, void *mean, void *variance, void *innovation);
+typedef struct {
+    void *memory, *params, *u, *measured, *y, *variance, *innovation;
+    size_t given, n;
+} prepared;
+int nx_short_run(const prepared *p);
+int nx_step(const prepared *p);
+int nx_update(const prepared *p);
 size_t nx_filter(void *memory, const void *u, const void *measured, size_t steps,
                  void *y, void *variance, void *innovation, size_t n);
 

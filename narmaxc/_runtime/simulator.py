@@ -65,6 +65,8 @@ class Simulator:
         self._given_dtype = "float64" if self._starts_wide else self._dtype
         self._engine = self._new_engine()
         self._cost, self._nodes = self._engine.cost, NodeCheck(simulation.origin)
+        engine = self._engine
+        self._short = engine.short_runs(self.model, self._nodes) if isinstance(engine, CEngine) else None
 
     def _new_engine(self) -> Engine:
         program = self._simulation.program
@@ -112,6 +114,10 @@ class Simulator:
         input, and of the outputs unless they are to be at their steady state; or "steady", for the steady
         state at the first inputs.
         """
+        if self._short is not None and start is None and not return_std:
+            result = self._short.run(u, y0, params)
+            if result is not None:
+                return result
         model, dtype = self._origin.model, self._dtype
         rows = arrays.input_rows(model, u, dtype if y0 is None else self._given_dtype)
         values = arrays.parameter_row(model, params, dtype)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping, Sequence
 from copy import deepcopy
+from math import fabs
 from typing import Any, NoReturn
 
 import numpy as np
@@ -22,6 +23,7 @@ from .faults.journal import Journal
 from .given import check_measured, with_all_outputs
 from .nodes import NodeCheck
 from .parameter_ranges import accepted
+from .plain import put_numbers
 from .start import Started
 
 
@@ -44,24 +46,30 @@ class Stream:
         model = self._model = simulation.origin.model
         self._params = accepted(model, params)
         self._samples, self._from_rest = 0, True
-        self._largest = float(np.finfo(dtype).max) if len(model.inputs) == 1 else -1.0
+        self._largest = float(np.finfo(dtype).max)
+        self._largest_alone = self._largest if len(model.inputs) == 1 else -1.0
         self._u = np.zeros((1, len(model.inputs)), dtype)
         self._y = np.zeros((1, len(model.outputs)), dtype)
         self._variance = np.zeros_like(self._y) if simulation.program.gives_variance else None
-        self._step = run.bind(self._u, self._y[:0], 0, self._y, self._variance)
+        self._step = run.bind_step(self._u, self._y, self._variance)
+        # Views of the same memory. A memoryview takes and gives a number several times as fast as an array.
+        self._inputs, self._outputs, self._y_row = self._u[0].data, self._y[0].data, self._y[0]
+        self._has_one_output = len(model.outputs) == 1
 
     def step(self, u: Any = ()) -> Any:
         """Simulate one sample. A single signal is a number, and several are a sequence."""
-        if isinstance(u, float) and abs(u) <= self._largest:
-            self._u[0, 0] = u
+        if isinstance(u, float) and fabs(u) <= self._largest_alone:
+            self._inputs[0] = u
         else:
-            self._u[0] = self._sample(u, "u", self._model.inputs, self._dtype)
-        if self._journal:
-            self._journal.add_step(self._run, self._u)
+            if not put_numbers(u, self._inputs, self._largest):
+                self._u[0] = self._sample(u, "u", self._model.inputs, self._dtype)
+            u = self._u.tobytes()
+        if self._journal is not None:
+            self._journal.add_step(self._run, u)
         if not self._step():
             raise divergence(self._simulation, self._samples, self._y[:0], self._from_rest, self._fault(0))
         self._samples += 1
-        return self._y.item() if self._y.size == 1 else self._y[0].copy()
+        return self._outputs[0] if self._has_one_output else self._y_row.copy()
 
     def observe(self, u: Any, y: Any) -> None:
         """Take one sample whose output was measured, in place of simulating it.
@@ -99,7 +107,7 @@ class Stream:
         """The standard deviation of the latest sample's output. Only the gaussian method has one."""
         if self._variance is None:
             raise _no_variance(self._simulation)
-        return math.sqrt(self._variance.item()) if self._variance.size == 1 else np.sqrt(self._variance[0])
+        return math.sqrt(self._variance.item()) if self._has_one_output else np.sqrt(self._variance[0])
 
     def __copy__(self) -> Stream:
         """A copy forks the run, as a copy of the state does in C."""

@@ -73,12 +73,16 @@ class _WideStartRun:
 
         return take
 
-    def bind_update(self, measured: Array, after: Estimates) -> Callable[[], int]:
-        update = self._narrow.bind_update(measured, after)
+    def bind_step(self, u: Array, y: Array, variance: Array | None) -> Callable[[], int]:
+        return self._narrowing(self._narrow.bind_step(u, y, variance))
 
+    def bind_update(self, measured: Array, after: Estimates) -> Callable[[], int]:
+        return self._narrowing(self._narrow.bind_update(measured, after))
+
+    def _narrowing(self, call: Callable[[], int]) -> Callable[[], int]:
         def take() -> int:
             self._wide = None
-            return update()
+            return call()
 
         return take
 

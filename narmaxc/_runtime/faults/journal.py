@@ -40,8 +40,10 @@ class _Filtered(NamedTuple):
     measured: Array
 
 
-# Some rows, the bytes of one simulated sample's inputs, a measurement, or new parameters.
-_Event = _Rows | _Filtered | bytes | list[float]
+# One simulated sample: its only input, or the bytes of all.
+_Step = float | bytes
+# The list holds new parameters.
+_Event = _Rows | _Filtered | _Step | list[float]
 
 
 class _Page(NamedTuple):
@@ -77,11 +79,10 @@ class Journal:
         self._events.append(_Rows(u, measured, given))
         self._latest, self._samples = self._samples, self._samples + len(u)
 
-    def add_step(self, run: Run, u: Array) -> None:
-        """One simulated sample, whose array may change."""
+    def add_step(self, run: Run, u: _Step) -> None:
         if self._samples >= self._full_at:
             self._turn_page(run)
-        self._events.append(u.tobytes())
+        self._events.append(u)
         self._samples += 1
 
     def add_update(self, measured: Array) -> None:
@@ -106,7 +107,7 @@ class Journal:
 
     def fault(self, row: int, index: int) -> Fault | None:
         """The term behind the failure at a row of the latest call, which the user knows as sample `index`."""
-        failed = self._samples - 1 if isinstance(self._events[-1], bytes) else self._latest + row
+        failed = self._samples - 1 if isinstance(self._events[-1], _Step) else self._latest + row
         if self._is_reference and self._pages[0].run is not None:
             return None
         engine = PythonEngine(self._engine.program, FLOAT64) if self._is_reference else self._engine
@@ -153,6 +154,8 @@ class Journal:
                 run.bind_update(
                     event.measured, Estimates(*np.empty((3, *event.measured.shape), self._dtype))
                 )()
+            elif isinstance(event, float):
+                yield _Rows(np.array([[event]], self._dtype), unmeasured, 0)
             elif isinstance(event, bytes):
                 yield _Rows(np.frombuffer(event, self._dtype)[np.newaxis].copy(), unmeasured, 0)
             else:

@@ -106,6 +106,9 @@ class IntegerRun:
 
         return take
 
+    def bind_step(self, u: Array, y: Array, variance: Array | None) -> Callable[[], int]:
+        return self.bind(u, y[:0], 0, y, variance)
+
     def bind_update(self, measured: Array, after: Estimates) -> NoReturn:
         raise AssertionError("no filter is quantised")
 

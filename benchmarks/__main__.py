@@ -6,11 +6,13 @@ import argparse
 import os
 import tempfile
 
-from . import compile_time, conditioning, filtering, many_runs, one_run, operations, scaling
+from . import compile_time, conditioning, filtering, many_runs, one_run, operations, scaling, short_calls
 from .measure import hardware
 
 BENCHMARKS = {
     "one-run": one_run.run,
+    "short-runs": short_calls.short_runs,
+    "streams": short_calls.streams,
     "batch": many_runs.batch,
     "monte-carlo": many_runs.monte_carlo,
     "filter": filtering.run,

@@ -194,14 +194,14 @@ def _sample(
     described = kernel.ffi.new("experiment *", fields)
 
     shape = (4, samples, setup.y0.shape[1])
-    sums = np.zeros(math.prod(shape) + 4 * len(setup.watched))
-    rows, records = np.split(sums, [math.prod(shape)])
-    records[:] = watches.no_records(len(setup.watched)).ravel()
+    size = math.prod(shape)
+    sums = np.zeros(size + 4 * len(setup.watched))
+    rows, records = sums[:size].reshape(shape), sums[size:].reshape(-1, 4)
+    records[:] = watches.NO_RECORD
     kept = kernel.library.nx_monte_carlo(
         kernel.scratch(), described, first // GROUP, runs, kernel.pointer(sums)
     )
-    mean, squares, *_ = rows.reshape(shape)
-    return Tally(kept, mean, squares, records.reshape(-1, 4).copy())
+    return Tally(kept, rows[0], rows[1], records.copy())
 
 
 def _statistics(setup: Experiment, total: Tally, runs: int) -> MonteCarlo:

@@ -23,6 +23,7 @@ from ..arrays import Array
 # What the kernel records of each watched value: the runs that were lost to it, the first sample at which
 # one was, the value there, and the first sample at which it had been on both sides of a pole.
 LOST, SAMPLE, VALUE, CROSSED = range(4)
+NO_RECORD = 0.0, np.inf, 0.0, np.inf  # as a record is before any run
 _DISCRETE = ("Bernoulli", "Poisson")
 
 
@@ -89,13 +90,10 @@ def watching(
     return replace(program, entries=entries), tuple(watch for _, watch in watched)
 
 
-def no_records(watches: int) -> Array:
-    """A row for each watch, as it is before any run."""
-    return np.tile([0.0, np.inf, 0.0, np.inf], (watches, 1))
-
-
 def merged_records(first: Array, second: Array) -> Array:
     """Those of two sets of runs together."""
+    if not len(first):
+        return first
     records = np.where((second[:, SAMPLE] < first[:, SAMPLE])[:, np.newaxis], second, first)
     records[:, LOST] = first[:, LOST] + second[:, LOST]
     records[:, CROSSED] = np.minimum(first[:, CROSSED], second[:, CROSSED])

@@ -92,7 +92,7 @@ class CEngine:
     def start(self, params: Sequence[float]) -> CRun:
         return CRun(self._kernel, self._real, params)
 
-    def short_runs(self, model: Model, nodes: NodeCheck) -> ShortRuns:
+    def short_runs(self, model: Model, nodes: NodeCheck | None) -> ShortRuns:
         return ShortRuns(model, nodes, self._kernel, self._real.dtype, int(SLICE_NANOSECONDS / self.cost))
 
 

@@ -18,6 +18,8 @@ from .arrays import check_noises
 # Exact types, since a subclass may convert itself in its own way.
 _NUMBERS = frozenset({float, np.float64, int})
 SEQUENCES = frozenset({list, tuple})
+# The place of a parameter that the model does not have: no value is within its range.
+_NOWHERE = 0, 1.0, -1.0
 
 
 def put_numbers(numbers: Any, values: memoryview[Any], largest: float, may_miss: bool = False) -> bool:
@@ -56,13 +58,11 @@ class PlainParameters:
         if type(params) is not dict:
             return params is None
         for name, value in params.items():
-            if type(name) is not str or name not in self._places or type(value) not in _NUMBERS:
-                return False
-            index, low, high = self._places[name]
-            if not low <= value <= high:
+            index, low, high = self._places.get(name, _NOWHERE)
+            if type(name) is not str or type(value) not in _NUMBERS or not low <= value <= high:
                 return False
             values[index] = value
-        if not self._of_noises.isdisjoint(params):
+        if self._of_noises and not self._of_noises.isdisjoint(params):
             try:
                 check_noises(self._model, values.tolist())
             except NarmaxError:

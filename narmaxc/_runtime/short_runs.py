@@ -35,6 +35,7 @@ class _Call:
     y0: Array
     params: memoryview[Any]
     y: Array
+    has_defaults: bool = False  # in `params`
 
 
 class ShortRuns:
@@ -43,13 +44,12 @@ class ShortRuns:
     Whatever it declines, or finds not finite, `Simulator.simulate` takes again by its general path.
     """
 
-    def __init__(self, model: Model, nodes: NodeCheck, kernel: Kernel, dtype: str, most_samples: int) -> None:
+    def __init__(self, model: Model, nodes: NodeCheck | None, kernel: Kernel, dtype: str, most_samples: int) -> None:
         self._model = model
         self._kernel, self._dtype, self._largest = kernel, np.dtype(dtype), float(np.finfo(dtype).max)
         self._inputs, self._outputs = len(model.inputs), len(model.outputs)
         self._most = min(most_samples, _MOST_SAMPLES, _MOST_VALUES // (self._inputs + self._outputs))
         self._parameters, self._nodes = PlainParameters(model, dtype), nodes
-        self._has_params = bool(model.params)
         # By the size of `u`. A run takes its call out, so that no other thread or signal handler shares it.
         self._idle: dict[int, _Call] = {}
 
@@ -78,12 +78,16 @@ class ShortRuns:
             call.u[...] = u
             if y0 is not None:
                 call.y0[...] = y0
-            if params is None and not self._has_params:
-                return call.y.copy() if call.take() else None
-            if not (self._parameters.put(params, call.params) and call.take()):
+            if params is not None or not call.has_defaults:
+                call.has_defaults = False
+                if not self._parameters.put(params, call.params):
+                    return None
+                call.has_defaults = params is None
+            if not call.take():
                 return None
             # Last, or the general path could warn a second time.
-            self._nodes.check(call.params.tolist())
+            if self._nodes is not None:
+                self._nodes.check(call.params.tolist())
             return call.y.copy()
         finally:
             self._idle[size] = call

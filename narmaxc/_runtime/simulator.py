@@ -65,8 +65,10 @@ class Simulator:
         self._given_dtype = "float64" if self._starts_wide else self._dtype
         self._engine = self._new_engine()
         self._cost, self._nodes = self._engine.cost, NodeCheck(simulation.origin)
-        engine = self._engine
-        self._short = engine.short_runs(self.model, self._nodes) if isinstance(engine, CEngine) else None
+        self._short = None
+        if isinstance(self._engine, CEngine):
+            nodes = self._nodes if self._origin.averages_functions else None
+            self._short = self._engine.short_runs(self.model, nodes)
 
     def _new_engine(self) -> Engine:
         program = self._simulation.program

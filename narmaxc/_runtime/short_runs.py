@@ -44,7 +44,9 @@ class ShortRuns:
     Whatever it declines, or finds not finite, `Simulator.simulate` takes again by its general path.
     """
 
-    def __init__(self, model: Model, nodes: NodeCheck | None, kernel: Kernel, dtype: str, most_samples: int) -> None:
+    def __init__(
+        self, model: Model, nodes: NodeCheck | None, kernel: Kernel, dtype: str, most_samples: int
+    ) -> None:
         self._model = model
         self._kernel, self._dtype, self._largest = kernel, np.dtype(dtype), float(np.finfo(dtype).max)
         self._inputs, self._outputs = len(model.inputs), len(model.outputs)

@@ -68,6 +68,38 @@ def test_runs_are_independent_so_their_mean_varies_as_it_should(runs, value, mea
     assert np.mean(result.std**2) == pytest.approx(variance, rel=0.04)
 
 
+def xoshiro_bits(seed, rounds):
+    """The 32-bit words of the first group's eight streams, in Python's integers."""
+
+    def mixed(x):
+        x = (x ^ x >> 30) * 0xBF58476D1CE4E5B9 % 2**64
+        x = (x ^ x >> 27) * 0x94D049BB133111EB % 2**64
+        return x ^ x >> 31
+
+    def rotated(x, by):
+        return (x << by | x >> (64 - by)) % 2**64
+
+    words = [mixed((mixed(seed) + i * 0x9E3779B97F4A7C15) % 2**64) for i in range(1, 33)]
+    (a, b, c, d), drawn = np.array(words, object).reshape(4, 8), []
+    for _ in range(rounds):
+        drawn.append((rotated((a + d) % 2**64, 23) + a) % 2**64)
+        a, b, c, d = a ^ b ^ d, a ^ b ^ c, a ^ c ^ (b << 17) % 2**64, rotated(b ^ d, 45)
+    return np.array(drawn, "<u8").view("<u4").astype(np.int64)
+
+
+def test_normal_numbers_are_those_of_box_and_muller_to_seven_digits():
+    high, low = xoshiro_bits(7, 4 * 200).reshape(200, 2, 32).transpose(1, 0, 2)
+    radius = np.sqrt(-2 * np.log(((high >> 1) * 256 + low % 256 + 0.5) / 2**39))
+    angle = ((low >> 8) % 2**22 + 0.5) / 2**22
+    angle = (angle + 0.5) % 1 * np.pi / 2
+    signs = 1 - 2 * (low >> 31), 1 - 2 * (low >> 30 & 1)
+    z = np.hstack([signs[0] * radius * np.cos(angle), signs[1] * radius * np.sin(angle)])
+    result = narmaxc.monte_carlo(narmaxc.parse("y[k] = e[k]\ne ~ Normal(0, 1)"), 200, runs=64, seed=7)
+    np.testing.assert_allclose(
+        [result.mean, result.std], [z.mean(axis=1), z.std(axis=1, ddof=1)], atol=2e-7, rtol=0
+    )
+
+
 def test_seeds_give_unrelated_results():
     model = narmaxc.parse("y[k] = e[k]\ne ~ Normal(0, 1)")
     means = [narmaxc.monte_carlo(model, 10_000, runs=128, seed=seed).mean for seed in (0, 1, 2**64 - 1)]

@@ -6,7 +6,17 @@ import argparse
 import os
 import tempfile
 
-from . import compile_time, conditioning, filtering, many_runs, one_run, operations, scaling, short_calls
+from . import (
+    compile_time,
+    conditioning,
+    csv_files,
+    filtering,
+    many_runs,
+    one_run,
+    operations,
+    scaling,
+    short_calls,
+)
 from .measure import hardware
 
 BENCHMARKS = {
@@ -19,6 +29,7 @@ BENCHMARKS = {
     "compile": compile_time.run,
     "operations": operations.run,
     "conditioning": conditioning.run,
+    "csv": csv_files.run,
     "scaling": scaling.run,
 }
 

@@ -29,11 +29,15 @@ plugins:
             show_root_full_path: false
             show_source: false
             show_bases: false
+            separate_signature: true
+            line_length: 100
+            docstring_section_style: list
+            show_labels: false
             members_order: source
             filters: ["!^_"]
 
 nav:
-  - index.md
+  - Home: index.md
   - Tutorial:
       - tutorial.md
   - How to get a model:

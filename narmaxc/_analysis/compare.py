@@ -54,13 +54,29 @@ def compare(
     max_cost: int | None = None,
     session_sizes: Any = None,
 ) -> Comparison:
-    """Measure each method and depth, and recommend the cheapest that is good enough. It prints as a table.
+    """Measure each method and depth against noisy runs, and recommend the cheapest that is good enough.
 
-    With no `u`, the input is `samples` of white noise, within the model's ranges. Good enough is a bias
-    below `tolerance` times the standard deviation that the noise gives the output.
-    With measured outputs `y`, so is a bias that the
-    model's own error hides; their first rows are the default `y0`. `max_cost` bounds the operations a sample.
-    Several experiments and missing measurements are given as to `validate`; `y0` may then be a list.
+    Args:
+        model: The model.
+        u: Inputs like those in service, as for `validate`. The default is white noise within the model's
+            ranges.
+        y: Measured outputs, as for `validate`. With them, a bias that the model's own error hides is good
+            enough too.
+        y0: The first outputs, or a list for several experiments. The default is the first rows of `y`.
+        params: A dict of values for run-time parameters. The others keep their defaults.
+        samples: The length of the white noise, if there is no `u`.
+        runs: About how many noisy runs to make, from 1,000 up. The default is up to 100,000, as time allows.
+        seed: Chooses the random numbers.
+        tolerance: The bias that is good enough, as a share of the standard deviation that the noise gives the
+            output.
+        max_cost: The most operations a sample that a method may take.
+        session_sizes: The lengths of several experiments that follow each other in one `u` and `y`.
+
+    Returns:
+        The recommendation, and each method's figures. They print as a table.
+
+    Raises:
+        NarmaxError: Nearly all noisy runs escape to infinity, or a noise cannot be sampled.
     """
     check_model(model)
     seed = check_count("seed", seed, 0, 2**59)

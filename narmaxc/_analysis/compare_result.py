@@ -18,17 +18,30 @@ _CLEAR_GAIN = 0.8
 
 @dataclass(frozen=True)
 class Candidate:
-    """One method at one depth. `distance` is None if it diverged or cannot be derived; `note` says which."""
+    """The figures of one method at one depth. One that was not measured is None.
+
+    Attributes:
+        method: The method.
+        depth: Its depth.
+        ops: Its operations a sample.
+        state_bytes: The size of its state in float64.
+        distance: The RMS distance from the mean of the noisy runs. It is None if the method diverged or was
+            not derived.
+        share: That distance over the noise in the output, for the worst output.
+        within_sampling_error: Whether the distance is too small for the runs to measure.
+        note: Why a figure is missing, or what speaks against the method.
+        rmse: The error of its free run against the measured outputs, if there are any.
+    """
 
     method: str
     depth: int
     ops: int | None = None
-    state_bytes: int | None = None  # in float64
-    distance: float | None = None  # RMS, from the Monte Carlo mean
-    share: float | None = None  # the distance over the noise in the output, for the worst output
+    state_bytes: int | None = None
+    distance: float | None = None
+    share: float | None = None
     within_sampling_error: bool = False
     note: str = ""
-    rmse: float | None = None  # of the free run against the measured outputs, if there are any
+    rmse: float | None = None
     _origin: Origin = field(kw_only=True, compare=False, repr=False)
     # The distance and the RMSE by output.
     _distances: Array | None = field(default=None, kw_only=True, compare=False, repr=False)
@@ -51,22 +64,39 @@ class Candidate:
 
 @dataclass(frozen=True, repr=False)
 class Comparison(Reported, Plotted):
-    """`method` and `depth` are the recommendation, and `notes` give the reasons for it."""
+    """What `compare` returns.
+
+    Attributes:
+        method: The recommended method.
+        depth: The recommended depth.
+        good_enough: Whether the recommendation is shown to meet the tolerance.
+        correction_matters: False only if noise-free is shown to meet the tolerance.
+        rows: The figures of each method and depth.
+        input: The input that was used, in words.
+        runs: How many noisy runs were made.
+        escaped: How many of them stopped being finite.
+        domain_errors: In how many of those a function left its domain.
+        sampling_error: The RMS error of the mean of the runs.
+        noise_std: The RMS spread of the output about that mean.
+        tolerance: As it was given.
+        notes: The reasons for the recommendation, in words.
+        missing: How many measurements are missing, and were skipped by each `rmse`.
+    """
 
     method: str
     depth: int
     good_enough: bool
-    correction_matters: bool  # False only if it is shown not to
+    correction_matters: bool
     rows: tuple[Candidate, ...]
     input: str
     runs: int
     escaped: int
-    domain_errors: int  # of those that escaped
-    sampling_error: float  # RMS, of the Monte Carlo mean
-    noise_std: float  # RMS, of the output about that mean
+    domain_errors: int
+    sampling_error: float
+    noise_std: float
     tolerance: float
     notes: tuple[str, ...]
-    missing: int  # measurements, which no RMSE takes in
+    missing: int
     _error_share: float
     _outputs: int
     _samples: int  # that were run

@@ -27,12 +27,29 @@ def forecast(
     max_ops: int | None = None,
     session_sizes: Any = None,
 ) -> Forecast:
-    """The `mean` and `std` of each row's outputs, given every input and the measurements before that row.
+    """Forecast the outputs past the end of the measurements, with their standard deviation.
 
-    `y` may be shorter than `u`: the rows past its end are the forecast. A model with no input takes the
-    number of all rows as `u`. A NaN in `y` is a missing measurement, and an output with none is unmeasured.
-    The first `warmup` rows, by default the model's largest lag, are taken as `y0`; 0 starts from rest.
-    Lists of arrays are several experiments, and so are the parts of one whose lengths `session_sizes` gives.
+    Row k of the result is the output given every input, and the measurements before row k. There is a warning
+    if the measurements show that the band is wrong.
+
+    Args:
+        model: The model.
+        u: The inputs of all rows, past and coming, as for `validate`. For a model with no input, the number
+            of all rows.
+        y: The measured outputs, as for `validate`. It may be shorter than `u`: the rows past its end are the
+            forecast.
+        warmup: How many measured rows start the run. The default is the model's largest lag, and 0 starts
+            from rest.
+        params: A dict of values for run-time parameters. The others keep their defaults.
+        max_ops: Raises the limit on the operations that deriving the filter may take.
+        session_sizes: The lengths of several experiments that follow each other in one `u` and `y`.
+
+    Returns:
+        The `mean` and `std` of each row.
+
+    Raises:
+        DivergenceError: The forecast stopped being finite.
+        NarmaxError: The data does not match the model's signals, or has fewer measured rows than the warm-up.
     """
     data = measurements(check_model(model), u, y, session_sizes, needs_outputs=True, may_end_early=True)
     forecaster, picture = Forecaster(model, warmup, params, max_ops), ForecastPicture(model)

@@ -31,11 +31,27 @@ def monte_carlo(
     params: Any = None,
     executor: Executor | None = None,
 ) -> MonteCarlo:
-    """Simulate the model with its noise, `runs` times. `u`, `y0` and `params` are as in `simulate`.
+    """Run the model many times with its noise, and give the mean and spread of each sample.
 
-    The result has `mean`, `std` and `stderr` for each sample. Runs that stop being finite are left out
-    whole, and counted in `escaped`; `domain_errors` says in how many of them a function left its domain.
-    A seed gives the same result on any threads or executor.
+    A run that stops being finite is left out whole. There is a warning if over 1% do, or if a function leaves
+    its domain. Memory does not grow with the runs.
+
+    Args:
+        model: The model.
+        u: The inputs, as for `Simulator.simulate`.
+        runs: How many runs to make.
+        seed: Chooses the random numbers. A seed gives the same result on any threads or executor.
+        y0: The first outputs of each run, as for `Simulator.simulate`.
+        threads: How many threads to use. The default is one for each processor.
+        params: A dict of values for run-time parameters. The others keep their defaults.
+        executor: A `concurrent.futures.Executor` to share the runs out to. Each task uses one thread.
+
+    Returns:
+        The statistics. They print as a short table.
+
+    Raises:
+        NarmaxError: Nearly all runs escape to infinity, or a noise is declared by `Moments`, which cannot be
+            sampled.
     """
     runs = check_count("runs", runs, 2, limits.RUNS)
     seed = check_count("seed", seed, 0, 2**64 - 1)

@@ -20,10 +20,15 @@ _STD = "std"
 
 @dataclass(frozen=True, eq=False, repr=False)
 class MonteCarlo(Reported, Plotted, sampler.MonteCarlo):
-    """`mean`, `std` and `stderr` for each sample, over the runs that stayed finite.
+    """What `monte_carlo` returns. The statistics are those of the runs that stayed finite.
 
-    `escaped` counts all the others. `domain_errors` of those did not go to infinity: a function left its
-    domain in them.
+    Attributes:
+        mean: The mean of each sample, of shape (n,) or (n, outputs).
+        std: The standard deviation of the runs about that mean.
+        stderr: The standard error of that mean.
+        escaped: How many runs stopped being finite, and were left out.
+        runs: How many runs were made.
+        domain_errors: In how many of the escaped runs a function left its domain.
     """
 
     _model: Model = field(kw_only=True)

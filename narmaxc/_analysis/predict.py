@@ -40,16 +40,28 @@ def predict(
     steps: int | None = None,
     max_ops: int | None = None,
 ) -> Any:
-    """The expectation of each output, given the measured outputs `y` before it.
+    """Predict each output from the measured outputs before it.
 
-    The residuals are fed back as the lagged noise. The first `warmup` samples, by default the model's
-    largest lag, are not predicted: they are returned as measured, and their residuals count as zero.
-    A NaN in `y` is a missing measurement, for which its prediction stands in. Lists of arrays are several
-    experiments, and give a list. `session_sizes` gives the lengths of several experiments in one array.
-    An output with no measurement at all is unmeasured: it is predicted too, and estimated in the warm-up.
+    The residuals are fed back as the lagged noise. Where a measurement is missing, its prediction stands in.
 
-    With `steps`, the filter predicts row k from the measurements up to row k - `steps`, as `forecast` would.
-    Rows too early for that run freely from the warm-up. `max_ops` raises the limit on the filter's size.
+    Args:
+        model: The model.
+        u: The measured inputs, as for `validate`.
+        y: The measured outputs, as for `validate`. Unmeasured outputs are predicted too.
+        warmup: How many rows are not predicted. They are returned as measured, and their residuals count as
+            zero. The default is the model's largest lag.
+        params: A dict of values for run-time parameters. The others keep their defaults.
+        session_sizes: The lengths of several experiments that follow each other in one `u` and `y`.
+        steps: Predicts row k from the measurements up to row k - `steps`, with the filter, as `forecast`
+            would. Rows too early for that run freely from the warm-up.
+        max_ops: Raises the limit on the operations that deriving the filter may take.
+
+    Returns:
+        An array of shape (n,) or (n, outputs), or a list of them for a list of experiments.
+
+    Raises:
+        DivergenceError: The prediction stopped being finite.
+        NarmaxError: The data does not match the model's signals.
     """
     data = measurements(check_model(model), u, y, session_sizes, needs_outputs=True)
     values = arrays.parameter_row(model, params, "float64")

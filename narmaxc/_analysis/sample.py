@@ -21,10 +21,23 @@ from .monte_carlo import checked_run
 def sample(
     model: Model, u: Any, runs: int | None = None, seed: int = 0, y0: Any = None, params: Any = None
 ) -> Array:
-    """Run the model with its noise: once, or `runs` times, with the runs along a first axis.
+    """Run the model with its noise, to see what measurements would look like.
 
-    `u`, `y0` and `params` are as in `simulate`. A seed gives the same run i, whatever `runs` is.
-    If the one run diverges, that is a `DivergenceError`. Of several, it is NaN from there on, with a warning.
+    Args:
+        model: The model.
+        u: The inputs, as for `Simulator.simulate`.
+        runs: How many runs to make. The default is one, with no axis for the runs.
+        seed: Chooses the random numbers. Run i of a seed is the same whatever `runs` is.
+        y0: The first outputs of each run, as for `Simulator.simulate`.
+        params: A dict of values for run-time parameters. The others keep their defaults.
+
+    Returns:
+        An array of shape (n,) or (runs, n), with a last axis for the outputs if there are several.
+
+    Raises:
+        DivergenceError: The one run stopped being finite. With `runs`, such a run is NaN from there on
+            instead, with a warning.
+        NarmaxError: A noise is declared by `Moments`, which cannot be sampled.
     """
     count = 1 if runs is None else check_count("runs", runs, 1, limits.ARRAY_VALUES)
     seed = check_count("seed", seed, 0, 2**64 - 1)

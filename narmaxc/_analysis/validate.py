@@ -46,13 +46,28 @@ def validate(
     session_sizes: Any = None,
     steps: int | None = None,
 ) -> Validation:
-    """Score the one-step prediction, the free run and the declared noise. The result prints as a table.
+    """Judge a model on measurements: its one-step prediction, its free run and its declared noise.
 
-    The first `warmup` outputs, by default as many as the model's largest lag, start both and are not scored.
-    A NaN in `y` is a missing measurement. Lists of arrays are several experiments, each with its own start;
-    so are the parts of one array whose lengths `session_sizes` gives. An output with no measurement at all
-    is unmeasured. Its start is estimated from the warm-up, which is then longer by default if it needs to be.
-    With `steps`, it also scores the filter's prediction from the measurements that many rows before.
+    Args:
+        model: The model.
+        u: The measured inputs, as for `Simulator.simulate`. A list of arrays is several experiments, each
+            with its own start.
+        y: The measured outputs, in the same form. NaN is a missing measurement. An output with no measurement
+            at all is unmeasured, and its start is estimated from the warm-up.
+        method: The method of the free run, as for `compile`.
+        depth: As for `compile`.
+        warmup: How many rows start each run, and are not scored. The default is the model's largest lag, or
+            more if unmeasured outputs need it.
+        params: A dict of values for run-time parameters. The others keep their defaults.
+        max_ops: Raises the limit on the operations that deriving the simulator may take.
+        session_sizes: The lengths of several experiments that follow each other in one `u` and `y`.
+        steps: Also scores the filter's prediction from the measurements this many rows before.
+
+    Returns:
+        The scores. They print as a table. A run that diverges is no error, and scores NaN.
+
+    Raises:
+        NarmaxError: The data does not match the model's signals, or is too short.
     """
     data = measurements(check_model(model), u, y, session_sizes, needs_outputs=True)
     steps = None if steps is None else check_steps(steps, sum(data.lengths))

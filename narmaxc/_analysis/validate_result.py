@@ -12,7 +12,25 @@ from .reports import Part, Reported, Table
 
 @dataclass(frozen=True)
 class Scores:
-    """The figures for one output. One that does not exist is NaN. A fit is in percent."""
+    """The figures of one output. One that does not exist is NaN.
+
+    A fit is 100 (1 - RMSE / the standard deviation of the measurements), in percent.
+
+    Attributes:
+        one_step_rmse: The error of the prediction from the measured earlier outputs.
+        one_step_fit: Its fit.
+        free_run_rmse: The error of the method's simulation from the inputs alone.
+        free_run_fit: Its fit.
+        noise_free_rmse: The error of the free run with the noise at zero.
+        residual_mean: The mean of the one-step errors.
+        residual_std: Their standard deviation.
+        declared_std: The standard deviation that the model's noise would give them.
+        residual_kurtosis: Their kurtosis, which is 3 for a normal noise.
+        declared_kurtosis: The kurtosis that the model's noise would give them.
+        whiteness: The p-value of the Ljung-Box test on them. Below 0.01, they are not white.
+        coverage: The share of measurements inside the gaussian method's 95% band.
+        missing: How many measurements are missing, and were skipped.
+    """
 
     one_step_rmse: float
     one_step_fit: float
@@ -22,27 +40,42 @@ class Scores:
     residual_mean: float
     residual_std: float
     declared_std: float
-    residual_kurtosis: float  # 3 for a normal noise
+    residual_kurtosis: float
     declared_kurtosis: float
-    whiteness: float  # the p-value of the Ljung-Box test
-    coverage: float  # the share of measurements inside the gaussian method's 95% band
-    missing: int = 0  # how many measurements are
+    whiteness: float
+    coverage: float
+    missing: int = 0
 
 
 @dataclass(frozen=True, kw_only=True)
 class ScoresAhead(Scores):
-    """With those of the filter's prediction `steps` ahead."""
+    """With `steps`, the figures of an output also have those of the filter's prediction that far ahead.
+
+    Attributes:
+        steps_rmse: The error of that prediction.
+        steps_fit: Its fit.
+        steps_coverage: The share of measurements inside its 95% band.
+    """
 
     steps_rmse: float
     steps_fit: float
-    steps_coverage: float  # the share of measurements inside its 95% band
+    steps_coverage: float
 
 
 @dataclass(frozen=True, repr=False)
 class Validation(Reported, Plotted):
-    """`outputs` holds each output's scores by name, over the measured `samples` after each warm-up.
+    """What `validate` returns.
 
-    `missing` counts the measurements that were skipped, in all outputs.
+    Attributes:
+        method: The method of the free run.
+        depth: Its depth.
+        samples: How many rows were scored.
+        warmup: How many rows started a run.
+        outputs: The figures of each output, by its name.
+        notes: What stands out, in words.
+        experiments: How many experiments there were.
+        missing: How many measurements were skipped, in all outputs.
+        steps: As it was given.
     """
 
     method: str

@@ -12,7 +12,7 @@ from typing import Any
 
 
 class NarmaxError(Exception):
-    """Anything that a user can cause. The text says where, what, and what to do."""
+    """Any error that a user can cause. Its text says where, what, and what to do."""
 
     def __init__(self, message: str, hint: str = "", where: str = "", excerpt: str = "") -> None:
         super().__init__(message)
@@ -31,7 +31,12 @@ class NarmaxError(Exception):
 
 
 class DivergenceError(NarmaxError):
-    """The output stopped being finite at sample `index`; `outputs` holds the samples before it."""
+    """The `NarmaxError` for an output that stopped being finite.
+
+    Attributes:
+        index: The sample at which it did, counted from 0.
+        outputs: The samples before that one.
+    """
 
     _names_term = False  # whether a term left its domain, and the message says which
 

@@ -22,7 +22,7 @@ from .remarks import warn_of_domains
 
 
 class CasadiModel(tuple[Any, Array]):
-    """Made by `narmaxc.to_casadi`: the pair (step, x0), with further functions of the same state."""
+    """What `to_casadi` returns: the pair (step, x0), with further functions of the same state."""
 
     _functions: Mapping[str, Any]
 
@@ -43,7 +43,7 @@ class CasadiModel(tuple[Any, Array]):
 
     @property
     def variance(self) -> Any:
-        """`variance(x)` is that of each output, at the sample that led to x."""
+        """`variance(x)` is the variance of each output, at the sample that led to x. It needs gaussian."""
         return self._function(VARIANCE, "use the method gaussian")
 
     @property
@@ -73,13 +73,26 @@ def to_casadi(
     max_ops: int | None = None,
     data: Any = None,
 ) -> CasadiModel:
-    """The pair (step, x0): a simulator's step as a `casadi.Function`, and its state at rest.
+    """Give a simulator's step as a CasADi function, for use in a controller or an optimiser.
 
-    `x_next, y = step(x, u)`, repeated from x0, gives what `compile(...).simulate` gives. The result also has
-    the functions `observe` and, for the method gaussian, `variance`. With `filter`, they are those of the
-    gaussian filter, which also has `update` and `mean`.
-    `params` maps names to fixed values. The parameters that `symbolic` names are instead a last argument `p`
-    of every function, in that order. The other arguments are those of `compile`.
+    `x_next, y = step(x, u)`, repeated from x0, gives what `compile(...).simulate` gives.
+
+    Args:
+        model: The model.
+        method: As for `compile`.
+        depth: As for `compile`.
+        filter: Gives the functions of the gaussian filter, which also has `update` and `mean`.
+        params: A dict of fixed values for run-time parameters. The others keep their defaults.
+        symbolic: The names of parameters that are not fixed. They become a last argument `p` of every
+            function, in this order.
+        max_ops: Raises the limit on the operations that deriving the simulator may take.
+        data: As for `compile`.
+
+    Returns:
+        The pair (step, x0), which has the other functions as attributes.
+
+    Raises:
+        NarmaxError: CasADi is not installed, or the state is too large.
     """
     survey = survey_of(check_model(model), data)
     casadi = require("casadi", "casadi", "to_casadi")

@@ -34,14 +34,29 @@ def compile(
     max_ops: int | None = None,
     data: Any = None,
 ) -> Simulator:
-    """Derive, optimise, build and load a simulator of the model's expected output.
+    """Build a simulator of the model's expected output, to run in this process.
 
-    `method` is noise-free, truncated, l-approx, l-stable or gaussian. The default is the one that the model
-    was fitted for; or else l-stable, or with a warning another where that cannot average the model's
-    functions. `depth` defaults to the method's own.
-    `backend` is c, python or reference. `max_ops` raises the limit on the derivation's size.
-    `data`, as the pair (u, y) or as a table, shows the operating point about which to hold the state.
-    `dtype` is float64, float32 or int32, for which `data` also gives the ranges that the model lacks.
+    Args:
+        model: The model.
+        method: "noise-free", "truncated", "l-approx", "l-stable" or "gaussian". The default is the one that
+            the model was fitted for, or else l-stable. Where l-stable cannot average the model's functions,
+            another is taken, with a warning.
+        depth: How many past outputs are replaced by their equations. The default is that of the fit, or else
+            1, and 0 for gaussian.
+        dtype: "float64", "float32", or "int32" for fixed point. The last computes in integers, but takes and
+            gives the same arrays as the others.
+        backend: "c" needs a C compiler. "python" runs generated Python, and "reference" the slow, independent
+            implementation that the others are tested against. Those two do not take float32.
+        max_ops: Raises the limit on the operations that deriving the simulator may take.
+        data: Signals as in service. They show the operating point about which to hold the state, and give
+            int32 the ranges that the model lacks. Pass the pair (u, y), of which either may be None; a
+            DataFrame or dict with a column for each signal; or a list of those.
+
+    Returns:
+        The simulator.
+
+    Raises:
+        NarmaxError: The method cannot take this model, the derivation is too large, or no C compiler works.
     """
     real, backend = real_named(dtype), check_choice("backend", backend, BACKENDS)
     survey = survey_of(check_model(model), data)

@@ -78,9 +78,33 @@ def generate(
     force: bool = False,
     data: Any = None,
 ) -> list[Path]:
-    """Write a standalone simulator into `out_dir`, and return the files' paths.
+    """Write a standalone simulator, as `narmaxc compile` does.
 
-    The arguments are the options of `narmaxc compile`, and `data` is as for `compile`.
+    Args:
+        model: The model.
+        out_dir: The folder to write into. It is made if need be.
+        target: "c", "python", "cffi", "arduino" or "fmu".
+        name: The name of the files and functions. The default is the model's name.
+        method: As for `compile`. For the command's `--method auto`, pass what `compare` recommends.
+        depth: As for `compile`.
+        dtype: "float64", "float32" or "int32". The default is float64, and float32 for Arduino.
+        predictor: Adds the one-step predictor.
+        filter: Adds the function that corrects the state with a measurement. The method is then gaussian.
+        selftest: Adds a self-test and its test vectors.
+        c90: Writes C90 in place of C99.
+        sample_time: The seconds between two samples, which the code then states. An FMU needs it.
+        fmi: An FMU's version of FMI, 2 or 3. The default is 2.
+        platforms: Further binaries for an FMU, from "linux64", "win64" and "darwin64".
+        max_ops: Raises the limit on the operations that deriving the simulator may take.
+        force: Overwrites files that narmaxc did not write.
+        data: As for `compile`.
+
+    Returns:
+        The paths of the files.
+
+    Raises:
+        NarmaxError: The target does not take an option, the method cannot take the model, or a file is in the
+            way. No file is written then.
     """
     survey = survey_of(check_model(model), data)
     request = Request(target, name, method, depth, dtype, predictor, selftest, sample_time, max_ops, survey)

@@ -20,10 +20,21 @@ def derive(
     form: str = "simulation",
     max_ops: int | None = None,
 ) -> Equations:
-    """The simulation model that `method` gives at `depth`, as a sequence of `sympy.Eq`.
+    """Give the equations that a method's simulator runs.
 
-    With `form="hermite"` it is the model itself, written in the orthogonal polynomials of its
-    noises, which depends on neither method nor depth. `max_ops` raises the limit on a derivation.
+    Args:
+        model: The model.
+        method: As for `compile`.
+        depth: As for `compile`.
+        form: "simulation", or "hermite" for the model itself, written in the orthogonal polynomials of its
+            noises. That form depends on no method, and takes no depth.
+        max_ops: Raises the limit on the operations that deriving the simulator may take.
+
+    Returns:
+        A sequence of `sympy.Eq`. It prints as text, and has `latex()`.
+
+    Raises:
+        NarmaxError: The method cannot take this model, or the equations are too large.
     """
     check_model(model)
     if check_choice("form", form, FORMS) == "simulation":

@@ -50,12 +50,32 @@ def fit(
     max_ops: int | None = None,
     session_sizes: Any = None,
 ) -> Fit:
-    """Fit the free run of `method` to the measurements, or with `error="prediction"` the one-step prediction.
+    """Fit a model's numbers to measurements.
 
-    `free` names what is fitted: by default the model's parameters, or every coefficient if it has none. The
-    last share `holdout` of each experiment is not fitted, and decides which iterate is kept. `u`, `y`,
-    `warmup` and `session_sizes` are as for `validate`. The result prints as a report. Ctrl-C ends the search,
-    and gives the best model so far, with "interrupted" for its `stopped`.
+    Ctrl-C ends the search, and gives the best model so far.
+
+    Args:
+        model: The model. The search starts from its numbers.
+        u: The measured inputs, as for `validate`.
+        y: The measured outputs, as for `validate`.
+        error: "simulation" fits the free run, and "prediction" the one-step prediction.
+        method: The method of the free run, as for `compile`.
+        depth: As for `compile`.
+        free: The names of the parameters, constants and terms to fit. The default is the model's parameters,
+            or every coefficient if it has none.
+        holdout: The share at the end of each experiment that is not fitted, from 0 to 0.9. It decides which
+            iteration is kept.
+        warmup: As for `validate`.
+        max_ops: Raises the limit on the operations that deriving the simulator may take.
+        session_sizes: The lengths of several experiments that follow each other in one `u` and `y`.
+
+    Returns:
+        The fitted `model`, and how far it can be trusted. It prints as a report. If the search failed,
+        `stopped` says so.
+
+    Raises:
+        NarmaxError: The data does not match the model's signals or is too short, or `free` holds an unknown
+            name.
     """
     data = measurements(check_model(model), u, y, session_sizes, needs_outputs=True)
     return fit_pieces(model, data.experiments, error, method, depth, free, holdout, warmup, max_ops)

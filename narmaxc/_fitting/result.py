@@ -15,15 +15,25 @@ from .report import report
 
 @dataclass(frozen=True)
 class Errors:
-    """The RMS error of each measured output. It is infinite for a run that diverges."""
+    """The RMS error of each measured output, by its name. It is infinite for a run that diverges.
+
+    Attributes:
+        fitted: On the fitted rows.
+        held_out: On the held-out rows. It is empty if there are none.
+    """
 
     fitted: dict[str, float]
-    held_out: dict[str, float]  # empty if no rows are held out
+    held_out: dict[str, float]
 
 
 @dataclass(frozen=True)
 class Level:
-    """A noise's standard deviation."""
+    """A noise's standard deviation.
+
+    Attributes:
+        before: In the model that was given.
+        after: In the fitted model.
+    """
 
     before: float
     after: float
@@ -31,13 +41,20 @@ class Level:
 
 @dataclass(frozen=True)
 class Size:
-    """The best model of one size that `identify` tried."""
+    """The best model of one size that `identify` tried.
 
-    terms: int  # of all outputs, without their constants
+    Attributes:
+        terms: Its terms in all outputs, without their constants.
+        degree: Their highest degree.
+        error: Each output's RMS error on the held-out rows, or with none of those on the fitted ones.
+        survives: Whether it stays near the data with other inputs, up to a somewhat larger one.
+        is_chosen: Whether it is the one that was taken.
+    """
+
+    terms: int
     degree: int
-    # Each output's RMS error on the held-out rows, or with none of those on the fitted ones.
     error: dict[str, float]
-    survives: bool  # whether it stays near the data with other inputs, up to a somewhat larger one
+    survives: bool
     is_chosen: bool
 
 
@@ -52,40 +69,64 @@ class FittedStart(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Fit(Reported, Plotted):
-    """A fitted model, and how far it can be trusted. It prints as a report."""
+    """What `fit` and `identify` return: a fitted model, and how far it can be trusted.
+
+    Attributes:
+        model: The fitted model.
+        params: The fitted value of each free name.
+        stderr: Its standard error. That is infinite if the data does not fix the value. It is NaN for a value
+            on a bound, for a noise's spread that the size of the errors has set, and after a failed fit.
+        initial: The values that the search started from.
+        error: "simulation" or "prediction".
+        method: The method whose free run was fitted. It is None for a fit by prediction error.
+        depth: Its depth.
+        experiments: How many experiments there were.
+        fitted_rows: How many rows were fitted.
+        held_out_rows: How many rows were held out.
+        before: The errors of the model that was given.
+        after: The errors of the fitted model.
+        stopped: Why the search ended: "converged", "stalled", "overfitting", "iterations", "interrupted" or
+            "diverges".
+        iterations: How many steps the search took.
+        kept_iteration: The step whose values these are.
+        on_bounds: The names whose values sit on a bound.
+        confounded: Groups of names that the data cannot tell apart. A name that is alone has no effect of its
+            own.
+        noise: The level of each noise.
+        coverage: For each output, the share of measurements inside the 95% band. It is empty if there is no
+            band.
+        y0: For each experiment, the outputs that its run was given, with the fitted starts of unmeasured
+            ones.
+        notes: The sentences under the report.
+        sizes: The models that `identify` tried. It is empty after `fit`.
+    """
 
     model: Model
     params: dict[str, float]
-    # Infinite for a parameter that the data does not fix; NaN for one on a bound, for a noise's spread that
-    # the size of the errors has set, and after a failed fit.
     stderr: dict[str, float]
-    initial: dict[str, float]  # the values that the search started from
-    error: str  # "simulation" or "prediction"
-    method: str | None  # None for a fit by prediction error
+    initial: dict[str, float]
+    error: str
+    method: str | None
     depth: int | None
     experiments: int
     fitted_rows: int
     held_out_rows: int
     before: Errors
     after: Errors
-    # converged, stalled, overfitting, iterations, interrupted or diverges
     stopped: str
     iterations: int
-    kept_iteration: int  # the one whose values these are
+    kept_iteration: int
     on_bounds: tuple[str, ...]
-    # The data cannot tell the parameters of a group apart. One that is alone has no effect of its own.
     confounded: tuple[tuple[str, ...], ...]
     noise: dict[str, Level]
-    # The share of each output's measurements within 1.96 standard deviations; empty if there is no band.
     coverage: dict[str, float]
-    # For each experiment, the outputs that its run was given, with the fitted values of the unmeasured ones.
     y0: list[Array] = field(compare=False)
     notes: tuple[str, ...]
     _label: str  # of the run whose error was minimised
     _spreads: tuple[str, ...]  # the parameters that only scale a noise
     _starts: tuple[FittedStart, ...]
     _picture: Picture = field(compare=False)
-    sizes: tuple[Size, ...] = ()  # empty unless it is from `identify`
+    sizes: tuple[Size, ...] = ()
 
     @property
     def _diverges(self) -> bool:

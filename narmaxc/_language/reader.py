@@ -24,14 +24,34 @@ _LINE_END = re.compile("\r\n?|[\x85\u2028\u2029]")
 
 
 def parse(text: str) -> Model:
-    """Read a model from the text of a model file."""
+    """Read a model from text.
+
+    Args:
+        text: What a model file would hold, such as `"y[k] = 0.9*y[k-1] + u[k] + e[k]; e ~ Normal(0, 1)"`.
+
+    Returns:
+        The model.
+
+    Raises:
+        NarmaxError: The text is no valid model. The message gives the line and column.
+    """
     if not isinstance(text, str):
         raise NarmaxError(f"parse takes the model's text, not {type(text).__name__}", "load reads a file")
     return parse_named(text, "<model>", "model")
 
 
 def load(path: str | os.PathLike[str]) -> Model:
-    """Read a model file. The model is named after the file's stem."""
+    """Read a model file.
+
+    Args:
+        path: The file. The model is named after its stem.
+
+    Returns:
+        The model.
+
+    Raises:
+        NarmaxError: The file cannot be read, or is no valid model. The message gives the line and column.
+    """
     file = as_path(path)
     content = read_content(file)
     model = parse_named(decode(content, str(file)), str(file), file.stem)

@@ -30,11 +30,21 @@ def from_sympy(
     *,
     ranges: Mapping[Any, Any] | None = None,
 ) -> Model:
-    """Make a model from one `sympy.Eq` or several, with signals written `y[k-1]` or `y(k-1)`.
+    """Make a model from SymPy equations.
 
-    `noise` maps each noise to a standard deviation, a `sympy.stats` variable, or text such as
-    `"Uniform(-1, 1)"`. `params` gives the run-time parameters' defaults; `inputs`, the input order; and
-    `ranges`, the pair (low, high) of any input, output or parameter.
+    Args:
+        equations: One `sympy.Eq` or several, with signals written `y[k-1]` or `y(k-1)`.
+        noise: For each noise, a standard deviation, a `sympy.stats` variable, or text such as `"Uniform(-1,
+            1)"`.
+        params: For each run-time parameter, its default value.
+        inputs: The inputs, in the order that their columns will have.
+        ranges: The pair (low, high) for any input, output or parameter.
+
+    Returns:
+        The model.
+
+    Raises:
+        NarmaxError: The equations hold something that the model language cannot express.
     """
     for what, mapping in (("noise", noise), ("params", params), ("ranges", ranges)):
         if mapping is not None and not isinstance(mapping, Mapping):

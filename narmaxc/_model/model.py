@@ -45,7 +45,14 @@ class SourceFile(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Model:
-    """A polynomial NARMAX model. It is immutable; `parse`, `load` and the `from_` functions make one."""
+    """A NARMAX model. `parse`, `load` and the `from_` functions make one, and it cannot be changed.
+
+    It prints as the text of a model file, and a notebook shows it as typeset equations.
+
+    Attributes:
+        inputs: The inputs' names, in the order of the columns of `u`.
+        name: The name that generated code takes by default. For a loaded model, it is the file's stem.
+    """
 
     inputs: tuple[str, ...]
     _equations: tuple[tuple[str, Polynomial], ...]
@@ -87,7 +94,14 @@ class Model:
         return max(self._lags.values())
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a model file. Nothing is lost, not even comments and the names of constants."""
+        """Write a model file. Nothing is lost, not even comments and the names of constants.
+
+        Args:
+            path: The file. One that exists is replaced.
+
+        Raises:
+            NarmaxError: The file cannot be written.
+        """
         with replacing(as_path(path)) as file:
             file.write(self._file_content)
 

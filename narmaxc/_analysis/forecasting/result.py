@@ -29,15 +29,20 @@ class Ending(NamedTuple):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Forecast(Reported, Plotted):
-    """Each row's outputs, given every input and the measurements before that row.
+    """What `forecast` returns. The 95% band is 1.96 `std` to either side of `mean`.
 
-    For a list of experiments, `mean` and `std` are lists. The 95% band is 1.96 `std` to either side.
+    Attributes:
+        mean: A row for each row of `u`, of shape (n,) or (n, outputs). A list of experiments gives a list.
+        std: The standard deviation, in the same form.
+        warmup: The rows that the warm-up took; of several experiments, the most.
+        innovation_rms: For each measured output, the RMS of (y - mean)/std. It is near 1 if the model is
+            true.
+        notes: The warnings, and what else the band does not show.
     """
 
     mean: Any
     std: Any
     warmup: int
-    # For each measured output, the RMS of its errors over their `std`. It is near 1 if the model is true.
     innovation_rms: dict[str, float]
     notes: tuple[str, ...]
     _ending: Ending

@@ -29,17 +29,33 @@ _NEAR = 1e-8
 
 @dataclass(frozen=True, eq=False)
 class Linearization(Reported):
-    """x[k+1] = A x[k] + B du[k] and dy[k] = C x[k] + D du[k], where du and dy are deviations from u and y."""
+    """What `linearize` returns: `x[k+1] = A x[k] + B du[k]` and `dy[k] = C x[k] + D du[k]`.
+
+    `du` and `dy` are the deviations from `u` and `y`. Each matrix has two axes, even with no input or no
+    state.
+
+    Attributes:
+        A: The state matrix.
+        B: The input matrix.
+        C: The output matrix.
+        D: The direct feedthrough.
+        poles: The eigenvalues of `A`, largest first.
+        gain: The steady gain, with a row for each output and a column for each input.
+        u: The inputs at the operating point.
+        y: The outputs there.
+        stability: "stable", "marginal", "unstable" or "unknown".
+        stable: Whether `stability` is "stable".
+    """
 
     A: Array
     B: Array
     C: Array
     D: Array
-    poles: Complex  # the eigenvalues of A, largest first
-    gain: Array  # for a constant input, with a row for each output and a column for each input
+    poles: Complex
+    gain: Array
     u: Any
     y: Any
-    stability: str  # stable, marginal, unstable or unknown
+    stability: str
     _heading: str = field(repr=False)
     _block: Block = field(repr=False)
 
@@ -58,10 +74,21 @@ class Linearization(Reported):
 def linearize(
     model: Model, u: Any = None, y: Any = None, *, params: Mapping[str, float] | None = None
 ) -> Linearization:
-    """The noise-free model, linearised about its steady state for the input `u`, or about the outputs `y`.
+    """Give the linear model that holds near an operating point, with the noise at zero.
 
-    The result has the matrices `A`, `B`, `C` and `D`, the `poles`, the steady `gain`, the `stability`, and
-    the point as `u` and `y`. It warns at a kink, and if `y` is not an equilibrium.
+    There is a warning at a kink, and if `y` is not an equilibrium.
+
+    Args:
+        model: The model.
+        u: The constant inputs, as a number, a sequence or a dict by name. Leave it out if the model has none.
+        y: The outputs to linearise about, in the same form. The default is the steady state for `u`.
+        params: A dict of values for run-time parameters. The others keep their defaults.
+
+    Returns:
+        The state-space matrices, with the poles and the gain.
+
+    Raises:
+        NarmaxError: There is no one steady state to take, or the model has no derivative at the point.
     """
     setting = Setting.of(model, u, params)
     setting.warn_of_noise_means()

@@ -20,11 +20,24 @@ def steady_state(
     depth: int | None = None,
     params: Mapping[str, float] | None = None,
 ) -> Any:
-    """The outputs at which a method's simulator rests for a constant input: a float, or an array of several.
+    """Find the outputs at which a simulator rests for a constant input.
 
-    `u` and `guess` are each a number, a sequence or a dict by name. Of several equilibria, `guess` chooses
-    the nearest. Without it, the only stable one is returned with a warning, and otherwise it is an error,
-    as it is if there is none. One that is not stable, or is one of a continuum, comes with a warning.
+    There is a warning if the equilibrium is not stable, is one of a continuum, or was taken as the only
+    stable one of several.
+
+    Args:
+        model: The model.
+        u: The constant inputs, as a number, a sequence or a dict by name. Leave it out if the model has none.
+        method: As for `compile`, but the default is noise-free.
+        guess: Outputs in the same form as `u`. Of several equilibria, the nearest is taken.
+        depth: As for `compile`.
+        params: A dict of values for run-time parameters. The others keep their defaults.
+
+    Returns:
+        A float, or an array for several outputs.
+
+    Raises:
+        NarmaxError: No equilibrium is found; or several are, and neither `guess` nor stability picks one.
     """
     setting = Setting.of(model, u, params, guess)
     if method == NOISE_FREE:

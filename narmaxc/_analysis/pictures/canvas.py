@@ -43,9 +43,17 @@ class Plotted:
         def _picture(self) -> Picture: ...
 
     def plot(self, ax: Any = None) -> Any:
-        """Draw the result, and give the Matplotlib figure. A notebook shows it, as does `pyplot.show()`.
+        """Draw the result. A notebook shows the picture, as does `pyplot.show()`.
 
-        `ax` is axes to draw the main panel on, or a list of them, for the first outputs.
+        Args:
+            ax: Matplotlib axes on which to draw the main panel alone, or a list of them for the first
+                outputs. The default is a new figure with all panels.
+
+        Returns:
+            The Matplotlib figure.
+
+        Raises:
+            NarmaxError: Matplotlib is not installed.
         """
         if ax is None:
             figure = self._picture.on_new(require("matplotlib.pyplot", "plot", "plot()").figure)

@@ -44,11 +44,26 @@ def identify(
     holdout: float = 0.25,
     session_sizes: Any = None,
 ) -> Fit:
-    """Choose the terms of a polynomial model with fastcan, and `fit` it.
+    """Make a model from measurements alone: choose the terms of a polynomial with fastcan, and `fit` it.
 
-    A term is a product of up to `degree` signals, each up to `lags` samples old. Each output gets `terms` of
-    them besides its constant, or by default as many as do best in a free run on the held-out rows. The
-    signals are named after the columns of a DataFrame or dict, and `u` may be None. The rest is as for `fit`.
+    Args:
+        u: The measured inputs, as for `validate`, or None. The columns of a DataFrame or dict name the
+            signals.
+        y: The measured outputs, in the same form.
+        lags: How many samples old a signal in a term may be.
+        degree: The most factors in a term. 1 gives a linear model.
+        terms: How many terms each output gets, besides its constant. The default is as many as do best in a
+            free run on the held-out rows.
+        method: The method to fit for, as for `compile`.
+        holdout: The share at the end of each experiment that is not fitted, from 0 to 0.9. It decides between
+            models, so 0 needs `terms`.
+        session_sizes: The lengths of several experiments that follow each other in one `u` and `y`.
+
+    Returns:
+        The same result as `fit`, with the models that were tried as `sizes`.
+
+    Raises:
+        NarmaxError: fastcan is not installed, the data is too short, or there are too many candidate terms.
     """
     blank = blank_model(names_in(u, "u"), names_in(y, "y"))
     settings = checked(blank, lags, degree, terms, method, holdout)

@@ -37,15 +37,27 @@ def from_sysidentpy(
     x_scaler: object = None,
     y_scaler: object = None,
 ) -> Model:
-    """Import a model that was fitted with a polynomial or a Fourier basis.
+    """Import a model that SysIdentPy fitted with a polynomial or a Fourier basis.
 
-    `outputs` names its output, by default y. `inputs` names its inputs, by default x1, x2, ... or after the
-    columns of X.
-    SysIdentPy does not keep the noise level. Give its standard deviation as `sigma`, or data `X` and `y` to
-    estimate it from the one-step residuals and to check the estimator. With neither, the model has no noise.
-    `X` and `y` may be lists of experiments, or `session_sizes` may give the lengths of those in them.
-    Behind scikit-learn's affine scalers, in a pipeline or applied by hand as `x_scaler` and `y_scaler`, the
-    model, `sigma` and the data are all in the original units.
+    SysIdentPy does not keep the noise level, so give either `sigma`, or `X` and `y`. With neither, the model
+    has no noise. The data also serves to check the model against the estimator.
+
+    Args:
+        estimator: The fitted estimator, or a scikit-learn pipeline or search around it.
+        sigma: The standard deviation of the noise.
+        X: Measured inputs, or a list of experiments. With `y`, their one-step residuals give the noise level.
+        y: The outputs that were measured with `X`.
+        session_sizes: The lengths of several experiments that follow each other in one `X` and `y`.
+        inputs: The inputs' names. The default is x1, x2, ..., or the names of the columns of `X`.
+        outputs: The output's name. The default is y.
+        x_scaler: The affine scaler of scikit-learn that you applied to the inputs by hand, if any.
+        y_scaler: The same for the outputs.
+
+    Returns:
+        The model. Behind scalers it is in the original units, as `sigma`, `X` and `y` must be.
+
+    Raises:
+        NarmaxError: The estimator has not been fitted, or is of a kind that cannot be imported.
     """
     wrapped = unwrapped(estimator, x_scaler, y_scaler)
     fitted = wrapped.estimator

@@ -34,11 +34,24 @@ def from_linear(
     inputs: Sequence[str] | None = None,
     outputs: Sequence[str] | None = None,
 ) -> Model:
-    """The model A y = B u + C e, or that of a discrete-time system of SciPy or python-control passed as `A`.
+    """Make the linear model A y = B u + C e, from its polynomials or from a discrete-time system.
 
-    Entry n of a polynomial multiplies its signal n samples ago. With several inputs, `B` lists a polynomial
-    for each. `sigma` is the standard deviation of e, and without it the model has no noise. For a system, e
-    is added to each output's difference equation. `inputs` and `outputs` name the signals.
+    Entry n of a polynomial multiplies its signal n samples ago.
+
+    Args:
+        A: The polynomial of the output. Or a system of SciPy or python-control, with no `B` or `C`; e is then
+            added to each output's difference equation.
+        B: The polynomial of the input, or a list with one for each input.
+        C: The polynomial of the noise.
+        sigma: The standard deviation of e. Without it, the model has no noise.
+        inputs: The inputs' names.
+        outputs: The outputs' names.
+
+    Returns:
+        The model.
+
+    Raises:
+        NarmaxError: The system is in continuous time, or its output depends on future inputs.
     """
     kinds = {f"{kind.__module__.partition('.')[0]}.{kind.__name__}" for kind in type(A).__mro__}
     if kinds & {"scipy.LinearTimeInvariant", "control.InputOutputSystem", "control.LTI"}:

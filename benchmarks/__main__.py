@@ -1,4 +1,4 @@
-"""Runs each benchmark, or those named, and prints ratios beside their targets."""
+"""Runs each benchmark, or those named, and prints ratios."""
 
 from __future__ import annotations
 

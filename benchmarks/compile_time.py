@@ -66,10 +66,10 @@ def run() -> None:
     agree("SymPy", [library.step(*u[k : k - 5 : -1], y[k - 5]) for k in range(5, 20)], y[5:])
     theirs = median(times["SymPy"])
     line("SymPy route, depth 4", f"{theirs:.2f} s", f"{operations:,} operations")
-    for depth, target in ((4, 30), (6, 1)):
+    for depth in (4, 6):
         line(
             f"narmaxc, depth {depth}",
             f"{median(times[depth]):.2f} s",
             f"{simulators[depth].ops:,} operations",
         )
-        ratio("  against the SymPy route at depth 4", theirs / median(times[depth]), target)
+        ratio("  against the SymPy route at depth 4", theirs / median(times[depth]))

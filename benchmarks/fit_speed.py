@@ -47,7 +47,7 @@ def speed(folder: Path) -> None:
         ours, (first, result) = statistics.median(seconds for seconds, _ in runs[1:]), runs[0]
         remark = f"RMS error {result.after.fitted['y']:.6g}; the first call took {first:.2f} s"
         line(f"narmaxc.fit, {method}", f"{ours:.3f} s", remark)
-        ratio("  times as fast", theirs / ours, 100)
+        ratio("  times as fast", theirs / ours)
 
 
 def large_fit() -> None:

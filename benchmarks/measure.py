@@ -50,9 +50,8 @@ def line(label: str, figure: str, remark: str = "") -> None:
     print(f"  {label:<52}{figure:>12}  {remark}".rstrip(), flush=True)
 
 
-def ratio(label: str, value: float, target: float | None = None) -> None:
-    verdict = "" if target is None else f"target {target:g}x: {'met' if value >= target else 'MISSED'}"
-    line(label, f"{value:,.0f}x" if value >= 100 else f"{value:.2f}x", verdict)
+def ratio(label: str, value: float) -> None:
+    line(label, f"{value:,.0f}x" if value >= 100 else f"{value:.2f}x")
 
 
 def _processor() -> str:

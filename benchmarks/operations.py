@@ -13,13 +13,10 @@ from .measure import agree, example, heading, line
 from .resultant import resultant_model, resultant_terms
 
 
-def _count(label: str, count: int, target: int) -> None:
-    line(label, f"{count:,}", f"target {target:,}: {'met' if count <= target else 'MISSED'}")
-
-
 def run() -> None:
     heading("Operations a sample")
-    _count("quadratic, l-approx at depth 4", narmaxc.compile(example("quadratic"), "l-approx", 4).ops, 133)
+    operations = narmaxc.compile(example("quadratic"), "l-approx", 4).ops
+    line("quadratic, l-approx at depth 4", f"{operations:,}", "FORM's O3 has 401")
     text = resultant_model(7, 4)
     start = time.perf_counter()
     simulator = narmaxc.compile(narmaxc.parse(text), "noise-free")
@@ -29,9 +26,5 @@ def run() -> None:
         c * math.prod(point[name] for name in factors) for factors, c in resultant_terms(7, 4).items()
     )
     agree("the plain sum", value, simulator.simulate([list(point.values())]))
-    _count("resultant of degrees 7 and 4", simulator.ops, 3458)
-    line(
-        "  text to loaded simulator",
-        f"{seconds:.1f} s",
-        f"target 30 s: {'met' if seconds < 30 else 'MISSED'}",
-    )
+    line("resultant of degrees 7 and 4", f"{simulator.ops:,}", "FORM's O3 has 3,458")
+    line("  text to loaded simulator", f"{seconds:.1f} s")

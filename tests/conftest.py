@@ -48,6 +48,7 @@ SLOW = [
     "data/test_text_forms.py::test_rows_may_be_longer_than_a_table_is_wide",
     "domains/test_at_the_sample.py",
     "equations/test_simulation_form.py::test_what_nobody_could_read_is_refused",
+    "equations/test_typesetting.py::test_pdflatex",
     "filtering/test_against_the_reference.py",
     "filtering/test_certain_outputs.py",
     "filtering/test_float32.py",
@@ -78,6 +79,7 @@ SLOW = [
     "project/test_docstrings.py",
     "project/test_examples.py",
     "project/test_manual.py",
+    "project/test_notebook.py",
     "project/test_packaging.py",
     "quantising/test_accuracy.py",
     "ranges/test_made_up_inputs.py",
@@ -99,8 +101,9 @@ SLOW = [
     "targets/test_arduino.py",
     "targets/test_cffi.py",
     "targets/test_filter.py",
-    "targets/test_fmu.py",
+    "targets/test_fmu",
     "targets/test_zig.py",
+    "windows/",
 ]
 
 

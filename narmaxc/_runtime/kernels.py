@@ -56,7 +56,13 @@ size_t nx_pieces(void);
 size_t nx_stretch(void *memory, void *values, const void *u, const void *measured,
                   void *y, void *variance, size_t length);
 
-int nx_update(void *memory, const void *measured, void *mean, void *variance, void *innovation);
+typedef struct {
+    void *memory, *params, *u, *measured, *y, *variance, *innovation;
+    size_t given, n;
+} prepared;
+int nx_short_run(const prepared *p);
+int nx_step(const prepared *p);
+int nx_update(const prepared *p);
 size_t nx_filter(void *memory, const void *u, const void *measured, size_t steps,
                  void *y, void *variance, void *innovation, size_t n);
 

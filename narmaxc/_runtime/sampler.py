@@ -143,12 +143,7 @@ class Sampler(NamedTuple):
     @staticmethod
     def of(model: Model, program: Scheduled, lag: int, sources: Mapping[str, frozenset[str]]) -> Sampler:
         """Build the kernel for a model's noisy program. `sources` has the noises behind each signal."""
-        for name, noise in model._noises:
-            if noise.family == "Moments":
-                raise NarmaxError(
-                    f"the noise {name} is given by its moments only, so it cannot be sampled",
-                    "name a distribution with those moments",
-                )
+        check_can_be_sampled(model)
         noises = [noise for _, noise in model._noises]
         operations = program.step.operations
         drawing = 0.5 * len(noises) + 50 * sum(noise.family in _BY_REJECTION for noise in noises)
@@ -194,14 +189,14 @@ def _sample(
     described = kernel.ffi.new("experiment *", fields)
 
     shape = (4, samples, setup.y0.shape[1])
-    sums = np.zeros(math.prod(shape) + 4 * len(setup.watched))
-    rows, records = np.split(sums, [math.prod(shape)])
-    records[:] = watches.no_records(len(setup.watched)).ravel()
+    size = math.prod(shape)
+    sums = np.zeros(size + 4 * len(setup.watched))
+    rows, records = sums[:size].reshape(shape), sums[size:].reshape(-1, 4)
+    records[:] = watches.NO_RECORD
     kept = kernel.library.nx_monte_carlo(
         kernel.scratch(), described, first // GROUP, runs, kernel.pointer(sums)
     )
-    mean, squares, *_ = rows.reshape(shape)
-    return Tally(kept, mean, squares, records.reshape(-1, 4).copy())
+    return Tally(kept, rows[0], rows[1], records.copy())
 
 
 def _statistics(setup: Experiment, total: Tally, runs: int) -> MonteCarlo:
@@ -224,3 +219,13 @@ def _statistics(setup: Experiment, total: Tally, runs: int) -> MonteCarlo:
     crossings = tuple(watches.crossings(setup.watched, total.records))
     mean = natural(total.mean.copy())
     return MonteCarlo(mean, std, stderr, losses.lost, runs, domain_errors, faults, crossings)
+
+
+def check_can_be_sampled(model: Model) -> None:
+    """Refuse a model with a noise that has no distribution."""
+    for name, noise in model._noises:
+        if noise.family == "Moments":
+            raise NarmaxError(
+                f"the noise {name} is given by its moments only, so it cannot be sampled",
+                "name a distribution with those moments",
+            )

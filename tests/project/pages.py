@@ -1,7 +1,7 @@
 """Running the code blocks of a page of the manual, and comparing what they print with what the page shows.
 
 An `output` block shows what the `sh` or `python` block before it prints, warnings included. In it, `...`
-stands for any words or lines. Spacing does not count, and a number may be off by 2% or by 1 in its last digit.
+stands for any words or lines. Spacing does not count. A number may be off by 2%, or by 1 in its last digit.
 """
 
 import os
@@ -31,7 +31,8 @@ def check_page(page, folder, cache_folder, scripts=None):
     text = page.read_text(encoding="utf-8")
     for need in " ".join(re.findall("<!-- needs: (.*?) -->", text)).split():
         need_module(need.removeprefix("python:")) if need.startswith("python:") else need_tool(need)
-    shutil.copytree(ROOT / "examples", folder / "examples")
+    if "\nnarmaxc examples\n" not in text:
+        shutil.copytree(ROOT / "examples", folder / "examples")
     # One Python program takes the blocks in turn, so that the page's Python blocks share their names.
     program, shown = [_PRELUDE], []
     for language, title, code in BLOCK.findall(text):

@@ -27,12 +27,22 @@ _UPDATE_IN_STEPS = 2
 
 
 class FilterStream(Stream):
-    """Made by `Simulator.stream(filter=True)`. For each sample, call `step` and then `update`."""
+    """The stream of `Simulator.stream(filter=True)`. For each sample, call `step` and then `update`."""
 
     def update(self, y: Any) -> Any:
-        """Correct the state with the latest sample's measurement, and give (y - mean)/std from before that.
+        """Correct the state with the latest sample's measurement.
 
-        A value that is NaN, None or left out of a dict is skipped, and gives 0.
+        Args:
+            y: The measured outputs, as a number, a sequence or a dict by name. A value that is NaN, None or
+                left out is skipped.
+
+        Returns:
+            The innovation (y - mean)/std from before the correction, as a float or an array. It is 0 for a
+            value that was skipped.
+
+        Raises:
+            DivergenceError: The filter stopped being finite.
+            NarmaxError: There has been no sample yet.
         """
         if not self._samples:
             raise NarmaxError("there is no sample to update yet", "call step first, and then update")

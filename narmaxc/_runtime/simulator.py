@@ -42,7 +42,10 @@ _RUNS_LOOKED_INTO = 4
 
 
 class Simulator:
-    """Made by `narmaxc.compile`. It holds no state of a run, so threads can share it; it also pickles."""
+    """A compiled model, which `narmaxc.compile` makes.
+
+    It holds no state of a run, so threads can share it. It also pickles.
+    """
 
     _stream_type = Stream
 
@@ -82,10 +85,12 @@ class Simulator:
 
     @property
     def model(self) -> Model:
+        """The model that was compiled."""
         return self._origin.model
 
     @property
     def method(self) -> str:
+        """The method in use."""
         return self._origin.method
 
     @property
@@ -106,15 +111,26 @@ class Simulator:
     def simulate(
         self, u: Any, y0: Any = None, params: Any = None, *, return_std: bool = False, start: Any = None
     ) -> Any:
-        """One run from rest: an array of shape (n,), or (n, outputs) for several outputs.
+        """Simulate one run. With neither `y0` nor `start`, it starts at rest: every earlier signal is zero.
 
-        `u` has shape (n,) or (n, inputs); for a model with no input, it is n. The first `len(y0)`
-        outputs are those given; of several, `y0` may leave out the unmeasured ones. `params` maps names to
-        values. With `return_std`, which needs the gaussian method, the result is the pair (y, std).
+        Args:
+            u: The inputs, of shape (n, inputs), or (n,) for one. A DataFrame or dict is matched by name. For
+                a model with no input, pass n.
+            y0: The first m outputs, which are given in place of being simulated. The shape is (m, outputs),
+                or (m,) for one. A DataFrame or dict may leave out the unmeasured outputs.
+            params: A dict of values for run-time parameters. The others keep their defaults. A value outside
+                its range is used as given, with a warning; in int32 it is an error.
+            return_std: Also gives the standard deviation of each sample. It needs the method gaussian.
+            start: An operating point to begin at. That is a dict with the value of each input, and of the
+                outputs unless they are to be at their steady state. Or it is "steady", for the steady state
+                at the first inputs.
 
-        With `start`, the run begins at an operating point instead. That is a dict with the value of each
-        input, and of the outputs unless they are to be at their steady state; or "steady", for the steady
-        state at the first inputs.
+        Returns:
+            An array of shape (n, outputs), or (n,) for one output. With `return_std`, the pair (y, std).
+
+        Raises:
+            DivergenceError: The output stopped being finite.
+            NarmaxError: An argument has the wrong shape, or a value that is not finite.
         """
         if self._short is not None and start is None and not return_std:
             result = self._short.run(u, y0, params)
@@ -135,10 +151,22 @@ class Simulator:
         return natural(y) if std is None else (natural(y), natural(std))
 
     def jacobian(self, u: Any, y0: Any = None, params: Any = None) -> tuple[Array, Array]:
-        """The pair of `simulate`'s result and its derivatives by the model's `params`, in their order.
+        """Simulate one run, and give its derivatives by the model's run-time parameters.
 
-        Those have shape (n, parameters), or (n, outputs, parameters), and are computed in float64. The start
-        of an unmeasured state that no sensor shows is fitted to `y0`, and then counts as given.
+        The start of an unmeasured state that no sensor shows is fitted to `y0`, and then counts as given.
+
+        Args:
+            u: As for `simulate`.
+            y0: As for `simulate`.
+            params: As for `simulate`.
+
+        Returns:
+            The pair (y, derivatives). The derivatives have shape (n, outputs, parameters), or (n, parameters)
+            for one output. They are in the order of `model.params`, and are computed in float64.
+
+        Raises:
+            DivergenceError: The output stopped being finite.
+            NarmaxError: The model has no parameters, the type is int32, or the backend is the reference.
         """
         model, derivatives = self.model, self._derivatives
         y = self.simulate(u, y0, params)
@@ -157,11 +185,26 @@ class Simulator:
         executor: Executor | None = None,
         start: Any = None,
     ) -> Array:
-        """Many runs: an array of shape (runs, n), or (runs, n, outputs).
+        """Simulate many runs at once.
 
-        `U`, `y0` and each parameter are either as in `simulate`, and shared by all runs, or have one
-        more axis in front, with an entry for each run. A run that diverges is NaN from there on.
-        `start` is as in `simulate`. With it, the runs are taken one by one, on this thread.
+        `U`, `y0` and each parameter are either as for `simulate`, and shared by all runs, or have one more
+        axis in front, with an entry for each run.
+
+        Args:
+            U: The inputs. For one input, (n,) is shared and (runs, n) is not, so a column (n, 1) is n runs of
+                one sample.
+            y0: The first outputs.
+            params: A dict of values for run-time parameters.
+            threads: How many threads to use. The default is one for each processor.
+            executor: A `concurrent.futures.Executor` to share the runs out to. Each task uses one thread.
+            start: As for `simulate`. With it, the runs are taken one by one, on this thread.
+
+        Returns:
+            An array of shape (runs, n, outputs), or (runs, n) for one output. A run that diverges is NaN from
+            there on, with one warning for the batch.
+
+        Raises:
+            NarmaxError: The arguments disagree on the number of runs, or have a value that is not finite.
         """
         threads = workers.thread_count(threads, executor)
         starts_wide = self._starts_wide and y0 is not None
@@ -184,10 +227,19 @@ class Simulator:
         return natural(y)
 
     def stream(self, params: Any = None, *, filter: bool = False, start: Any = None) -> Stream:
-        """A run that takes a sample at a time: from rest, or from a `start` as in `simulate`.
+        """Begin a run that takes a sample at a time.
 
-        With `filter`, its `update` corrects the state with a measurement. That uses the method gaussian, so
-        the simulator must have been compiled with that method, or with none named.
+        Args:
+            params: As for `simulate`.
+            filter: Makes a filter, whose `update` corrects the state with a measurement. That uses the method
+                gaussian, so the simulator must have been compiled with that method, or with none named.
+            start: As for `simulate`. Without it, the run starts at rest.
+
+        Returns:
+            The stream.
+
+        Raises:
+            NarmaxError: A filter is asked of another method, or of int32.
         """
         if filter and not self._origin.filters:
             return self._filter.stream(params, filter=True, start=start)

@@ -28,7 +28,10 @@ from .start import Started
 
 
 class Stream:
-    """One run, a sample at a time. `Simulator.stream` makes one; each thread needs its own."""
+    """One run, a sample at a time, which `Simulator.stream` makes.
+
+    A stream belongs to one thread, and cannot be pickled. `copy.copy` forks it.
+    """
 
     def __init__(
         self,
@@ -57,7 +60,18 @@ class Stream:
         self._has_one_output = len(model.outputs) == 1
 
     def step(self, u: Any = ()) -> Any:
-        """Simulate one sample. A single signal is a number, and several are a sequence."""
+        """Simulate one sample.
+
+        Args:
+            u: The sample's inputs, as a number, a sequence or a dict by name. Leave it out if the model has
+                none.
+
+        Returns:
+            The output as a float, or an array for several outputs.
+
+        Raises:
+            DivergenceError: The output stopped being finite.
+        """
         if isinstance(u, float) and fabs(u) <= self._largest_alone:
             self._inputs[0] = u
         else:
@@ -74,7 +88,10 @@ class Stream:
     def observe(self, u: Any, y: Any) -> None:
         """Take one sample whose output was measured, in place of simulating it.
 
-        Of several outputs, one that is unmeasured is NaN, or is left out of a dict.
+        Args:
+            u: The sample's inputs, as for `step`.
+            y: Its outputs, in the same form. Of several, one that is unmeasured is NaN, or is left out of a
+                dict.
         """
         inputs = self._sample(u, "u", self._model.inputs, self._given_dtype)
         outputs, row = self._model.outputs, one_row(y)
@@ -93,7 +110,11 @@ class Stream:
         raise NarmaxError("this stream is no filter", "make it with stream(filter=True)")
 
     def set_params(self, params: Mapping[str, float]) -> None:
-        """Change some parameters, from the next sample on. The others keep their present values."""
+        """Change some parameters, from the next sample on.
+
+        Args:
+            params: A dict of the new values. The other parameters keep their present ones.
+        """
         wanted = {**self._params, **params} if isinstance(params, Mapping) else params
         row = arrays.parameter_row(self._model, self._params if params is None else wanted, self._dtype)
         self._nodes.check(row)

@@ -5,6 +5,8 @@ import sys
 
 import pytest
 
+from tests.platforms import reason_to_skip
+
 # Before narmaxc is imported: the checker then runs after every pass, in subprocesses too.
 os.environ["NARMAXC_CHECK"] = "1"
 # Each worker has one core. Threads of the linear algebra library would spin while they wait for another.
@@ -130,6 +132,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if item.nodeid.startswith(slow):
             item.add_marker(pytest.mark.slow)
+        if reason := reason_to_skip(item.nodeid):
+            item.add_marker(pytest.mark.skip(reason=reason))
 
 
 def pytest_collection_finish():

@@ -18,6 +18,11 @@ from narmaxc._driver import programs
 ROOT = Path(__file__).resolve().parent.parent
 MODELS = ROOT / "examples" / "models"
 STRICT = ["-std=c99", "-Wall", "-Wextra", "-pedantic", "-Wconversion", "-Wdouble-promotion", "-Werror"]
+# MinGW has no library for the sanitizer, so there a finding is a trap.
+UBSAN = [
+    "-fsanitize=undefined",
+    "-fsanitize-undefined-trap-on-error" if os.name == "nt" else "-fno-sanitize-recover=all",
+]
 NARMAXC = [sys.executable, "-m", "narmaxc"]
 IN_CI = os.environ.get("CI") == "true"
 
@@ -53,11 +58,6 @@ def missing(reason):
 
 def need_posix(reason):
     if os.name != "posix":
-        pytest.skip(reason, allow_module_level=True)
-
-
-def need_linux(reason):
-    if sys.platform != "linux":
         pytest.skip(reason, allow_module_level=True)
 
 

@@ -1,5 +1,6 @@
 """Every form of the generated C, in one program, under each compiler and checker."""
 
+import os
 import re
 from functools import cache
 
@@ -40,7 +41,7 @@ def test_builds_without_warnings_and_gives_the_references_values(generated, tmp_
     compiler, *flags = BUILDS[build]
     run(need_tool(compiler), *flags, "all.c", "main.c", "-lm", "-o", tmp_path / "zoo", cwd=generated)
     # Leak detection needs ptrace, which containers may forbid, and there is no heap to check.
-    printed = run(tmp_path / "zoo", env={"ASAN_OPTIONS": "detect_leaks=0"}).stdout
+    printed = run(tmp_path / "zoo", env={**os.environ, "ASAN_OPTIONS": "detect_leaks=0"}).stdout
     for name, found in zoo.results(printed, zoo.BUILT).items():
         y, variance = reference(name[:-2] + "64")
         share = 1e-11 if zoo.dtype_of(name) == "float64" else 1e-5

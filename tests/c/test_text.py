@@ -14,7 +14,7 @@ from narmaxc._backends.c_blocks import TABLE_ABOVE
 from narmaxc._backends.names import comment
 from narmaxc._program.numbers import REALS
 from tests.c import zoo
-from tests.support import NARMAXC, ROOT, STRICT, example, need_tool, run, sized
+from tests.support import NARMAXC, ROOT, STRICT, UBSAN, example, need_tool, run, sized
 
 HEADERS = "assert complex ctype errno float limits math stdatomic stdbool stdio stdlib string time"
 NAMES = {
@@ -169,7 +169,7 @@ def test_a_model_of_thousands_of_terms_becomes_tables_with_the_right_values(tmp_
         need_tool("gcc"),
         *STRICT,
         "-O1",
-        "-fsanitize=undefined",
+        *UBSAN,
         "main.c",
         "plant.c",
         "-o",

@@ -10,7 +10,7 @@ from narmaxc._cli import main
 from tests.c import zoo
 from tests.conditioning.support import as_written
 from tests.slow_plants import NUMERICS
-from tests.support import MODELS, need_tool
+from tests.support import MODELS, need_posix, need_tool
 
 VERDICT = "float32 is good enough"
 
@@ -32,8 +32,9 @@ def verify(capsys, tmp_path):
 
 def miscompile(monkeypatch, folder, edit):
     """A compiler that gets one thing wrong."""
+    need_posix("the faulty compiler is a shell script")
     compiler = folder / "faulty-cc"
-    compiler.write_text(f"#!/bin/sh\nsed -i '{edit}' model.c && exec cc \"$@\"\n")
+    compiler.write_text(f"#!/bin/sh\nsed -i.old '{edit}' model.c && exec cc \"$@\"\n")
     compiler.chmod(0o755)
     monkeypatch.setenv("CC", str(compiler))
 

@@ -19,7 +19,7 @@ def table(text):
 def test_compile_reports_operations_state_and_files(narmaxc):
     report = narmaxc("compile quadratic.narmax -o out --depth 2").err
     assert "17 before optimising, 15 after" in report and "48 bytes" in report
-    assert [line.split()[1] for line in report.splitlines() if "wrote" in line] == [
+    assert [Path(line.split()[1]).as_posix() for line in report.splitlines() if "wrote" in line] == [
         "out/quadratic.h",
         "out/quadratic.c",
     ]

@@ -1,5 +1,6 @@
 """What only a real process shows: imports, signals, pipes and terminals."""
 
+import io
 import os
 import select
 import signal
@@ -10,6 +11,7 @@ import time
 import pytest
 
 from narmaxc._backends.targets import TARGETS
+from narmaxc._cli import main, streams
 from narmaxc._frontend.methods import METHODS
 from tests.support import MODELS, NARMAXC, run
 
@@ -84,3 +86,16 @@ def test_a_reader_that_stops_early_is_no_error_to_report(tmp_path):
         assert process.stdout.readline() == b"y\n"
         process.stdout.close()
         assert process.stderr.read() == b""
+
+
+@pytest.mark.parametrize(
+    ("is_windows", "chosen", "shown"), [(True, "", "ξ"), (True, "cp1252", r"\xi"), (False, "", r"\xi")]
+)
+def test_derive_into_a_stream_that_has_only_cp1252(tmp_path, monkeypatch, is_windows, chosen, shown):
+    (tmp_path / "plant.narmax").write_text("y[k] = ж[k] + ξ[k]\nξ ~ Normal(0, 1)", encoding="utf-8")
+    monkeypatch.setattr(streams, "_IS_WINDOWS", is_windows)
+    monkeypatch.setenv("PYTHONIOENCODING", chosen)
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), "cp1252"))
+    assert main(["derive", str(tmp_path / "plant.narmax"), "--form", "hermite"]) == 0
+    other = "ж" if shown == "ξ" else r"\u0436"
+    assert f"y[k] = {other}[k] + He1({shown}[k])" in sys.stdout.buffer.getvalue().decode()

@@ -4,8 +4,9 @@ import itertools
 
 import pytest
 
-from tests.integers.support import UBSAN, generate, printed
+from tests.integers.support import generate, printed
 from tests.slow_plants import low_pass, model_text
+from tests.support import UBSAN
 
 HALVES = [(32767, 0), (32766, 1), (16383, 32767), (16384, 32765), (16384, 32766), (16384, 32767), (0, 32768)]
 CONSTANTS = [

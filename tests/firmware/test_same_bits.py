@@ -8,8 +8,7 @@ import pytest
 from narmaxc._program.integer.table import INTEGER_OPERATIONS
 from tests.firmware import hard_models
 from tests.firmware.processors import EMULATED, host
-from tests.integers.support import UBSAN
-from tests.support import need_tool, run
+from tests.support import UBSAN, need_tool, run
 
 FLOATING_ROUTINE = re.compile(
     r"\b__(?:aeabi_(?:[fd]\w+|\w+2[fd])|\w+[sd]f[23]|float\w+|fix\w+|fp_\w+)$", re.M

@@ -30,7 +30,6 @@ param g = 0.1 in [0.05, 0.2]
 y[k] = 1010 + 1.9*(y[k-1] - 1010) - 0.905*(y[k-2] - 1010) + 0.05*g*(u[k-1] - 301) + e[k]
 e ~ Normal(0, 0.001)
 """
-UBSAN = ["-fsanitize=undefined", "-fno-sanitize-recover=all"]
 
 
 def generate(text, folder, name="m", **options):

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 import narmaxc
 from narmaxc._frontend.methods import METHODS
-from tests.integers.support import SENSOR, UBSAN, generate, printed
+from tests.integers.support import SENSOR, generate, printed
 from tests.random_models import model_texts, seeded
-from tests.support import STRICT
+from tests.support import STRICT, UBSAN
 
 MAIN = Path(__file__).with_name("any_bits.c").read_text()
 RANGES = st.sampled_from(["[-1, 1]", "[0, 1.5]", "[0.5, 1]", "[-0.01, 0.3]"])

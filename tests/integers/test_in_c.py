@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import narmaxc
-from tests.integers.support import OFFSET, SENSOR, SPRING, UBSAN, generate, printed
-from tests.support import STRICT
+from tests.integers.support import OFFSET, SENSOR, SPRING, generate, printed
+from tests.support import STRICT, UBSAN
 
 SELFTEST = (
     '#include <stdio.h>\n#include "m_selftest.h"\nint main(void) { printf("%d", m_selftest()); return 0; }\n'

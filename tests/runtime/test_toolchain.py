@@ -1,4 +1,4 @@
-"""Which compiler is used, and what it is asked, with scripts that stand for the compilers of other machines."""
+"""Which compiler is used, and what it is asked. Scripts stand for the compilers of other machines."""
 
 import re
 import shlex
@@ -10,8 +10,6 @@ import pytest
 import narmaxc
 from narmaxc._base.toolchain import NoCompilerError, find_compiler, machine
 from tests.support import need_tool
-
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="the compilers here are shell scripts")
 
 STUB = "echo 'xcode-select: note: No developer tools were found, requesting install.' >&2; exit 1"
 NO_CC1 = "echo \"gcc: fatal error: cannot execute 'cc1'\" >&2; exit 1"

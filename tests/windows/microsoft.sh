@@ -9,8 +9,8 @@ case " $* " in
 *" /LD "* | *" -shared "*) entry=/noentry ;;
 *) entry="/entry:main /subsystem:console" ;;
 esac
-linker="$entry /alternatename:_fltused=__ImageBase /libpath:$mingw/lib"
-linker="$linker libucrt.a libmingwex.a libmingw32.a libntdll.a libkernel32.a"
+linker="$entry /alternatename:_fltused=__ImageBase /alternatename:__chkstk=___chkstk_ms /libpath:$mingw/lib"
+linker="$linker libucrt.a libmingwex.a libmingw32.a $(x86_64-w64-mingw32-gcc -print-libgcc-file-name) libkernel32.a"
 clang="clang --target=x86_64-pc-windows-msvc -fuse-ld=lld -D_UCRT"
 if [ "$name" = clang ]; then
     exec $clang -nostdlib -isystem $mingw/include -include "$first" "$@" $(printf -- '-Xlinker %s ' $linker)

@@ -5,3 +5,4 @@
 #define __GNUC_PATCHLEVEL__ 1
 #include <_mingw.h>
 #undef __GNUC__
+#undef __forceinline

@@ -95,8 +95,8 @@ def test_a_reader_that_leaves_is_no_error():
 
 def test_derive_into_a_pipe_and_on_a_console_that_has_only_cp1252():
     command = NARMAXC, "derive", MODEL, "--form", "hermite"
-    assert "ξ[k-1]" in run(*command).stdout
-    assert r"\xi[k-1]" in run(*command, env={**os.environ, "PYTHONIOENCODING": "cp1252"}).stdout
+    assert "ξ[k] = " in run(*command).stdout
+    assert r"\xi[k] = " in run(*command, env={**os.environ, "PYTHONIOENCODING": "cp1252"}).stdout
 
 
 def test_validate_compare_and_fit():

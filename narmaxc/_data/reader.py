@@ -85,7 +85,8 @@ def _blocks(source: str, name: str, request: Request) -> Iterator[Block]:
             return
         if source == "-" or not path.is_file():
             # The libraries need to seek, which a pipe cannot.
-            path = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "data"
+            # Windows cannot delete the copy while an array is still mapped from it.
+            path = Path(stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True))) / "data"
             with path.open("wb") as copy:
                 copy.write(start)
                 shutil.copyfileobj(file, copy)

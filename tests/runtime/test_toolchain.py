@@ -67,6 +67,7 @@ def works():
 def test_a_compiler_that_works_runs_once_and_no_other_does(tools):
     tools.add(cc=tools.real, gcc=STUB)
     assert works() and len(tools.calls()) == 1
+    assert find_compiler() == find_compiler()
 
 
 def test_those_that_do_not_work_are_passed_over_and_a_warm_cache_runs_none(tools):

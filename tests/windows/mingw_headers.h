@@ -6,3 +6,7 @@
 #include <_mingw.h>
 #undef __GNUC__
 #undef __forceinline
+
+/* For any other compiler, its math.h reads a float's NaN as a double. */
+#define __QNANF mock_nan
+__declspec(selectany) const double mock_nan = __builtin_nan("");

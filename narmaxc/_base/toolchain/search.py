@@ -28,7 +28,7 @@ def find_compiler(way_out: str = PYTHON_BACKEND) -> Compiler:
     if compiler is None:
         tried = "cc, gcc, clang, cl, Visual Studio" if machine.WINDOWS else "cc, gcc, clang"
         raise NoCompilerError(f"no C compiler was found (tried CC, {tried} and ziglang)", hint)
-    return compiler._replace(way_out=way_out, reserves=lambda: islice(_found(), 1, None))
+    return compiler._replace(way_out=way_out, reserves=_reserves)
 
 
 def ziglang() -> Compiler | None:
@@ -49,6 +49,11 @@ def _found() -> Iterator[Compiler]:
     names = ("cc", "gcc", "clang", "cl") if machine.WINDOWS else ("cc", "gcc", "clang")
     yield from filter(None, map(_named, names))
     yield from filter(None, (_visual_studio("cl"), ziglang()))
+
+
+def _reserves() -> Iterator[Compiler]:
+    """With a lambda in its place, a compiler that is found twice would not be equal to itself."""
+    return islice(_found(), 1, None)
 
 
 def _named(command: str) -> Compiler | None:

@@ -4,6 +4,8 @@ import os
 import sys
 
 POSIX_ONLY = {
+    "c/test_review.py::test_the_hash_is_that_of_the_files": "Windows allows no such file name",
+    "c/test_text.py::test_a_data_files_name_stays": "Windows allows no such file name",
     "cli/test_process.py::test_an_interrupted_command": "Windows cannot send a signal to one process",
     "cmake/": "its projects and environments are laid out as on POSIX",
     "project/test_manual.py::test_the_code_of_a_page_runs": "the manual's commands are for a POSIX shell",

@@ -74,8 +74,8 @@ def test_on_the_host_with_no_undefined_behaviour(compiler, is_c90, tmp_path):
     (tmp_path / "main.c").write_text(program(Standard(is_c90, "op"), calls(), 1000) + ON_HOST + "\n")
     checks = "undefined,implicit-conversion" if compiler == "clang" else "undefined"
     options = [*STRICT, *["-std=c90"] * is_c90, "-Wno-unused-function", "-O1", f"-fsanitize={checks}"]
-    run(need_tool(compiler), *options, "-fsanitize-undefined-trap-on-error", "main.c", cwd=tmp_path)
-    assert run(tmp_path / "a.out", check=False).returncode == 0
+    run(need_tool(compiler), *options, "-fsanitize-undefined-trap-on-error", "main.c", "-omain", cwd=tmp_path)
+    assert run(tmp_path / "main", check=False).returncode == 0
 
 
 @pytest.mark.slow

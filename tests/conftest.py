@@ -16,6 +16,9 @@ os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 sys.dont_write_bytecode = False
 # Most of the time that pip takes would go on bytecode for modules that are never imported.
 os.environ["PIP_COMPILE"] = "false"
+# On Windows and macOS, pyplot would open windows.
+if sys.platform != "linux":
+    os.environ.setdefault("MPLBACKEND", "Agg")
 # By default the garbage collector starts after every 700 new objects, and takes a fifth of some tests' time.
 gc.set_threshold(20_000)
 

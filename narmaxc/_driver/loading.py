@@ -7,14 +7,16 @@ from functools import lru_cache, partial
 from typing import Any
 
 from .._base.errors import check_choice
-from .._base.toolchain import NoCompilerError
+from .._base.toolchain import NoCompilerError, find_compiler
 from .._frontend.structure import Structure
 from .._model.model import Model, check_model
 from .._program.nodes import Machine
+from .._program.noise_inputs import with_noise_as_inputs
 from .._program.numbers import FLOAT64, INT32, real_named
 from .._program.simulation import Simulation
 from .._runtime.engines import CEngine, Engine, PythonEngine
 from .._runtime.integer.simulator import IntegerSimulator
+from .._runtime.noisy_runs import NoisyRuns
 from .._runtime.sampler import Sampler
 from .._runtime.simulator import BACKENDS, Simulator
 from . import programs
@@ -75,11 +77,21 @@ def predictor(
     model: Model, order: int = 0, bridges: bool = False, unmeasured: Collection[str] = ()
 ) -> Engine:
     """The one-step predictor in float64: in C if there is a compiler, and otherwise in Python."""
-    program = programs.predictor(model, order, bridges=bridges, unmeasured=unmeasured)
+    if not order:
+        programs.warn_of_hidden_noises(model, unmeasured)
     try:
-        return CEngine(program, FLOAT64)
+        return _predictor_in_c(model, order, bridges, tuple(unmeasured), (model._centres, find_compiler()))
     except NoCompilerError:
+        program = programs.predictor(model, order, bridges=bridges, unmeasured=unmeasured)
         return PythonEngine(program, FLOAT64)
+
+
+@lru_cache(maxsize=16)
+def _predictor_in_c(
+    model: Model, order: int, bridges: bool, unmeasured: tuple[str, ...], what_else_matters: object
+) -> Engine:
+    """Deriving it takes as long as predicting ten million samples, and a user's loop asks for it again."""
+    return CEngine(programs.predictor(model, order, bridges=bridges, unmeasured=unmeasured), FLOAT64)
 
 
 def sampler(model: Model) -> Sampler:
@@ -92,3 +104,13 @@ def _sampler(model: Model, centres: object) -> Sampler:
     """Models that are equal can be written about different centres, and so get different forms."""
     structure = Structure(model)
     return Sampler.of(model, programs.noisy(model), structure.escape_lag, structure.sources)
+
+
+def noisy_runs(model: Model) -> NoisyRuns:
+    """The noisy model, built to give whole runs."""
+    return _noisy_runs(model, model._centres)
+
+
+@lru_cache(maxsize=16)
+def _noisy_runs(model: Model, centres: object) -> NoisyRuns:
+    return NoisyRuns(model, with_noise_as_inputs(programs.noisy(model)))

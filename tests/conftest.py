@@ -86,6 +86,7 @@ SLOW = [
     "project/test_manual.py",
     "project/test_notebook.py",
     "project/test_packaging.py",
+    "project/test_site.py",
     "quantising/test_accuracy.py",
     "ranges/test_made_up_inputs.py",
     "reference/test_accuracy.py::test_a_slow_sixth_order_filter",

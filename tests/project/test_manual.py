@@ -1,7 +1,10 @@
 """What the README and the manual show works, and what they state is what the code has."""
 
+import dataclasses
 import inspect
+import pkgutil
 import re
+from types import FunctionType
 
 import pytest
 
@@ -64,11 +67,36 @@ def test_every_limit_is_stated():
             assert f"| {value:,} |" in text or f"| {value / 1e6:g} MB |" in text, name
 
 
-def test_the_python_page_has_every_public_name_and_argument():
-    text = (ROOT / "docs" / "python.md").read_text("utf-8")
+def documented():
+    """Each function and class that the Python reference shows, by its name."""
+    paths = re.findall(r"(?m)^::: (\S+)", (ROOT / "docs" / "api.md").read_text("utf-8"))
+    return {path.rpartition(".")[2]: pkgutil.resolve_name(path) for path in paths}
+
+
+def entries(value, section):
+    """The names that a section of a docstring explains."""
+    _, _, text = (inspect.getdoc(value) or "").partition(f"\n{section}:\n")
+    return re.findall(r"(?m)^    (\w+): ", text.partition("\n\n")[0])
+
+
+def test_every_public_name_is_in_the_reference_and_on_the_python_page():
+    text, reference = (ROOT / "docs" / "python.md").read_text("utf-8"), documented()
     for name in set(narmaxc.__all__) - {"__version__"}:
-        assert f"`{name}" in text
-        value = getattr(narmaxc, name)
-        if inspect.isfunction(value) and not name.startswith("from_"):
-            (row,) = re.findall(rf"(?m)^\| .*`{name}\(.*", text)
-            assert all(re.search(rf"\b{argument}\b", row) for argument in inspect.signature(value).parameters)
+        assert f"`{name}`" in text
+        assert reference[name] is getattr(narmaxc, name)
+
+
+def test_the_docstrings_of_the_reference_explain_every_argument_and_field():
+    for name, value in documented().items():
+        members = inspect.getmembers(value) if inspect.isclass(value) else [(name, value)]
+        for member_name, member in members:
+            if member_name.startswith("_") or not isinstance(member, FunctionType | property):
+                continue
+            assert inspect.getdoc(member), (name, member_name)
+            is_refusal = (name, member_name) == ("Stream", "update")  # only a filter's does anything
+            if inspect.isfunction(member) and not is_refusal:
+                arguments = [each for each in inspect.signature(member).parameters if each != "self"]
+                assert entries(member, "Args") == arguments, (name, member_name)
+        if dataclasses.is_dataclass(value):
+            fields = {field.name for field in dataclasses.fields(value) if not field.name.startswith("_")}
+            assert fields <= {entry for kind in value.__mro__ for entry in entries(kind, "Attributes")}, name

@@ -15,11 +15,12 @@ validation:
 
 markdown_extensions:
   - toc: {permalink: true}
-  - pymdownx.highlight: {noclasses: true}
+  - pymdownx.highlight: {noclasses: true, pygments_lang_class: true}
   - pymdownx.superfences
 
 plugins:
   - search
+  - autorefs: {link_titles: false}  # they would show private modules
   - mkdocstrings:
       handlers:
         python:
@@ -36,59 +37,60 @@ plugins:
             members_order: source
             filters: ["!^_"]
 
+# Each page is named here, since MkDocs misses a heading that comes after a comment.
 nav:
   - Home: index.md
   - Tutorial:
-      - tutorial.md
+      - From measurements to firmware: tutorial.md
   - How to get a model:
-      - identifying.md
-      - fitting.md
-      - importing.md
-      - printed-models.md
-      - linear-models.md
-      - from-papers.md
-      - experiments.md
-      - unmeasured.md
+      - Identifying a model: identifying.md
+      - Fitting: fitting.md
+      - Importing a model: importing.md
+      - Printed models: printed-models.md
+      - Linear models: linear-models.md
+      - Equations from papers: from-papers.md
+      - Several experiments: experiments.md
+      - Unmeasured outputs: unmeasured.md
   - How to use it:
-      - choosing.md
-      - python.md
-      - notebooks.md
-      - forecasting.md
-      - filter.md
-      - operating-point.md
-      - starting.md
-      - control.md
+      - Choosing and checking: choosing.md
+      - Python: python.md
+      - Noisy runs, plots and notebooks: notebooks.md
+      - Forecasting: forecasting.md
+      - The filter: filter.md
+      - Operating points: operating-point.md
+      - Starting at an operating point: starting.md
+      - Control: control.md
   - How to ship it:
-      - cortex-m.md
-      - arduino.md
-      - zephyr.md
-      - esp-idf.md
-      - cmake.md
-      - make-and-meson.md
-      - fixed-point.md
-      - c90.md
-      - reviewing-c.md
-      - fmu.md
-      - python-targets.md
+      - Cortex-M: cortex-m.md
+      - Arduino and PlatformIO: arduino.md
+      - Zephyr: zephyr.md
+      - ESP-IDF: esp-idf.md
+      - CMake: cmake.md
+      - Make and Meson: make-and-meson.md
+      - Fixed point: fixed-point.md
+      - C90: c90.md
+      - Reviewing the C: reviewing-c.md
+      - FMU: fmu.md
+      - Python without narmaxc: python-targets.md
   - Concepts:
-      - concepts.md
-      - methods.md
-      - functions-of-noise.md
-      - accuracy.md
-      - domains.md
-      - fixed-point-errors.md
-      - architecture.md
+      - Concepts: concepts.md
+      - Methods: methods.md
+      - Functions of noisy signals: functions-of-noise.md
+      - Accuracy in float32: accuracy.md
+      - Domains: domains.md
+      - Errors in fixed point: fixed-point-errors.md
+      - Architecture: architecture.md
   - Reference:
-      - model-language.md
-      - functions.md
-      - commands.md
-      - api.md
-      - data-files.md
-      - time-columns.md
-      - matlab-files.md
-      - generated-c.md
-      - fixed-point-c.md
-      - fixed-point-functions.md
-      - platforms.md
-      - performance.md
-      - limits.md
+      - The model language: model-language.md
+      - Functions and thresholds: functions.md
+      - Commands: commands.md
+      - Python reference: api.md
+      - Data files: data-files.md
+      - Time columns: time-columns.md
+      - MATLAB and NumPy files: matlab-files.md
+      - Generated C: generated-c.md
+      - The integer C: fixed-point-c.md
+      - Functions in fixed point: fixed-point-functions.md
+      - Windows and macOS: platforms.md
+      - Performance: performance.md
+      - Limits: limits.md

@@ -34,8 +34,8 @@ def from_sympy(
 
     Args:
         equations: One `sympy.Eq` or several, with signals written `y[k-1]` or `y(k-1)`.
-        noise: For each noise, a standard deviation, a `sympy.stats` variable, or text such as `"Uniform(-1,
-            1)"`.
+        noise: For each noise, a standard deviation, a `sympy.stats` variable, or text such as
+            `"Uniform(-1, 1)"`.
         params: For each run-time parameter, its default value.
         inputs: The inputs, in the order that their columns will have.
         ranges: The pair (low, high) for any input, output or parameter.

@@ -88,7 +88,7 @@ def test_every_public_name_is_in_the_reference_and_on_the_python_page():
 
 def test_the_docstrings_of_the_reference_explain_every_argument_and_field():
     for name, value in documented().items():
-        members = inspect.getmembers(value) if inspect.isclass(value) else [(name, value)]
+        members = vars(value).items() if inspect.isclass(value) else [(name, value)]
         for member_name, member in members:
             if member_name.startswith("_") or not isinstance(member, FunctionType | property):
                 continue

@@ -14,7 +14,7 @@ from ..._model.model import Model
 def steady_state(
     model: Model,
     u: Any = None,
-    method: str = NOISE_FREE,
+    method: str = "noise-free",
     guess: Any = None,
     *,
     depth: int | None = None,

@@ -23,11 +23,9 @@ jobs:
           persist-credentials: false
       - uses: actions/setup-python@v6
         with:
-          # The last is python3. The others run the core tests.
           python-version: |
             3.10
             3.13
-            3.11
       - uses: mamba-org/setup-micromamba@v2
         with:
           init-shell: none

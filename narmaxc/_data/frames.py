@@ -93,10 +93,10 @@ def _numbers(column: Any, name: str, may_miss: bool) -> NDArray[np.float64]:
         values = np.where(np.reshape(column.mask, -1), np.nan, values)
     bad = np.isinf(values) if may_miss else ~np.isfinite(values)
     if bad.any():
-        raise NarmaxError(
-            f"the value in row {bad.argmax()} (counting from 0), column {name} is missing or not finite",
-            "fill it in, or cut the data there",
-        )
+        value = f"the value in row {bad.argmax()} (counting from 0), column {name}"
+        if may_miss:
+            raise NarmaxError(f"{value} is infinite", "give NaN for a value that is missing")
+        raise NarmaxError(f"{value} is missing or not finite", "fill it in, or cut the data there")
     return values
 
 

@@ -78,7 +78,13 @@ def test_after_observe_the_mean_has_the_outputs_that_were_filled_in(simulator):
 
 @pytest.mark.parametrize(
     ("y", "message"),
-    [([0.0, math.inf], "inf"), (0.4, "shape"), ({"Y2": 0.4}, "Y2|named"), (["a", "b"], "number")],
+    [
+        ([0.0, math.inf], "inf"),
+        ({"y": math.inf}, "y is infinite\\n.*give NaN"),
+        (0.4, "shape"),
+        ({"Y2": 0.4}, "Y2|named"),
+        (["a", "b"], "number"),
+    ],
 )
 def test_a_bad_measurement_is_refused_and_changes_nothing(simulator, y, message):
     stream = after_a_step(simulator)

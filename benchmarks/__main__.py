@@ -1,4 +1,4 @@
-"""Runs each benchmark, or those named, and prints ratios beside their targets."""
+"""Runs each benchmark, or those named, and prints ratios."""
 
 from __future__ import annotations
 
@@ -6,17 +6,30 @@ import argparse
 import os
 import tempfile
 
-from . import compile_time, conditioning, filtering, many_runs, one_run, operations, scaling
+from . import (
+    compile_time,
+    conditioning,
+    csv_files,
+    filtering,
+    many_runs,
+    one_run,
+    operations,
+    scaling,
+    short_calls,
+)
 from .measure import hardware
 
 BENCHMARKS = {
     "one-run": one_run.run,
+    "short-runs": short_calls.short_runs,
+    "streams": short_calls.streams,
     "batch": many_runs.batch,
     "monte-carlo": many_runs.monte_carlo,
     "filter": filtering.run,
     "compile": compile_time.run,
     "operations": operations.run,
     "conditioning": conditioning.run,
+    "csv": csv_files.run,
     "scaling": scaling.run,
 }
 

@@ -11,8 +11,10 @@ from .._base.progress import progress
 from .._driver.loading import sampler
 from .._model.model import Model, check_model
 from .._runtime import arrays, workers
+from .._runtime.arrays import Array
 from .._runtime.given import given_rows
-from .._runtime.sampler import Experiment, Losses, MonteCarlo
+from .._runtime.sampler import Experiment, Losses
+from .monte_carlo_result import MonteCarlo
 
 # Above this share of escaped runs, the mean of the others says little about the model.
 MANY_ESCAPE = 0.01
@@ -47,14 +49,19 @@ def monte_carlo(
         warn(f"{losses}; the result describes the other runs only")
     for crossing in result._crossings[:1]:
         warn(f"{crossing}, so the mean may not exist; {crossing.hazard.remedy}")
-    return result
+    return MonteCarlo(**vars(result), _model=model)
 
 
 def experiment(model: Model, u: object, y0: object, params: object) -> Experiment:
     """The noisy model with a user's input, start and parameters, once those are checked."""
+    rows, given, values = checked_run(model, u, y0, params)
+    return sampler(model).experiment(rows, given, values)
+
+
+def checked_run(model: Model, u: object, y0: object, params: object) -> tuple[Array, Array, list[float]]:
+    """The rows of the inputs, those of the first outputs, and the parameters' values."""
     rows = arrays.input_rows(model, u, "float64")
     arrays.check_finite(rows, "u", model.inputs)
     arrays.check_size((len(rows), len(model.outputs)))
     values = arrays.parameter_row(model, params, "float64")
-    given = given_rows(model, y0, rows, values, "float64")
-    return sampler(model).experiment(rows, given, values)
+    return rows, given_rows(model, y0, rows, values, "float64"), values

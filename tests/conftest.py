@@ -5,6 +5,8 @@ import sys
 
 import pytest
 
+from tests.platforms import reason_to_skip
+
 # Before narmaxc is imported: the checker then runs after every pass, in subprocesses too.
 os.environ["NARMAXC_CHECK"] = "1"
 # Each worker has one core. Threads of the linear algebra library would spin while they wait for another.
@@ -14,6 +16,9 @@ os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 sys.dont_write_bytecode = False
 # Most of the time that pip takes would go on bytecode for modules that are never imported.
 os.environ["PIP_COMPILE"] = "false"
+# On Windows and macOS, pyplot would open windows.
+if sys.platform != "linux":
+    os.environ.setdefault("MPLBACKEND", "Agg")
 # By default the garbage collector starts after every 700 new objects, and takes a fifth of some tests' time.
 gc.set_threshold(20_000)
 
@@ -81,6 +86,7 @@ SLOW = [
     "project/test_manual.py",
     "project/test_notebook.py",
     "project/test_packaging.py",
+    "project/test_site.py",
     "quantising/test_accuracy.py",
     "ranges/test_made_up_inputs.py",
     "reference/test_accuracy.py::test_a_slow_sixth_order_filter",
@@ -133,6 +139,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if item.nodeid.startswith(slow):
             item.add_marker(pytest.mark.slow)
+        if reason := reason_to_skip(item.nodeid):
+            item.add_marker(pytest.mark.skip(reason=reason))
 
 
 def pytest_collection_finish():

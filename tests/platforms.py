@@ -24,6 +24,7 @@ LINUX_ONLY = {
     "c/test_compilers.py::test_each_file_stands_alone": "it reads the symbols of ELF files",
     "c/test_selftest.py::test_the_vectors_leave_half": "it reads the sections of an ELF file",
     "runtime/test_kernels.py::test_a_kernel_stays_in_bounds": "it needs gcc's sanitizers, or qemu-user",
+    "runtime/test_kernels.py::test_pieces_stay_in_bounds": "it needs gcc's sanitizers, or qemu-user",
     "targets/test_fmu.py::test_the_sources_build_with_the_standard_headers": "it replaces a binary for Linux",
     "windows/test_from_linux.py": "it builds for Windows with Debian's tools",
 }

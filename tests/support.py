@@ -62,6 +62,8 @@ def need_posix(reason):
 
 
 def need_tool(name):
+    if name in ("bash", "make", "clang", "clang++"):
+        need_posix(f"the test runs {name} as on POSIX, with such options as -lm")
     return shutil.which(name) or missing(f"{name} is not installed")
 
 

@@ -13,7 +13,7 @@ import narmaxc
 from narmaxc._base.toolchain import find_compiler, visual_studio
 from narmaxc._cli import main
 from narmaxc._driver import loading
-from tests.support import missing, need_module, need_tool
+from tests.support import missing, need_module
 
 pytestmark = pytest.mark.skipif(sys.platform != "win32", reason="it runs on Windows, or by .ci/windows")
 
@@ -45,7 +45,9 @@ def compiler(request, tmp_path, monkeypatch):
         only_visual_studio(monkeypatch)
     else:
         llvm = Path(os.environ["PROGRAMFILES"], "LLVM", "bin")
-        program = shutil.which(request.param, path=llvm) or need_tool(request.param)
+        program = shutil.which(request.param, path=llvm) or shutil.which(request.param)
+        if not program:
+            missing(f"{request.param} is not installed")
         monkeypatch.setenv("CC", f'"{program}" -DNAMED')
 
 

@@ -78,7 +78,7 @@ def _native(own: Machine, sources: Files, compiled: list[str]) -> Libraries:
 @contextmanager
 def _holding(sources: Files) -> Iterator[Path]:
     """A temporary folder with the sources."""
-    with _building(), tempfile.TemporaryDirectory(prefix="narmaxc-") as name:
+    with _building(), tempfile.TemporaryDirectory(prefix="narmaxc-", ignore_cleanup_errors=True) as name:
         for file, text in sources.items():
             Path(name, file).write_bytes(text.encode() if isinstance(text, str) else text)
         yield Path(name)

@@ -8,6 +8,9 @@ POSIX_ONLY = {
     "c/test_text.py::test_a_data_files_name_stays": "Windows allows no such file name",
     "cli/test_process.py::test_an_interrupted_command": "Windows cannot send a signal to one process",
     "cmake/": "its projects and environments are laid out as on POSIX",
+    "program/test_functions.py::test_the_portable_c_gives_the_values[float64": (
+        "MinGW's sin and pow are inexact at extreme arguments"
+    ),
     "project/test_manual.py::test_the_code_of_a_page_runs": "the manual's commands are for a POSIX shell",
     "project/test_packaging.py::test_it_works_when": "it runs the README's commands for a POSIX shell",
     "project/test_packaging.py::test_the_readmes": "it runs the README's commands for a POSIX shell",

@@ -47,7 +47,7 @@ def write_main(folder):
         macros |= {"INPUTS": len(model.inputs), "OUTPUTS": len(model.outputs)}
         lines += [f'#include "{name}.h"', f'#include "{name}_selftest.h"']
         lines += [f"#define {macro} {value}" for macro, value in macros.items()]
-        lines.append(f'#include "{Path(__file__).with_name("drive.h")}"')
+        lines.append(Path(__file__).with_name("drive.h").read_text())
         lines += [f"#undef {macro.removesuffix('(x)')}" for macro in macros]
     lines.append(f"int main(void) {{ {' '.join(f'{name}_drive();' for name in MODELS)} return 0; }}\n")
     (folder / "main.c").write_text("\n".join(lines))

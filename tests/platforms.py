@@ -8,6 +8,9 @@ POSIX_ONLY = {
     "c/test_text.py::test_a_data_files_name_stays": "Windows allows no such file name",
     "cli/test_process.py::test_an_interrupted_command": "Windows cannot send a signal to one process",
     "cmake/": "its projects and environments are laid out as on POSIX",
+    "program/test_functions.py::test_the_portable_c_gives_the_values[float64": (
+        "MinGW's sin and pow are inexact at extreme arguments"
+    ),
     "project/test_manual.py::test_the_code_of_a_page_runs": "the manual's commands are for a POSIX shell",
     "project/test_packaging.py::test_it_works_when": "it runs the README's commands for a POSIX shell",
     "project/test_packaging.py::test_the_readmes": "it runs the README's commands for a POSIX shell",
@@ -24,6 +27,7 @@ LINUX_ONLY = {
     "c/test_compilers.py::test_each_file_stands_alone": "it reads the symbols of ELF files",
     "c/test_selftest.py::test_the_vectors_leave_half": "it reads the sections of an ELF file",
     "runtime/test_kernels.py::test_a_kernel_stays_in_bounds": "it needs gcc's sanitizers, or qemu-user",
+    "runtime/test_kernels.py::test_pieces_stay_in_bounds": "it needs gcc's sanitizers, or qemu-user",
     "targets/test_fmu.py::test_the_sources_build_with_the_standard_headers": "it replaces a binary for Linux",
     "windows/test_from_linux.py": "it builds for Windows with Debian's tools",
 }

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any
 
@@ -10,17 +11,22 @@ import numpy as np
 
 import narmaxc
 
-from . import limits, peers
-from .measure import agree, example, heading, line, race, ratio
+from . import peers
+from .measure import INPUT_LEVELS, agree, example, heading, line, race, ratio
 from .short_calls import COUPLED, PARAMS
 
 RUNS = 10_000
 
 
 def batch() -> None:
+    for name, level in INPUT_LEVELS.items():
+        _batch(name, level)
+
+
+def _batch(name: str, level: float) -> None:
     import numba
 
-    model = example("silverbox")
+    model = example(name)
     simulator, loop = narmaxc.compile(model, "noise-free"), peers.numba_loop(model)
 
     @numba.njit(fastmath=True)
@@ -30,27 +36,33 @@ def batch() -> None:
             loop(inputs[run], y[run])
         return y
 
-    heading("Batch: silverbox, noise-free")
+    heading(f"Batch: {name}, noise-free")
     ours = partial(simulator.simulate_batch, y0=np.zeros(model.max_lag))
-    large = np.random.default_rng(0).normal(0, 0.02, (2560, 2000, 1))
+    large = np.random.default_rng(0).normal(0, level, (2560, 2000, len(model.inputs)))
     u = large[:256]
     agree("Numba", with_numba(u), ours(u))
-    works = {"Numba": partial(with_numba, u), "copy": u.copy, "peak": limits.multiply_adds()[1]}
-    times = race({threads: partial(ours, u, threads=threads) for threads in (1, 2)} | works, 30, 10)
-    line("narmaxc, 256 runs of 2,000, one thread", f"{times[1] / u.size * 1e9:.2f} ns", "a sample")
+    works = {threads: partial(ours, u, threads=threads) for threads in (1, 2)}
+    times = race(works | {"Numba": partial(with_numba, u)}, 30, 10)
+    line("narmaxc, 256 runs of 2,000, one thread", f"{times[1] / 256 / 2000 * 1e9:.2f} ns", "a sample")
     ratio("against Numba", times["Numba"] / times[1])
     ratio("two threads against one", times[1] / times[2])
-    arithmetic = times["peak"] / (limits.STEPS * limits.CHAINS) * simulator.ops / 2 * u.size
-    for label, limit in (
-        ("copying the input", times["copy"]),
-        (f"{simulator.ops} operations, all fused", arithmetic),
-    ):
-        line(f"limit: {label}", f"{limit / u.size * 1e9:.2f} ns", f"{limit / times[1]:.0%} reached")
-    times = race({threads: partial(ours, large, threads=threads) for threads in (1, 2)})
-    ratio("two threads against one, 2,560 runs", times[1] / times[2])
-    heavier = narmaxc.compile(model, "gaussian").simulate_batch
-    times = race({threads: partial(heavier, u, threads=threads) for threads in (1, 2)}, 30, 10)
-    ratio("two threads against one, 256 runs of gaussian", times[1] / times[2])
+    with ThreadPoolExecutor(1) as other_thread:
+        works = {
+            "2,560 runs": partial(ours, large),
+            "2,560 runs of gaussian": partial(narmaxc.compile(model, "gaussian").simulate_batch, large),
+            "only copying their input": partial(_copy, large, other_thread),
+        }
+        times = race({(label, n): partial(work, threads=n) for label, work in works.items() for n in (1, 2)})
+    for label in works:
+        ratio(f"two threads against one, {label}", times[label, 1] / times[label, 2])
+
+
+def _copy(rows: Any, other_thread: ThreadPoolExecutor, threads: int) -> None:
+    """The least that any batch must do with memory."""
+    copy, own = np.empty_like(rows), len(rows) // threads
+    others = other_thread.submit(np.copyto, copy[own:], rows[own:])
+    np.copyto(copy[:own], rows[:own])
+    others.result()
 
 
 def _ensemble(u: Any, runs: int) -> tuple[Any, Any]:

@@ -17,6 +17,8 @@ import numpy as np
 import narmaxc
 
 MODELS = Path(__file__).resolve().parent.parent / "examples" / "models"
+# The standard deviation of a white input that suits each model.
+INPUT_LEVELS = {"silverbox": 0.02, "f16": 0.003, "duffing": 0.5}
 
 
 def example(name: str) -> narmaxc.Model:

@@ -14,9 +14,8 @@ import narmaxc
 from narmaxc._runtime import engines
 
 from . import peers
-from .measure import agree, example, has_avx512, heading, line, race, ratio
+from .measure import INPUT_LEVELS, agree, example, has_avx512, heading, line, race, ratio
 
-INPUT_LEVELS = {"silverbox": 0.02, "f16": 0.003, "duffing": 0.5}
 LINEAR = {
     "first order": "y[k] = 0.9*y[k-1] + 0.1*u[k]",
     "resonant": "y[k] = 1.5*y[k-1] - 0.9*y[k-2] + 0.4*u[k-1]",
@@ -71,6 +70,8 @@ def _against_peers(name: str, level: float) -> None:
     line("narmaxc, 1,000,000 samples", f"{times['narmaxc'] / len(u) * 1e9:.2f} ns", "a sample")
     for peer in others:
         ratio(f"against {peer}", times[peer] / times["narmaxc"])
+    copying = race({"copy": u.copy, "narmaxc": partial(ours["narmaxc"], u)})
+    ratio("against only copying the input", copying["copy"] / copying["narmaxc"])
     half = _beside(ours | numba, u[: len(u) // 2])
     ratio("against Numba, 500,000 samples", half["Numba"] / half["narmaxc"])
     for narrow in list(ours)[1:]:

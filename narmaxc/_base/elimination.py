@@ -49,10 +49,6 @@ class Elimination(Generic[Wide]):
             solution[column] = (right[index] - known) / row[column]
         return solution
 
-    def can_solve(self, right: Sequence[Wide]) -> bool:
-        """Whether there is a solution at all."""
-        return all(row or not value for row, value in zip(self._rows, self._reduced(right), strict=True))
-
     def _reduced(self, right: Sequence[Wide]) -> list[Wide]:
         right = list(right)
         for target, source, factor in self._subtractions:

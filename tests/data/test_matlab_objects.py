@@ -93,7 +93,7 @@ def test_without_the_library(saved, frame, monkeypatch):
     path = saved(log=frame({"u": U, "y": Y}), t=DATES, volts=U, level=Y)
     monkeypatch.setitem(sys.modules, "matio", None)
     assert_values(read(path, "u=volts", "y=level"), BOTH)
-    with pytest.raises(NarmaxError, match=r"(?s)log \(table\) cannot be read.*not installed.*\[mat\]"):
+    with pytest.raises(NarmaxError, match=r"(?s)log \(table\) cannot be read.*not installed.*mat-io>="):
         read(path)
     monkeypatch.setattr(sys, "version_info", (3, 10, 0))
     with pytest.raises(NarmaxError, match=r"needs Python 3\.11 or later"):

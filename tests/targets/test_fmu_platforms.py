@@ -160,7 +160,7 @@ def test_a_platform_is_added_to_this_machine_and_gives_the_same_bytes_again(zig,
 
 def test_without_zig_only_this_machine_can_be_asked_for(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "ziglang", None)
-    with pytest.raises(narmaxc.NarmaxError, match=r"(?s)darwin64 needs ziglang.*\[zig\]"):
+    with pytest.raises(narmaxc.NarmaxError, match=r"(?s)darwin64 needs ziglang.*ziglang>="):
         generate(tmp_path / "out", LAGGED, platforms=["linux64", "darwin64"])
     assert not (tmp_path / "out").exists()
     assert binaries(generate(tmp_path, LAGGED, platforms=["linux64"])) == ["linux64/model.so"]

@@ -73,8 +73,8 @@ def test_zig_builds_an_fmu_for_other_machines(objdump, zig, tmp_path):
 def test_with_no_compiler_at_all_the_error_says_what_to_install(no_cc, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "ziglang", None)
     model = narmaxc.parse(LAGGED)
-    with pytest.raises(narmaxc.NarmaxError, match=r'(?s)no C compiler.*\[zig\].*backend="python"'):
+    with pytest.raises(narmaxc.NarmaxError, match=r'(?s)no C compiler.*ziglang>=.*backend="python"'):
         narmaxc.compile(model).simulate([1.0])
-    with pytest.raises(narmaxc.NarmaxError, match=r"(?s)no C compiler.*\[zig\].*an FMU holds a binary"):
+    with pytest.raises(narmaxc.NarmaxError, match=r"(?s)no C compiler.*ziglang>=.*an FMU holds a binary"):
         narmaxc.generate(model, tmp_path / "out", "fmu", sample_time=1)
     assert not (tmp_path / "out").exists()

@@ -121,7 +121,7 @@ def test_the_generated_c_and_python_take_nan(tmp_path):
         ({"y": 1, "xx": 2}, "no column named x, and its column xx is no signal"),
         ({"Y_": 1}, "no column named x, y"),
         ({"y": NAN}, "is NaN at sample 0"),
-        ({"y": 1, "x": math.inf}, "not finite"),
+        ({"y": 1, "x": math.inf}, "x is infinite"),
     ],
 )
 def test_a_misspelt_name_and_a_sample_with_nothing_measured_are_refused(measured, message):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import platform
+import random
 import re
 import statistics
 import subprocess
@@ -28,8 +29,9 @@ def example(name: str) -> narmaxc.Model:
 def race(works: Mapping[str, Callable[[], Any]], rounds: int = 15, calls: int = 3) -> dict[str, float]:
     """The median seconds a call. The works take turns, so that all meet the machine's moods."""
     times: dict[str, list[float]] = {name: [] for name in works}
+    order = random.Random(0)  # a work gains from following one that has read the same input
     for _ in range(rounds):
-        for name, work in works.items():
+        for name, work in order.sample(list(works.items()), len(works)):
             work()  # brings its own data back into the caches
             for _ in range(calls):
                 start = time.perf_counter()

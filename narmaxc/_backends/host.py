@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 from .._model.functions import FUNCTIONS
 from .._program.block import Block
-from .._program.latency import arrivals
+from .._program.latency import arrivals, waits_for_last_sample
 from .._program.nodes import Machine, Operator, operator_of
 from .._program.numbers import INT32, Real
 from .._program.program import MEASURED, STEP, Entry, Port, Scheduled
@@ -53,14 +53,19 @@ class _HostBlocks(CBlocks):
         """Left to itself, a compiler fuses differently from one loop to the next, which changes the bits."""
         times, products = arrivals(block), {}
         for index, node in enumerate(block.nodes):
-            if operator_of(node) in (Operator.ADD, Operator.SUBTRACT):
-                candidates = [
-                    operand
-                    for operand in node.operands
-                    if operator_of(block.nodes[operand]) is Operator.MULTIPLY and block.uses[operand] == 1
-                ]
-                if candidates:
-                    products[index] = max(candidates, key=times.__getitem__)  # the other can be made early
+            if operator_of(node) not in (Operator.ADD, Operator.SUBTRACT):
+                continue
+            # In y[k-1] + 0.1*u[k] the product is early, and an addition alone is quicker than a fused one.
+            is_late = any(waits_for_last_sample(times[operand]) for operand in node.operands)
+            candidates = [
+                operand
+                for operand in node.operands
+                if operator_of(block.nodes[operand]) is Operator.MULTIPLY
+                and block.uses[operand] == 1
+                and waits_for_last_sample(times[operand]) == is_late
+            ]
+            if candidates:
+                products[index] = max(candidates, key=times.__getitem__)  # the other can be made early
         return products
 
     def scaled_sum(self, first: str, constant: str, second: str) -> str:

@@ -29,6 +29,11 @@ def is_fed_back(time: float) -> bool:
     return time > _EARLY / 2
 
 
+def waits_for_last_sample(time: float) -> bool:
+    """Whether a value that arrives at this time needs what the sample just before has fed back."""
+    return time >= -_SAMPLE
+
+
 def arrivals(block: Block[Any]) -> list[float]:
     """For each node, the arrival of the latest leaf under it, and a little more for each level."""
     times: list[float] = []

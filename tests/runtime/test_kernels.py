@@ -85,3 +85,9 @@ def test_of_two_products_that_with_the_newest_output_is_fused(sign, factor):
     simulator = narmaxc.compile(narmaxc.parse(f"y[k] = 0.25*u[k] {sign} 0.5*y[k-1]"), backend="python")
     source = kernel_source("run", simulator._simulation.program, REALS["float64"])
     assert f"fused({factor}, y_k1, 0.25 * u_k0)" in source
+
+
+def test_an_integrator_waits_for_an_addition_alone():
+    simulator = narmaxc.compile(narmaxc.parse("y[k] = y[k-1] + 0.25*u[k]"), backend="python")
+    source = kernel_source("run", simulator._simulation.program, REALS["float64"])
+    assert "y_k0 = (0.25 * u_k0) + y_k1;" in source or "y_k0 = y_k1 + (0.25 * u_k0);" in source

@@ -6,7 +6,6 @@ import os
 import sys
 import tempfile
 from pathlib import Path
-from statistics import median
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +18,6 @@ from .peers import terms
 from .scaling import time_and_memory
 
 ROWS = int(os.environ.get("NARMAXC_BENCH_ROWS", 10_000_000))
-_ROUNDS = 3
 _PART = 100_000
 
 
@@ -75,15 +73,14 @@ def _compare(case: Case, folder: Path) -> None:
     for command in commands.values():
         time_and_memory(command)
     _write(data, case, model, ROWS)
-    rounds = [{name: time_and_memory(command) for name, command in commands.items()} for _ in range(_ROUNDS)]
+    measured = {name: time_and_memory(command) for name, command in commands.items()}
 
     result = np.loadtxt(folder / "narmaxc.csv", delimiter=",", skiprows=1)
-    seconds = {name: median(each[name][0] for each in rounds) for name in commands}
-    for name in commands:
-        line(name, f"{seconds[name]:.1f} s", f"{max(each[name][1] for each in rounds):,.0f} MB")
+    for name, (seconds, megabytes) in measured.items():
+        line(name, f"{seconds:.1f} s", f"{megabytes:,.0f} MB")
     for peer in csv_peers.PEERS:
         agree(peer, np.loadtxt(folder / f"{peer}.csv", delimiter=",", skiprows=1), result)
-        ratio(f"against {peer} and Numba", seconds[peer] / seconds["narmaxc"])
+        ratio(f"against {peer} and Numba", measured[peer][0] / measured["narmaxc"][0])
 
 
 def _write(path: Path, case: Case, model: narmaxc.Model, rows: int) -> None:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import replace
 from fractions import Fraction
-from typing import NamedTuple
 
 from .._base import limits
 from .._base.errors import NarmaxError
@@ -32,13 +31,6 @@ from .source import END, IN, NAME, Source, Token
 _STANDARD_NORMAL = Distribution("Normal", (("mean", Polynomial()), ("std", Polynomial.constant(1))))
 
 
-class Definition(NamedTuple):
-    """What follows the = of a constant or parameter. `value` is None if it depends on a parameter."""
-
-    tokens: list[Token]
-    value: Fraction | None
-
-
 class Builder:
     """Reads one model's text, once. It leaves the source's warnings for the caller to give."""
 
@@ -51,7 +43,6 @@ class Builder:
         self._parameters: dict[str, Fraction] = {}
         self._inputs: list[str] = []
         self._noises: dict[str, Distribution] = {}
-        self._definitions: dict[str, Definition] = {}
         self._ranges = Ranges(self._scope)
 
     def build(self, name: str) -> Model:
@@ -79,11 +70,6 @@ class Builder:
         """Take values and parameters that no statement defines."""
         self._scope.values.update(values)
         self._parameters.update(defaults)
-
-    def definitions(self) -> dict[str, Definition]:
-        """The constants and parameters alone, in the order of the text."""
-        self._read_definitions()
-        return self._definitions
 
     def _read_definitions(self) -> tuple[list[Parser], list[Parser]]:
         """Read the parameters, constants and inputs. Return the noises and the equations, still unread."""
@@ -157,12 +143,10 @@ class Builder:
         name = parser.expect(NAME, "a name")
         self._define(name.text, role, name)
         parser.expect("=", "'=' and a value", f"write {name.text} = 1, for example")
-        tokens = parser.remaining()
         value = parser.value()
         if self._scope.first_use:
             hint = f"for an output, write {name.text}[k] = ..."
             raise parser.error(name, f"{name.text} is {role}, so it cannot depend on a signal", hint)
-        self._definitions[name.text] = Definition(tokens, value.value)
         return name, value
 
     def _constant(self, parser: Parser) -> None:

@@ -49,7 +49,7 @@ class Ranges:
                     hint = f"keep either this one or that on line {source.line(places[name])}"
                     raise source.error(token, token, f"{name} has two ranges", hint)
                 if name in defaults:
-                    parser.located(token, check_default, name, defaults[name], interval)
+                    parser.located(token, _check_default, name, defaults[name], interval)
                 ranges[name], places[name] = interval, token
         return tuple(sorted(ranges.items()))
 
@@ -67,7 +67,7 @@ class Ranges:
         return f"unknown name {name}", hint or "a range belongs to an input, an output or a parameter"
 
 
-def check_default(name: str, default: Fraction, interval: Range) -> None:
+def _check_default(name: str, default: Fraction, interval: Range) -> None:
     """Refuse a parameter's default outside its range. Floats are compared, so that one can be on a bound."""
     if not float(interval.low) <= float(default) <= float(interval.high):
         message = f"the default of {name}, {number_text(default):.30}, lies outside its range"

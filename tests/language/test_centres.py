@@ -6,7 +6,7 @@ import pytest
 import sympy
 
 from narmaxc import from_sympy, load, parse
-from narmaxc._language.values import with_values
+from tests.language.refitting import refitted
 
 DEFINITIONS = "T0 = 300; param P = 250; param g = 4; param off = 0; e ~ Normal(0, 1)\n"
 k, T0 = sympy.symbols("k T0")
@@ -77,9 +77,9 @@ def test_centres_do_not_affect_equality():
 
 def test_they_survive_copying_and_follow_new_values(tmp_path):
     model = parse("T0 = 300; param P = 2; param a = 1; y[k] = a*(y[k-1] - T0)^2*(u[k] - P)")
-    for copy in (pickle.loads(pickle.dumps(model)), reloaded(model, tmp_path), with_values(model, {"a": 2})):
+    for copy in (pickle.loads(pickle.dumps(model)), reloaded(model, tmp_path), refitted(model, {"a": 2})):
         assert copy._centres == (("u", 2), ("y", 300))
-    assert with_values(model, {"T0": 310, "P": 3})._centres == (("u", 3), ("y", 310))
+    assert refitted(model, {"T0": 310, "P": 3})._centres == (("u", 3), ("y", 310))
 
 
 @pytest.mark.parametrize(
@@ -101,4 +101,4 @@ def test_sympy_equations_have_them_too(right_side, expected, tmp_path):
 
 def test_the_centre_of_a_sympy_model_follows_its_parameter():
     model = from_sympy(sympy.Eq(y[k], (y[k - 1] - T0) ** 2), params={T0: 250})
-    assert with_values(model, {"T0": 260})._centres == (("y", 260),)
+    assert refitted(model, {"T0": 260})._centres == (("y", 260),)

@@ -4,7 +4,7 @@ import pytest
 import sympy
 
 from narmaxc import NarmaxError, NarmaxWarning, parse
-from narmaxc._language.values import with_values
+from tests.language.refitting import below_the_note, refitted
 
 PLAIN = "y[k] = 0.5*u[k] - 0.1*y[k-1]^2"
 BODY = "y(k) = 0.5u(k) - 0.1y^2(k-1)"
@@ -133,8 +133,8 @@ def test_a_number_that_is_set_apart_is_no_factor():
 
 def test_a_constant_in_latex_can_be_given_another_value():
     model = parse(r"\alpha = \left(\frac{1}{2}\right); b_{1} = {\alpha}; y_k = \alpha u_k + b_1")
-    changed = with_values(model, {"α": 2, "b_1": 3})
-    assert changed._text == r"\alpha = 2.0; b_{1} = 3.0; y_k = \alpha u_k + b_1"
+    changed = refitted(model, {"α": 2, "b_1": 3})
+    assert below_the_note(changed._text) == r"\alpha = 2.0; b_{1} = 3.0; y_k = \alpha u_k + b_1"
 
 
 @pytest.mark.parametrize(

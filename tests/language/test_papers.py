@@ -4,7 +4,6 @@ import pytest
 
 import narmaxc
 from narmaxc import NarmaxError, parse
-from narmaxc._language.values import with_values
 
 PLAIN = "y[k] = 0.6*y[k-1] + 0.4*u[k-1]"
 
@@ -94,10 +93,6 @@ def test_each_means_what_its_author_meant(typed, meant):
 )
 def test_plain_text_is_not_read_by_the_rules_of_papers(typed, meant):
     assert parse(typed) == parse(meant)
-
-
-def test_a_lag_follows_its_constant():
-    assert with_values(parse("d = 2; y[k] = u[k-d-1]"), {"d": 5}) == parse("y[k] = u[k-6]")
 
 
 def test_a_bracket_on_the_left_counts_once_towards_the_operating_point():

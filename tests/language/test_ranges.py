@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from narmaxc import NarmaxError, load, parse
-from narmaxc._language.values import with_values
+from tests.language.refitting import below_the_note, refitted
 
 TEXT = """\
 u in [-top, top]  # volts
@@ -32,13 +32,12 @@ def test_ranges_are_kept_by_every_copy(tmp_path):
 
 def test_other_values_keep_the_ranges_and_stay_within_them():
     model = parse(TEXT)
-    changed = with_values(model, {"a": 0.125, "top": 2})
-    assert changed._text == TEXT.replace("0.25", "0.125").replace("top = 5", "top = 2.0")
-    assert changed.ranges["u"] == (-2, 2)
+    changed = refitted(model, {"a": 0.125})
+    assert below_the_note(changed._text) == TEXT.replace("0.25", "0.125")
     for given in (model, replace(model, _source=None)):
-        assert with_values(given, {"a": 1 / 3}).ranges == model.ranges
+        assert refitted(given, {"a": 1 / 3}).ranges == model.ranges
         with pytest.raises(NarmaxError, match=r"default of a, 0\.5, lies outside its range \[0, 1/3\]"):
-            with_values(given, {"a": 0.5})
+            refitted(given, {"a": 0.5})
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,8 @@ import pytest
 import sympy
 
 from narmaxc import NarmaxError, NarmaxWarning, from_sympy, load, parse
-from narmaxc._language.values import with_values
+from narmaxc._language.tuning.opened import opened
+from tests.language.refitting import below_the_note, refitted
 
 EQUATION = "\ny[k] = a*u[k]\n"
 
@@ -54,50 +55,43 @@ def sourceless():
     ],
 )
 def test_only_the_value_is_replaced(before, after, saved):
-    assert saved(with_values(parse(before + EQUATION), {"a": -0.25})) == after + EQUATION
+    assert below_the_note(saved(refitted(parse(before + EQUATION), {"a": -0.25}))) == after + EQUATION
 
 
 def test_what_depends_on_a_value_follows_it(saved):
-    text = "c = {}\nparam p = 3*c\nparam q = {}\na = c*q + p" + EQUATION
-    model = with_values(parse(text.format(1, 1)), {"q": 4, "c": 2})
-    assert model.params == {"p": 6, "q": 4}
-    assert saved(model) == text.format(2.0, 4.0)
+    text = "c = {}\np = 3*c\nparam q = {}\na = c*q + p" + EQUATION
+    model = refitted(parse(text.format(1, 1)), {"q": 4, "c": 2})
+    assert model == parse("param q = 4; y[k] = (2*q + 6)*u[k]")
+    assert below_the_note(saved(model)) == text.format(2.0, 4.0)
 
 
 def test_a_value_that_stays_keeps_its_spelling(saved):
     text = "param a = 1/3" + EQUATION
     model = parse(text)
-    assert saved(with_values(model, model.params)) == saved(with_values(model, {})) == text
-
-
-def test_a_given_value_holds_even_if_what_defined_it_moves():
-    model = parse("c = 1; d = 2*c; param a = d" + EQUATION)
-    assert with_values(model, {"c": 5, "a": 2}).params == {"a": 2}
+    assert below_the_note(saved(refitted(model, model.params))) == text
 
 
 def test_the_name_stays_and_the_original_is_unchanged(tmp_path):
     (tmp_path / "plant.narmax").write_text("param a = 1" + EQUATION)
     model = load(tmp_path / "plant.narmax")
-    assert with_values(model, {"a": 2}).name == "plant"
+    assert refitted(model, {"a": 2}).name == "plant"
     assert model.params == {"a": 1}
 
 
 @pytest.mark.parametrize("value", [3, Fraction(1, 3), np.float32(0.1), np.int64(2), 5e-324, 1.7e308, -0.0])
 def test_any_real_number_serves(value, sourceless, saved):
     for model in (parse("param a = 1" + EQUATION), sourceless):
-        changed = with_values(model, {"a": value})
+        changed = refitted(model, {"a": value})
         assert changed.params["a"] == float(value)
         saved(changed)
 
 
 def test_a_model_with_no_text(sourceless, saved):
-    model = with_values(replace(sourceless, name="plant"), {"a": 1 / 3, "s": 0.1})
+    model = refitted(replace(sourceless, name="plant"), {"a": 1 / 3, "s": 0.1})
     assert model.name == "plant"
-    assert saved(model).startswith("param a = 1/3\nparam s = 0.1\n")
-    with pytest.raises(NarmaxError, match=r"std of Normal cannot be negative \(the noise e\)"):
-        with_values(sourceless, {"s": -1})
-    with pytest.raises(NarmaxError, match="no parameter or constant named 'b'"):
-        with_values(sourceless, {"b": 1})
+    assert below_the_note(saved(model)).startswith("param a = 1/3\nparam s = 0.1\n")
+    with pytest.raises(NarmaxError, match="std of Normal cannot be negative"):
+        refitted(sourceless, {"s": -1})
 
 
 @pytest.mark.parametrize(
@@ -105,21 +99,19 @@ def test_a_model_with_no_text(sourceless, saved):
     [
         ({"gian": 1}, "named 'gian'\n  hint: did you mean gain?"),
         ({"u": 1}, "choose from gain, s"),
-        ({3: 1}, "no parameter or constant named 3"),
         ({"gain": math.nan}, "gain must be finite, not nan"),
         ({"gain": -(10**5000)}, "gain must be finite, not -inf"),
         ({"gain": "1"}, "must be a real number"),
         ({"gain": True}, "must be a real number"),
         ({"gain": 1j}, "must be a real number"),
-        ({"gain": 0}, "with these values, division by zero"),
-        ({"s": -1}, "with these values, the std of Normal cannot be negative\n  e ~ Normal"),
-        ([1, 2], "must be a dict"),
+        ({"gain": 0}, "with the fitted values, division by zero"),
+        ({"s": -1}, "with the fitted values, the std of Normal cannot be negative\n  e ~ Normal"),
     ],
 )
 def test_bad_values_are_refused(values, message):
-    model = parse("gain = 2; param s = 1\ny[k] = u[k]/gain + e[k]\ne ~ Normal(0, s)")
+    model = parse("param gain = 2; param s = 1\ny[k] = u[k]/gain + e[k]\ne ~ Normal(0, s)")
     with pytest.raises(NarmaxError, match=message):
-        with_values(model, values)
+        opened(model).fitted(values, [], None, None)
 
 
 def test_warnings_are_not_repeated():
@@ -127,7 +119,7 @@ def test_warnings_are_not_repeated():
         model = parse("param a = 1; y[k] = a*e[k]")
     with warnings.catch_warnings():
         warnings.simplefilter("error")
-        assert with_values(model, {"a": 2}).noises == ("e",)
+        assert refitted(model, {"a": 2}).noises == ("e",)
 
 
 @pytest.mark.parametrize("field", ["inputs", "_equations", "_noises", "_parameters"])
@@ -135,7 +127,7 @@ def test_the_text_of_another_model_is_never_saved(field, saved):
     model = parse("# old\ninput u, v; param a = 1; y[k] = a*u[k] + e[k]; e ~ Normal(0, 1)")
     other = parse("input v, u; param a = 2; y[k] = a*v[k] + e[k]; e ~ Uniform(0, 1)")
     changed = replace(model, **{field: getattr(other, field)})
-    for copy in (changed, pickle.loads(pickle.dumps(changed)), with_values(changed, {"a": 3})):
+    for copy in (changed, pickle.loads(pickle.dumps(changed)), refitted(changed, {"a": 3})):
         assert "# old" not in saved(copy)
 
 
@@ -165,7 +157,7 @@ def test_random_values_in_random_layouts(seed, saved):
         model = parse(template.format(**written))
         for _ in range(2):
             values = {name: random_float(generator) for name in generator.sample(names, 2)}
-            model = with_values(model, values)
+            model = refitted(model, values)
             written |= {name: repr(value) for name, value in values.items()}
-            assert saved(model) == template.format(**written)
+            assert below_the_note(saved(model)) == template.format(**written)
             assert all(model.params[name] == values[name] for name in values.keys() & model.params.keys())

@@ -12,7 +12,6 @@ from typing import NamedTuple
 from ..._base.errors import NarmaxError
 from ..._model.functions import as_float
 from ..source import Token
-from ..values import comments_within
 from .outline import Named, Outline
 from .places import Addition, Coefficient, Place
 
@@ -59,7 +58,7 @@ def replacing(text: str, tokens: list[Token], new: str) -> Edit:
     unclosed = old.count("{") - old.count("}")
     opening = old[: old.index("{") + 1] + "{" * (unclosed - 1) if unclosed > 0 and len(tokens) == 1 else ""
     return Edit(
-        start, end, (opening or "{" * unclosed) + new + "}" * -unclosed + comments_within(text, tokens)
+        start, end, (opening or "{" * unclosed) + new + "}" * -unclosed + _comments_within(text, tokens)
     )
 
 
@@ -128,3 +127,23 @@ class Editor:
                 yield Edit(start, end + (self._text[end : end + 1] == " "), "")
             elif (token.kind == "-") != is_negative:
                 yield Edit(start, end, self._minus if is_negative else "+")
+
+
+def _comments_within(text: str, tokens: list[Token]) -> str:
+    """The comments inside an expression that spans lines, with the line ends and spaces around them."""
+    gaps = [text[before.end : after.start] for before, after in pairwise(tokens)]
+    commented = [gap for gap in gaps if "#" in gap or "%" in gap]
+    if not commented:
+        return ""
+    kept = ""
+    for gap in commented:
+        kept = _before(kept, gap) + gap
+    line_end = text.find("\n", tokens[-1].end)
+    rest_of_line = text[tokens[-1].end : line_end] if line_end >= 0 else text[tokens[-1].end :]
+    return _before(kept, rest_of_line)
+
+
+def _before(kept: str, following: str) -> str:
+    """`kept`, without the new line that it ends on if `following` would leave that line blank."""
+    first_line, _, _ = following.partition("\n")
+    return kept if first_line.strip() else kept.rstrip()

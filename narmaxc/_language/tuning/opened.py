@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from numbers import Real
+from typing import Any
 
 from ..._base import limits
-from ..._base.errors import NarmaxError
+from ..._base.errors import NarmaxError, did_you_mean
 from ..._model.fit_note import with_note
+from ..._model.functions import as_float
 from ..._model.model import Model, check_model
 from ..._model.polynomial import Parameter, Polynomial
-from ..values import checked_values
 from .editing import decimal
 from .levels import Level, level_of, named_value, scaled
 from .outline import Named, Outline, outline_of
@@ -43,7 +46,7 @@ class Opened:
         `values` is keyed by the parameters of `self.model`. No method stands for a fit by prediction error.
         """
         defaults = self.model.params
-        now = defaults | checked_values(values, defaults)
+        now = defaults | _checked_values(values, defaults)
         with _explained("with the fitted values"):
             numbers = {place: decimal(now[p]) for p, place in self._places.items() if now[p] != defaults[p]}
             additions = self._write_levels(now, numbers)
@@ -155,3 +158,21 @@ def _explained(circumstance: str, hint: str = "") -> Iterator[None]:
     except NarmaxError as error:
         message = f"{circumstance}, {error.message}"
         raise NarmaxError(message, hint or error.hint, excerpt=error.excerpt) from None
+
+
+def _checked_values(values: Mapping[str, Any], known: Collection[str]) -> dict[str, float]:
+    """The values as floats, if each has a known name and is a finite number."""
+    floats = {}
+    for name, value in values.items():
+        if name not in known:
+            choices = f"choose from {', '.join(known)}" if known else "declare one, as in: param a = 1"
+            hint = did_you_mean(str(name), known) or choices
+            raise NarmaxError(f"the model has no parameter or constant named {name!r:.60}", hint)
+        given: Any = value
+        if isinstance(value, bool) or not isinstance(value, Real):
+            raise NarmaxError(f"the value of {name} must be a real number, not {value!r:.60}")
+        number = as_float(given)
+        if not math.isfinite(number):
+            raise NarmaxError(f"the value of {name} must be finite, not {number}")
+        floats[name] = number
+    return floats

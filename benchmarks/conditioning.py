@@ -11,7 +11,7 @@ from scipy import signal
 
 import narmaxc
 from narmaxc._analysis.reports import aligned
-from narmaxc._driver import programs
+from narmaxc._driver import lowering, programs
 from narmaxc._plant.linear import linearise
 from narmaxc._plant.point import rest
 from narmaxc._program.numbers import FLOAT32
@@ -45,7 +45,7 @@ def steps(hold: int) -> Any:
 
 def as_written(model: narmaxc.Model) -> narmaxc.Simulator:
     derived = programs.derived_simulation(model, "noise-free", None)
-    return narmaxc.Simulator(Simulation(derived.origin, programs.lowered(derived.program)), FLOAT32, "c")
+    return narmaxc.Simulator(Simulation(derived.origin, lowering.lowered(derived.program)), FLOAT32, "c")
 
 
 def error(simulator: narmaxc.Simulator, u: Any, y0: Any, truth: Any) -> float:

@@ -11,7 +11,7 @@ from unittest import mock
 import numpy as np
 
 import narmaxc
-from narmaxc._runtime import engines
+from narmaxc._runtime import c_engine
 
 from . import peers
 from .measure import INPUT_LEVELS, agree, example, has_avx512, heading, line, race, ratio
@@ -97,7 +97,7 @@ def _against_lfilter() -> None:
 
 def _gain(label: str, work: Callable[[], Any]) -> None:
     def serially() -> Any:
-        with mock.patch.object(engines, "LONG", np.inf):
+        with mock.patch.object(c_engine, "LONG", np.inf):
             return work()
 
     np.testing.assert_array_equal(work(), serially())

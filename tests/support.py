@@ -6,6 +6,7 @@ import os
 import shutil
 import subprocess
 import sys
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from unittest import mock
@@ -13,7 +14,7 @@ from unittest import mock
 import pytest
 
 import narmaxc
-from narmaxc._driver import programs
+from narmaxc._driver import predictors, programs
 
 ROOT = Path(__file__).resolve().parent.parent
 MODELS = ROOT / "examples" / "models"
@@ -31,11 +32,14 @@ def example(name):
     return narmaxc.load(MODELS / f"{name}.narmax")
 
 
+@contextmanager
 def each_program_once():
     """A context in which a simulator or a predictor that is asked for again is reused, with no warning."""
-    return mock.patch.multiple(
-        programs, simulation=cache(programs.simulation), predictor=cache(programs.predictor)
-    )
+    with (
+        mock.patch.object(programs, "simulation", cache(programs.simulation)),
+        mock.patch.object(predictors, "predictor", cache(predictors.predictor)),
+    ):
+        yield
 
 
 def sized(full, sample):

@@ -14,12 +14,14 @@ from .._program.nodes import Machine
 from .._program.noise_inputs import with_noise_as_inputs
 from .._program.numbers import FLOAT64, INT32, real_named
 from .._program.simulation import Simulation
-from .._runtime.engines import CEngine, Engine, PythonEngine
+from .._runtime.c_engine import CEngine
+from .._runtime.engines import Engine
 from .._runtime.integer.simulator import IntegerSimulator
 from .._runtime.noisy_runs import NoisyRuns
+from .._runtime.python_engines import PythonEngine
 from .._runtime.sampler import Sampler
 from .._runtime.simulator import BACKENDS, Simulator
-from . import programs
+from . import predictors, programs
 from .data import survey_of
 from .remarks import warn_of_domains
 
@@ -93,11 +95,11 @@ def predictor(
 ) -> Engine:
     """The one-step predictor in float64: in C if there is a compiler, and otherwise in Python."""
     if not order:
-        programs.warn_of_hidden_noises(model, unmeasured)
+        predictors.warn_of_hidden_noises(model, unmeasured)
     try:
         return _predictor_in_c(model, order, bridges, tuple(unmeasured), (model._centres, find_compiler()))
     except NoCompilerError:
-        program = programs.predictor(model, order, bridges=bridges, unmeasured=unmeasured)
+        program = predictors.predictor(model, order, bridges=bridges, unmeasured=unmeasured)
         return PythonEngine(program, FLOAT64)
 
 
@@ -106,7 +108,7 @@ def _predictor_in_c(
     model: Model, order: int, bridges: bool, unmeasured: tuple[str, ...], what_else_matters: object
 ) -> Engine:
     """Deriving it takes as long as predicting ten million samples, and a user's loop asks for it again."""
-    return CEngine(programs.predictor(model, order, bridges=bridges, unmeasured=unmeasured), FLOAT64)
+    return CEngine(predictors.predictor(model, order, bridges=bridges, unmeasured=unmeasured), FLOAT64)
 
 
 def sampler(model: Model) -> Sampler:

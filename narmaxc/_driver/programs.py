@@ -1,33 +1,23 @@
-"""From a model to each of its programs. A new pass goes into `lowered`, and so reaches them all."""
+"""From a model to its simulators, its filter and its noisy program."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache, partial
 
 from .._base.errors import NarmaxError, warn
 from .._base.log import stage
-from .._conditioning.choice import Choice, choose, is_clearly_fine
+from .._conditioning.choice import is_clearly_fine
 from .._conditioning.forms import Form, about_the_point, forms
-from .._conditioning.region import Region, region_of
 from .._conditioning.survey import Survey
 from .._conditioning.verdict import flushed, rounding_of
-from .._frontend.filtering.program import derive_filter
 from .._frontend.methods import DEFAULT_METHOD, METHODS, SUBSTITUTES
 from .._frontend.noisy import derive_noisy
-from .._frontend.predictor import derive_predictor, hidden_noises
 from .._frontend.simulation import derive_simulator, origin_of, try_derive
 from .._frontend.structure import Structure
 from .._model.model import Model
-from .._model.polynomial import Signal
-from .._optimizer.optimize import optimize
-from .._optimizer.split import split_at_measurement
-from .._plant.unmeasured.feedback import feedback_of
-from .._program import check
-from .._program.integer.formats import Formats
 from .._program.nodes import Algebraic, Machine
 from .._program.numbers import FLOAT64, INT32, Real
 from .._program.program import Derived, Scheduled
@@ -37,13 +27,9 @@ from .._quantising.bounds.findings import errors_of
 from .._quantising.ranges import ranges_of
 from .._quantising.trial import Trial
 from .._quantising.warm_up import with_warm_up
+from .choosing import choice_of, in_form, operating_region, recipe_of
+from .lowering import derived, lowered
 
-# What derives one kind of program, from the model as it is written or from another realisation of it.
-Recipe = Callable[[Structure], Derived]
-
-# Trying the forms of a slow plant takes a second or more, and a user's loop asks for the same again.
-_TRIED: dict[object, Choice] = {}
-_MOST_TRIED = 16
 # One model is often fitted to many records in turn.
 _LAST_TO_FIT: dict[object, Scheduled] = {}
 _FILTERING_METHOD = "gaussian"
@@ -69,7 +55,7 @@ def derived_simulation(
     structure = Structure(model)
     if filter:
         origin = _origin_of_filter(structure, method, depth)
-        return Simulation(origin, derived(origin.label, _recipe(origin, max_ops, FLOAT64), structure))
+        return Simulation(origin, derived(origin.label, recipe_of(origin, max_ops, FLOAT64), structure))
     if method is None and depth is None and (fitted := model._fitted_for):
         if fitted.method in METHODS:
             method, depth = fitted
@@ -87,12 +73,6 @@ def _origin_of_filter(structure: Structure, method: str | None, depth: int | Non
             f"{origin.label} has no filter", f"use the method {_FILTERING_METHOD} at depth 0, or name neither"
         )
     return replace(origin, filters=True)
-
-
-def _recipe(origin: Origin, max_ops: int | None, real: Real) -> Recipe:
-    if origin.filters:
-        return partial(derive_filter, real=real, max_ops=max_ops)
-    return partial(derive_simulator, origin=origin, max_ops=max_ops, explain=False)
 
 
 def _default_or_substitute(structure: Structure, max_ops: int | None) -> Simulation[Algebraic]:
@@ -125,17 +105,17 @@ def conditioned(
     plain: Simulation[Algebraic], max_ops: int | None, real: Real, survey: Survey | None
 ) -> Simulation[Machine]:
     """A derived simulator in the form that suits the type. It warns if none does."""
-    origin, region = plain.origin, _region(plain.origin.model, survey)
+    origin, region = plain.origin, operating_region(plain.origin.model, survey)
     if real == INT32 and origin.filters:
         raise NarmaxError(
             "int32 has no filter: a measurement shrinks a variance by more than one binary point can follow",
             "use float32, or the one-step predictor (--predictor)",
         )
-    chosen, as_written = _choice(plain, max_ops, region, FLOAT64 if real == INT32 else real)
+    chosen, as_written = choice_of(plain, max_ops, region, FLOAT64 if real == INT32 else real)
     if real == INT32:
         trial = Trial(chosen.program, region, ranges_of(region, chosen.program))
         others = list(forms(origin.model, FLOAT64, region, origin.freedom))
-        best = integers.choose(as_written.program, others, partial(_in_form, origin, max_ops, FLOAT64), trial)
+        best = integers.choose(as_written.program, others, partial(in_form, origin, max_ops, FLOAT64), trial)
         origin = replace(origin, integer_errors=errors_of(best, trial), unrounded=best.unrounded)
         program, form = with_warm_up(best.program, origin.model.max_lag), best.form
     else:
@@ -167,7 +147,7 @@ def simulation_to_fit(
         structure = suited_structure(model, origin.freedom, with_variance=False)
         if structure.is_realised:
             with suppress(NarmaxError):  # this form is over a limit that the plain one is within
-                program = derived(origin.label, _recipe(origin, max_ops, FLOAT64), structure)
+                program = derived(origin.label, recipe_of(origin, max_ops, FLOAT64), structure)
         scheduled = lowered(program, in_haste=True)
         _LAST_TO_FIT.clear()
         _LAST_TO_FIT[key] = scheduled
@@ -180,66 +160,6 @@ def exact_program(origin: Origin) -> Derived | None:
         return try_derive(Structure(origin.model), origin, math.inf, exact=True)
 
 
-def predictor(
-    model: Model,
-    order: int = 0,
-    real: Real = FLOAT64,
-    survey: Survey | None = None,
-    bridges: bool = False,
-    unmeasured: Collection[str] = (),
-    like: Formats | None = None,
-) -> Scheduled:
-    """The one-step predictor. `order`, `bridges` and `unmeasured` are those of `derive_predictor`.
-
-    In int32, `like` has the formats of a simulator, with which it must share those of the signals.
-    """
-    structure = Structure(model)
-    # It feeds no output back, so only an offset can harm it.
-    region = _region(model, survey)
-    recipe = partial(derive_predictor, order=order, bridges=bridges, unmeasured=unmeasured)
-    if real == INT32:
-        return _integer_predictor(recipe, region, like)
-    if not is_clearly_fine(region, real, Freedom.ARGUMENTS, with_variance=False):
-        structure = Structure(model, about_the_point(model, real, region, Freedom.ARGUMENTS).realisation)
-    return lowered(derived("the predictor", recipe, structure))
-
-
-def warn_of_hidden_noises(model: Model, unmeasured: Collection[str] = ()) -> None:
-    """Say which noises the one-step predictor cannot recover from the measurements."""
-    is_quiet = feedback_of(
-        model, unmeasured
-    ).rough  # where it knows a state only roughly, its caller says that
-    for name in [] if is_quiet else hidden_noises(Structure(model), unmeasured):
-        is_late = all(Signal(name, 0) not in equation.signals() for _, equation in model._equations)
-        warn(
-            f"no equation can be solved for {name}[k], so the one-step predictor averages "
-            f"over the past values of {name} instead of feeding residuals back"
-            + f"; give the newest {name} the index of the left side, as in y[k+1] = ... + {name}[k+1]"
-            * is_late
-        )
-
-
-def _integer_predictor(recipe: Recipe, region: Region, like: Formats | None) -> Scheduled:
-    """It is split at the measurement already, since only the half that may write can set the flag."""
-    model = region.model
-
-    def build(form: Form | None) -> Scheduled:
-        structure = Structure(model, form.realisation if form else None)
-        return split_at_measurement(lowered(derived("the predictor", recipe, structure)))
-
-    plant = _choice(derived_simulation(model, "noise-free", 0), None, region, FLOAT64).chosen.program
-    centred = about_the_point(model, FLOAT64, region, Freedom.ARGUMENTS)
-    plain = build(None)
-    accurate = build(centred) if centred.realisation else plain
-    ranges = {name: held.bounds for name, held in like.signals.items()} if like else ranges_of(region, plant)
-    # About a large offset, the plain one loses digits even in float64, and so cannot be the truth.
-    trial = Trial(plant, region, ranges).of_predictor(accurate)
-    may_widen = not like or like.holds_rest
-    program = integers.choose(plain, [centred], lambda _: accurate, trial, may_widen).program
-    assert not like or (program.formats and program.formats.signals == like.signals)
-    return with_warm_up(program, model.max_lag)
-
-
 def noisy(model: Model) -> Scheduled:
     """The model itself in float64, which takes its noise as an argument."""
     structure = suited_structure(model, Freedom.NOISE, with_variance=False)
@@ -248,7 +168,7 @@ def noisy(model: Model) -> Scheduled:
 
 def suited_structure(model: Model, freedom: Freedom, with_variance: bool) -> Structure:
     """For float64: the model in the form that is chosen for the cheapest simulator of its kind."""
-    region = _region(model, None)
+    region = operating_region(model, None)
     if is_clearly_fine(region, FLOAT64, freedom, with_variance):
         return Structure(model)
     if freedom < Freedom.STATE:
@@ -261,60 +181,4 @@ def suited_structure(model: Model, freedom: Freedom, with_variance: bool) -> Str
 def _form_of_cheapest(model: Model, centres: object, with_variance: bool) -> Form | None:
     """Models that are equal can be written about different centres, and so get different forms."""
     cheapest = derived_simulation(model, "gaussian" if with_variance else "noise-free", 0)
-    return _choice(cheapest, None, _region(model, None), FLOAT64).chosen.form
-
-
-def derived(what: str, recipe: Recipe, structure: Structure) -> Derived:
-    """What the frontend gives."""
-    with stage(f"derive {what}") as outcome:
-        program = checked(recipe(structure))
-        outcome.operations = program.step.operations
-    return program
-
-
-def lowered(program: Derived, in_haste: bool = False) -> Scheduled:
-    """The passes that every program goes through. `in_haste` is for one that an analysis runs and drops."""
-    with stage("optimise") as outcome:
-        scheduled = optimize(program, in_haste)
-        outcome.operations = scheduled.step.operations
-    return scheduled
-
-
-def checked(program: Derived) -> Derived:
-    """What the frontend gave, which is checked as the result of any pass is."""
-    if check.CHECK_EVERY_PASS:
-        check.check(program)
-    return program
-
-
-def _region(model: Model, survey: Survey | None) -> Region:
-    with stage("find the operating point"):
-        return region_of(model, survey)
-
-
-def _in_form(origin: Origin, max_ops: int | None, real: Real, form: Form) -> Scheduled | None:
-    try:
-        structure = Structure(origin.model, form.realisation)
-        return lowered(derived(origin.label, _recipe(origin, max_ops, real), structure))
-    except NarmaxError:  # this form is over a limit that the plain one is within
-        return None
-
-
-def _choice(plain: Simulation[Algebraic], max_ops: int | None, region: Region, real: Real) -> Choice:
-    """The choice of a form. One that took a trial is remembered, unless it rests on a user's data."""
-    origin = plain.origin
-    # Models that are equal can be written about different centres, and so get different forms.
-    key = (origin, origin.model._centres, max_ops, real)
-    is_general = region.data is None
-    if is_general and (known := _TRIED.get(key)):
-        return known
-    as_written = plain.program
-    if origin.filters and real != FLOAT64:  # a filter's constants depend on the type
-        as_written = derived(origin.label, _recipe(origin, max_ops, real), Structure(origin.model))
-    build = partial(_in_form, origin, max_ops, real)
-    choice = choose(lowered(as_written), build, region, real, origin.freedom)
-    if is_general and choice.plain.trial:
-        if len(_TRIED) >= _MOST_TRIED:
-            _TRIED.clear()
-        _TRIED[key] = choice
-    return choice
+    return choice_of(cheapest, None, operating_region(model, None), FLOAT64).chosen.form

@@ -19,7 +19,8 @@ from .._program.nodes import Machine
 from .._program.numbers import FLOAT64
 from .._program.program import Derived
 from .._program.simulation import Freedom, Origin, Simulation
-from .programs import checked, conditioned, lowered, suited_structure
+from .lowering import checked, lowered
+from .programs import conditioned, suited_structure
 
 NOT_TRIED = "not tried, to save time"
 _ROUNDING = "float64 is not enough"

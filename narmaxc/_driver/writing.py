@@ -20,7 +20,7 @@ from .._model.functions import as_float
 from .._model.model import Model, check_model
 from .._optimizer.split import split_at_measurement
 from .._program.numbers import INT32, real_named
-from . import programs
+from . import predictors, programs
 from .data import survey_of
 from .remarks import warn_of_domains
 
@@ -140,8 +140,8 @@ def job_of(model: Model, request: Request) -> tuple[Job, int]:
     warn_of_domains(simulation.origin)
     scheduled = {SIMULATOR: simulation.program}
     if request.predictor:
-        programs.warn_of_hidden_noises(model)
-        predictor = programs.predictor(model, 0, real, request.survey, like=simulation.program.formats)
+        predictors.warn_of_hidden_noises(model)
+        predictor = predictors.predictor(model, 0, real, request.survey, like=simulation.program.formats)
         scheduled[PREDICTOR] = predictor if predictor.formats else split_at_measurement(predictor)
     name = model.name if request.name is None else request.name
     options = ("--max-ops", str(request.max_ops)) if request.max_ops is not None else ()

@@ -14,7 +14,7 @@ from .._base.errors import NarmaxError, check_choice, warn
 from .._base.interrupts import Guard, guarded
 from .._base.toolchain import find_compiler
 from .._data.pieces import Piece
-from .._driver import programs
+from .._driver import predictors, programs
 from .._frontend.methods import DEFAULT_METHOD, METHODS
 from .._language.tuning.opened import Opened, opened
 from .._model.model import Model, check_model
@@ -164,5 +164,5 @@ def _searched(
 
 def _predictor(model: Model, experiments: Sequence[Piece]) -> Scheduled:
     unmeasured = set.intersection(*(set(unmeasured_in(model, piece.measured)) for piece in experiments))
-    programs.warn_of_hidden_noises(model, sorted(unmeasured))
-    return programs.predictor(model, bridges=True, unmeasured=sorted(unmeasured))
+    predictors.warn_of_hidden_noises(model, sorted(unmeasured))
+    return predictors.predictor(model, bridges=True, unmeasured=sorted(unmeasured))

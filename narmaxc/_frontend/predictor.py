@@ -16,7 +16,7 @@ from .._program.graph import ONE, ZERO, Budget, Graph, OverBudgetError, Term, sc
 from .._program.lines import COVARIANCE, NOISE, OUTPUT, Line
 from .._program.program import MEASURED, OBSERVE, STEP, VARIANCE, Derived, Port
 from .._quadrature.arguments import AveragingError
-from .._quadrature.plan import Planner
+from .._quadrature.planner import Planner
 from .algebra import FRESH, Powers, Random, Variable, around, known, random_part
 from .assembly import assemble, observing, reading_variances, stepping
 from .filling import filled

@@ -26,7 +26,7 @@ from .structure import Structure
 
 # They need NumPy, which the commands' help should not wait for.
 if TYPE_CHECKING:
-    from .._quadrature.plan import Planner
+    from .._quadrature.planner import Planner
     from .averaging.expansion import Averaging
 from .thresholds import switched
 

@@ -18,7 +18,7 @@ from .sample import Sample
 from .structure import Structure
 
 if TYPE_CHECKING:
-    from .._quadrature.plan import Planner
+    from .._quadrature.planner import Planner
 
 
 class Phase(Enum):
@@ -93,7 +93,7 @@ class Window(Sample):
         """What stands for an output older than `reach`."""
 
     def planner(self) -> Planner | None:
-        from .._quadrature.plan import Planner
+        from .._quadrature.planner import Planner
 
         return Planner(self.structure.model, self.reach, self.is_source) if self.has_noise else None
 

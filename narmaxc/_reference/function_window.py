@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from .._model.polynomial import Signal
 from .._quadrature.arguments import Site
-from .._quadrature.plan import Planner
+from .._quadrature.planner import Planner
 from .arithmetic import ONE, ZERO
 from .estimates import Estimate
 from .history import History

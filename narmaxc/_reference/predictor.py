@@ -11,7 +11,7 @@ from .._model.model import Model
 from .._model.polynomial import Call, Signal
 from .._plant.unmeasured.feedback import feedback_of
 from .._plant.unmeasured.sensors import Sensor, sensors_of
-from .._quadrature.plan import Planner
+from .._quadrature.planner import Planner
 from .arithmetic import ZERO, high_precision
 from .history import History, named
 from .polynomials import Poly, Value, Variable, as_poly, raised, variable

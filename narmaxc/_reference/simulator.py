@@ -12,7 +12,7 @@ from .._model.lagged_powers import with_lagged_powers_shown
 from .._model.model import Model
 from .._model.polynomial import Signal
 from .._plant.unmeasured.sensors import sensors_of
-from .._quadrature.plan import Planner
+from .._quadrature.planner import Planner
 from .arithmetic import ZERO, exactly, high_precision
 from .estimates import Estimate, Estimates
 from .function_window import FunctionWindow

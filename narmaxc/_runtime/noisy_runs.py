@@ -16,9 +16,11 @@ from .._program.program import Scheduled
 from . import batch
 from .arrays import Array
 from .batch_shapes import Batch
-from .engines import CEngine, Engine, PythonEngine
+from .c_engine import CEngine
+from .engines import Engine
 from .faults.journal import Journal
 from .kernels import Kernel
+from .python_engines import PythonEngine
 from .sampler import check_can_be_sampled
 
 # Each family's standard variable z, from a generator, the arguments that fix its shape, and a size.

@@ -18,9 +18,10 @@ from .._program.simulation import Simulation
 from . import arrays, batch, workers
 from .arrays import Array, natural
 from .batch_shapes import Batch, make_batch
+from .c_engine import CEngine
 from .derivatives import Derivatives
 from .divergence import cure, remedy
-from .engines import CEngine, Engine, PythonEngine, ReferenceEngine
+from .engines import Engine
 from .faults.journal import Journal
 from .filtering import FilterStream
 from .given import given_rows
@@ -28,6 +29,7 @@ from .jacobian import jacobian
 from .kernels import Kernel
 from .nodes import NodeCheck
 from .operating_point import point_of
+from .python_engines import PythonEngine, ReferenceEngine
 from .start import Started, begun, started
 from .stream import Stream, run_rows
 from .wide_start import WideStartEngine

@@ -16,7 +16,8 @@ from .._program.lines import Line
 from .._program.numbers import Real
 from .._program.simulation import Origin
 from .arrays import Array
-from .engines import Engine, ReferenceEngine, Run, advance
+from .engines import Engine, Run, advance
+from .python_engines import ReferenceEngine
 from .state import State
 from .wide_start import WideStartEngine
 

@@ -15,7 +15,8 @@ from .._backends.layout import Layout
 from .._program.numbers import FLOAT32, FLOAT64
 from .._program.program import Scheduled
 from .arrays import Array, contiguous
-from .engines import CEngine, CRun, Estimates
+from .c_engine import CEngine, CRun
+from .engines import Estimates
 from .state import State
 
 

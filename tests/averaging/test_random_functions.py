@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import narmaxc
 from narmaxc._base import limits
-from narmaxc._driver import programs
+from narmaxc._driver import predictors
 from narmaxc._program.interpreter import Interpreter
 from narmaxc._quadrature.arguments import AveragingError
 from narmaxc._reference.predictor import ReferencePredictor
@@ -49,7 +49,7 @@ def test_each_kind_of_program_agrees_with_the_reference(method, depth, backend):
 def test_the_predictor_agrees_with_the_reference(text):
     model, random = narmaxc.parse(text), np.random.default_rng(0)
     run, reference = (
-        Interpreter(programs.predictor(model), float, [0.4]),
+        Interpreter(predictors.predictor(model), float, [0.4]),
         ReferencePredictor(model, {"a": 0.4}),
     )
     for k in range(6):

@@ -6,7 +6,7 @@ from unittest import mock
 import numpy as np
 
 import narmaxc
-from narmaxc._driver import programs
+from narmaxc._driver import lowering, programs
 from narmaxc._program.simulation import Simulation
 from tests.slow_plants import NUMERICS
 
@@ -42,6 +42,6 @@ def as_written():
     """A context in which nothing is conditioned, so that a check meets code that is really wrong."""
 
     def plain(derived, max_ops, real, survey):
-        return Simulation(derived.origin, programs.lowered(derived.program))
+        return Simulation(derived.origin, lowering.lowered(derived.program))
 
     return mock.patch.object(programs, "conditioned", plain)

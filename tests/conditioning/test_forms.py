@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import narmaxc
 from narmaxc._conditioning.forms import ACCUMULATORS, ALL_DIFFERENCES, DIFFERENCES, Form
-from narmaxc._driver import programs
+from narmaxc._driver import lowering
 from narmaxc._frontend.noisy import derive_noisy
 from narmaxc._frontend.predictor import derive_predictor
 from narmaxc._frontend.simulation import derive_simulator, origin_of
@@ -75,7 +75,7 @@ def test_a_simulator_in_any_form_is_the_reference(
         given_at = {k for start in sorted(given_at)[:1] for k in range(start, start + model.max_lag)}
     centres = centres_for(model, origin.freedom, sorted(centred))
     form = Form(model, FLOAT64, origin.freedom, centres, kind, orders, compensated)
-    program = programs.lowered(derive_simulator(Structure(model, form.realisation), origin, 10**7))
+    program = lowering.lowered(derive_simulator(Structure(model, form.realisation), origin, 10**7))
     parameters = [0.5]
     run, reference = Interpreter(program, float, parameters), Reference(model, method, origin.depth)
     # Accumulators hold what past parameters made of the signals, but a change must still act at once.
@@ -98,7 +98,7 @@ def test_the_noisy_model_in_any_form_is_the_plain_one(model, kind, order):
         model, FLOAT64, Freedom.NOISE, centres_for(model, Freedom.NOISE, CENTRES), kind, {"y": order}, True
     )
     structures = Structure(model), Structure(model, form.realisation)
-    plain, other = (Interpreter(programs.lowered(derive_noisy(each)), float, [0.4]) for each in structures)
+    plain, other = (Interpreter(lowering.lowered(derive_noisy(each)), float, [0.4]) for each in structures)
     for k, (u, y, noise) in enumerate(samples(model)):
         entry, more = (
             ("observe", {"measured": y}) if k in (0, 6) else ("step", {"noise": np.array(noise) / 4})
@@ -111,7 +111,7 @@ def test_the_noisy_model_in_any_form_is_the_plain_one(model, kind, order):
 @given(model=models())
 def test_the_predictor_about_a_point_is_the_reference(model):
     form = Form(model, FLOAT64, Freedom.ARGUMENTS, centres_for(model, Freedom.ARGUMENTS, CENTRES))
-    run = Interpreter(programs.lowered(derive_predictor(Structure(model, form.realisation))), float, [0.4])
+    run = Interpreter(lowering.lowered(derive_predictor(Structure(model, form.realisation))), float, [0.4])
     reference = ReferencePredictor(model, {"a": 0.4})
     for k, (u, y, _) in zip(range(7), samples(model), strict=False):
         if k < 2:

@@ -8,7 +8,7 @@ from scipy import signal
 
 import narmaxc
 from narmaxc._conditioning.region import region_of
-from narmaxc._driver import programs
+from narmaxc._driver import lowering, programs
 from narmaxc._program.numbers import FLOAT32, FLOAT64
 from tests.conditioning.support import error, numerics, steps
 from tests.slow_plants import is_stable_as_typed, model_text, true_run
@@ -27,7 +27,7 @@ def designed(*arguments):
 @pytest.mark.parametrize("method", ["noise-free", "l-stable", "gaussian"])
 def test_a_well_conditioned_model_keeps_its_code_in_both_types(path, method):
     derived = programs.derived_simulation(narmaxc.load(path), method, None)
-    plain = programs.lowered(derived.program)
+    plain = lowering.lowered(derived.program)
     for real in (FLOAT32, FLOAT64):
         assert programs.conditioned(derived, None, real, None).program == plain
 

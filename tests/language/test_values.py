@@ -158,6 +158,6 @@ def test_random_values_in_random_layouts(seed, saved):
         for _ in range(2):
             values = {name: random_float(generator) for name in generator.sample(names, 2)}
             model = refitted(model, values)
-            written |= {name: repr(value) for name, value in values.items()}
+            written |= {name: repr(value).replace("e+", "e") for name, value in values.items()}
             assert below_the_note(saved(model)) == template.format(**written)
             assert all(model.params[name] == values[name] for name in values.keys() & model.params.keys())

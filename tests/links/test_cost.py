@@ -5,7 +5,7 @@ import pytest
 
 import narmaxc
 from narmaxc._base import limits
-from narmaxc._driver import programs
+from narmaxc._driver import lowering, programs
 from narmaxc._frontend.noisy import derive_noisy
 from narmaxc._frontend.structure import Structure
 from narmaxc._program.interpreter import Interpreter
@@ -38,7 +38,7 @@ def test_what_a_polynomial_adds_to_a_linear_block(method, depth, most):
 
 def test_monte_carlo_runs_the_equations_as_they_are_written():
     model = narmaxc.parse(chain(30, "0.5*v30[k-1] + e[k]", "V - 0.1*V^2") + NOISE)
-    assert programs.lowered(derive_noisy(Structure(model))).step.operations <= 2 + 3 * 30
+    assert lowering.lowered(derive_noisy(Structure(model))).step.operations <= 2 + 3 * 30
 
 
 def test_a_chain_of_squares_keeps_its_scale():
@@ -50,7 +50,7 @@ def test_a_chain_of_squares_keeps_its_scale():
 
 def test_a_chain_longer_than_the_stack_allows():
     model = narmaxc.parse(chain(150, "u[k] + e[k]", "V + 1") + "\ny[k] = v150[k]^2" + NOISE)
-    run = Interpreter(programs.lowered(programs.derived_simulation(model, "l-stable", 0).program), float, [])
+    run = Interpreter(lowering.lowered(programs.derived_simulation(model, "l-stable", 0).program), float, [])
     for outputs in (run.call(STEP, u=[1.0]), Reference(model, "l-stable", 0).step([1.0])):
         assert outputs[-1] == pytest.approx(151**2 + 0.01, abs=1e-9)
 

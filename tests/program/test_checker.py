@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given
 
 import narmaxc
-from narmaxc._driver import programs
+from narmaxc._driver import lowering, programs
 from narmaxc._frontend.methods import METHODS
 from narmaxc._frontend.noisy import derive_noisy
 from narmaxc._frontend.predictor import derive_predictor
@@ -141,7 +141,7 @@ def test_a_block_can_be_checked_alone():
 
 def accepted(derived):
     """The scheduled program, once the checker has passed it before and after optimising."""
-    scheduled = programs.lowered(derived)
+    scheduled = lowering.lowered(derived)
     check(derived)
     check(scheduled)
     assert (derived.stage, scheduled.stage) == (Stage.DERIVED, Stage.SCHEDULED)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 import narmaxc
-from narmaxc._driver import programs
+from narmaxc._driver import lowering, programs
 from narmaxc._program.block import Block
 from narmaxc._program.graph import Graph, scaled
 from narmaxc._program.lines import OUTPUT, Line
@@ -41,7 +41,7 @@ def extended():
         Block.of(Stage.DERIVED, graph.nodes, roots, {}),
     )
     program = replace(derived.program, entries={**derived.program.entries, "slopes": entry})
-    return derived.origin, programs.lowered(program)
+    return derived.origin, lowering.lowered(program)
 
 
 def test_the_header_declares_it_under_its_purpose(extended):

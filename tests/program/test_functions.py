@@ -15,7 +15,7 @@ import sympy
 
 import narmaxc
 from narmaxc._backends.selftest.tape import _function as in_numpy
-from narmaxc._driver import programs
+from narmaxc._driver import lowering, programs
 from narmaxc._model.functions import FUNCTIONS, OR_ELSE, apply
 from narmaxc._program.block import Block
 from narmaxc._program.graph import Graph
@@ -136,7 +136,7 @@ def whole_table():
     roots = [graph.node(graph.call(name, arguments[: len(row.arguments)])) for name, row in FUNCTIONS.items()]
     step = replace(derived.program.entries["step"], block=Block.of(Stage.DERIVED, graph.nodes, roots, {}))
     program = replace(derived.program, entries={**derived.program.entries, "step": step})
-    return derived.origin, programs.lowered(program)
+    return derived.origin, lowering.lowered(program)
 
 
 def assert_values(point, found, tolerance=1e-14):

@@ -11,6 +11,7 @@ import narmaxc
 from narmaxc._backends.job import SIMULATOR, Job
 from narmaxc._backends.targets import TARGETS, files_of
 from narmaxc._conditioning.underflow import without_underflow
+from narmaxc._driver import predictors as driver_predictors
 from narmaxc._driver import programs
 from narmaxc._frontend.predictor import derive_predictor
 from narmaxc._frontend.structure import Structure
@@ -30,7 +31,8 @@ from narmaxc._program.nodes import Constant, Stage
 from narmaxc._program.numbers import FLOAT32, FLOAT64
 from narmaxc._quantising.quantise import quantise
 from narmaxc._quantising.warm_up import with_warm_up
-from narmaxc._runtime.engines import CEngine, PythonEngine
+from narmaxc._runtime.c_engine import CEngine
+from narmaxc._runtime.python_engines import PythonEngine
 from tests.quantising.support import quantised
 from tests.support import example, run
 
@@ -140,20 +142,20 @@ def test_a_faulty_pass_is_named(simulation):
 
 
 @pytest.mark.parametrize(
-    ("frontend", "use"),
+    ("caller", "frontend", "use"),
     [
-        ("derive_simulator", lambda model: programs.simulation(model, "l-stable", 1)),
-        ("derive_predictor", programs.predictor),
-        ("derive_noisy", programs.noisy),
+        (programs, "derive_simulator", lambda model: programs.simulation(model, "l-stable", 1)),
+        (driver_predictors, "derive_predictor", driver_predictors.predictor),
+        (programs, "derive_noisy", programs.noisy),
     ],
 )
-def test_what_the_frontend_gives_is_checked(frontend, use, monkeypatch):
-    derive = getattr(programs, frontend)
+def test_what_the_frontend_gives_is_checked(caller, frontend, use, monkeypatch):
+    derive = getattr(caller, frontend)
 
     def littering(*arguments, **options):
         return derive(*arguments, **options).mapped(with_unused_node)
 
-    monkeypatch.setattr(programs, frontend, littering)
+    monkeypatch.setattr(caller, frontend, littering)
     with pytest.raises(MalformedError, match=r"^in the entry point .*every node is used"):
         use(example("duffing"))
 

@@ -48,7 +48,7 @@ def test_every_class_has_a_docstring():
 def test_every_function_that_is_public_or_that_another_module_uses_has_a_docstring():
     modules = sources()
     taken = {name for tree, package in modules.values() for name in names_taken(tree, package)}
-    assert {"narmaxc._driver.programs.lowered", "narmaxc._base.log.stage"} <= taken
+    assert {"narmaxc._driver.lowering.lowered", "narmaxc._base.log.stage"} <= taken
     missing = []
     for module, (tree, _) in modules.items():
         for node in tree.body:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import narmaxc
-from narmaxc._driver import programs
+from narmaxc._driver import predictors
 from narmaxc._program.numbers import INT32
 from narmaxc._quantising.runs import Record, respond
 from tests.quantising.support import in_float64, quantised, relative_error, run, steps, table
@@ -169,7 +169,7 @@ def test_the_predictor_of_a_cubic_about_a_large_offset(centre):
         f"c = {centre}; u in [-1, 1]; y in [c - 10, c + 10]; e ~ Normal(0, 0.01)\n"
         "y[k] = c + 0.95*(y[k-1] - c) - 0.001*(y[k-1] - c)^3 + 0.2*u[k-1] + e[k]"
     )
-    program, u, x = programs.predictor(model, real=INT32), np.sin(np.arange(50)), 5 * np.cos(np.arange(50))
+    program, u, x = predictors.predictor(model, real=INT32), np.sin(np.arange(50)), 5 * np.cos(np.arange(50))
     found = respond(program, Record(table(u), table(centre + x), 1, {})).rows[:, 0]
     truth = centre + 0.95 * x - 0.001 * x**3 + 0.2 * u
     np.testing.assert_allclose(found, truth[:-1], rtol=0, atol=2 * program.formats.signals["y"].unit)
@@ -177,7 +177,7 @@ def test_the_predictor_of_a_cubic_about_a_large_offset(centre):
 
 def test_the_predictor():
     model = narmaxc.parse(f"{example('coloured')}\nu in [-5, 5]\ny in [-20, 20]")
-    program, u = programs.predictor(model, real=INT32), NOISE[:300]
+    program, u = predictors.predictor(model, real=INT32), NOISE[:300]
     y = in_float64(model, "noise-free", u) + 0.2 * NOISE[300:600]
     found = respond(program, Record(table(u), table(y), model.max_lag, {}))
     assert relative_error(program, found.rows, narmaxc.predict(model, u, y)[model.max_lag :]) < 1e-5
@@ -190,7 +190,7 @@ def test_the_predictor_of_an_output_that_only_another_ones_residuals_move():
         y[k] = 0.3 - 0.15*y[k-1] - 0.2*z[k-1]^2*z[k-3] + 0.1*y[k-3] + e[k]
         z[k] = -0.125*z[k-3]*z[k-1] + 0.15*e[k-1]*e[k-2]
         e ~ Uniform(-0.2, 0.4)""")
-    program = programs.predictor(model, 0, INT32)
+    program = predictors.predictor(model, 0, INT32)
     y, u = np.random.default_rng(0).uniform(0, [0.6, 0.02], (100, 2)), np.empty((100, 0))
     found = respond(program, Record(u, y, 3, {})).rows
     np.testing.assert_allclose(found, narmaxc.predict(model, 100, y)[3:], atol=1e-7)

@@ -8,7 +8,7 @@ from hypothesis import given
 
 import narmaxc
 from narmaxc import NarmaxError
-from narmaxc._driver import programs
+from narmaxc._driver import predictors, programs
 from narmaxc._program.integer.formats import LARGEST, UNMEASURED, Format
 from narmaxc._program.interpreter import Interpreter
 from narmaxc._program.numbers import INT32
@@ -143,6 +143,6 @@ def test_a_prediction_cannot_set_the_flag_and_so_leaves_a_domain_at_the_top_of_i
     model = narmaxc.parse(f"u in [-1, 1]\ny in [-30, 30]\ny[k] = 0.5*y[k-1] + clip({call}, -2, 2)")
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", narmaxc.NarmaxWarning)
-        program = programs.predictor(model, real=INT32)
+        program = predictors.predictor(model, real=INT32)
     outside, inside = respond(program, Record(table([0.5, -0.5, 0.5]), table([0, 0, 0]), 1, {})).rows[:, 0]
     assert outside == 30 and abs(inside) < 1

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import narmaxc
-from narmaxc._runtime import engines, kernels, pieces
+from narmaxc._runtime import c_engine, kernels, pieces
 from tests.support import MODELS, crossed, need_tool, sized
 
 SAMPLES = 500_003
@@ -46,9 +46,9 @@ def both(monkeypatch):
 
     def both(work):
         shares.clear()
-        monkeypatch.setattr(engines, "LONG", pieces.LONG)
+        monkeypatch.setattr(c_engine, "LONG", pieces.LONG)
         fast = work()
-        monkeypatch.setattr(engines, "LONG", np.inf)
+        monkeypatch.setattr(c_engine, "LONG", np.inf)
         return fast, work(), shares[0]
 
     monkeypatch.setattr(pieces.Pieces, "_in_lanes", counted)

@@ -8,10 +8,10 @@ from numpy.testing import assert_allclose
 
 import narmaxc
 from narmaxc._base.toolchain import NoCompilerError
-from narmaxc._driver import loading, programs
+from narmaxc._driver import loading, predictors
 from narmaxc._program.numbers import FLOAT64
 from narmaxc._reference.predictor import ReferencePredictor
-from narmaxc._runtime.engines import PythonEngine
+from narmaxc._runtime.python_engines import PythonEngine
 from tests.unmeasured.plants import STATE_SPACE, inputs
 
 U, Y = inputs(60).reshape(2, 30)
@@ -78,7 +78,7 @@ def test_a_state_that_would_run_away_is_refused():
 
 def test_the_generated_predictor_fills_in_only_what_the_other_outputs_determine():
     def second_prediction(text):
-        engine = PythonEngine(programs.predictor(narmaxc.parse(text + NOISE)), FLOAT64)
+        engine = PythonEngine(predictors.predictor(narmaxc.parse(text + NOISE)), FLOAT64)
         predicted = np.zeros((2, 2))
         engine.start([]).bind(np.full((2, 1), 3.0), np.array([[math.nan, 5.0]] * 2), 0, predicted, None)()
         return predicted[1, 1]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._driver import programs
+from ..._driver import predictors, programs
 from ..._language.reader import parse_named
 from ..._model.model import Model
 from ..._runtime.arrays import Array
@@ -109,7 +109,7 @@ class Pool:
         self._probe = Probe(self._objective)
         self._probe.is_possible = True  # with no input, it still tells whether the free run escapes
         if self.predicts:
-            predictor = programs.predictor(model, bridges=True)
+            predictor = predictors.predictor(model, bridges=True)
             self._objective = Objective(model, predictor, list(model.params), self.records)
         self._ends = np.cumsum([len(own) for own in products])[:-1]
 

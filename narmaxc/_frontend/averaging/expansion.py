@@ -15,7 +15,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ..._model.functions import RECIPROCAL
 from ..._program.graph import ONE, ZERO, Term, scaled
-from ..._quadrature.plan import Axis, Plan, Planner, along
+from ..._quadrature.plan import Axis, Plan, along
+from ..._quadrature.planner import Planner
 from ..._quadrature.rules import HERMITE
 from ..algebra import (
     FRESH,

@@ -7,7 +7,7 @@ from functools import partial
 from math import sqrt
 
 from ..._program.graph import Term
-from ..._quadrature.plan import Planner
+from ..._quadrature.planner import Planner
 from .calls import Calls, Integrand, decimal
 from .frame import Frame
 from .integral import Degrees, Integral, Point

@@ -9,7 +9,7 @@ from math import prod
 from ..._model.functions import RECIPROCAL
 from ..._program.graph import ZERO, Term
 from ..._program.nodes import Note
-from ..._quadrature.plan import Planner
+from ..._quadrature.planner import Planner
 from ..algebra import Monomial, Random, Variable
 from ..noted import noted_call
 from .calls import Calls, Integrand, apart, decimal

@@ -12,7 +12,7 @@ from itertools import pairwise, product, zip_longest
 
 from ..._model.functions import EQUAL, GREATER, RECIPROCAL
 from ..._program.graph import ONE, ZERO, Term, scaled
-from ..._quadrature.plan import Planner
+from ..._quadrature.planner import Planner
 from ..._quadrature.rules import HERMITE
 from ..algebra import Monomial, Random, Variable
 from .calls import Calls, Integrand, apart, decimal

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 from ..._model.functions import RECIPROCAL
 from ..._program.graph import ONE, ZERO, Term, scaled
-from ..._quadrature.plan import Planner
+from ..._quadrature.planner import Planner
 from ..algebra import Variable
 from .calls import Calls, Integrand, apart, decimal
 from .frame import Frame

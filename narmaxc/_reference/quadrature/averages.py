@@ -9,7 +9,8 @@ from typing import Protocol
 
 from ..._model.polynomial import Call, Signal
 from ..._quadrature.arguments import Site
-from ..._quadrature.plan import Axis, Plan, Planner, along
+from ..._quadrature.plan import Axis, Plan, along
+from ..._quadrature.planner import Planner
 from ..._quadrature.rules import HERMITE
 from ..arithmetic import ONE, ZERO, exactly, from_fraction
 from ..functions import value_of_call

@@ -15,7 +15,8 @@ from ..._program.nodes import Past
 from ..._program.numbers import FLOAT64
 from ..._program.program import INPUTS, MEASURED, OBSERVE, STEP
 from ..arrays import Array
-from ..engines import Engine, Estimates, PythonEngine, ReferenceEngine, Run
+from ..engines import Engine, Estimates, Run
+from ..python_engines import PythonEngine, ReferenceEngine
 from .trace import Trace
 
 # The state is copied once in at least this many samples, and all before the last copy but one is dropped.

@@ -13,7 +13,7 @@ from ..._program.integer.formats import Format, as_argument
 from ..._program.interpreter import Interpreter
 from ..._program.program import INPUTS, MEASURED, OBSERVE, STEP, VARIANCE, Scheduled
 from ..arrays import Array
-from ..engines import CRun
+from ..c_engine import CRun
 from ..state import State
 
 # What a machine's bound function returns if an input is not finite. Otherwise it returns the number of

@@ -7,7 +7,7 @@ from functools import lru_cache, partial
 from typing import Any
 
 from .._base.errors import check_choice
-from .._base.toolchain import NoCompilerError, find_compiler
+from .._base.toolchain import NoCompilerError, find_compiler, way_out
 from .._frontend.structure import Structure
 from .._model.model import Model, check_model
 from .._program.nodes import Machine
@@ -66,7 +66,8 @@ def compile(
     warn_of_domains(simulation.origin)
     as_filter = partial(programs.simulation, model, method, depth, max_ops, real, survey, filter=True)
     kind = IntegerSimulator if real == INT32 else Simulator
-    return kind(simulation, real, backend, as_filter, _steady_outputs)
+    with way_out('backend="python" (--backend python) needs no compiler'):
+        return kind(simulation, real, backend, as_filter, _steady_outputs)
 
 
 def filtering(model: Model, max_ops: int | None = None) -> Simulator:

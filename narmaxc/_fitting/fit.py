@@ -12,7 +12,7 @@ import numpy as np
 from .._analysis.measurements import measurements
 from .._base.errors import NarmaxError, check_choice, warn
 from .._base.interrupts import Guard, guarded
-from .._base.toolchain import find_compiler
+from .._base.toolchain import find_compiler, way_out
 from .._data.pieces import Piece
 from .._driver import predictors, programs
 from .._frontend.methods import DEFAULT_METHOD, METHODS
@@ -105,7 +105,8 @@ def fit_pieces(
     share, unknowns = check_holdout(holdout), _opened(model, free)
     records = Records(unknowns.model, experiments, share, warmup)
     check_enough(records, len(unknowns.free))
-    find_compiler(_NO_WAY_OUT)
+    with way_out(_NO_WAY_OUT):
+        find_compiler()
     for doubt in records.doubts:
         warn(doubt)
     origin: Origin | None = None

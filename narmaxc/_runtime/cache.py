@@ -24,8 +24,7 @@ import cffi
 import platformdirs
 
 from .._base import limits
-from .._base.errors import NarmaxError
-from .._base.toolchain import Compiler, Ladder, find_compiler, library_suffix
+from .._base.toolchain import BuildError, Compiler, Ladder, find_compiler, library_suffix
 
 _ENTRY = re.compile(r"[0-9a-f]{40}\.(so|dll|sha256)")
 _WORKSHOP, _STAND_IN = "narmaxc-build-", "narmaxc-cache-"
@@ -55,9 +54,9 @@ def load_library(ffi: cffi.FFI, files: Mapping[str, str], ladder: Ladder) -> Any
         library = _entry(_temporary_folder(), key, compiler, files, ladder)
         return ffi.dlopen(str(library))
     except OSError as error:
-        raise NarmaxError(
+        raise BuildError(
             f"cannot build and load a library in {cache_folder()} or in a temporary folder: {error}",
-            'check that CC builds for this machine, set NARMAXC_CACHE_DIR, or use backend="python"',
+            "check that CC builds for this machine, or set NARMAXC_CACHE_DIR",
         ) from error
 
 

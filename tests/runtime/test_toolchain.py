@@ -5,6 +5,7 @@ import shlex
 import struct
 import sys
 
+import numpy as np
 import pytest
 
 import narmaxc
@@ -97,6 +98,25 @@ def test_when_none_works_each_is_named_and_python_serves_where_it_can(tools):
     with pytest.raises(NoCompilerError, match=r"/cc'.*No developer tools.*\n.*/gcc'.*cc1.*\n.*install gcc"):
         works()
     assert narmaxc.predict(narmaxc.parse("y[k] = 3*u[k] + e[k]\ne ~ Normal(0, 1)"), [2], [5])[0] == 6
+
+
+@pytest.mark.parametrize("is_named", [False, True])
+def test_only_what_has_a_python_backend_offers_it(tools, monkeypatch, is_named):
+    tools.add(cc=STUB, gcc=NO_CC1)
+    if is_named:
+        monkeypatch.setenv("CC", "cc")
+    model = narmaxc.parse("y[k] = 0.37*y[k-1] + u[k] + e[k]\ne ~ Normal(0, 1)")
+    u, y = np.random.default_rng(0).normal(size=(2, 200))
+    with pytest.raises(narmaxc.NarmaxError, match='backend="python"'):
+        narmaxc.compile(model)
+    for needs_c in (
+        lambda: narmaxc.fit(model, u, y),
+        lambda: narmaxc.identify(u, y),
+        lambda: narmaxc.monte_carlo(model, u),
+    ):
+        with pytest.raises(narmaxc.NarmaxError, match="No developer tools") as raised:
+            needs_c()
+        assert "backend" not in str(raised.value)
 
 
 def test_an_error_in_the_source_is_not_blamed_on_the_compiler(tools):

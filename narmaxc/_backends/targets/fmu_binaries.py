@@ -13,7 +13,7 @@ from pathlib import Path
 from ..._base.errors import NarmaxError
 from ..._base.extras import install_hint
 from ..._base.log import stage
-from ..._base.toolchain import find_compiler, ziglang
+from ..._base.toolchain import find_compiler, way_out, ziglang
 from ..job import Files
 from . import PLATFORMS
 from .fmu_cross import cross_build
@@ -63,8 +63,8 @@ def _own_machine() -> Machine:
 
 def _native(own: Machine, sources: Files, compiled: list[str]) -> Libraries:
     """By what the binary is for: a Mac's compiler may build for either processor, or for both."""
-    compiler = find_compiler(_WAY_OUT).for_other_machines()
-    with _holding(sources) as folder:
+    with way_out(_WAY_OUT), _holding(sources) as folder:
+        compiler = find_compiler().for_other_machines()
         libraries = libraries_in(compiler.build(folder, compiled, (_FLAGS, ("-O2",))).read_bytes())
     systems = {machine.system for machine in libraries}
     if systems != {own.system} or (own.system == LINUX and own not in libraries):

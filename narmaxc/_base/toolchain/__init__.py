@@ -1,8 +1,17 @@
 """Finding a C compiler, and building a shared library with it."""
 
-from .compiler import Compiler, NoCompilerError
+from .compiler import BuildError, Compiler, NoCompilerError, way_out
 from .dialects import Ladder
 from .machine import library_suffix
 from .search import find_compiler, ziglang
 
-__all__ = ["Compiler", "Ladder", "NoCompilerError", "find_compiler", "library_suffix", "ziglang"]
+__all__ = [
+    "BuildError",
+    "Compiler",
+    "Ladder",
+    "NoCompilerError",
+    "find_compiler",
+    "library_suffix",
+    "way_out",
+    "ziglang",
+]

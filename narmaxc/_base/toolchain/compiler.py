@@ -8,6 +8,7 @@ import shutil
 import subprocess
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
@@ -18,12 +19,25 @@ from ..log import LOGGER
 from . import dialects, machine, visual_studio
 from .dialects import Ladder
 
-PYTHON_BACKEND = 'backend="python" (--backend python) needs no compiler'
 _TRIAL = "double narmaxc_trial(double x) { return x + 1; }\n"
 
 
-class NoCompilerError(NarmaxError):
+class BuildError(NarmaxError):
+    """C could not be built and loaded on this machine."""
+
+
+class NoCompilerError(BuildError):
     """No C compiler could be found, or none that works."""
+
+
+@contextmanager
+def way_out(advice: str) -> Iterator[None]:
+    """Add to the hint of a `BuildError`. Only the caller knows whether its work can be done without C."""
+    try:
+        yield
+    except BuildError as error:
+        error.hint += f"; {advice}"
+        raise
 
 
 class _Failure(NamedTuple):
@@ -46,7 +60,6 @@ class Compiler(NamedTuple):
     files: tuple[str, ...]  # these change when the compiler does
     libraries: tuple[str, ...] = ("-lm",)
     is_zig: bool = False
-    way_out: str = PYTHON_BACKEND  # what a user can do if it does not work
     vswhere: Path | None = None  # for a compiler that is not on the PATH, but in Visual Studio
     # Those to try if it does not work. One that was asked for by name is never passed over.
     reserves: Callable[[], Iterable[Compiler]] | None = None
@@ -84,12 +97,12 @@ class Compiler(NamedTuple):
             else:
                 # It was named; or it builds other C, so the fault may be in ours, which the next could hide.
                 assert failure is not None
-                raise NarmaxError(
+                raise BuildError(
                     f"the C compiler, {compiler._name}, built no library ({failure.cause})",
-                    f"set CC to a working gcc or clang; {self.way_out}",
+                    "set CC to a working gcc or clang",
                     excerpt=failure.output[-2000:],
                 )
-        hint = f"{how_to_get_one()}; {self.way_out}"
+        hint = how_to_get_one()
         raise NoCompilerError("no C compiler works; these were tried", hint, excerpt="\n".join(passed_over))
 
     @property

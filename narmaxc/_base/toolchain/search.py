@@ -12,23 +12,23 @@ from itertools import islice
 from pathlib import Path
 
 from . import machine
-from .compiler import PYTHON_BACKEND, Compiler, NoCompilerError, how_to_get_one, maths_library
+from .compiler import Compiler, NoCompilerError, how_to_get_one, maths_library
 from .visual_studio import find_vswhere
 
 
-def find_compiler(way_out: str = PYTHON_BACKEND) -> Compiler:
+def find_compiler() -> Compiler:
     """The compiler that CC names; or else the first that is found, which has the others in reserve."""
-    hint = f"{how_to_get_one()}; {way_out}"
+    hint = how_to_get_one()
     if wanted := os.environ.get("CC", "").strip():
         compiler = _named(wanted) or _visual_studio(wanted)
         if compiler is None:
             raise NoCompilerError(f"CC is {wanted!r}, which is not a program", f"correct or unset it; {hint}")
-        return compiler._replace(way_out=way_out)
+        return compiler
     compiler = next(_found(), None)
     if compiler is None:
         tried = "cc, gcc, clang, cl, Visual Studio" if machine.WINDOWS else "cc, gcc, clang"
         raise NoCompilerError(f"no C compiler was found (tried CC, {tried} and ziglang)", hint)
-    return compiler._replace(way_out=way_out, reserves=_reserves)
+    return compiler._replace(reserves=_reserves)
 
 
 def ziglang() -> Compiler | None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._base import limits
 from ..._base.errors import NarmaxError, check_choice, check_count, warn
-from ..._base.toolchain import find_compiler
+from ..._base.toolchain import find_compiler, way_out
 from ..._data.names import listed, shown
 from ..._data.pieces import Piece
 from ..._frontend.methods import METHODS
@@ -40,7 +40,8 @@ def checked(
         )
     _check_size(len(blank.inputs), len(blank.outputs), settings)
     fastcan()
-    find_compiler("identify needs one to try its models")
+    with way_out("identify needs one to try its models"):
+        find_compiler()
     return settings
 
 

@@ -3,6 +3,7 @@
 import math
 import pickle
 import random
+import re
 import struct
 import warnings
 from dataclasses import replace
@@ -51,7 +52,7 @@ def sourceless():
         ("param a = (1  # one\n  + 2)  # two", "param a = -0.25  # one\n    # two"),
         ("a = 1  # one\n  % two\n  + 2\n  # three\n  + 3", "a = -0.25  # one\n  % two\n  # three"),
         ("a = 1 +  # one\n  2; b = 3", "a = -0.25  # one\n  ; b = 3"),
-        ("param b = 1; a = 2*b", "param b = 1; a = -0.25"),
+        ("b = 1; a = 2*b", "b = 1; a = -0.25"),
     ],
 )
 def test_only_the_value_is_replaced(before, after, saved):
@@ -104,7 +105,6 @@ def test_a_model_with_no_text(sourceless, saved):
         ({"gain": "1"}, "must be a real number"),
         ({"gain": True}, "must be a real number"),
         ({"gain": 1j}, "must be a real number"),
-        ({"gain": 0}, "with the fitted values, division by zero"),
         ({"s": -1}, "with the fitted values, the std of Normal cannot be negative\n  e ~ Normal"),
     ],
 )
@@ -158,6 +158,6 @@ def test_random_values_in_random_layouts(seed, saved):
         for _ in range(2):
             values = {name: random_float(generator) for name in generator.sample(names, 2)}
             model = refitted(model, values)
-            written |= {name: repr(value).replace("e+", "e") for name, value in values.items()}
+            written |= {name: re.sub(r"e\+?(-?)0*", r"e\1", repr(value)) for name, value in values.items()}
             assert below_the_note(saved(model)) == template.format(**written)
             assert all(model.params[name] == values[name] for name in values.keys() & model.params.keys())

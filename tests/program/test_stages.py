@@ -11,8 +11,7 @@ import narmaxc
 from narmaxc._backends.job import SIMULATOR, Job
 from narmaxc._backends.targets import TARGETS, files_of
 from narmaxc._conditioning.underflow import without_underflow
-from narmaxc._driver import predictors as driver_predictors
-from narmaxc._driver import programs
+from narmaxc._driver import predictors, programs
 from narmaxc._frontend.predictor import derive_predictor
 from narmaxc._frontend.structure import Structure
 from narmaxc._optimizer.cse import eliminate
@@ -58,7 +57,7 @@ def at_each_stage(derived):
 
 
 @pytest.fixture(scope="module")
-def predictors():
+def staged_predictors():
     integers = quantised(narmaxc.parse("y[k] = 0.3*u[k]\nu in [-1, 1]\ny in [-1, 1]"))
     return {**at_each_stage(derive_predictor(Structure(example("duffing")), 0)), Stage.QUANTISED: integers}
 
@@ -83,9 +82,9 @@ def test_every_pass_is_listed_here():
     assert sorted(marked) == sorted(function.__name__ for function in (*PASSES, quantise, with_warm_up))
 
 
-def test_quantising_twice_is_refused(predictors):
+def test_quantising_twice_is_refused(staged_predictors):
     with pytest.raises(MalformedError, match="quantise takes code that is scheduled, but this is quantised"):
-        quantise(predictors[Stage.QUANTISED], None, None, None)
+        quantise(staged_predictors[Stage.QUANTISED], None, None, None)
 
 
 def test_optimising_twice_is_refused(simulation):
@@ -94,13 +93,13 @@ def test_optimising_twice_is_refused(simulation):
 
 
 @each_pass
-def test_a_pass_refuses_every_other_stage_even_with_the_checker_off(function, predictors, monkeypatch):
+def test_a_pass_refuses_every_other_stage_even_with_the_checker_off(function, staged_predictors, monkeypatch):
     monkeypatch.setattr(checker, "CHECK_EVERY_PASS", False)
     right = PASSES[function][0]
     for wrong in set(Stage) - {right}:
         message = f"^{function.__name__} takes code that is {right.value}, but this is {wrong.value}$"
         with pytest.raises(MalformedError, match=message):
-            called(function, predictors[wrong])
+            called(function, staged_predictors[wrong])
 
 
 @pytest.mark.parametrize("stage", [Stage.DERIVED, Stage.SHARED], ids=lambda stage: stage.value)
@@ -119,10 +118,10 @@ def test_what_follows_scheduling_refuses_code_that_is_not_scheduled(stage, simul
 
 
 @each_pass
-def test_the_result_of_a_pass_is_checked(function, predictors, monkeypatch):
+def test_the_result_of_a_pass_is_checked(function, staged_predictors, monkeypatch):
     checked = []
     monkeypatch.setattr(checker, "check", checked.append)
-    result = called(function, predictors[PASSES[function][0]])
+    result = called(function, staged_predictors[PASSES[function][0]])
     assert checked[-1] is result
 
 
@@ -145,7 +144,7 @@ def test_a_faulty_pass_is_named(simulation):
     ("caller", "frontend", "use"),
     [
         (programs, "derive_simulator", lambda model: programs.simulation(model, "l-stable", 1)),
-        (driver_predictors, "derive_predictor", driver_predictors.predictor),
+        (predictors, "derive_predictor", predictors.predictor),
         (programs, "derive_noisy", programs.noisy),
     ],
 )

@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from .._driver.loading import any_simulator
 from .._model.distributions import Distribution
 from .._model.model import Model, value_at
 from .._runtime.arrays import Array
+from .._runtime.noisy_runs import STANDARD
 from .._runtime.simulator import Simulator
 from .statistics import BAND
 
@@ -31,19 +32,6 @@ _MOST_SAMPLES, _FEWEST_SAMPLES = 50_000, 2_000
 _MOST_EXPERIMENTS = 200
 _NANOSECONDS = 4e9
 _VALUES_AT_ONCE = 4_000_000
-
-# Each family's standard variable, from a generator, a size and the shape.
-_STANDARD: dict[str, Callable[..., Any]] = {
-    "Normal": lambda random, size: random.standard_normal(size),
-    "Uniform": lambda random, size: random.uniform(-1, 1, size),
-    "Laplace": lambda random, size: random.laplace(size=size),
-    "Exponential": lambda random, size: random.standard_exponential(size),
-    "Gamma": lambda random, size, shape: random.standard_gamma(shape, size),
-    "Beta": lambda random, size, a, b: random.beta(a, b, size),
-    "Poisson": lambda random, size, rate: random.poisson(rate, size),
-    "Bernoulli": lambda random, size, p: random.binomial(1, p, size),
-    "StudentT": lambda random, size, dof: random.standard_t(dof, size),
-}
 
 
 class Chance(NamedTuple):
@@ -160,5 +148,5 @@ def _draw(
     if noise.family == "Moments":  # a normal noise of that mean and variance stands in for it
         mean, variance = value_at(noise.moment(1), params), value_at(noise.central_moment(2), params)
         return random.normal(mean, math.sqrt(max(variance, 0.0)), size)
-    standard: Array = _STANDARD[noise.family](random, size, *map(float, noise.shape))
+    standard = STANDARD[noise.family](random, *map(float, noise.shape), size)
     return value_at(noise.location, params) + value_at(noise.scale, params) * standard

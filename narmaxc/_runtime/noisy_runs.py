@@ -24,7 +24,7 @@ from .python_engines import PythonEngine
 from .sampler import check_can_be_sampled
 
 # Each family's standard variable z, from a generator, the arguments that fix its shape, and a size.
-_STANDARD: dict[str, Callable[..., Array]] = {
+STANDARD: dict[str, Callable[..., Array]] = {
     "Normal": lambda random, size: random.standard_normal(size),
     "Uniform": lambda random, size: random.uniform(-1, 1, size),
     "Laplace": lambda random, size: random.laplace(size=size),
@@ -92,7 +92,7 @@ class NoisyRuns:
         draws: list[Callable[[tuple[int, ...]], Array]] = []
         for own_seed, (name, noise) in zip(seeds, self._model._noises, strict=True):
             random = np.random.Generator(np.random.PCG64(own_seed))
-            standard = partial(_STANDARD[noise.family], random, *map(float, noise.shape))
+            standard = partial(STANDARD[noise.family], random, *map(float, noise.shape))
             location, scale = value_at(noise.location, named), value_at(noise.scale, named)
             draws.append(partial(_drawn, name, standard, location, scale))
         return draws

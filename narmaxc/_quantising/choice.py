@@ -132,7 +132,7 @@ def _judged(best: Candidate | None, trial: Trial) -> Candidate:
     elif best.error.output > LIMIT.output:
         warn(
             f"int32 is not enough for this model: expect an RMS error of about {best.error.output:.1g} "
-            f"of the output's standard deviation; {cure}"
+            f"of the output's standard deviation, which is over the usual limit of {LIMIT.output:g}; {cure}"
         )
     elif best.error.std > LIMIT.std:
         warn(

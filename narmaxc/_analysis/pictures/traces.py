@@ -101,6 +101,9 @@ class Traces(Picture):
                 axis = self._draw(axes, view, index, panel, ticks=4 if column else 7)
                 if view is not views[-1] and not order:
                     axis.point_at(views[-1])
+                if len(views) > 1 and not row:
+                    caption = "Close-up" if column else "The whole run: each line's least and greatest values"
+                    axes.set_title(caption, fontsize=9, loc="left")
                 if row + 1 < len(rows) and rows[row + 1][1]:
                     axes.set_xlabel("")
                     axes.tick_params(labelbottom=False)

@@ -28,9 +28,9 @@ class TimeAxis:
 
     def __init__(self, axes: Any, view: Envelope, ticks: int) -> None:
         span = int(view.samples[-1] - view.samples[0]) + 1
-        self._is_envelope, self._is_dense = span > _MOST_SAMPLES, span > DENSE
+        self.is_envelope, self._is_dense = span > _MOST_SAMPLES, span > DENSE
         self._end = view.samples[0] + span
-        if self._is_envelope:
+        if self.is_envelope:
             view = view.coarser(1 << (span // _MOST_BINS).bit_length())
         self._axes, self._view = axes, view
         x, label = view.samples, "sample"
@@ -65,7 +65,7 @@ class TimeAxis:
             return
         x, (low, high) = self._broken(self._x), self._broken(bounds)
         y = low
-        if self._is_envelope:
+        if self.is_envelope:
             self._axes.fill_between(x, low, high, color=colour, alpha=0.12, linewidth=0)
             x, y = np.r_[x, np.nan, x], np.r_[low, np.nan, high]
         style: dict[str, Any] = {"linewidth": weight * (0.7 if self._is_dense else 1.1)}

@@ -102,8 +102,8 @@ class Traces(Picture):
                 if view is not views[-1] and not order:
                     axis.point_at(views[-1])
                 if len(views) > 1 and not row:
-                    caption = "Close-up" if column else "The whole run: each line's least and greatest values"
-                    axes.set_title(caption, fontsize=9, loc="left")
+                    whole = "The whole run" + ": each line's least and greatest values" * axis.is_envelope
+                    axes.set_title("Close-up" if column else whole, fontsize=9, loc="left")
                 if row + 1 < len(rows) and rows[row + 1][1]:
                     axes.set_xlabel("")
                     axes.tick_params(labelbottom=False)

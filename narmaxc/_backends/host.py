@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from .._model.functions import FUNCTIONS
 from .._program.block import Block
 from .._program.latency import arrivals, waits_for_last_sample
-from .._program.nodes import Machine, Operator, operator_of
+from .._program.nodes import Apply, Machine, Operator, operator_of
 from .._program.numbers import INT32, Real
 from .._program.program import MEASURED, STEP, Entry, Port, Scheduled
 from .._program.simulation import Simulation
@@ -51,9 +51,9 @@ class _HostBlocks(CBlocks):
 
     def fused(self, block: Block[Machine]) -> dict[int, int]:
         """Left to itself, a compiler fuses differently from one loop to the next, which changes the bits."""
-        times, products = arrivals(block), {}
+        times, products, unfused = arrivals(block), {}, _before_jumps(block)
         for index, node in enumerate(block.nodes):
-            if operator_of(node) not in (Operator.ADD, Operator.SUBTRACT):
+            if operator_of(node) not in (Operator.ADD, Operator.SUBTRACT) or index in unfused:
                 continue
             # In y[k-1] + 0.1*u[k] the product is early, and an addition alone is quicker than a fused one.
             is_late = any(waits_for_last_sample(times[operand]) for operand in node.operands)
@@ -69,6 +69,8 @@ class _HostBlocks(CBlocks):
         return products
 
     def scaled_sum(self, first: str, constant: str, second: str) -> str:
+        if has_jumps(self.layout.program):
+            return super().scaled_sum(first, constant, second)
         return self.call(FUSED, [self.widened(constant), second, first])
 
     def call(self, function: str, arguments: Sequence[str]) -> str:
@@ -76,6 +78,21 @@ class _HostBlocks(CBlocks):
 
     def function_name(self, function: str) -> str:
         return f"lanes_{FUNCTIONS[function].identifier or function}"
+
+
+def _before_jumps(block: Block[Machine]) -> set[int]:
+    """The nodes that decide on which side of a jump a sample lies. Fused, u*u - v*v is not 0 where u is v."""
+    deciding: set[int] = set()
+    for index, node in reversed(list(enumerate(block.nodes))):
+        if index in deciding or (isinstance(node, Apply) and FUNCTIONS[node.function].past_jump):
+            deciding.update(node.operands)
+    return deciding
+
+
+def has_jumps(program: Scheduled) -> bool:
+    """Whether a last bit can change a result by much, so that the compiler must fuse nothing by itself."""
+    blocks = (block for entry in program.entries.values() for block in entry.blocks)
+    return any(FUNCTIONS[name].past_jump for block in blocks for name in block.functions)
 
 
 def kernel_source(kernel: str, program: Scheduled, real: Real, **context: object) -> str:

@@ -11,7 +11,7 @@ import cffi
 import numpy as np
 from numpy.typing import NDArray
 
-from .._backends.host import kernel_source
+from .._backends.host import has_jumps, kernel_source
 from .._base.log import stage
 from .._base.toolchain import Ladder
 from .._program.numbers import Real
@@ -109,7 +109,7 @@ class Kernel:
             source = kernel_source(kernel, program, real, **context)
             outcome.operations = program.step.operations
         with stage("build or find it, and load it"):
-            return Kernel(source, kernel in _AS_WRITTEN)
+            return Kernel(source, kernel in _AS_WRITTEN or has_jumps(program))
 
     def scratch(self) -> Any:
         return self.ffi.new("double[]", self._words)

@@ -91,3 +91,17 @@ def test_an_integrator_waits_for_an_addition_alone():
     simulator = narmaxc.compile(narmaxc.parse("y[k] = y[k-1] + 0.25*u[k]"), backend="python")
     source = kernel_source("run", simulator._simulation.program, REALS["float64"])
     assert "y_k0 = (0.25 * u_k0) + y_k1;" in source or "y_k0 = y_k1 + (0.25 * u_k0);" in source
+
+
+def test_no_fused_product_moves_a_sample_off_a_jump():
+    model = narmaxc.parse("param a = 1\ny[k] = a*sign(u[k]^2 - v[k]^2) + e[k]\ne ~ Normal(0, 1e-9)")
+    simulator, u = narmaxc.compile(model), np.arange(1, 40).repeat(2).reshape(-1, 2) / 10
+    assert not np.column_stack(simulator.jacobian(u)).any()
+    assert not simulator.simulate_batch(np.stack([u] * 4)).any()
+
+
+def test_no_row_of_a_table_moves_a_sample_off_a_jump(monkeypatch):
+    monkeypatch.setattr("narmaxc._backends.host.TABLE_ABOVE", 0)
+    simulator = narmaxc.compile(narmaxc.parse("y[k] = sign(v[k] - 0.3*u[k])"))
+    u = np.arange(1, 40) / 10
+    assert not simulator.simulate(np.column_stack([u, 0.3 * u])).any()

@@ -88,6 +88,13 @@ def test_a_method_with_a_start_up_given_outputs_and_parameters(both, method):
         assert same_bits(both(lambda: simulator.simulate(u, y0, {"a": 0.7}))[0], serial[0])
 
 
+def test_a_negated_multiply_add_keeps_the_sign_of_its_zero(both):
+    simulator = narmaxc.compile(narmaxc.parse("y[k] = atan(-u[k]*v[k] - u[k-1])"))
+    u = np.random.default_rng(0).choice([0.0, -0.0, 1.0, -1.0], (SAMPLES, 2))
+    fast, serial, _ = both(lambda: simulator.simulate(u))
+    assert same_bits(fast, serial)
+
+
 def test_the_serial_run_is_that_of_a_stream():
     simulator, u = narmaxc.compile(narmaxc.parse(PLANTS["stable"][0]), "noise-free"), noise(0.02, 210_000)
     assert same_bits(simulator.simulate(u), list(map(simulator.stream().step, u.tolist())))

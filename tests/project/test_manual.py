@@ -11,9 +11,11 @@ import pytest
 import narmaxc
 from narmaxc._base import limits
 from tests.project.pages import BLOCK, check_page, shows
-from tests.support import ROOT, example
+from tests.support import ROOT, example, sized
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+# The pages that are run without CI=true.
+SAMPLE = [page for page in PAGES if page.stem in ("README", "tutorial", "concepts", "python", "generated-c")]
 
 
 @pytest.fixture(scope="module")
@@ -22,7 +24,7 @@ def cache(tmp_path_factory):
     return tmp_path_factory.mktemp("manual_cache")
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", sized(PAGES, SAMPLE), ids=lambda page: page.name)
 def test_the_code_of_a_page_runs(page, tmp_path, cache):
     check_page(page, tmp_path, cache)
 

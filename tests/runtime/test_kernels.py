@@ -9,7 +9,7 @@ import narmaxc
 from narmaxc._backends.host import kernel_source
 from narmaxc._driver.programs import noisy
 from narmaxc._program.numbers import REALS
-from tests.support import need_tool, run
+from tests.support import need_tool, run, sized
 
 DRIVER = Path(__file__).with_name("kernel_driver.c")
 MODEL = """
@@ -66,7 +66,7 @@ def test_a_kernel_stays_in_bounds_and_gives_the_same_result(machine, kernel, dty
 
 
 @pytest.mark.parametrize("machine", ["sanitizers", "aarch64"])
-@pytest.mark.parametrize(("dtype", "lag"), [("float64", 20), ("float32", 1)])
+@pytest.mark.parametrize(("dtype", "lag"), sized([("float64", 20), ("float32", 1)], [("float64", 20)]))
 def test_pieces_stay_in_bounds_and_have_the_bits_of_the_serial_run(machine, dtype, lag, tmp_path):
     model = narmaxc.parse(MODEL.replace("LAG", str(lag)))
     program = narmaxc.compile(model, "noise-free", backend="python")._simulation.program

@@ -10,7 +10,7 @@ import pytest
 
 import narmaxc
 from narmaxc._base.toolchain import NoCompilerError, find_compiler, machine
-from tests.support import need_tool
+from tests.support import need_module, need_tool
 
 STUB = "echo 'xcode-select: note: No developer tools were found, requesting install.' >&2; exit 1"
 NO_CC1 = "echo \"gcc: fatal error: cannot execute 'cc1'\" >&2; exit 1"
@@ -101,7 +101,10 @@ def test_when_none_works_each_is_named_and_python_serves_where_it_can(tools):
 
 
 @pytest.mark.parametrize("is_named", [False, True])
-def test_only_what_has_a_python_backend_offers_it(tools, monkeypatch, is_named):
+@pytest.mark.parametrize("function", ["fit", "identify", "monte_carlo"])
+def test_only_what_has_a_python_backend_offers_it(tools, monkeypatch, is_named, function):
+    if function == "identify":
+        need_module("fastcan")
     tools.add(cc=STUB, gcc=NO_CC1)
     if is_named:
         monkeypatch.setenv("CC", "cc")
@@ -109,14 +112,10 @@ def test_only_what_has_a_python_backend_offers_it(tools, monkeypatch, is_named):
     u, y = np.random.default_rng(0).normal(size=(2, 200))
     with pytest.raises(narmaxc.NarmaxError, match='backend="python"'):
         narmaxc.compile(model)
-    for needs_c in (
-        lambda: narmaxc.fit(model, u, y),
-        lambda: narmaxc.identify(u, y),
-        lambda: narmaxc.monte_carlo(model, u),
-    ):
-        with pytest.raises(narmaxc.NarmaxError, match="No developer tools") as raised:
-            needs_c()
-        assert "backend" not in str(raised.value)
+    arguments = {"fit": (model, u, y), "identify": (u, y), "monte_carlo": (model, u)}[function]
+    with pytest.raises(narmaxc.NarmaxError, match="No developer tools") as raised:
+        getattr(narmaxc, function)(*arguments)
+    assert "backend" not in str(raised.value)
 
 
 def test_an_error_in_the_source_is_not_blamed_on_the_compiler(tools):

@@ -25,8 +25,9 @@ INPUTS = {
 @pytest.mark.parametrize(
     ("name", "method"),
     [
-        *((name, method) for name in INPUTS for method in ("noise-free", "gaussian")),
-        *((name, "l-stable") for name in sized(INPUTS, ("duffing", "silverbox", "coloured", "pendulum"))),
+        *((name, "noise-free") for name in INPUTS),
+        *((name, "gaussian") for name in sized(INPUTS, ("duffing", "coloured", "tank"))),
+        *((name, "l-stable") for name in sized(INPUTS, ("duffing", "pendulum"))),
     ],
 )
 def test_the_examples(name, method):

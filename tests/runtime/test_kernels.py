@@ -46,7 +46,7 @@ def driven(machine, folder, *flags):
     [
         ("run", "float64", 20, 3),
         ("batch", "float64", 20, 3),
-        ("batch", "float32", 1, 0),
+        *sized([("batch", "float32", 1, 0)], []),
         ("monte_carlo", "float64", 20, 0),
     ],
 )

@@ -122,6 +122,15 @@ def private_cache(tmp_path_factory):
     )
 
 
+@pytest.fixture(autouse=True)
+def checker_in_a_sample(request):
+    """Checking after every pass takes a tenth of the time. Without CI=true, the slow tests do without."""
+    from narmaxc._program import check
+    from tests.support import IN_CI
+
+    check.CHECK_EVERY_PASS = IN_CI or not request.node.get_closest_marker("slow")
+
+
 @pytest.fixture
 def heeds_ctrl_c():
     """A background job inherits an ignored SIGINT."""

@@ -36,7 +36,7 @@ def reference(name):
 
 
 @pytest.mark.filterwarnings("ignore:l-approx at depth")
-@pytest.mark.parametrize("build", BUILDS)
+@pytest.mark.parametrize("build", sized(BUILDS, [name for name in BUILDS if "sanitizers" not in name]))
 def test_builds_without_warnings_and_gives_the_references_values(generated, tmp_path, build):
     compiler, *flags = BUILDS[build]
     run(need_tool(compiler), *flags, "all.c", "main.c", "-lm", "-o", tmp_path / "zoo", cwd=generated)

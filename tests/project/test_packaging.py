@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import MODELS, ROOT, need_module, need_tool, run
+from tests.support import IN_CI, MODELS, ROOT, need_module, need_tool, run
 
 CLEAN = {name: value for name, value in os.environ.items() if name not in ("PYTHONPATH", "VIRTUAL_ENV")}
 PROGRAM = """
@@ -27,6 +27,8 @@ def copy_of_the_project(folder):
 @pytest.fixture(scope="module")
 def environment(tmp_path_factory):
     """The programs of the environment that the README's first command makes."""
+    if not IN_CI:
+        pytest.skip("it installs every dependency again, so it runs only under CI=true")
     folder = copy_of_the_project(tmp_path_factory.mktemp("readme") / "narmaxc")
     command = re.search("```sh\n(.*)\n", (ROOT / "README.md").read_text("utf-8"))[1]
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
